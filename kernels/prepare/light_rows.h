@@ -1,0 +1,47 @@
+// The rows that the perceptual metrics read: both pictures as linear BT.709 RGB.
+#pragma once
+
+#include <memory>
+
+#include "kernels/picture/picture.h"
+#include "kernels/picture/row_ring.h"
+#include "kernels/simd/level.h"
+
+namespace vq {
+
+// The latest rows of R, G and B of the reference, then of the distorted picture. Two samples are
+// mirrored into each margin.
+class LightRows {
+ public:
+  static constexpr int kPlanes = 6;
+  static constexpr int kMirrored = 2;
+
+  LightRows(Size size, int capacity);
+
+  Size size() const { return size_; }
+  int ready() const { return ready_; }
+  const RowRing& plane(int index) const { return planes_[index]; }
+
+  void restart() { ready_ = 0; }
+  // Where the next row goes; `commit` once all six are written.
+  float* next(int index) { return planes_[index].row(ready_); }
+  void commit();
+
+  // Appends the next row of `larger` at half size, if its two rows are ready.
+  bool halve_from(const LightRows& larger, Simd level);
+
+ private:
+  Size size_;
+  int ready_ = 0;
+  std::array<RowRing, kPlanes> planes_;
+};
+
+// Code values to linear light, for pictures of one format.
+class Linearizer {
+ public:
+  virtual ~Linearizer() = default;
+  virtual void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) = 0;
+};
+std::unique_ptr<Linearizer> make_linearizer(Simd level, const Format& format);
+
+}  // namespace vq

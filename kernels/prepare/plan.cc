@@ -1,0 +1,32 @@
+#include "kernels/prepare/plan.h"
+
+#include "kernels/picture/colour.h"
+
+namespace vq {
+
+Plan::Plan(const Format& reference_format, const Format& distorted_format, const Settings& wanted)
+    : reference(reference_format), distorted(distorted_format), settings(wanted), compared(reference_format) {
+  if (reference.colour.hdr() != distorted.colour.hdr()) throw Error("HDR cannot be compared with SDR");
+  compared.depth = std::max(reference.depth, distorted.depth);
+  if (!settings.analysis_size.empty()) {
+    compared.size = {std::min(compared.size.width, settings.analysis_size.width),
+                     std::min(compared.size.height, settings.analysis_size.height)};
+  }
+  for (const MetricInfo& metric : metric_table()) {
+    if (!settings.metrics.has(metric.id)) continue;
+    if (!large_enough(metric.id, compared)) {
+      too_small.add(metric.id);
+      continue;
+    }
+    tasks.push_back({metric.id, layers_of(metric.id, compared)});
+    (metric.input == Input::light           ? needs_light
+     : planes_read(metric.id, compared) > 1 ? needs_planes
+                                            : needs_luma) = true;
+  }
+}
+
+float Plan::nits_of_one() const {
+  return reference.colour.hdr() ? static_cast<float>(kHdrUnitNits) : settings.intensity_target;
+}
+
+}  // namespace vq

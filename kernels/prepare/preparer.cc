@@ -1,0 +1,86 @@
+#include "kernels/prepare/preparer.h"
+
+namespace vq {
+namespace {
+
+bool same_code_values(const Format& a, const Format& b) {
+  return a.family == b.family && a.colour.full_range == b.colour.full_range &&
+         (a.family != Family::yuv || a.colour.matrix == b.colour.matrix);
+}
+
+bool same_geometry(const Format& a, const Format& b) {
+  return a.size == b.size && a.sub_x == b.sub_x && a.sub_y == b.sub_y;
+}
+
+// Scaled pictures are kept at 16 bits, so that nothing is rounded to 8 on the way to linear light.
+Format deepened(Format format) {
+  format.fraction_bits += 16 - format.depth;
+  format.depth = 16;
+  return format;
+}
+
+// zimg changes the depth of limited-range samples by a plain shift, which is what is wanted here.
+Picture resize(Converter& converter, Picture from, Format to, const Settings& settings) {
+  const Format result = to;
+  from.format.colour = to.colour = {};
+  Picture picture = converter.convert(from, to, settings.scaler, settings.simd).picture();
+  picture.format = result;
+  return picture;
+}
+
+}  // namespace
+
+bool Preparer::works_in_place(const Plan& plan) {
+  return plan.reference.size == plan.compared.size && plan.distorted.size == plan.compared.size &&
+         (!plan.needs_samples() ||
+          (same_code_values(plan.reference, plan.distorted) && same_geometry(plan.reference, plan.distorted)));
+}
+
+PicturePair Preparer::for_samples(const PicturePair& pair, const Plan& plan) {
+  const Settings& settings = plan.settings;
+  const bool same_codes = same_code_values(plan.reference, plan.distorted);
+  PicturePair result = pair;
+  if (!settings.analysis_size.empty()) {
+    const bool luma_only = !plan.needs_planes && same_codes && plan.compared.family != Family::rgb;
+    for (int side = 0; side < 2; ++side) {
+      const Format& format = pair[side].format;
+      if (format.size == plan.compared.size) continue;
+      const int depth = same_codes ? plan.compared.depth : format.depth;
+      (side == 0 ? result.reference : result.distorted) = sample_areas_[side].scale(
+          pair[side], plan.compared.size, depth, luma_only ? 1 : format.planes(), settings.simd);
+    }
+  }
+
+  Format target = result.reference.format;
+  target.depth = plan.compared.depth;
+  if (!same_codes) {
+    // A full-range reference that is shifted left never reaches the deeper peak, so neither may its partner.
+    if (target.colour.full_range) target.depth = plan.reference.depth;
+    result.distorted = sample_converter_.convert(result.distorted, target, settings.scaler, settings.simd).picture();
+  } else if (!same_geometry(result.distorted.format, target)) {
+    result.distorted = resize(sample_converter_, result.distorted, target, settings);
+  }
+  return result;
+}
+
+PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
+  const Settings& settings = plan.settings;
+  PicturePair result = pair;
+  for (int side = 0; side < 2; ++side) {
+    Picture& picture = side == 0 ? result.reference : result.distorted;
+    Format target = deepened(picture.format);
+    target.size = plan.compared.size;
+    if (picture.format.size != target.size) {
+      if (settings.analysis_size.empty()) {
+        picture = resize(light_converter_, picture, target, settings);
+      } else {
+        picture = light_areas_[side].scale(picture, target.size, target.depth, target.planes(), settings.simd);
+        picture.format.fraction_bits = target.fraction_bits;
+      }
+    }
+    if (picture.format.colour.transfer == Transfer::video) picture.format.colour.transfer = settings.sdr_transfer;
+  }
+  return result;
+}
+
+}  // namespace vq

@@ -1,0 +1,28 @@
+// From two frames to one pair of pictures that a kernel can walk side by side.
+#pragma once
+
+#include "kernels/prepare/area_scaler.h"
+#include "kernels/prepare/converter.h"
+#include "kernels/prepare/plan.h"
+
+namespace vq {
+
+// Pictures that already fit are passed on untouched. Results are valid until the next call of the same function.
+class Preparer {
+ public:
+  // Both in the reference's family, range, matrix and subsampling. Their depths may still differ.
+  PicturePair for_samples(const PicturePair& pair, const Plan& plan);
+  // Both at one size, each in its own colours, with the display curve that is to be applied.
+  PicturePair for_light(const PicturePair& pair, const Plan& plan);
+
+  // Whether both functions would leave the samples where they are.
+  static bool works_in_place(const Plan& plan);
+
+ private:
+  std::array<AreaScaler, 2> sample_areas_;
+  std::array<AreaScaler, 2> light_areas_;
+  Converter sample_converter_;
+  Converter light_converter_;
+};
+
+}  // namespace vq

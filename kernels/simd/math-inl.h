@@ -1,0 +1,73 @@
+// Powers and logarithms of vectors.
+#if defined(VQ_SIMD_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef VQ_SIMD_MATH_INL_H
+#undef VQ_SIMD_MATH_INL_H
+#else
+#define VQ_SIMD_MATH_INL_H
+#endif
+
+#include <cmath>
+
+#include "kernels/simd/power_curve.h"
+#include "kernels/simd/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+
+inline constexpr int kMantissaBits = 23;
+
+template <int Degree>
+HWY_INLINE V horner(V x, const float* coefficients) {
+  V sum = splat(coefficients[Degree]);
+  VQ_UNROLL
+  for (int i = Degree - 1; i >= 0; --i) sum = fma(sum, x, splat(coefficients[i]));
+  return sum;
+}
+
+// The m in [1, 2) of x = m * 2^e.
+HWY_INLINE V mantissa(V x) {
+  return hn::OrAnd(splat(1), x, hn::BitCast(kFloats, hn::Set(kInts, (1 << kMantissaBits) - 1)));
+}
+
+// x must lie in the curve's range.
+template <int Degree>
+HWY_INLINE V power(const PowerCurve& curve, V x) {
+  const VI bits = hn::BitCast(kInts, x);
+  VI exponent = hn::ShiftRight<kMantissaBits>(bits);
+  V scale;
+  if constexpr (N == 16) {
+    scale = pick(load(curve.octave.data()), exponent);
+  } else {
+    VI group = hn::ShiftRight<kMantissaBits + 2>(bits);
+    if constexpr (N == 4) {
+      exponent = exponent & hn::Set(kInts, 3);
+      group = group & hn::Set(kInts, 3);
+    }
+    scale = pick(load(curve.fine.data()), exponent) * pick(load(curve.coarse.data()), group);
+  }
+  return horner<Degree>(mantissa(x), curve.polynomial.data()) * scale;
+}
+
+// log2 of a positive number. Absolute error: 2e-6 at degree 6, and 9e-4 at degree 3.
+template <int Degree>
+class Log2 {
+ public:
+  Log2() {
+    const auto fit = chebyshev_fit([](double x, double) { return std::log2(kCentre + x); }, 0, -0.5, 0.5, Degree);
+    std::copy(fit.begin(), fit.end(), polynomial_.begin());
+  }
+
+  HWY_INLINE V operator()(V x) const {
+    const VI exponent = hn::ShiftRight<kMantissaBits>(hn::BitCast(kInts, x)) - hn::Set(kInts, 127);
+    return horner<Degree>(mantissa(x) - splat(kCentre), polynomial_.data()) + hn::ConvertTo(kFloats, exponent);
+  }
+
+ private:
+  static constexpr float kCentre = 1.5F;
+  std::array<float, Degree + 1> polynomial_{};
+};
+
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
