@@ -1,0 +1,138 @@
+// Butteraugli's formulas for one pixel, or for one pixel and its neighbours.
+#if defined(VQ_METRICS_BUTTERAUGLI_TERMS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef VQ_METRICS_BUTTERAUGLI_TERMS_INL_H
+#undef VQ_METRICS_BUTTERAUGLI_TERMS_INL_H
+#else
+#define VQ_METRICS_BUTTERAUGLI_TERMS_INL_H
+#endif
+
+#include <cmath>
+
+#include "kernels/metrics/constants.h"
+#include "kernels/simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+
+// The eye's response to `light`, adapted to its blurred surroundings, as X, Y and B.
+class Opsin {
+ public:
+  explicit Opsin(float nits_of_one) {
+    for (int i = 0; i < 9; ++i) mix_[i] = kOpsinMix[i] * nits_of_one;
+  }
+
+  HWY_INLINE Triple operator()(const Triple& light, const Triple& surroundings) const {
+    Triple cones;
+    VQ_UNROLL
+    for (int c = 0; c < 3; ++c) {
+      const V floor = splat(kOpsinBias[c]);
+      const V adapted = hn::Max(absorbed(surroundings, c), floor);
+      const V response = fma(log2_(adapted + splat(kResponseShift)), splat(kResponseGain), splat(kResponseOffset));
+      cones[c] = hn::Max(absorbed(light, c) * (response / adapted), floor);
+    }
+    return {cones[0] - cones[1], cones[0] + cones[1], cones[2]};
+  }
+
+ private:
+  HWY_INLINE V absorbed(const Triple& rgb, int c) const {
+    const float* mix = &mix_[3 * c];
+    return fma(rgb[0], splat(mix[0]), fma(rgb[1], splat(mix[1]), fma(rgb[2], splat(mix[2]), splat(kOpsinBias[c]))));
+  }
+
+  std::array<float, 9> mix_{};
+  Log2<6> log2_;
+};
+
+HWY_INLINE V limited(V x, float limit) { return clamp(x, splat(-limit), splat(limit)); }
+HWY_INLINE V dead_zone(V x, float width) { return x - limited(x, width); }
+HWY_INLINE V boosted(V x, float width) { return x + limited(x, width); }
+HWY_INLINE V soft_limited(V x, float knee) { return lerp(limited(x, knee), x, splat(kKneeSlope)); }
+
+// Strong luminance detail hides red-green detail.
+HWY_INLINE V suppressed(V x, V y) {
+  const V knee = splat(kSuppressKnee);
+  return x * fma(knee / fma(y, y, knee), splat(1 - kSuppressFloor), splat(kSuppressFloor));
+}
+
+// How far b lies outside the range from low * a to high * a, with the sign that leads back.
+HWY_INLINE V excess(V a, V b, float low, float high) {
+  const V first = a * splat(low);
+  const V second = a * splat(high);
+  return clamp(b, hn::Min(first, second), hn::Max(first, second)) - b;
+}
+
+HWY_INLINE V high_band_error(V a, V b) { return fma(a - b, a - b, square(excess(a, b, kHighKeptShare, 1))); }
+
+// What the line detectors see. Index: X, Y of the medium band, of the high band, of the ultra-high band.
+template <int Index>
+HWY_INLINE V line_input(V a, V b) {
+  constexpr float kNorm = kLineNorms[Index];
+  const float plain = kLineGains[Index / 2] * std::sqrt(kLinePlainShare * kLineWeights[Index]);
+  const float beyond = kLineGains[Index / 2] * std::sqrt(kLineExcessShare * kLineWeights[Index]);
+  const V error = fma(a - b, splat(plain), excess(a, b, kLineKeptRange[0], kLineKeptRange[1]) * splat(beyond));
+  const V magnitude = hn::Abs(a) + hn::Abs(b);
+  if constexpr (kNorm > 1e6F) {
+    // 1 / (1 + t) is 1 - t to single precision for t this small.
+    return error * fnma(magnitude, splat(0.5F / kNorm), splat(1));
+  } else {
+    return error / fma(magnitude, splat(0.5F / kNorm), splat(1));
+  }
+}
+
+using LineWindow = std::array<const float*, 2 * kLineRadius + 1>;
+
+// The energy of the sums along lines through a pixel.
+template <bool Dense>
+HWY_INLINE V line_energy(const LineWindow& rows, int x) {
+  constexpr int kLines = Dense ? 12 : 16;
+  constexpr int kPoints = Dense ? 4 : 2;
+  const V centre = load(rows[kLineRadius] + x);
+  std::array<V, 2> energy = {zero(), zero()};
+  VQ_UNROLL
+  for (int line = 0; line < kLines; ++line) {
+    V sum = centre;
+    VQ_UNROLL
+    for (int i = 0; i < kPoints; ++i) {
+      const int* point = (Dense ? kDenseLines : kSparseLines) + 2 * (line * kPoints + i);
+      if (point[0] == 0 && point[1] == 0) continue;
+      sum = sum + (load(rows[kLineRadius + point[1]] + x + point[0]) + load(rows[kLineRadius - point[1]] + x - point[0]));
+    }
+    V& into = energy[Dense ? static_cast<int>(line >= kDenseSingleLines) : line % 2];
+    into = fma(sum, sum, into);
+  }
+  return fma(energy[1], splat(Dense ? 2 : 1), energy[0]);
+}
+
+// How busy a place is, from the sum of its two finest bands.
+HWY_INLINE V activity(V x, V y) {
+  const V magnitude = hn::Sqrt(square(x * splat(kActivityGains[0])) + square(y * splat(kActivityGains[1])));
+  return hn::Sqrt(fma(magnitude, splat(kActivityScale), splat(kActivityBias))) - splat(std::sqrt(kActivityBias));
+}
+
+// A mix of the three calmest places nearby. Outside the picture, rows must hold something huge.
+HWY_INLINE V eroded(const std::array<const float*, 3>& rows, int x) {
+  const V centre = load(rows[1] + x);
+  Triple least = {centre, centre + centre, centre + centre};
+  VQ_UNROLL
+  for (int i = 0; i < 9; ++i) {
+    if (i == 4) continue;
+    const V value = load(rows[i / 3] + x + (i % 3 - 1) * kErosionStep);
+    least = {hn::Min(least[0], value), hn::Min(least[1], hn::Max(least[0], value)),
+             hn::Min(least[2], hn::Max(least[1], value))};
+  }
+  return fma(least[0], splat(kErosionShares[0]),
+             fma(least[1], splat(kErosionShares[1]), least[2] * splat(kErosionShares[2])));
+}
+
+HWY_INLINE V distance(V low_error, V detail_error, V masking) {
+  const auto visibility = [&](const float* k) VQ_LAMBDA {
+    return square(splat(1) + splat(k[0]) / fma(masking, splat(k[1]), splat(k[2])));
+  };
+  return hn::Sqrt(fma(low_error, visibility(kLowVisibility), detail_error * visibility(kDetailVisibility))) *
+         splat(kDistanceScale);
+}
+
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,134 @@
+// PSNR: exact integer sums of squared differences.
+#include "kernels/metrics/kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/metrics/psnr.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/metrics/moments-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+namespace {
+
+using Words = hn::ScalableTag<int16_t>;
+constexpr Words kWords;
+constexpr int kWordLanes = 2 * N;
+
+// Sums of products of 16-bit lanes. Products of bytes cannot overflow within a row.
+struct ProductSum {
+  HWY_INLINE void add(hn::Vec<Words> a, hn::Vec<Words> b) {
+    even = hn::ReorderWidenMulAccumulate(kInts, a, b, even, odd);
+  }
+  HWY_INLINE uint64_t total() const {
+    return static_cast<uint32_t>(hn::GetLane(hn::SumOfLanes(kInts, hn::RearrangeToOddPlusEven(even, odd))));
+  }
+
+  VI even;
+  VI odd;
+};
+
+// Two rows at once, to keep more of the memory system busy.
+template <int Count>
+uint64_t squared_error(const std::array<const uint8_t*, Count>& a, const std::array<const uint8_t*, Count>& b,
+                       int width) {
+  std::array<ProductSum, Count> sums{};
+  for_vectors<kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
+    const hn::Rebind<uint8_t, Words> bytes;
+    VQ_UNROLL
+    for (int i = 0; i < Count; ++i) {
+      const auto d = hn::PromoteTo(kWords, loader(bytes, a[i] + x)) - hn::PromoteTo(kWords, loader(bytes, b[i] + x));
+      sums[i].add(d, d);
+    }
+  });
+  uint64_t sum = 0;
+  for (const ProductSum& row : sums) sum += row.total();
+  return sum;
+}
+
+// |a - b| = 256 h + l, so that 16-bit differences are squared in pieces that fit.
+template <int Count>
+uint64_t squared_error(const std::array<const uint16_t*, Count>& a, const std::array<const uint16_t*, Count>& b,
+                       int width) {
+  static_assert(uint64_t{Count} * kMaxSide * 255 * 255 <= INT32_MAX);
+  ProductSum hh{};
+  ProductSum hl{};
+  ProductSum ll{};
+  for_vectors<kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
+    const hn::RebindToUnsigned<Words> words;
+    VQ_UNROLL
+    for (int i = 0; i < Count; ++i) {
+      const auto va = loader(words, a[i] + x);
+      const auto vb = loader(words, b[i] + x);
+      const auto d = hn::SaturatedSub(va, vb) | hn::SaturatedSub(vb, va);
+      const auto h = hn::BitCast(kWords, hn::ShiftRight<8>(d));
+      const auto l = hn::BitCast(kWords, d & hn::Set(words, 255));
+      hh.add(h, h);
+      hl.add(h, l);
+      ll.add(l, l);
+    }
+  });
+  return (hh.total() << 16) + (hl.total() << 9) + ll.total();
+}
+
+class Psnr final : public Kernel {
+ public:
+  explicit Psnr(const KernelSetup& setup) : columns_(setup.format.size.width, 1, 1, 4 * kMaxLanes) {}
+
+  void advance(const Rows& rows) override {
+    const SampleRows& in = *rows.samples;
+    with_sample_type(in.format().bytes(), [&]<class T>(const T*) {
+      for (int p = 0; p < in.format().planes(); ++p) {
+        const int end = in.ready(p);
+        const int width = in.size(p).width;
+        uint64_t sum = 0;
+        int y = next_[p];
+        for (; y + 2 <= end; y += 2) {
+          sum += squared_error<2>({in.row<T>(0, p, y), in.row<T>(0, p, y + 1)},
+                                  {in.row<T>(1, p, y), in.row<T>(1, p, y + 1)}, width);
+        }
+        if (y < end) sum += squared_error<1>(std::array{in.row<T>(0, p, y)}, std::array{in.row<T>(1, p, y)}, width);
+        sums_[p][0] += static_cast<double>(sum);
+        if (map_row(p, 0) != nullptr) {
+          for (y = next_[p]; y < end; y += kPsnrCell) map_cells<T>(in, p, y, std::min(kPsnrCell, end - y));
+        }
+        next_[p] = end;
+      }
+    });
+  }
+
+ private:
+  template <class T>
+  void map_cells(const SampleRows& in, int p, int y, int height) {
+    const int width = in.size(p).width;
+    const RowPairs<T, kPsnrCell> pairs(in, p, y, height);
+    float* columns = columns_.row(0);
+    for_vectors(width, [&](int x, auto loader) VQ_LAMBDA { store(pairs.column_sums(x, loader).dd, columns + x); });
+    seal(columns, width);
+    const auto peak = static_cast<float>(in.format().peak());
+    const V gain = splat(1 / (peak * peak * static_cast<float>(height * kPsnrCell)));
+    float* map = map_row(p, y / kPsnrCell);
+    for (int x = 0; x < width; x += 4 * N) {
+      const float* at = columns + x;
+      store(pair_sums(pair_sums(load(at), load(at + N)), pair_sums(load(at + 2 * N), load(at + 3 * N))) * gain,
+            map + x / kPsnrCell);
+    }
+    if (const int rest = width % kPsnrCell; rest != 0) map[width / kPsnrCell] *= kPsnrCell / static_cast<float>(rest);
+  }
+
+  RowRing columns_;
+};
+
+std::unique_ptr<Kernel> create(const KernelSetup& setup) { return std::make_unique<Psnr>(setup); }
+
+}  // namespace
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vq {
+
+std::unique_ptr<Kernel> make_psnr(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+
+}  // namespace vq
+#endif

@@ -1,0 +1,87 @@
+// SSIM on luma blocks that do not overlap, after Bezkrovny.
+#include "kernels/metrics/kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/metrics/ssim_block.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/metrics/moments-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+namespace {
+
+class SsimBlock final : public Kernel {
+ public:
+  explicit SsimBlock(const KernelSetup& setup)
+      : size_(setup.format.size),
+        blocks_(divide_up(size_.width, kSsimBlock)),
+        columns_(size_.width),
+        starts_(round_up(blocks_, kMaxLanes)),
+        widths_(starts_.size(), 1) {
+    for (int i = 0; i < blocks_; ++i) {
+      starts_[i] = i * kSsimBlock;
+      widths_[i] = static_cast<float>(std::min(kSsimBlock, size_.width - starts_[i]));
+    }
+  }
+
+  void advance(const Rows& rows) override {
+    const SampleRows& in = *rows.samples;
+    const MomentRow::View columns = columns_.view();
+    for (int& y = next_[0]; y < size_.height; y += kSsimBlock) {
+      const int height = std::min(kSsimBlock, size_.height - y);
+      if (y + height > in.ready(0)) break;
+      with_sample_type(in.format().bytes(), [&]<class T>(const T*) {
+        const RowPairs<T, kSsimBlock> pairs(in, in.luma(), y, height);
+        for_vectors(size_.width, [=](int x, auto loader) VQ_LAMBDA { columns.put(x, pairs.column_sums(x, loader)); });
+      });
+      for (float* row : columns.rows) sum_runs(row);
+      score_blocks(columns, height, static_cast<float>(in.format().peak()), map_row(0, y / kSsimBlock));
+    }
+  }
+
+ private:
+  // Leaves each block's sum in its first column. Only the vectors' own columns are overwritten.
+  void sum_runs(float* row) const {
+    for (int x = 0, width = size_.width; x < width; x += N) {
+      V sum = load(row + x);
+      VQ_UNROLL
+      for (int i = 1; i < kSsimBlock; ++i) sum = sum + load(row + x + i);
+      store(sum, row + x);
+    }
+  }
+
+  void score_blocks(const MomentRow::View& columns, int height, float peak, float* map) {
+    V sum = zero();
+    for (int i = 0; i < blocks_; i += N) {
+      const VI starts = load(starts_.data() + i);
+      const V count = load(widths_.data() + i) * splat(static_cast<float>(height));
+      const auto mean = [&](int q) VQ_LAMBDA { return hn::GatherIndex(kFloats, columns.rows[q], starts) / count; };
+      const Moments means = {mean(0), mean(1), mean(2), mean(3)};
+      const V error = before(blocks_, i, ssim_error(means, kSsimC1 * peak * peak, kSsimC2 * peak * peak));
+      sum = sum + error;
+      if (map != nullptr) store(error, map + i);
+    }
+    sums_[0][0] += total(sum);
+  }
+
+  Size size_;
+  int blocks_;
+  MomentRow columns_;
+  AlignedVector<int32_t> starts_;
+  AlignedVector<float> widths_;
+};
+
+std::unique_ptr<Kernel> create(const KernelSetup& setup) { return std::make_unique<SsimBlock>(setup); }
+
+}  // namespace
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vq {
+
+std::unique_ptr<Kernel> make_ssim_block(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+
+}  // namespace vq
+#endif

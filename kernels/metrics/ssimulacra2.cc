@@ -1,0 +1,190 @@
+// SSIMULACRA 2.1. Every scale streams through a dozen rows; a row that arrives at one scale is
+// turned into XYB, and every second one is halved, in linear light, into the next.
+#include "kernels/metrics/kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/metrics/ssimulacra2.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/metrics/moments-inl.h"
+#include "kernels/simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+namespace {
+
+constexpr int kRootDegree = 5;
+// Cone responses are scaled into the 16 octaves that a PowerCurve covers. PQ's peak is 39.
+constexpr float kConeScale = 0.25F;
+constexpr int kLowestOctave = -11;
+
+template <int Cone>
+HWY_INLINE V cone_root(const PowerCurve& root, const Triple& rgb) {
+  V response = splat(kXybBias * kConeScale);
+  VQ_UNROLL
+  for (int c = 0; c < 3; ++c) response = fma(rgb[c], splat(kXybCones[3 * Cone + c] * kConeScale), response);
+  return power<kRootDegree>(root, hn::Max(response, splat(root.lowest)));
+}
+
+class Ssimulacra2 final : public Kernel {
+ public:
+  explicit Ssimulacra2(const KernelSetup& setup) : level_(setup.level) {
+    const auto weights = ssimulacra2_weights(setup.format.size);
+    for (size_t s = 0; s < weights.size(); ++s) {
+      const Size size = setup.layers[s].grid.size;
+      Level& scale = scales_.emplace_back(Level{size, weights[s], counted_columns(size.width, 0), {}, {}});
+      const auto weighs = [&](int c) {
+        return std::any_of(&weights[s][6 * c], &weights[s][6 * c] + 6, [](float w) { return w != 0; });
+      };
+      // Y is always there, and X whenever B is: that leaves three ways to convert a row.
+      scale.channels[1].emplace(size, kSsimulacra2Taps);
+      if (weighs(0) || weighs(2)) scale.channels[0].emplace(size, kSsimulacra2Taps);
+      if (weighs(2)) scale.channels[2].emplace(size, kSsimulacra2Taps);
+      if (s > 0) scale.light.emplace(size, 2);
+    }
+  }
+
+  void advance(const Rows& rows) override { take(0, *rows.light); }
+
+ private:
+  using Windows = GaussianWindows<kSsimulacra2Radius>;
+  struct Level {
+    Size size;
+    std::array<float, 18> weights;
+    AlignedVector<float> counted;
+    std::array<std::optional<Windows>, 3> channels;  // X, Y, B
+    std::optional<LightRows> light;
+    int centre = 0;
+  };
+
+  void restart() override {
+    for (Level& scale : scales_) {
+      scale.centre = 0;
+      if (scale.light) scale.light->restart();
+    }
+  }
+
+  void take(size_t s, const LightRows& light) {
+    Level& scale = scales_[s];
+    for (int& y = next_[s]; y < light.ready(); ++y) {
+      if (scale.channels[2]) {
+        to_xyb<true, true>(light, y, scale);
+      } else if (scale.channels[0]) {
+        to_xyb<true, false>(light, y, scale);
+      } else {
+        to_xyb<false, false>(light, y, scale);
+      }
+      for (; scale.centre < scale.size.height && scale.channels[1]->can_run(scale.centre, y + 1);
+           scale.centre += Windows::kBatch) {
+        for (const int c : {1, 0, 2}) {
+          if (scale.channels[c]) run_batch(static_cast<int>(s), c);
+        }
+      }
+    }
+    if (s + 1 == scales_.size()) return;
+    LightRows& half = *scales_[s + 1].light;
+    while (half.halve_from(light, level_)) take(s + 1, half);
+  }
+
+  // Writes the sum and the difference of the two pictures' XYB.
+  template <bool WithX, bool WithB>
+  void to_xyb(const LightRows& light, int y, Level& scale) const {
+    constexpr std::array<bool, 3> kWanted = {WithX, true, WithB};
+    std::array<const float*, LightRows::kPlanes> from{};
+    for (int i = 0; i < LightRows::kPlanes; ++i) from[i] = light.plane(i).row(y);
+    std::array<float*, 3> sums{};
+    std::array<float*, 3> differences{};
+    for (int c = 0; c < 3; ++c) {
+      if (!kWanted[c]) continue;
+      sums[c] = scale.channels[c]->sum().row(y);
+      differences[c] = scale.channels[c]->difference().row(y);
+    }
+    constexpr std::array<float, 3> kSumOffsets = {2 * kXybOffsets[0], 2 * (kXybOffsets[1] - kXybBiasRoot),
+                                                  2 * kXybOffsets[2]};
+    const PowerCurve half_root = half_root_;
+    const int width = scale.size.width;
+    for (int x = 0; x < width; x += N) {
+      std::array<Triple, 2> xyb;
+      VQ_UNROLL
+      for (int side = 0; side < 2; ++side) {
+        const Triple rgb = {load(from[3 * side] + x), load(from[3 * side + 1] + x), load(from[3 * side + 2] + x)};
+        const V l = cone_root<0>(half_root, rgb);
+        const V m = cone_root<1>(half_root, rgb);
+        xyb[side][1] = l + m;
+        if constexpr (WithX) xyb[side][0] = (l - m) * splat(kXybGainX);
+        if constexpr (WithB) xyb[side][2] = cone_root<2>(half_root, rgb) * splat(2) - xyb[side][1];
+      }
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) {
+        if (!kWanted[c]) continue;
+        store(xyb[0][c] + xyb[1][c] + splat(kSumOffsets[c]), sums[c] + x);
+        store(xyb[0][c] - xyb[1][c], differences[c] + x);
+      }
+    }
+    for (int c = 0; c < 3; ++c) {
+      if (!kWanted[c]) continue;
+      seal(sums[c], width);
+      seal(differences[c], width);
+    }
+  }
+
+  void run_batch(int s, int c) {
+    Level& scale = scales_[s];
+    Windows& windows = *scale.channels[c];
+    const float* counted = scale.counted.data();
+    const float* weights = &scale.weights[6 * c];
+    const auto sum_rows = windows.sum().window<Windows::kBatch>(scale.centre);
+    const auto difference_rows = windows.difference().window<Windows::kBatch>(scale.centre);
+    std::array<V, 6> sums = {zero(), zero(), zero(), zero(), zero(), zero()};
+    windows.run(scale.centre, scale.size.height, [&](const Windows::Span& span) VQ_LAMBDA {
+      const float* sum = sum_rows[span.y - scale.centre];
+      const float* difference = difference_rows[span.y - scale.centre];
+      float* map = map_row(s, span.y);
+      for (int x = span.begin; x < span.end; x += N) {
+        const Moments m = span.at(x);
+        // Twice each picture's distance from its local mean.
+        const V detail_s = load(sum + x) - m.s;
+        const V detail_d = load(difference + x) - m.d;
+        const V edge_a = hn::Abs(detail_s + detail_d);
+        const V edge_b = hn::Abs(detail_s - detail_d);
+
+        const V inside = load(counted + x);
+        const V spread = fma(m.variance_s() + m.variance_d(), splat(0.5F), splat(kSsimC2));
+        const V structure = m.variance_d() / spread;
+        const V growth = (edge_b - edge_a) * inside / (edge_a + splat(2));
+        const V artifact = hn::Max(growth, zero());
+        const Triple errors = {hn::Max(lerp(structure, splat(1), square(m.d)), zero()) * inside, artifact,
+                               artifact - growth};
+        VQ_UNROLL
+        for (int i = 0; i < 3; ++i) {
+          sums[i] = sums[i] + errors[i];
+          sums[3 + i] = fma(square(errors[i]), square(errors[i]), sums[3 + i]);
+        }
+        if (map != nullptr) {
+          V local = c == 1 ? zero() : load(map + x);
+          for (int i = 0; i < 3; ++i) local = fma(errors[i], splat(weights[i] + weights[3 + i]), local);
+          store(local, map + x);
+        }
+      }
+    });
+    for (int i = 0; i < 6; ++i) sums_[s][6 * c + i] += total(sums[i]);
+  }
+
+  Simd level_;
+  PowerCurve half_root_{1.0 / 3, kRootDegree, kLowestOctave, 0.5 / std::cbrt(double{kConeScale})};
+  std::vector<Level> scales_;
+};
+
+std::unique_ptr<Kernel> create(const KernelSetup& setup) { return std::make_unique<Ssimulacra2>(setup); }
+
+}  // namespace
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vq {
+
+std::unique_ptr<Kernel> make_ssimulacra2(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+
+}  // namespace vq
+#endif
