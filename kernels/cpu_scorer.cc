@@ -1,0 +1,85 @@
+// The SIMD back end: converts a band of rows once, and lets every kernel take it while it is in cache.
+#include "kernels/metrics/constants.h"
+#include "kernels/metrics/kernel.h"
+#include "kernels/prepare/preparer.h"
+#include "kernels/scorer.h"
+
+namespace vq {
+namespace {
+
+// In the order of the metric table.
+constexpr std::array<std::unique_ptr<Kernel> (*)(const KernelSetup&), kMetricCount> kKernelMakers = {
+    make_psnr,    make_ssim,     make_ssim_fast,   make_ssim_block,
+    make_ms_ssim, make_psnr_hvs, make_ssimulacra2, make_butteraugli};
+
+class CpuScorer final : public Scorer {
+ public:
+  std::string name(const Settings& settings) const override { return "cpu/" + std::string(vq::name(settings.simd)); }
+
+ private:
+  struct Workspace {
+    std::vector<std::unique_ptr<Kernel>> kernels;
+    std::optional<SampleRows> samples;
+    std::optional<LightRows> light;
+    std::array<std::unique_ptr<Linearizer>, 2> linearizers;
+    int light_band = 0;
+  };
+
+  void reset() override { work_.reset(); }
+
+  static Workspace set_up(const Plan& plan) {
+    Workspace work;
+    for (const Plan::Task& task : plan.tasks) {
+      const KernelSetup setup = {plan.settings.simd, plan.compared, task.layers, plan.nits_of_one()};
+      work.kernels.push_back(kKernelMakers[static_cast<int>(task.metric)](setup));
+      work.light_band = std::max(work.light_band, work.kernels.back()->light_band());
+    }
+    if (plan.needs_samples()) work.samples.emplace(plan.settings.simd, plan.compared, plan.needs_planes, plan.needs_luma);
+    const int history = plan.settings.metrics.has(Metric::butteraugli) ? 2 * kOpsinRadius : 0;
+    if (plan.needs_light) work.light.emplace(plan.compared.size, work.light_band + history);
+    return work;
+  }
+
+  void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
+               std::vector<Sums>& sums) override {
+    if (!work_) work_ = set_up(plan);
+    for (size_t i = 0; i < plan.tasks.size(); ++i) {
+      work_->kernels[i]->start(map && map->metric == plan.tasks[i].metric ? map->into->layers.data() : nullptr);
+    }
+    if (work_->samples) {
+      work_->samples->start(preparer_.for_samples(pair, plan));
+      while (work_->samples->advance()) feed(plan, {.samples = &*work_->samples});
+    }
+    if (work_->light) stream_light(preparer_.for_light(pair, plan), plan);
+    for (size_t i = 0; i < plan.tasks.size(); ++i) sums[i] = work_->kernels[i]->sums();
+  }
+
+  void stream_light(const PicturePair& pair, const Plan& plan) {
+    LightRows& light = *work_->light;
+    light.restart();
+    for (int y = 0, height = light.size().height; y < height; ++y) {
+      for (int side = 0; side < 2; ++side) {
+        auto& linearizer = work_->linearizers[side];
+        if (!linearizer) linearizer = make_linearizer(plan.settings.simd, pair[side].format);
+        linearizer->convert(pair[side], y, {light.next(3 * side), light.next(3 * side + 1), light.next(3 * side + 2)});
+      }
+      light.commit();
+      if (light.ready() % work_->light_band == 0 || light.ready() == height) feed(plan, {.light = &light});
+    }
+  }
+
+  void feed(const Plan& plan, const Rows& rows) {
+    for (size_t i = 0; i < plan.tasks.size(); ++i) {
+      if (plan.tasks[i].reads_light() == (rows.light != nullptr)) work_->kernels[i]->advance(rows);
+    }
+  }
+
+  Preparer preparer_;
+  std::optional<Workspace> work_;
+};
+
+}  // namespace
+
+std::unique_ptr<Scorer> make_cpu_scorer() { return std::make_unique<CpuScorer>(); }
+
+}  // namespace vq

@@ -1,0 +1,47 @@
+kernel_sources = files(
+  'cpu_scorer.cc',
+  'fingerprint.cc',
+  'maps/map.cc',
+  'metrics/butteraugli.cc',
+  'metrics/ms_ssim.cc',
+  'metrics/pooling.cc',
+  'metrics/psnr.cc',
+  'metrics/psnr_hvs.cc',
+  'metrics/ssim.cc',
+  'metrics/ssim_block.cc',
+  'metrics/ssim_fast.cc',
+  'metrics/ssimulacra2.cc',
+  'metrics/table.cc',
+  'picture/colour.cc',
+  'picture/picture.cc',
+  'prepare/area_scaler.cc',
+  'prepare/converter.cc',
+  'prepare/light_rows.cc',
+  'prepare/linearizer.cc',
+  'prepare/plan.cc',
+  'prepare/preparer.cc',
+  'prepare/sample_rows.cc',
+  'prepare/unpack.cc',
+  'render/paint.cc',
+  'render/palette.cc',
+  'render/renderer.cc',
+  'scorer.cc',
+  'simd/level.cc',
+  'simd/power_curve.cc',
+)
+kernel_dependencies = [
+  dependency('libhwy', version: '>=1.0.3', include_type: 'system'),
+  dependency('zimg', version: '>=3.0', include_type: 'system'),
+]
+
+kernels_library = static_library(
+  'vq-kernels',
+  kernel_sources,
+  # Only the multiply-adds written in the source are fused, so that SIMD levels agree.
+  cpp_args: ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno'],
+  include_directories: root,
+  dependencies: kernel_dependencies,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
+kernels = declare_dependency(link_with: kernels_library, include_directories: root)

@@ -1,0 +1,43 @@
+// The door to the kernels: a pair of pictures goes in, scores and perhaps a map come out.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "kernels/prepare/plan.h"
+
+namespace vq {
+
+struct MapRequest {
+  Metric metric;
+  MapLayers* into;  // left without layers if the metric does not run
+};
+
+// Scores one pair at a time, on the calling thread. It keeps its working memory from frame to frame,
+// and sets itself up again when formats or settings change.
+class Scorer {
+ public:
+  virtual ~Scorer() = default;
+
+  // Throws Error for pictures that cannot be compared.
+  Measurement score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map = {});
+
+  // What runs, such as "cpu/avx512".
+  virtual std::string name(const Settings& settings) const = 0;
+
+ protected:
+  // Called before the first pair of a new plan.
+  virtual void reset() = 0;
+  // Fills in the sums of each task, and the layers of `map`, which are already sized.
+  virtual void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
+                       std::vector<Sums>& sums) = 0;
+
+ private:
+  std::optional<Plan> plan_;
+  std::vector<Sums> sums_;
+};
+
+std::unique_ptr<Scorer> make_cpu_scorer();
+
+}  // namespace vq
