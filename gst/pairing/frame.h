@@ -1,0 +1,46 @@
+// A frame, as pairing, scheduling and statistics know it.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+
+#include "kernels/fingerprint.h"
+
+namespace vq {
+
+using Nanos = int64_t;
+inline constexpr Nanos kNoTime = std::numeric_limits<Nanos>::min();
+inline constexpr Nanos kMillisecond = 1'000'000;
+inline constexpr Nanos kSecond = 1000 * kMillisecond;
+
+struct Video;  // the pixels, which only the element looks at
+
+struct Frame {
+  uint64_t number = 0;  // buffers counted on its pad
+  uint64_t epoch = 0;   // flushes counted on its pad
+  Nanos timestamp = kNoTime;
+  Nanos stream_time = kNoTime;
+  Nanos running_time = kNoTime;
+  Nanos time = kNoTime;  // for pairing: the running time, with the offset on the distorted side
+  Nanos duration = 0;    // 0 if unknown
+  Nanos arrival = 0;     // on the monotonic clock
+  // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
+  bool expires = false;
+  size_t bytes = 0;
+  std::shared_ptr<const Fingerprint> print;
+  std::shared_ptr<const Video> video;
+
+  // For periods and hold times, which must also run for frames without timestamps.
+  Nanos clock() const { return running_time != kNoTime ? running_time : arrival; }
+};
+
+struct Decision {
+  Frame distorted;
+  std::optional<Frame> reference;
+  bool abandoned = false;  // flushed before it could be paired
+  int misaligned_by = 0;   // the reference frame this much later keeps fitting better
+};
+
+}  // namespace vq

@@ -1,0 +1,81 @@
+// Holds the frames of both sides until it is known which belong together.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "gst/pairing/frame.h"
+
+namespace vq {
+
+enum class Align { time, index, content };
+
+struct PairingRules {
+  bool live = false;  // give up on a silent reference
+  Nanos search_window = 5 * kSecond;
+  size_t max_bytes = size_t{1} << 30;
+};
+
+// Not thread-safe. After each change, call next() until it has nothing.
+class Pairer {
+ public:
+  virtual ~Pairer() = default;
+
+  PairingRules rules;
+
+  virtual void add_reference(Frame frame);
+  void add_distorted(Frame frame);
+  // Nothing of the reference is on screen from `begin` until at least `end`.
+  virtual void reference_gap(Nanos /*begin*/, Nanos /*end*/) {}
+  void set_reference_ended(bool ended) { reference_ended_ = ended; }
+  void set_distorted_ended(bool ended) { distorted_ended_ = ended; }
+  virtual void flush_reference();
+  // Returns the frames that were still waiting.
+  virtual std::vector<Decision> flush_distorted();
+
+  // The oldest distorted frame, once its partner is known. With `impatient`, decides on what is there.
+  std::optional<Decision> next(Nanos now, bool impatient = false);
+
+  // Whether a distorted frame, or reference_continues(), is waiting for more of the reference.
+  virtual bool needs_reference() const;
+  // Frames that the other side has yet to catch up with.
+  virtual size_t references_ahead() const { return references_.size(); }
+  virtual size_t distorted_ahead() const { return distorted_.size(); }
+  bool all_decided() const { return distorted_.empty(); }
+  bool full() const { return bytes_ >= rules.max_bytes; }
+  size_t bytes() const { return bytes_; }
+
+  // After the end of the distorted stream: unknown until the reference shows a later frame or ends.
+  std::optional<bool> reference_continues() const;
+
+ protected:
+  // How long a live distorted frame waits for its reference.
+  static constexpr Nanos kLivePatience = 2 * kSecond;
+
+  // `forced`: no more reference frames may be waited for.
+  virtual std::optional<Decision> decide(Nanos now, bool forced) = 0;
+  virtual bool lies_beyond_end(const Frame& reference) const;
+  virtual void drop_oldest_reference() { drop_reference(0); }
+
+  void drop_reference(size_t index);
+  // Takes the oldest distorted frame out.
+  Decision settle(const Frame* reference);
+  bool timed_out(Nanos now) const { return rules.live && now - distorted_.front().arrival > kLivePatience; }
+
+  std::deque<Frame> references_;
+  std::deque<Frame> distorted_;
+  bool reference_ended_ = false;
+  bool distorted_ended_ = false;
+
+ private:
+  size_t bytes_ = 0;
+  std::optional<uint64_t> last_paired_;
+};
+
+std::unique_ptr<Pairer> make_time_pairer();
+std::unique_ptr<Pairer> make_index_pairer();
+std::unique_ptr<Pairer> make_content_pairer();
+std::unique_ptr<Pairer> make_pairer(Align align);
+
+}  // namespace vq

@@ -1,0 +1,33 @@
+// Tells of each correction that pairing by content makes, once per run of frames.
+#pragma once
+
+#include "gst/report/outcome.h"
+#include "gst/report/record.h"
+
+namespace vq {
+
+// A run of lost or repeated frames is told when it ends. One that lasts is also announced, with `ongoing`.
+class AlignEvents {
+ public:
+  std::vector<Record> add(const Decision& pair, Step step);
+  std::vector<Record> finish();
+
+ private:
+  enum class Kind { none, lost, repeated };
+  struct Run {
+    Kind kind = Kind::none;
+    uint64_t first = 0;
+    uint64_t count = 0;
+    Nanos began = 0;
+    bool announced = false;
+  };
+  Record event(const char* name, uint64_t frame, uint64_t count, bool ongoing) const;
+  Record run_event(bool ongoing) const;
+
+  Run run_;
+  bool locked_ = false;
+  uint64_t epoch_ = 0;
+  Nanos offset_ = 0;
+};
+
+}  // namespace vq

@@ -1,0 +1,44 @@
+// What became of one distorted frame.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "gst/pairing/frame.h"
+#include "kernels/metrics/pooling.h"
+
+namespace vq {
+
+enum class Fate { scored, unmatched, between_intervals, overload, failed, flushed };
+
+// Something to tell the user. Each topic is told once.
+struct Notice {
+  std::string topic;
+  std::string text;
+  bool fatal = false;  // except in a live pipeline
+};
+
+// Failures that differ only in their numbers are one topic.
+inline Notice failure(const std::exception& error) {
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  Notice notice = {"", memory ? "Out of memory. Lower threads, max-memory or analysis-size." : error.what(), true};
+  std::ranges::copy_if(notice.text, std::back_inserter(notice.topic), [](char c) { return c < '0' || c > '9'; });
+  return notice;
+}
+
+struct Outcome {
+  Decision pair;
+  Fate fate = Fate::unmatched;
+  Measurement measurement;
+  std::string backend;
+  std::vector<Notice> notices;
+};
+
+// How the reference moved from the previous pair to this one.
+struct Step {
+  uint64_t missing = 0;
+  bool repeated = false;
+};
+
+}  // namespace vq

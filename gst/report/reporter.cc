@@ -1,0 +1,144 @@
+#include "gst/report/reporter.h"
+
+namespace vq {
+namespace {
+
+Notice nothing_matched(Align align) {
+  if (align == Align::content) {
+    return {"unmatched",
+            "No distorted frame resembles a reference frame, so none is scored. The videos may be unrelated, "
+            "further apart than search-window, or framed differently (see reference-crop and distorted-crop)."};
+  }
+  return {"unmatched",
+          "No distorted frame has a reference frame at its time, so none is scored. Set offset, or use align=content."};
+}
+
+}  // namespace
+
+Reporter::Reporter(const Config& config, std::string backend) : align_(config.align), backend_(std::move(backend)) {
+  if (!config.log_file.empty()) log_.emplace(config.log_file);
+}
+
+Step Reporter::step_to(const Decision& pair) {
+  if (!pair.reference) return {};
+  const Frame& reference = *pair.reference;
+  Step step;
+  // What a seek jumps over is not missing.
+  if (previous_reference_ && previous_reference_->epoch == reference.epoch && previous_epoch_ == pair.distorted.epoch) {
+    const uint64_t previous = previous_reference_->number;
+    step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous};
+  }
+  previous_reference_ = Frame{reference.number, reference.epoch};
+  previous_epoch_ = pair.distorted.epoch;
+  return step;
+}
+
+void Reporter::add(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
+  const Nanos clock = outcome.pair.distorted.clock();
+  const auto interval = static_cast<Nanos>(config.summary_interval);
+  if (period_began_ == kNoTime || clock < period_began_ || interval == 0) {
+    close_period(listener);
+    period_began_ = clock;
+  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.duration / 2; passed >= interval) {
+    close_period(listener);
+    period_began_ += passed / interval * interval;
+    period_began_ = std::min(period_began_, clock);
+  }
+
+  const Step step = step_to(outcome.pair);
+  if (interval > 0) period_.add(outcome, step);
+  {
+    const std::lock_guard lock(mutex_);
+    whole_.add(outcome, step);
+    reference_continues_.reset();
+    if (!outcome.backend.empty()) backend_ = outcome.backend;
+  }
+  report_trouble(outcome, config, live, listener);
+  if (align_ == Align::content) {
+    for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
+  }
+  if (outcome.fate == Fate::scored) report_frame(outcome, listener);
+  const auto hold = static_cast<Nanos>(config.alarm_hold);
+  for (const Record& change : alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, step)) {
+    listener.post(change);
+  }
+}
+
+void Reporter::report_frame(const Outcome& outcome, Listener& listener) {
+  const Frame& frame = outcome.pair.distorted;
+  const Frame& reference = outcome.pair.reference.value();
+  Record record = {"vq-frame"};
+  record.add("frame", frame.number).add("reference-frame", reference.number);
+  record.add("timestamp", Time{frame.timestamp}).add("stream-time", Time{frame.stream_time});
+  record.add("running-time", Time{frame.running_time});
+  record.add("duration", Time{frame.duration > 0 ? frame.duration : kNoTime});
+  record.add("reference-stream-time", Time{reference.stream_time});
+  const Scores& scores = outcome.measurement.scores;
+  for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
+    if (scores.has(field)) record.add(fields()[field].name, scores[field]);
+  }
+  try {
+    if (log_) log_->write(record);
+  } catch (const Error& error) {
+    log_.reset();
+    listener.tell({"log", error.what(), true});
+  }
+  listener.post(record);
+}
+
+void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
+  for (const Notice& notice : outcome.notices) listener.tell(notice);
+  const Frame& frame = outcome.pair.distorted;
+  if (const int shift = outcome.pair.misaligned_by; shift != 0) {
+    listener.tell({"misaligned", "The frames look misaligned: around distorted frame " + std::to_string(frame.number) +
+                                     ", the reference frame " + std::to_string(std::abs(shift)) +
+                                     (shift > 0 ? " later" : " earlier") +
+                                     " than the timestamps say keeps fitting better. Use align=content, or set offset."});
+  }
+  if (outcome.fate == Fate::overload) {
+    listener.tell({"overload",
+                   "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
+                   "interval, analysis-size or overload=wait."});
+  }
+  if (outcome.fate != Fate::unmatched) {
+    unmatched_since_ = kNoTime;
+    return;
+  }
+  if (unmatched_since_ == kNoTime) unmatched_since_ = frame.clock();
+  if (align_ == Align::content) {
+    if (!previous_reference_ && frame.clock() - unmatched_since_ > static_cast<Nanos>(config.search_window)) {
+      listener.tell(nothing_matched(align_));
+    }
+    if (!previous_reference_) return;
+  }
+  if (live) {
+    listener.tell({"unmatched", "Distorted frame " + std::to_string(frame.number) +
+                                    " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
+                                    "by itself. If it does not, check offset, align and max-memory."});
+  }
+}
+
+void Reporter::close_period(Listener& listener) {
+  if (period_.frames() == 0) return;
+  listener.post(period_.summary(false, backend_, false));
+  period_ = {};
+}
+
+void Reporter::finish(bool reference_continues, Listener& listener) {
+  for (const Record& event : events_.finish()) listener.post(event);
+  close_period(listener);
+  period_began_ = kNoTime;
+  {
+    const std::lock_guard lock(mutex_);
+    reference_continues_ = reference_continues;
+  }
+  if (whole_.frames() > 0 && whole_.unmatched() == whole_.frames()) listener.tell(nothing_matched(align_));
+  listener.post(stats());
+}
+
+Record Reporter::stats() {
+  const std::lock_guard lock(mutex_);
+  return whole_.summary(reference_continues_.has_value(), backend_, reference_continues_.value_or(false));
+}
+
+}  // namespace vq

@@ -1,0 +1,53 @@
+// Turns the outcomes, in order, into messages, log rows and statistics.
+#pragma once
+
+#include <mutex>
+
+#include "gst/config.h"
+#include "gst/report/align_events.h"
+#include "gst/report/frame_log.h"
+#include "gst/report/tally.h"
+
+namespace vq {
+
+class Listener {
+ public:
+  virtual ~Listener() = default;
+  virtual void post(const Record& message) = 0;
+  virtual void tell(const Notice& notice) = 0;
+};
+
+// One thread reports; any thread may ask for stats().
+class Reporter {
+ public:
+  // Throws Error if the log cannot be opened.
+  Reporter(const Config& config, std::string backend);
+
+  void add(const Outcome& outcome, const Config& config, bool live, Listener& listener);
+  void finish(bool reference_continues, Listener& listener);
+  void close_log() { log_.reset(); }
+  Record stats();
+
+ private:
+  Step step_to(const Decision& pair);
+  void report_frame(const Outcome& outcome, Listener& listener);
+  void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
+  void close_period(Listener& listener);
+
+  Align align_;
+  std::optional<FrameLog> log_;
+  std::optional<Frame> previous_reference_;
+  uint64_t previous_epoch_ = 0;
+  AlignEvents events_;
+  Alarms alarms_;
+  Tally period_;
+  Nanos period_began_ = kNoTime;
+  Nanos unmatched_since_ = kNoTime;
+
+  std::mutex mutex_;  // for what follows
+  Tally whole_;
+  std::string backend_;
+  std::optional<bool> reference_continues_;  // known at the end
+};
+
+}  // namespace vq

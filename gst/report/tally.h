@@ -1,0 +1,27 @@
+// The counts and statistics of a summary.
+#pragma once
+
+#include "gst/report/distribution.h"
+#include "gst/report/outcome.h"
+#include "gst/report/record.h"
+
+namespace vq {
+
+class Tally {
+ public:
+  void add(const Outcome& outcome, Step step);
+  uint64_t frames() const { return scored_ + skipped_ + unmatched_; }
+  uint64_t unmatched() const { return unmatched_; }
+  Record summary(bool final, const std::string& backend, bool reference_continues);
+
+ private:
+  uint64_t scored_ = 0;
+  uint64_t skipped_ = 0;
+  uint64_t unmatched_ = 0;
+  uint64_t missing_ = 0;
+  uint64_t repeated_ = 0;
+  std::array<Distribution, kMaxFields> fields_;
+  SquaredError all_frames_;
+};
+
+}  // namespace vq

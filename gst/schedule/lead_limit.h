@@ -1,0 +1,54 @@
+// How far one side may run ahead of the other before it has to wait.
+#pragma once
+
+#include <algorithm>
+
+#include "gst/pairing/frame.h"
+
+namespace vq {
+
+// Waiting keeps memory low, but is a deadlock when the other side depends on this one, as an encoder
+// behind a tee does. So a side waits only while the other shows signs of life.
+class LeadLimit {
+ public:
+  enum class Coupling {
+    unknown,
+    same_source,  // its own branch limits how far this side can get
+    same_thread,
+  };
+  struct Situation {
+    size_t lead = 0;  // frames
+    bool memory_full = false;
+    bool other_busy = false;  // inside the element, or held up downstream of it
+    Nanos other_silent_for = 0;
+    Coupling coupling = Coupling::unknown;
+  };
+  enum class Verdict { go, wait, stuck };
+
+  Verdict judge(const Situation& now) {
+    if (now.lead == 0 || (now.lead < allowed_ && !now.memory_full)) return Verdict::go;
+    if (now.other_busy) return Verdict::wait;
+    if (now.memory_full) {
+      return now.coupling == Coupling::same_thread || now.other_silent_for > kStuckAfter ? Verdict::stuck : Verdict::wait;
+    }
+    if (now.coupling != Coupling::unknown) return Verdict::go;
+    if (now.other_silent_for < kPatience) return Verdict::wait;
+    allowed_ = std::max(allowed_, now.lead) * 3 / 2;
+    return Verdict::go;
+  }
+
+  // A lead that was granted during a stall is slowly taken back.
+  void other_delivered() {
+    if (++deliveries_ % 8 == 0) allowed_ = std::max(allowed_ - 1, kUsualLead);
+  }
+
+ private:
+  static constexpr size_t kUsualLead = 4;
+  static constexpr Nanos kPatience = 400 * kMillisecond;
+  static constexpr Nanos kStuckAfter = 5 * kSecond;
+
+  size_t allowed_ = kUsualLead;
+  unsigned deliveries_ = 0;
+};
+
+}  // namespace vq
