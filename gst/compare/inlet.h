@@ -1,0 +1,50 @@
+// One sink pad's stream: follows its caps and segment, and turns its buffers into frames.
+#pragma once
+
+#include "gst/compare/bus.h"
+#include "gst/media/video.h"
+
+namespace vq {
+
+// Used only by the pad's streaming thread.
+class Inlet {
+ public:
+  Inlet(GstPad* pad, Side side, Bus& bus);
+
+  GstPad* pad() const { return pad_; }
+  // False for caps that cannot be scored, which has then been told.
+  bool set_caps(GstCaps* caps);
+  void set_segment(GstEvent* event);
+  void flush();
+  uint64_t frames() const { return frames_; }
+
+  // Whether upstream is live. Asked once for each segment; empty when it is not yet time to ask again.
+  std::optional<bool> poll_liveness();
+
+  // The frame has no video if it cannot be scored, which has then been told.
+  Frame take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival);
+  // The current caps and segment, without a buffer.
+  std::shared_ptr<const Video> state() const;
+  Nanos running_time(GstClockTime position) const;
+
+ private:
+  void set_times(const GstBuffer& buffer, const Config& config, Frame& frame) const;
+  std::shared_ptr<const Fingerprint> fingerprint(const Video& video, const Config& config);
+  void complain(const std::string& text);
+
+  GstPad* pad_;
+  Side side_;
+  Bus& bus_;
+  std::shared_ptr<const StreamFormat> format_;
+  bool caps_seen_ = false;
+  std::shared_ptr<GstEvent> segment_event_;
+  GstSegment segment_{};
+  uint64_t frames_ = 0;
+  uint64_t epoch_ = 0;
+  int liveness_tries_ = 0;
+  bool live_ = false;
+  Fingerprinter fingerprinter_;
+  AlignedVector<uint8_t> unpacked_;
+};
+
+}  // namespace vq

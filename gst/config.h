@@ -1,0 +1,56 @@
+// The values of an element's properties. Running code holds immutable snapshots of it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "gst/pairing/pairer.h"
+#include "gst/report/alarms.h"
+#include "kernels/render/renderer.h"
+#include "kernels/settings.h"
+
+namespace vq {
+
+enum Side { kReference, kDistorted };
+inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorted"};
+
+enum class Backend { automatic, cpu, vulkan };
+enum class Overload { automatic, wait, skip };
+enum Annotation : unsigned { kReadout = 1, kLegend = 2, kTimeline = 4 };
+
+struct Config {
+  Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
+  Backend backend = Backend::automatic;
+  std::string device;
+  unsigned threads = 0;
+
+  Align align = Align::time;
+  int64_t offset = 0;
+  uint64_t search_window = 5 * kSecond;
+  uint64_t max_memory = uint64_t{1} << 30;
+  Overload overload = Overload::automatic;
+  unsigned interval = 1;
+
+  std::array<std::optional<Rect>, 2> crops;
+  std::array<std::string, 2> colorimetries;
+
+  std::string log_file;
+  uint64_t summary_interval = 0;
+  std::vector<AlarmRule> alarms;
+  uint64_t alarm_hold = kSecond;
+
+  View view;
+  std::optional<Metric> heatmap_metric;
+  uint64_t flicker_interval = 500 * kMillisecond;
+  unsigned annotations = kReadout | kLegend | kTimeline;
+
+  // The metric whose map the heatmap shows.
+  Metric shown_metric() const;
+};
+
+// Empty text, or "none", means none. Both throw Error, quoting the text.
+Size parse_size(std::string_view text);
+std::optional<Rect> parse_crop(std::string_view text);
+
+}  // namespace vq

@@ -1,0 +1,36 @@
+// A buffer opened as a Picture.
+#pragma once
+
+#include "gst/media/interpretation.h"
+
+namespace vq {
+
+// Reads in place where the format allows, and unpacks into `scratch` where not. Applies the crop meta
+// and then the side's crop property. Throws Error for a buffer that does not hold what it claims.
+class MappedVideo {
+ public:
+  MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
+              AlignedVector<uint8_t>& scratch);
+  const Picture& picture() const { return picture_; }
+
+ private:
+  struct Mapping {
+    GstVideoFrame frame{};
+    bool mapped = false;
+    Mapping() = default;
+    Mapping(const Mapping&) = delete;
+    Mapping& operator=(const Mapping&) = delete;
+    ~Mapping() {
+      if (mapped) gst_video_frame_unmap(&frame);
+    }
+  };
+
+  Mapping mapping_;
+  Picture picture_;
+};
+
+// The format of the whole frame, and the part of it that is compared.
+Format format_of(const StreamFormat& stream, Size size, const Interpretation& meaning);
+Rect visible_region(const Video& video, const Format& whole, Side side, const Config& config);
+
+}  // namespace vq

@@ -1,0 +1,64 @@
+#include "gst/media/pair_checks.h"
+
+#include <cmath>
+
+namespace vq {
+namespace {
+
+double aspect_of(const Video& video, Size size) {
+  const GstVideoInfo& info = video.format->info;
+  const double pixel = info.par_n > 0 && info.par_d > 0 ? 1.0 * info.par_n / info.par_d : 1;
+  return pixel * size.width / size.height;
+}
+
+std::string three_places(double value) {
+  std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
+  return g_ascii_formatd(text.data(), text.size(), "%.3f", value);
+}
+
+}  // namespace
+
+void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
+                const PicturePair& pictures, std::vector<Notice>& notices) {
+  const auto both = [](auto describe) {
+    return "the reference is " + describe(kReference) + " and the distorted side is " + describe(kDistorted);
+  };
+  if (meanings[0].colour.hdr() != meanings[1].colour.hdr()) {
+    throw Error("HDR cannot be compared with SDR: " + both([&](Side side) {
+                  return (meanings[side].colour.hdr() ? "HDR (" : "SDR (") + meanings[side].colorimetry + ")";
+                }) +
+                ". Tone-map one of them, or correct a wrong tag with reference-colorimetry or distorted-colorimetry.");
+  }
+
+  constexpr double kAspectTolerance = 1.02;
+  const PicturePair visible = without_padding(pictures);
+  const auto aspect = [&](Side side) { return aspect_of(*videos[side], visible[side].format.size); };
+  if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
+    notices.push_back({"aspect", "The display aspect ratios differ: " + both([&](Side side) {
+                                   return three_places(aspect(side)) + " (" + to_string(visible[side].format.size) + ")";
+                                 }) +
+                                     ". The distorted picture is stretched to fit. If one side has black bars or "
+                                     "was cropped, set reference-crop or distorted-crop."});
+  }
+  if (videos[0]->interlaced() != videos[1]->interlaced()) {
+    notices.push_back({"interlace", "The scan differs: " + both([&](Side side) {
+                                      return std::string(videos[side]->interlaced() ? "interlaced" : "progressive");
+                                    }) +
+                                        ". Whole frames are compared as they are; deinterlace that side first for "
+                                        "scores that mean something."});
+  }
+}
+
+void note_too_small(const Measurement& measurement, std::vector<Notice>& notices) {
+  if (measurement.too_small.empty()) return;
+  std::string list;
+  for (const MetricInfo& metric : metric_table()) {
+    if (!measurement.too_small.has(metric.id)) continue;
+    list += std::string(list.empty() ? "" : ", ") + metric.name + " (needs " +
+            to_string({metric.least_side, metric.least_side}) + " in each plane it reads)";
+  }
+  notices.push_back({"small " + list, "A " + to_string(measurement.size) + " picture is too small for " + list +
+                                          ". Those scores are left out; see metrics and analysis-size."});
+}
+
+}  // namespace vq
