@@ -8,15 +8,17 @@ namespace {
 
 // Costs are natural logarithms of distance ratios: 0.7 is one frame that fits half as well.
 constexpr float kImpossible = 1e9F;
-constexpr float kMisfitIgnored = 0.08F;  // compression favours one neighbour or another by this much
+// Most of the best fit's distance is coding error, which every candidate shares and so says nothing.
+constexpr float kSharedError = 0.75F;
+constexpr float kMisfitIgnored = 0.3F;  // compression favours one neighbour or another by this much
 constexpr float kMisfitCap = 6;
 constexpr float kSkip = 1.2F;        // a step of a few frames, out of pace
 constexpr float kJump = 3;           // any longer step
-constexpr float kPlausible = 0.25F;  // out of pace, but as the timestamps say or one to one
+constexpr float kPlausible = 0.25F;  // out of pace, but as the timestamps say, one to one, or as the path just did
 constexpr float kBeginHold = 1.2F;
 constexpr float kKeepHold = 0.05F;
 constexpr float kLose = 2.5F;
-constexpr float kStayLost = 1;  // although some reference frame fits
+constexpr float kStayLost = 2;  // although some reference frame fits
 constexpr float kRelock = 1;
 constexpr float kRelockElsewhere = 3;
 constexpr int64_t kLongestSkip = 8;
@@ -25,12 +27,13 @@ float log_ratio(float a, float b) { return std::log((a + kDistanceFloor) / (b + 
 
 float misfit(float distance, float best) {
   const float foreign = std::clamp(2 * (distance / kForeignDistance - 1), 0.0F, 1.0F);
-  return std::clamp(log_ratio(distance, best) - kMisfitIgnored, 0.0F, kMisfitCap) + 2 * kMisfitCap * foreign;
+  const float shared = kSharedError * best;
+  return std::clamp(log_ratio(distance - shared, best - shared) - kMisfitIgnored, 0.0F, kMisfitCap) + 2 * kMisfitCap * foreign;
 }
 
 // A repeated frame differs from the one before it by no more than the coding error.
 float restlessness(float motion, float distance) {
-  return std::clamp(8 * motion / (distance + 4 * kDistanceFloor) - 2, 0.0F, 2 * kStayLost) *
+  return std::clamp(8 * motion / (distance + 4 * kDistanceFloor) - 2, 0.0F, 2.0F) *
          std::min(1.0F, motion / (8 * kDistanceFloor));
 }
 
@@ -74,7 +77,7 @@ PathSearch::Path PathSearch::arrive(const Observation& observation, const Candid
     const float cost = step == observation.pace ? 0
                        : step == 1 || on_time   ? kPlausible
                                                 : std::lerp(kSkip, kJump, static_cast<float>(step - 2) / kLongestSkip);
-    way.offer(&from.moving, cost);
+    way.offer(&from.moving, from.moving.echoes(step) ? std::min(cost, kPlausible) : cost);
     way.offer(&from.holding, cost);
   }
   // A freeze or foreign material ends where it began, or where the reference has got to meanwhile.
@@ -106,7 +109,7 @@ void PathSearch::extend(const Observation& observation) {
     if (earlier < states_.size() && states_[earlier].number == candidate.number) {
       const bool in_pace = observation.pace == 0;
       const float restless = restlessness(observation.motion, candidate.distance);
-      stay.offer(&states_[earlier].moving, restless + (in_pace ? 0 : kBeginHold));
+      stay.offer(&states_[earlier].moving, restless + (in_pace ? 0 : states_[earlier].moving.echoes(0) ? kPlausible : kBeginHold));
       stay.offer(&states_[earlier].holding, restless + (in_pace ? 0 : kKeepHold));
     }
     State& state = next_.emplace_back(State{candidate.number, candidate.time,

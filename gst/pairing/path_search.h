@@ -10,7 +10,7 @@
 namespace vq {
 
 // A distorted frame further than this from a reference frame shows something else.
-inline constexpr float kForeignDistance = 0.27F;
+inline constexpr float kForeignDistance = 0.36F;
 // Distances closer together than this say nothing.
 inline constexpr float kDistanceFloor = 0.0015F;
 
@@ -47,6 +47,12 @@ class PathSearch {
     std::array<int64_t, kDepth> choices{};  // newest first
     int64_t last = kNone;                   // the newest that is not kNone
     int64_t idle = 0;                       // frames since it last moved on
+
+    // Whether one of its last two steps was as long: a wrong rate is under way, before Pace has learnt it.
+    bool echoes(int64_t step) const {
+      const auto stepped = [&](size_t age) { return choices[age + 1] != kNone && choices[age] == choices[age + 1] + step; };
+      return stepped(0) || stepped(1);
+    }
   };
   struct State {
     int64_t number;
