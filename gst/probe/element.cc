@@ -2,6 +2,8 @@
 //
 //   gst-launch-1.0 -m videotestsrc num-buffers=100
 //       ! vqprobe encoder="x264enc bitrate=3000" metrics=ssimulacra2 ! h264parse ! mpegtsmux ! fakesink
+#include <utility>
+
 #include "gst/elements.h"
 #include "gst/heatmap/stream.h"
 #include "gst/probe/side_chain.h"
@@ -14,6 +16,7 @@ struct State {
   GstPad* sink = nullptr;
   GstPad* src = nullptr;
   GstElement* compare = nullptr;
+  GstElement* queue = nullptr;  // after the encoder, while there is a heatmap
   std::mutex mutex;  // for what follows
   GstElement* encoder = nullptr;
   std::string description;
@@ -112,6 +115,29 @@ void get_property(GObject* element, guint id, GValue* value, GParamSpec* spec) {
   }
 }
 
+// A sink that has prerolled blocks the encoder, while the heatmap's sink still needs frames from it to preroll too.
+void add_queue(GstElement* element) {
+  constexpr guint kFrames = 600;
+  State& state = state_of(element);
+  state.queue = gst_element_factory_make("queue", nullptr);
+  g_object_set(state.queue, "max-size-buffers", kFrames, "max-size-bytes", 0, "max-size-time", guint64{0}, "silent", TRUE, nullptr);
+  gst_bin_add(GST_BIN(element), state.queue);
+  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), own(gst_element_get_static_pad(state.queue, "src")).get());
+  gst_element_link_pads_full(state.encoder, "src", state.queue, "sink", GST_PAD_LINK_CHECK_NOTHING);
+}
+
+void stop(GstElement* element) {
+  State& state = state_of(element);
+  std::unique_lock lock(state.mutex);
+  std::shared_ptr<SideChain> side_chain = std::move(state.side_chain);
+  lock.unlock();
+  side_chain.reset();
+  if (state.queue == nullptr) return;
+  gst_element_set_state(state.queue, GST_STATE_NULL);
+  gst_bin_remove(GST_BIN(element), std::exchange(state.queue, nullptr));
+  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), own(gst_element_get_static_pad(state.encoder, "src")).get());
+}
+
 bool start(GstElement* element) {
   State& state = state_of(element);
   std::unique_lock lock(state.mutex);
@@ -122,8 +148,9 @@ bool start(GstElement* element) {
     post_problem(element, fault, true, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
     return false;
   }
-  // The inner side of the ghost pad, so that the encoder's output is seen once even if `src` is relinked.
-  const Owned<GstPad> encoded(GST_PAD(gst_proxy_pad_get_internal(GST_PROXY_PAD(state.src))));
+  if (own(gst_element_get_static_pad(element, "heatmap"))) add_queue(element);
+  // A receiving pad, so that the encoder's output is seen once even if `src` is relinked.
+  const Owned<GstPad> encoded(gst_pad_get_peer(own(gst_element_get_static_pad(state.encoder, "src")).get()));
   auto side_chain = std::make_shared<SideChain>(GST_BIN(element), state.sink, encoded.get(), state.compare, decoder);
   lock.lock();
   state.side_chain = std::move(side_chain);
@@ -132,17 +159,14 @@ bool start(GstElement* element) {
 
 GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
   return guarded(element, GST_STATE_CHANGE_FAILURE, [&] {
-    State& state = state_of(element);
     const bool starts = change == GST_STATE_CHANGE_READY_TO_PAUSED;
     const bool stops = change == GST_STATE_CHANGE_PAUSED_TO_READY || change == GST_STATE_CHANGE_READY_TO_NULL;
     if (starts && !side_chain_of(element) && !start(element)) return GST_STATE_CHANGE_FAILURE;
     std::shared_ptr<SideChain> side_chain = side_chain_of(element);
     if (side_chain && stops) side_chain->give_up();
     const GstStateChangeReturn result = GST_ELEMENT_CLASS(gst_vq_probe_parent_class)->change_state(element, change);
-    if (stops || (starts && result == GST_STATE_CHANGE_FAILURE)) {
-      const std::lock_guard lock(state.mutex);
-      state.side_chain.reset();
-    }
+    side_chain.reset();
+    if (stops || (starts && result == GST_STATE_CHANGE_FAILURE)) stop(element);
     return result;
   });
 }

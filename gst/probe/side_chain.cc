@@ -108,6 +108,10 @@ bool SideChain::on_raw(GstMiniObject* item) {
 }
 
 bool SideChain::on_encoded(GstMiniObject* item) {
+  // A decoder that refuses the stream says nothing itself, and leaves that to whoever feeds it.
+  if (!failed_ && GST_IS_BUFFER(item) && encoded_tap_->flow() < GST_FLOW_EOS) {
+    post_problem(branch_, std::string("the decoder does not take the encoder's output: ") + gst_flow_get_name(encoded_tap_->flow()), true, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
+  }
   if (failed_) return false;
   if (GST_IS_BUFFER(item)) return has_room_for(GST_BUFFER(item));
   GstEvent* event = GST_EVENT(item);

@@ -42,7 +42,7 @@ Tap::~Tap() {
 }
 
 void Tap::copy(GstBuffer* buffer) {
-  if (filter_(GST_MINI_OBJECT(buffer))) static_cast<void>(gst_pad_push(pad(), gst_buffer_ref(buffer)));
+  if (filter_(GST_MINI_OBJECT(buffer))) flow_ = gst_pad_push(pad(), gst_buffer_ref(buffer));
 }
 
 GstPadProbeReturn Tap::on_data(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {

@@ -18,6 +18,8 @@ class Tap {
   Tap& operator=(const Tap&) = delete;
 
   GstPad* pad() const { return pad_.get(); }
+  // Of the last buffer that was copied.
+  GstFlowReturn flow() const { return flow_; }
 
  private:
   static GstPadProbeReturn on_data(GstPad* pad, GstPadProbeInfo* info, gpointer self);
@@ -28,6 +30,7 @@ class Tap {
   Owned<GstPad> pad_;
   std::function<bool(GstMiniObject*)> filter_;
   gulong probe_ = 0;
+  GstFlowReturn flow_ = GST_FLOW_OK;
 };
 
 // Whether the stream that arrives at a sink pad, or leaves a source pad, is live.
