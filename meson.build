@@ -5,7 +5,7 @@ project(
   version: '0.1.0',
   license: 'MIT',
   meson_version: '>=1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'unity_size=12'],
 )
 
 root = include_directories('.')
@@ -18,7 +18,21 @@ add_project_arguments(
 )
 
 threads = dependency('threads')
-gst_video = dependency('gstreamer-video-1.0', version: '>=1.22', include_type: 'system')
+
+vulkan = dependency('vulkan', version: '>=1.3.239', required: get_option('vulkan'), include_type: 'system')
+gst_vulkan = dependency('gstreamer-vulkan-1.0', required: get_option('vulkan'), include_type: 'system')
+glslang = find_program('glslangValidator', required: get_option('vulkan'))
+with_vulkan = vulkan.found() and gst_vulkan.found() and glslang.found()
 
 subdir('kernels')
-subdir('gst')
+if with_vulkan
+  subdir('shaders')
+  subdir('kernels/vulkan')
+endif
+if get_option('plugin')
+  subdir('gst')
+  subdir('tools/gst-vq')
+endif
+if not get_option('tests').disabled() and not meson.is_subproject()
+  subdir('tests')
+endif

@@ -24,12 +24,20 @@ logic_library = static_library(
 logic = declare_dependency(link_with: logic_library, dependencies: [kernels, threads])
 
 cairo = dependency('cairo', include_type: 'system')
-annotation_sources = files('heatmap/annotations.cc', 'heatmap/panel.cc')
+gst_video = dependency('gstreamer-video-1.0', version: '>=1.22', include_type: 'system')
+annotations = static_library(
+  'vq-annotations',
+  'heatmap/annotations.cc',
+  'heatmap/panel.cc',
+  dependencies: [logic, cairo],
+  override_options: ['optimization=2'],
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
 exports = meson.current_source_dir() / 'exports.map'
 
 plugin = shared_module(
   'gstvq',
-  annotation_sources,
   'compare/bus.cc',
   'compare/element.cc',
   'compare/inlet.cc',
@@ -39,7 +47,9 @@ plugin = shared_module(
   'compare/session_delivery.cc',
   'compare/session_events.cc',
   'compare/session_intake.cc',
+  with_vulkan ? ['device/accelerator.cc', 'device/importer.cc'] : 'device/no_vulkan.cc',
   'heatmap/stream.cc',
+  'metric_table.cc',
   'plugin.cc',
   'probe/element.cc',
   'probe/side_chain.cc',
@@ -49,7 +59,8 @@ plugin = shared_module(
   'media/mapped_video.cc',
   'media/pair_checks.cc',
   'media/video.cc',
-  dependencies: [logic, gst_video, cairo],
+  link_with: annotations,
+  dependencies: [logic, gst_video, cairo, with_vulkan ? [vulkan_kernels, gst_vulkan] : []],
   override_options: ['optimization=2'],
   gnu_symbol_visibility: 'inlineshidden',
   link_args: ['-Wl,--version-script=' + exports],

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "gst/media/video.h"
+#include "gst/metric_table.h"
 
 namespace vq {
 namespace {
@@ -202,6 +203,8 @@ guint install_properties(GObjectClass* klass) {
   guint id = 0;
   for (const Property& property : table()) g_object_class_install_property(klass, ++id, property.describe());
   g_object_class_install_property(
+      klass, ++id, g_param_spec_boxed("metric-table", "metric-table", "Describes every metric", GST_TYPE_STRUCTURE, G_PARAM_READABLE));
+  g_object_class_install_property(
       klass, ++id, g_param_spec_boxed("stats", "stats", "The summary so far", GST_TYPE_STRUCTURE, G_PARAM_READABLE));
   return id;
 }
@@ -230,6 +233,7 @@ std::optional<std::string> PropertyStore::set(guint id, const GValue* value, boo
 }
 
 void PropertyStore::get(guint id, GParamSpec* spec, GValue* value) const {
+  if (id > table().size()) return g_value_take_boxed(value, describe_metrics().release());
   const auto found = values_.find(id);
   g_value_copy(found != values_.end() ? &found->second : g_param_spec_get_default_value(spec), value);
 }

@@ -34,11 +34,13 @@ kernel_dependencies = [
   dependency('zimg', version: '>=3.0', include_type: 'system'),
 ]
 
+# Only the multiply-adds written in the source are fused, so that SIMD levels agree.
+kernel_arguments = ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno']
+
 kernels_library = static_library(
   'vq-kernels',
   kernel_sources,
-  # Only the multiply-adds written in the source are fused, so that SIMD levels agree.
-  cpp_args: ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno'],
+  cpp_args: kernel_arguments,
   include_directories: root,
   dependencies: kernel_dependencies,
   gnu_symbol_visibility: 'inlineshidden',

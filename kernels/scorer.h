@@ -9,6 +9,11 @@
 
 namespace vq {
 
+// The back end failed, and not the pictures: another could still score them.
+struct DeviceError : Error {
+  using Error::Error;
+};
+
 struct MapRequest {
   Metric metric;
   MapLayers* into;  // left without layers if the metric does not run

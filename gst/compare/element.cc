@@ -65,6 +65,8 @@ gboolean sink_event(GstPad* pad, GstObject* element, GstEvent* event) {
 }
 
 gboolean sink_query(GstPad* pad, GstObject* element, GstQuery* query) {
+  // So that the uploads on the two sides find each other, and share one device.
+  if (GST_QUERY_TYPE(query) == GST_QUERY_CONTEXT && gst_pad_peer_query(state_of(element).pads.sinks[1 - side_of(pad, element)], query)) return TRUE;
   const bool passed_on = side_of(pad, element) == kDistorted && gst_pad_is_linked(state_of(element).pads.src);
   if (const auto session = session_of(element); session && passed_on && GST_QUERY_IS_SERIALIZED(query)) session->drain_src();
   if (passed_on) return gst_pad_query_default(pad, element, query);
@@ -249,7 +251,7 @@ void gst_vq_compare_class_init(GstVqCompareClass* klass) {
   element->release_pad = release_pad;
   gst_element_class_set_static_metadata(element, "Video quality comparison", "Filter/Analyzer/Video",
                                         "Scores distorted video against its reference", "The gst-vq authors");
-  const std::string raw = GST_VIDEO_CAPS_MAKE(GST_VIDEO_FORMATS_ALL);
+  const std::string raw = GST_VIDEO_CAPS_MAKE(GST_VIDEO_FORMATS_ALL) + vulkan_image_caps();
   add_pad_template(element, "reference", GST_PAD_SINK, GST_PAD_ALWAYS, raw);
   add_pad_template(element, "distorted", GST_PAD_SINK, GST_PAD_ALWAYS, raw);
   add_pad_template(element, "src", GST_PAD_SRC, GST_PAD_ALWAYS, raw);

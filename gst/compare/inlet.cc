@@ -38,6 +38,17 @@ Owned<GstBuffer> independent_copy(GstBuffer* buffer) {
   return copy;
 }
 
+// Its times, flags and crop, without its memory.
+Owned<GstBuffer> description_of(GstBuffer* buffer) {
+  Owned<GstBuffer> description(gst_buffer_new());
+  gst_buffer_copy_into(description.get(), buffer, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0, static_cast<gsize>(-1));
+  if (const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer)) {
+    GstVideoCropMeta* copy = gst_buffer_add_video_crop_meta(description.get());
+    std::tie(copy->x, copy->y, copy->width, copy->height) = std::tie(crop->x, crop->y, crop->width, crop->height);
+  }
+  return description;
+}
+
 }  // namespace
 
 Inlet::Inlet(GstPad* pad, Side side, Bus& bus) : pad_(pad), side_(side), bus_(bus) {
@@ -109,11 +120,8 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& fram
 }
 
 std::shared_ptr<const Fingerprint> Inlet::fingerprint(const Video& video, const Config& config) {
-  if (config.align == Align::index) return nullptr;
-  if (video.format->on_device) {
-    if (config.align == Align::time) return nullptr;
-    throw Error("align=content needs frames in system memory. Use align=time or align=index with Vulkan images.");
-  }
+  // A mere check on the timestamps is not worth a download.
+  if (config.align == Align::index || (config.align == Align::time && video.resident)) return nullptr;
   const MappedVideo mapped(video, side_, {}, config, unpacked_);
   // Rows that only pad the picture to whole macroblocks would shift every cell.
   Picture picture = mapped.picture();
@@ -121,21 +129,37 @@ std::shared_ptr<const Fingerprint> Inlet::fingerprint(const Video& video, const 
   return std::make_shared<Fingerprint>(fingerprinter_.take(picture));
 }
 
+void Inlet::capture(GstBuffer* buffer) {
+  captured_.reset();
+  if (!format_ || !format_->on_device) return;
+  try {
+    if (!importer_) importer_ = make_importer();
+    captured_ = importer_->capture(buffer, format_->info);
+  } catch (const std::exception& error) {
+    bus_.tell(failure(error));
+  }
+}
+
 Frame Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival) {
   constexpr size_t kBookkeeping = 4096;
   Frame frame = {.number = frames_++, .epoch = epoch_, .arrival = arrival, .bytes = kBookkeeping};
   set_times(*buffer, config, frame);
   if (!caps_seen_) complain("its buffers came without caps. Put a decoder or rawvideoparse before it.");
-  if (!format_) return frame;
+  if (!format_ || (format_->on_device && !captured_)) return frame;
   if (frame.time == kNoTime && config.align == Align::time) {
     complain("frame " + std::to_string(frame.number) +
              " has no timestamp, which align=time needs. Use align=index or align=content.");
   }
   try {
-    if (!format_->on_device && from_bounded_pool(buffer.get())) buffer = independent_copy(buffer.get());
-    auto video = std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_});
+    const size_t bytes = gst_buffer_get_size(buffer.get());
+    if (captured_) {
+      buffer = description_of(buffer.get());
+    } else if (from_bounded_pool(buffer.get())) {
+      buffer = independent_copy(buffer.get());
+    }
+    auto video = std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
     frame.print = fingerprint(*video, config);
-    frame.bytes += gst_buffer_get_size(video->buffer.get());
+    frame.bytes += bytes;
     frame.video = std::move(video);
   } catch (const std::exception& error) {
     bus_.tell(failure(error));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gst/compare/bus.h"
-#include "gst/media/video.h"
+#include "gst/device/accelerator.h"
 
 namespace vq {
 
@@ -21,6 +21,8 @@ class Inlet {
   // Whether upstream is live. Asked once for each segment; empty when it is not yet time to ask again.
   std::optional<bool> poll_liveness();
 
+  // Comes before take(), and before the buffer goes downstream, where its images may change their layout.
+  void capture(GstBuffer* buffer);
   // The frame has no video if it cannot be scored, which has then been told.
   Frame take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival);
   // The current caps and segment, without a buffer.
@@ -43,6 +45,8 @@ class Inlet {
   uint64_t epoch_ = 0;
   int liveness_tries_ = 0;
   bool live_ = false;
+  std::unique_ptr<Importer> importer_;
+  std::shared_ptr<Resident> captured_;
   Fingerprinter fingerprinter_;
   AlignedVector<uint8_t> unpacked_;
 };

@@ -3,19 +3,21 @@
 
 #include "gst/report/outcome.h"
 #include "gst/media/mapped_video.h"
-#include "kernels/scorer.h"
+#include "gst/device/accelerator.h"
 
 namespace vq {
 
 // One per scoring thread; it keeps that thread's working memory.
 class PairScorer {
  public:
-  // Fills in the outcome. Failures become its notices.
-  void score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map);
+  explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
+  // Fills in the outcome. Failures become its notices. If `live`, the CPU stands in for a device that fails.
+  void score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live);
 
  private:
-  void measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map);
+  void measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live);
 
+  Accelerator& accelerator_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
 };

@@ -9,12 +9,18 @@ void release_pictures(Job& job) {
   if (job.outcome.pair.reference) job.outcome.pair.reference->video.reset();
 }
 
+// With Vulkan a thread mostly waits for its frame in flight.
+int threads_for(const Config& config) {
+  if (config.threads > 0) return static_cast<int>(config.threads);
+  return config.backend == Backend::vulkan ? Accelerator::kFlights : usable_cpus();
+}
+
 }  // namespace
 
 Nanos monotonic_now() { return g_get_monotonic_time() * 1000; }
 
-ScoreQueue::ScoreQueue(int threads, std::function<void()> on_done)
-    : threads_(threads), on_done_(std::move(on_done)), governor_(threads) {}
+ScoreQueue::ScoreQueue(const Config& config, std::function<void()> on_done)
+    : threads_(threads_for(config)), on_done_(std::move(on_done)), accelerator_(make_accelerator(config.device)), governor_(threads_) {}
 
 void ScoreQueue::stop() {
   std::unique_lock lock(mutex_);
@@ -22,6 +28,7 @@ void ScoreQueue::stop() {
   idle_.wait(lock, [&] { return running_ == 0 && notifying_ == 0; });
   jobs_.clear();
   scorers_.clear();
+  accelerator_.reset();
   const auto pools = std::move(pools_);
   lock.unlock();
 }
@@ -87,13 +94,14 @@ void ScoreQueue::dispatch() {
 
 void ScoreQueue::run(std::shared_ptr<Job> job) {
   std::unique_lock lock(mutex_);
-  std::unique_ptr<PairScorer> scorer = scorers_.empty() ? std::make_unique<PairScorer>() : std::move(scorers_.back());
+  std::unique_ptr<PairScorer> scorer = scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_) : std::move(scorers_.back());
   if (!scorers_.empty()) scorers_.pop_back();
+  const bool live = background_;
   lock.unlock();
 
   const Nanos began = monotonic_now();
   scorer->score(job->outcome, *job->config,
-                job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt);
+                job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live);
   release_pictures(*job);
   const Nanos cost = monotonic_now() - began;
 

@@ -33,7 +33,7 @@ class ScoreQueue {
     bool for_heatmap = false;
   };
 
-  ScoreQueue(int threads, std::function<void()> on_done);
+  ScoreQueue(const Config& config, std::function<void()> on_done);
   // Forgets what has not started, and waits for what has.
   void stop();
 
@@ -54,6 +54,7 @@ class ScoreQueue {
 
   const int threads_;
   const std::function<void()> on_done_;
+  std::unique_ptr<Accelerator> accelerator_;
   mutable std::mutex mutex_;
   std::condition_variable idle_;
   std::array<std::shared_ptr<WorkerPool>, 2> pools_;

@@ -8,8 +8,8 @@ namespace vq {
 Session::Session(GstElement* element, const Pads& pads, std::shared_ptr<const Config> config)
     : element_(element),
       bus_(element),
-      reporter_(*config, "cpu/" + std::string(name(config->scoring.simd))),
-      queue_(config->threads > 0 ? static_cast<int>(config->threads) : usable_cpus(), [this] { wake(); }),
+      reporter_(*config),
+      queue_(*config, [this] { wake(); }),
       src_(pads.src, [this] { wake(); }),
       config_(std::move(config)),
       streams_{{{Inlet(pads.sinks[kReference], kReference, bus_)}, {Inlet(pads.sinks[kDistorted], kDistorted, bus_)}}},

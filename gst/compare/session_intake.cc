@@ -20,6 +20,7 @@ GstFlowReturn Session::chain(Side side, Owned<GstBuffer> buffer) {
   const Nanos arrival = monotonic_now();
   const Visit visit(*this, side);
   poll_liveness(side);
+  streams_[side].inlet.capture(buffer.get());
   if (side == kReference) return admit(side, std::move(buffer), arrival);
 
   Owned<GstBuffer> kept(gst_buffer_ref(buffer.get()));

@@ -22,6 +22,12 @@ bool readable_in_place(const GstVideoFormatInfo& layout, int components) {
   return readable;
 }
 
+// For P010 and its kin, GStreamer gives V's offset in samples instead of bytes.
+int offset_in_pixel(const GstVideoFormatInfo& layout, guint component) {
+  const auto offset = static_cast<int>(layout.poffset[component]);
+  return layout.depth[component] > 8 ? round_up(offset, 2) : offset;
+}
+
 bool meta_fits_caps(const GstVideoMeta& meta, const GstVideoInfo& info) {
   return meta.format == GST_VIDEO_INFO_FORMAT(&info) && meta.n_planes == GST_VIDEO_INFO_N_PLANES(&info) &&
          meta.width >= static_cast<guint>(info.width) && meta.height >= static_cast<guint>(info.height) &&
@@ -45,7 +51,7 @@ bool rows_lie_in_memory(const GstVideoFrame& frame, bool in_place) {
       continue;
     }
     const int64_t last = first + stride * (GST_VIDEO_FRAME_COMP_HEIGHT(&frame, c) - 1);
-    const int64_t row = in_place ? layout.poffset[c] + (GST_VIDEO_FRAME_COMP_WIDTH(&frame, c) - int64_t{1}) * layout.pixel_stride[c] +
+    const int64_t row = in_place ? offset_in_pixel(layout, c) + (GST_VIDEO_FRAME_COMP_WIDTH(&frame, c) - int64_t{1}) * layout.pixel_stride[c] +
                                        (layout.depth[c] > 8 ? 2 : 1)
                                  : std::min<int64_t>(tight.stride[p], std::abs(stride));
     const int64_t least = in_place ? row : int64_t{frame.info.width} * layout.depth[0] / 8 >> layout.w_sub[c];
@@ -71,8 +77,6 @@ void unpack(const GstVideoFrame& frame, AlignedVector<uint8_t>& scratch, Picture
                          4 << (c > 0 ? format.sub_x : 0), 8 * bytes - format.depth};
   }
 }
-
-}  // namespace
 
 Format format_of(const StreamFormat& stream, Size size, const Interpretation& meaning) {
   const GstVideoFormatInfo& layout = *stream.info.finfo;
@@ -109,13 +113,13 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const Co
   return {region.x + wanted->x, region.y + wanted->y, wanted->size};
 }
 
-MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
-                         AlignedVector<uint8_t>& scratch) {
+}  // namespace
+
+void MappedVideo::map(const Video& video, Side side, bool in_place) {
   const GstVideoInfo& info = video.format->info;
   const GstVideoFormatInfo& layout = *info.finfo;
   const GstVideoMeta* meta = gst_buffer_get_video_meta(video.buffer.get());
   GstVideoFrame& frame = mapping_.frame;
-  const bool in_place = readable_in_place(layout, video.format->family == Family::grey ? 1 : 3);
   const auto flags = static_cast<GstMapFlags>(int{GST_MAP_READ} | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
   mapping_.mapped = (meta == nullptr || meta_fits_caps(*meta, info)) &&
                     gst_video_frame_map(&frame, &info, video.buffer.get(), flags);
@@ -125,12 +129,29 @@ MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& me
                 to_string({info.width, info.height}) + " " + layout.name + " frame that its caps" +
                 (meta != nullptr ? " and video meta" : "") + " describe.");
   }
+}
+
+MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
+                         AlignedVector<uint8_t>& scratch, bool download) {
+  const GstVideoFormatInfo& layout = *video.format->info.finfo;
+  GstVideoFrame& frame = mapping_.frame;
+  const bool in_place = readable_in_place(layout, video.format->family == Family::grey ? 1 : 3);
+  if (video.resident) {
+    if (download) video.resident->download();
+    frame.info = video.format->info;
+    for (size_t p = 0; const Plane& plane : video.resident->planes()) {
+      frame.data[p] = const_cast<uint8_t*>(plane.data);
+      frame.info.stride[p++] = static_cast<int>(plane.stride);
+    }
+  } else {
+    map(video, side, in_place);
+  }
 
   picture_.format = format_of(*video.format, {frame.info.width, frame.info.height}, meaning);
   const Format& format = picture_.format;
   if (in_place) {
     for (int c = 0; c < format.planes(); ++c) {
-      picture_.planes[c] = {GST_VIDEO_FRAME_COMP_DATA(&frame, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), format.bytes(),
+      picture_.planes[c] = {static_cast<const uint8_t*>(frame.data[layout.plane[c]]) + offset_in_pixel(layout, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), format.bytes(),
                             layout.pixel_stride[c] / format.bytes(), static_cast<int>(layout.shift[c])};
     }
   } else {

@@ -9,8 +9,9 @@ namespace vq {
 // and then the side's crop property. Throws Error for a buffer that does not hold what it claims.
 class MappedVideo {
  public:
+  // Without `download`, the picture of a frame on a device only describes it.
   MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
-              AlignedVector<uint8_t>& scratch);
+              AlignedVector<uint8_t>& scratch, bool download = true);
   const Picture& picture() const { return picture_; }
 
  private:
@@ -25,12 +26,10 @@ class MappedVideo {
     }
   };
 
+  void map(const Video& video, Side side, bool in_place);
+
   Mapping mapping_;
   Picture picture_;
 };
-
-// The format of the whole frame, and the part of it that is compared.
-Format format_of(const StreamFormat& stream, Size size, const Interpretation& meaning);
-Rect visible_region(const Video& video, const Format& whole, Side side, const Config& config);
 
 }  // namespace vq

@@ -27,10 +27,19 @@ struct StreamFormat {
   GstVideoChromaSite site = GST_VIDEO_CHROMA_SITE_UNKNOWN;
 };
 
+// A frame's copy on a device. Its planes have addresses here, but hold the samples only after download().
+class Resident {
+ public:
+  virtual ~Resident() = default;
+  virtual const std::vector<Plane>& planes() const = 0;
+  virtual void download() = 0;
+};
+
 struct Video {
   Owned<GstBuffer> buffer;
   std::shared_ptr<const StreamFormat> format;
   std::shared_ptr<GstEvent> segment;
+  std::shared_ptr<Resident> resident;  // if it came as Vulkan images; `buffer` then has no memory
 
   bool interlaced() const;
 };

@@ -15,7 +15,7 @@ Notice nothing_matched(Align align) {
 
 }  // namespace
 
-Reporter::Reporter(const Config& config, std::string backend) : align_(config.align), backend_(std::move(backend)) {
+Reporter::Reporter(const Config& config) : align_(config.align) {
   if (!config.log_file.empty()) log_.emplace(config.log_file);
 }
 
@@ -51,7 +51,7 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
     const std::lock_guard lock(mutex_);
     whole_.add(outcome, step);
     reference_continues_.reset();
-    if (!outcome.backend.empty()) backend_ = outcome.backend;
+    if (backend_.find(outcome.backend) == std::string::npos) backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
   }
   report_trouble(outcome, config, live, listener);
   if (align_ == Align::content) {

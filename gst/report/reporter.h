@@ -21,7 +21,7 @@ class Listener {
 class Reporter {
  public:
   // Throws Error if the log cannot be opened.
-  Reporter(const Config& config, std::string backend);
+  explicit Reporter(const Config& config);
 
   void add(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void finish(bool reference_continues, Listener& listener);
@@ -46,7 +46,7 @@ class Reporter {
 
   std::mutex mutex_;  // for what follows
   Tally whole_;
-  std::string backend_;
+  std::string backend_;  // all that ran, joined by "+"
   std::optional<bool> reference_continues_;  // known at the end
 };
 

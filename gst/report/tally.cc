@@ -20,7 +20,7 @@ void Tally::add(const Outcome& outcome, Step step) {
 
 Record Tally::summary(bool final, const std::string& backend, bool reference_continues) {
   Record record = {"vq-summary"};
-  record.add("final", final).add("backend", backend).add("frames", frames()).add("scored", scored_);
+  record.add("final", final).add("backend", backend.empty() ? "none" : backend).add("frames", frames()).add("scored", scored_);
   record.add("skipped", skipped_).add("unmatched", unmatched_).add("missing", missing_).add("repeated", repeated_);
   record.add("reference-continues", reference_continues);
   for (size_t field = 0; field < fields().size(); ++field) {

@@ -19,6 +19,8 @@ VQ_CONST float kSrgbOffset = 0.055f;
 VQ_CONST float kHlgLuminance[3] = {0.2627f, 0.6780f, 0.0593f};
 VQ_CONST float kHlgExtraGamma = 0.2f;
 VQ_CONST float kHlgGain = 1000.0f / 255.0f;
+// Other curves are tables of this many even steps, for linear interpolation.
+VQ_CONST int kCurveSteps = 8192;
 
 // Luma of RGB for the sample metrics, in 256ths.
 VQ_CONST int kLumaOfRgb[3] = {77, 150, 29};

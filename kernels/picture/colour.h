@@ -28,7 +28,6 @@ Matrix3 to_bt709(const Primaries& primaries);
 double to_linear(Transfer transfer, double signal);
 
 // to_linear at kCurveSteps + 1 even steps, and the last value once more, for linear interpolation.
-inline constexpr int kCurveSteps = 8192;
 std::vector<float> curve_table(Transfer transfer);
 
 }  // namespace vq

@@ -1,0 +1,33 @@
+// Recording, submitting and waiting.
+#pragma once
+
+#include "kernels/vulkan/device.h"
+
+namespace vq::vulkan {
+
+// Command buffers that are submitted together, and the fence that tells when they are done.
+class Batch {
+ public:
+  Batch(Device& device, uint32_t count);
+  ~Batch();
+  Batch(const Batch&) = delete;
+  Batch& operator=(const Batch&) = delete;
+
+  // The buffer starts after all earlier work on the queue, and leaves its writes visible to the host.
+  vk::CommandBuffer record(size_t index, const std::function<void(const vk::raii::CommandBuffer&)>& body);
+  void submit(const vk::SubmitInfo& work);
+  bool done() const { return !pending_ || fence_.getStatus() == vk::Result::eSuccess; }
+  void wait();
+
+ private:
+  Device& device_;
+  vk::raii::CommandPool pool_;
+  vk::raii::CommandBuffers buffers_;
+  vk::raii::Fence fence_;
+  bool pending_ = false;
+};
+
+// Between steps that each read what the one before wrote.
+void barrier(const vk::raii::CommandBuffer& commands);
+
+}  // namespace vq::vulkan

@@ -1,0 +1,174 @@
+#include "kernels/vulkan/program.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "shaders/butteraugli_combine.spv.h"
+#include "shaders/butteraugli_high.spv.h"
+#include "shaders/butteraugli_lines.spv.h"
+#include "shaders/butteraugli_low.spv.h"
+#include "shaders/butteraugli_medium.spv.h"
+#include "shaders/butteraugli_opsin.spv.h"
+#include "shaders/finish.spv.h"
+#include "shaders/ms_ssim.spv.h"
+#include "shaders/psnr.spv.h"
+#include "shaders/psnr_hvs.spv.h"
+#include "shaders/ssim.spv.h"
+#include "shaders/ssim_block.spv.h"
+#include "shaders/ssim_fast.spv.h"
+#include "shaders/ssimulacra2.spv.h"
+
+namespace vq::vulkan {
+namespace {
+
+using shader::kNowhere;
+using Code = std::span<const uint32_t>;
+
+constexpr Size kGroup = {shader::kGroupWidth, shader::kGroupHeight};
+constexpr Size kWindows = {shader::kWindowTile, shader::kWindowTile};
+
+Size tiles(Size size, Size tile) { return {divide_up(size.width, tile.width), divide_up(size.height, tile.height)}; }
+size_t count(Size size) { return static_cast<size_t>(size.area()); }
+
+// Writes one task into the program.
+class Writer {
+ public:
+  Writer(Program& program, const Plan& plan, size_t task, bool mapped) : program_(program), plan_(plan), task_(task), mapped_(mapped) {}
+
+  void write() {
+    switch (plan_.tasks[task_].metric) {
+      case Metric::psnr: return by_plane(psnr_spirv, kGroup);
+      case Metric::ssim_fast: return by_plane(ssim_fast_spirv, kGroup);
+      case Metric::ssim_block: return by_plane(ssim_block_spirv, kGroup);
+      case Metric::psnr_hvs: return by_plane(psnr_hvs_spirv, {kGroup.width, 1});
+      case Metric::ssim: return pool(0, {ssim_spirv, pass(0, size()), tiles(size(), kWindows)}, 1, 1);
+      case Metric::ms_ssim: return ms_ssim();
+      case Metric::ssimulacra2: return ssimulacra2();
+      case Metric::butteraugli: return butteraugli();
+    }
+  }
+
+ private:
+  Size size() const { return plan_.compared.size; }
+  const std::vector<Layer>& layers() const { return plan_.tasks[task_].layers; }
+
+  shader::Pass pass(size_t layer, Size plane) const {
+    const Size grid = layers()[std::min(layer, layers().size() - 1)].grid.size;
+    return {plane.width, plane.height, grid.width, grid.height, static_cast<int>(layer), kNowhere, kNowhere, kNowhere, kNowhere,
+            0, 0, 0, {static_cast<float>(plan_.compared.peak()), plan_.nits_of_one()}};
+  }
+
+  // Adds the dispatch that yields a layer's map and `sums` sums, three in each of its sets of partials.
+  void pool(size_t layer, Program::Dispatch dispatch, int sets, int sums) {
+    const int first = dispatch.pass.partials = static_cast<int>(program_.partials);
+    const auto groups = static_cast<int>(count(dispatch.groups));
+    program_.partials += size_t{4} * sets * groups;
+    const Metric metric = plan_.tasks[task_].metric;
+    for (int i = 0; i < sums; ++i) {
+      shader::ivec4 recipe = {first + i / 3 * 4 + i % 3, groups, 4 * sets, shader::kPlainSum};
+      if (metric == Metric::psnr) recipe = {first, 4 * groups, 1, shader::kPlainSum};
+      if (metric == Metric::butteraugli) recipe = {first + i, groups, 4, i == 0 ? shader::kMaximum : 3 << (i - 1)};
+      program_.totals.push_back({recipe, task_, layer, i});
+    }
+    if (mapped_) {
+      dispatch.pass.map = static_cast<int>(program_.map_size);
+      program_.map_size += count(layers()[layer].grid.size);
+    }
+    program_.dispatches.push_back(dispatch);
+  }
+
+  void by_plane(Code code, Size tile) {
+    for (size_t p = 0; p < layers().size(); ++p) {
+      pool(p, {code, pass(p, plan_.compared.plane_size(static_cast<int>(p))), tiles(layers()[p].grid.size, tile)}, 1, 1);
+    }
+  }
+
+  // Each scale leaves the next, with `floats` for each pixel, in `front`.
+  std::vector<Program::Dispatch> pyramid(Code code, size_t floats) {
+    std::vector<Program::Dispatch> scales;
+    size_t used = 0;
+    for (Size plane = size(); scales.size() < layers().size(); plane = tiles(plane, {2, 2})) {
+      scales.push_back({code, pass(scales.size(), plane), tiles(plane, kWindows)});
+      if (scales.size() == 1) continue;
+      scales.back().pass.source = scales[scales.size() - 2].pass.target = static_cast<int>(used);
+      used += floats * count(plane);
+    }
+    program_.front = std::max(program_.front, used);
+    return scales;
+  }
+
+  void ms_ssim() {
+    for (Program::Dispatch& scale : pyramid(ms_ssim_spirv, 2)) {
+      scale.pass.factors[0] = static_cast<float>(255 << (plan_.compared.depth - 8));
+      pool(scale.pass.layer, scale, 1, 3);
+    }
+  }
+
+  void ssimulacra2() {
+    const auto weights = ssimulacra2_weights(size());
+    for (Program::Dispatch& scale : pyramid(ssimulacra2_spirv, 6)) {
+      for (int i = 0; i < 18; ++i) {
+        shader::vec4& channel = scale.pass.weights[i / 6];
+        channel[i % 3] += weights[scale.pass.layer][i];
+        channel[3] += weights[scale.pass.layer][i];
+      }
+      pool(scale.pass.layer, scale, 6, 18);
+    }
+  }
+
+  Program::Dispatch butteraugli_resolution(size_t level, Size plane) {
+    const shader::Pass constants = pass(level, plane);
+    program_.dispatches.push_back({butteraugli_opsin_spirv, constants, tiles(plane, kGroup)});
+    for (const Code code : std::array<Code, 4>{butteraugli_low_spirv, butteraugli_medium_spirv, butteraugli_high_spirv, butteraugli_lines_spirv}) {
+      program_.dispatches.push_back({code, constants, tiles(plane, {kGroup.width, shader::kBlurTileHeight})});
+    }
+    return {butteraugli_combine_spirv, constants, tiles(plane, kGroup)};
+  }
+
+  void butteraugli() {
+    const Size half = tiles(size(), {2, 2});
+    const size_t front_planes = 6 * count(size());
+    program_.front = std::max(program_.front, front_planes + count(half));
+    program_.back = 8 * count(size());
+    int half_distances = kNowhere;
+    if (std::min(half.width, half.height) >= kButteraugliLeastSide) {
+      Program::Dispatch combine = butteraugli_resolution(1, half);
+      combine.pass.target = half_distances = static_cast<int>(front_planes);
+      program_.dispatches.push_back(combine);
+    }
+    Program::Dispatch combine = butteraugli_resolution(0, size());
+    combine.pass.source = half_distances;
+    pool(0, combine, 1, 4);
+  }
+
+  Program& program_;
+  const Plan& plan_;
+  size_t task_;
+  bool mapped_;
+};
+
+}  // namespace
+
+Program::Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes) {
+  for (size_t task = 0; task < plan.tasks.size(); ++task) Writer(*this, plan, task, plan.tasks[task].metric == mapped).write();
+  for (Dispatch& dispatch : dispatches) {
+    if (dispatch.pass.map != kNowhere) dispatch.pass.map += static_cast<int>(partials + 2 * totals.size());
+  }
+  dispatches.push_back({finish_spirv, {.source = static_cast<int>(recipes), .target = static_cast<int>(partials)}, {static_cast<int>(totals.size()), 1}});
+}
+
+void Program::read(const float* finished, std::vector<Sums>& sums, MapLayers* map) const {
+  for (const Total& total : totals) {
+    LayerSums& layer = sums[total.task][total.layer];
+    const int power = total.recipe[3];
+    layer[total.index] = (double{finished[0]} + finished[1]) * (power > shader::kMaximum ? std::pow(layer[0], power) : 1);
+    finished += 2;
+  }
+  if (map == nullptr) return;
+  for (Map& layer : map->layers) {
+    const Size size = layer.grid().size;
+    for (int y = 0; y < size.height; ++y, finished += size.width) std::copy_n(finished, size.width, layer.row(y));
+  }
+}
+
+}  // namespace vq::vulkan

@@ -1,0 +1,51 @@
+// How a pair's planes lie in the `frames` buffer.
+#pragma once
+
+#include "kernels/vulkan/backend.h"
+#include "shaders/interface.h"
+
+namespace vq::vulkan {
+
+// The buffer holds the sides' descriptions, their curves and the totals' recipes, which stay from frame
+// to frame, and then the samples. Components that share rows, as in NV12 or RGBA, go up together.
+class Upload {
+ public:
+  static constexpr size_t kRecipeRoom = 4096;  // bytes
+
+  // Rows of the host's, or all of a frame that is on the device already.
+  struct Span {
+    const uint8_t* data;
+    ptrdiff_t stride;
+    size_t row_bytes;
+    size_t rows;
+    size_t offset;
+    const DeviceFrame* resident;
+    size_t pitch() const { return (row_bytes + 3) / 4 * 4; }
+  };
+
+  void restart();
+  // `side` counts as in the shaders.
+  void add(int side, const Picture& picture, int depth, int planes, const DeviceFrame* resident);
+
+  // Changes whenever the recorded commands or the fixed part would.
+  const std::vector<int64_t>& signature() const { return signature_; }
+  const std::vector<Span>& spans() const { return spans_; }
+  size_t bytes() const { return end_; }
+  static size_t recipes_offset();
+  static size_t fixed_bytes() { return recipes_offset() + kRecipeRoom; }
+
+  // Both write to the start of the buffer's staging copy.
+  void write_descriptions(uint8_t* buffer) const;
+  void write_samples(uint8_t* buffer) const;
+
+ private:
+  const Span& span_for(const Picture& picture, int plane, int planes, const DeviceFrame* resident);
+
+  std::array<shader::Side, 4> sides_{};
+  std::array<Format, 4> formats_;
+  std::vector<Span> spans_;
+  std::vector<int64_t> signature_;
+  size_t end_ = 0;
+};
+
+}  // namespace vq::vulkan

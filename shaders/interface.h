@@ -1,0 +1,66 @@
+// What the host and the shaders agree on, for C++ and GLSL alike. Every member is 16 bytes or a scalar.
+#ifndef VQ_SHADERS_INTERFACE_H
+#define VQ_SHADERS_INTERFACE_H
+
+#include "kernels/metrics/constants.h"
+
+#ifdef __cplusplus
+#include <array>
+#include <cstdint>
+namespace vq::shader {
+using ivec4 = std::array<int32_t, 4>;
+using vec4 = std::array<float, 4>;
+#endif
+
+// 128 invocations and 16 kB of shared memory are what every device has.
+VQ_CONST int kGroupWidth = 16;
+VQ_CONST int kGroupHeight = 8;
+VQ_CONST int kWindowTile = 16;
+VQ_CONST int kBlurTileHeight = 32;
+VQ_CONST int kNowhere = -1;
+
+VQ_CONST int kFamilyYuv = 0;
+VQ_CONST int kFamilyRgb = 1;
+VQ_CONST int kCurveVideo = 0;
+VQ_CONST int kCurveSrgb = 1;
+VQ_CONST int kCurveTable = 2;
+VQ_CONST int kCurveHlg = 3;
+
+// A picture in the `frames` buffer.
+struct Side {
+  ivec4 planes[3];    // offset, stride and step in bytes, and the unused low bits
+  ivec4 samples;      // the mask of a sample's bits, the left shift to the compared depth, the family
+  ivec4 chroma;       // the last column and row, and the subsampling
+  vec4 site;          // x and y
+  ivec4 curve;        // its kind, and where its table begins, in words
+  vec4 matrix[3];     // code values and 1 to R'G'B'
+  vec4 primaries[3];  // to BT.709
+};
+// The sample metrics read the first two sides, the others the last two.
+VQ_CONST int kLightSide = 2;
+
+// Push constants. Offsets count floats.
+struct Pass {
+  int width;  // of the plane or scale
+  int height;
+  int columns;  // of its map
+  int rows;
+  int layer;
+  int source;
+  int target;
+  int partials;
+  int map;
+  int unused0, unused1, unused2;
+  vec4 factors;     // the peak of the samples, and the cd/m2 of a linear 1
+  vec4 weights[3];  // SSIMULACRA2's, for its map; the fourth says whether the channel is needed
+};
+
+// One sum for the last pass to finish is four words: its first partial, their count, their stride, and this.
+VQ_CONST int kPlainSum = 0;
+VQ_CONST int kMaximum = 1;  // anything higher is the power of a sum that is relative to the maximum
+
+#ifdef __cplusplus
+}  // namespace vq::shader
+#endif
+
+#endif

@@ -1,0 +1,28 @@
+spirv = []
+foreach name : [
+  'butteraugli_combine',
+  'butteraugli_high',
+  'butteraugli_lines',
+  'butteraugli_low',
+  'butteraugli_medium',
+  'butteraugli_opsin',
+  'finish',
+  'ms_ssim',
+  'psnr',
+  'psnr_hvs',
+  'ssim',
+  'ssim_block',
+  'ssim_fast',
+  'ssimulacra2',
+]
+  spirv += custom_target(
+    name + '.spv.h',
+    input: name + '.comp',
+    output: name + '.spv.h',
+    depfile: name + '.d',
+    command: [
+      glslang, '--quiet', '--target-env', 'vulkan1.1', '-I' + meson.project_source_root(),
+      '--vn', name + '_spirv', '--depfile', '@DEPFILE@', '-o', '@OUTPUT@', '@INPUT@',
+    ],
+  )
+endforeach

@@ -1,0 +1,65 @@
+// From the uploaded planes to code values and to linear light.
+
+int stored(int side, int plane, ivec2 at) {
+  const ivec4 where = sides[side].planes[plane];
+  const int byte = where.x + at.y * where.y + at.x * where.z;
+  return (int(frames[byte >> 2] >> (8 * (byte & 3))) & sides[side].samples.x) >> where.w;
+}
+
+int code(int side, int plane, ivec2 at) { return stored(side, plane, at) << sides[side].samples.y; }
+
+int luma(int side, ivec2 at) {
+  if (sides[side].samples.z != kFamilyRgb) return code(side, 0, at);
+  return (kLumaOfRgb[0] * code(side, 0, at) + kLumaOfRgb[1] * code(side, 1, at) + kLumaOfRgb[2] * code(side, 2, at) + 128) >> 8;
+}
+
+// Moments are taken of the sum and the difference, whose variance is the structural error itself.
+vec2 sum_and_difference(float a, float b) { return vec2(a + b, a - b); }
+vec4 moments_of(vec2 sd) { return vec4(sd, sd * sd); }
+vec2 variances(vec4 means) { return means.zw - means.xy * means.xy; }
+
+float ssim_error(vec4 means, float c1, float c2) {
+  const vec2 spread = variances(means);
+  const float luminance = 2 * squared(means.y) / (dot(means.xy, means.xy) + 2 * c1 * PEAK * PEAK);
+  const float structure = 2 * spread.y / (spread.x + spread.y + 2 * c2 * PEAK * PEAK);
+  return luminance + structure - luminance * structure;
+}
+
+vec2 chroma_at(int side, ivec2 at) {
+  at = clamp(at, ivec2(0), sides[side].chroma.xy);
+  return vec2(stored(side, 1, at), stored(side, 2, at));
+}
+
+float lerp(float from, float to, float share) { return from + (to - from) * share; }
+vec2 lerp(vec2 from, vec2 to, float share) { return from + (to - from) * share; }
+
+float display_curve(ivec4 curve, float signal) {
+  if (curve.x == kCurveVideo) return signal > 0 ? pow(signal, kVideoGamma) : 0;
+  if (curve.x == kCurveSrgb) return signal > kSrgbKnee ? pow((signal + kSrgbOffset) / (1 + kSrgbOffset), kVideoGamma) : signal / kSrgbSlope;
+  const float at = signal * kCurveSteps;
+  const int entry = curve.y + int(at);
+  return lerp(uintBitsToFloat(frames[entry]), uintBitsToFloat(frames[entry + 1]), fract(at));
+}
+
+vec3 light(int which, ivec2 at) {
+  const int side = kLightSide + which;
+  vec4 codes = vec4(stored(side, 0, at), 0, 0, 1);
+  if (sides[side].chroma.zw == ivec2(0)) {
+    codes.yz = chroma_at(side, at);
+  } else {
+    const vec2 place = (vec2(at) - sides[side].site.xy) / vec2(1 << sides[side].chroma.z, 1 << sides[side].chroma.w);
+    const ivec2 first = ivec2(floor(place));
+    const vec2 share = place - vec2(first);
+    codes.yz = lerp(lerp(chroma_at(side, first), chroma_at(side, first + ivec2(1, 0)), share.x),
+                    lerp(chroma_at(side, first + ivec2(0, 1)), chroma_at(side, first + 1), share.x), share.y);
+  }
+  vec3 rgb;
+  for (int c = 0; c < 3; ++c) rgb[c] = display_curve(sides[side].curve, clamp(dot(sides[side].matrix[c], codes), 0, 1));
+  if (sides[side].curve.x == kCurveHlg) {
+    rgb *= kHlgGain * pow(max(dot(rgb, vec3(kHlgLuminance[0], kHlgLuminance[1], kHlgLuminance[2])), 1e-12), kHlgExtraGamma);
+  }
+  return rgb * mat3(sides[side].primaries[0].xyz, sides[side].primaries[1].xyz, sides[side].primaries[2].xyz);
+}
+
+// A 3x3 matrix from the constants, which list it row by row.
+#define MIXED(m, v) (v * mat3(m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7], m[8]))
