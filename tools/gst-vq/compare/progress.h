@@ -1,0 +1,45 @@
+// A progress bar on standard error, if that is a terminal.
+#pragma once
+
+#include <unistd.h>
+
+#include <iostream>
+
+#include "tools/gst-vq/support.h"
+
+namespace tool {
+
+class Progress {
+ public:
+  Progress() = default;
+  ~Progress() { clear(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  // `share` is 0 if the length is not known.
+  void show(size_t frames, double share) {
+    constexpr size_t kWidth = 24;
+    const gint64 now = g_get_monotonic_time();
+    if (!terminal_ || now - shown_ < G_USEC_PER_SEC / 10) return;
+    shown_ = now;
+    const double seconds = static_cast<double>(now - began_) / G_USEC_PER_SEC;
+    std::string line = std::to_string(frames) + " frames, " + fixed(static_cast<double>(frames) / seconds, 1) + " fps";
+    if (share > 0) {
+      const auto done = static_cast<size_t>(share * kWidth);
+      const std::string left = clock_text(1e9 * seconds * (1 - share) / share);
+      line = '[' + std::string(done, '#') + std::string(kWidth - done, '.') + "] " + fixed(100 * share, 0) + "%  " + line + ", " + left.substr(0, left.size() - 3) + " left";
+    }
+    std::cerr << '\r' << line << "\033[K" << std::flush;
+  }
+
+  void clear() const {
+    if (terminal_) std::cerr << "\r\033[K" << std::flush;
+  }
+
+ private:
+  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  gint64 began_ = g_get_monotonic_time();
+  gint64 shown_ = began_;
+};
+
+}  // namespace tool

@@ -1,0 +1,96 @@
+// The data of the HTML report. However long the film, the page gets a bounded amount.
+#include <cmath>
+#include <numeric>
+
+#include "tools/gst-vq/compare/output.h"
+#include "tools/gst-vq/compare/snapshot.h"
+#include "tools/gst-vq/metrics.h"
+
+namespace tool {
+namespace {
+
+constexpr size_t kPoints = 1000;
+constexpr size_t kBins = 40;
+constexpr size_t kWorstFrames = 3;
+constexpr size_t kEvents = 200;
+
+double seconds_at(const Frames& frames, size_t row) {
+  const double time = frames.at("stream-time", row);
+  return std::isnan(time) ? frames.at("frame", row) / 25 : time / 1e9;
+}
+
+// The time, the mean and the worst score of each run of frames.
+Json series(const Frames& frames, const std::string& metric) {
+  const bool higher = metric_table()[metric]["higher-is-better"];
+  const size_t run = (frames.size() + kPoints - 1) / kPoints;
+  Json points = Json::array();
+  for (size_t first = 0; first < frames.size(); first += run) {
+    std::vector<double> scores;
+    for (size_t row = first; row < std::min(first + run, frames.size()); ++row) {
+      if (const double score = frames.at(metric, row); !std::isnan(score)) scores.push_back(score);
+    }
+    if (scores.empty()) continue;
+    points.push_back({seconds_at(frames, first), std::reduce(scores.begin(), scores.end()) / static_cast<double>(scores.size()), higher ? std::ranges::min(scores) : std::ranges::max(scores)});
+  }
+  return points;
+}
+
+// On the same bins for every file.
+Json histogram(const Results& results, const Frames& frames, const std::string& metric) {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const Result& result : results.files) {
+    low = std::min(low, result.summary.value(metric + "-min", low));
+    high = std::max(high, result.summary.value(metric + "-max", high));
+  }
+  const double width = std::max(high - low, 1e-3) / kBins;
+  std::vector<size_t> counts(kBins);
+  for (size_t row = 0; row < frames.size(); ++row) {
+    if (const double score = frames.at(metric, row); !std::isnan(score)) ++counts[std::min(static_cast<size_t>((score - low) / width), kBins - 1)];
+  }
+  return {{"low", low}, {"width", width}, {"counts", counts}};
+}
+
+// At least a second apart, or one bad scene would supply them all.
+Json worst_frames(const Result& result, const std::string& metric, const Options& options) {
+  const Frames& frames = result.frames;
+  const double sign = metric_table()[metric]["higher-is-better"] == true ? 1 : -1;
+  std::vector<std::pair<double, size_t>> ranking;
+  for (size_t row = 0; row < frames.size(); ++row) {
+    if (const double score = frames.at(metric, row); !std::isnan(score)) ranking.emplace_back(sign * score, row);
+  }
+  Json worst = Json::array();
+  while (!ranking.empty() && worst.size() < kWorstFrames) {
+    const size_t row = std::ranges::min(ranking).second;
+    std::erase_if(ranking, [&](const auto& other) { return std::abs(seconds_at(frames, other.second) - seconds_at(frames, row)) < 1; });
+    Json frame = frames.row(row);
+    try {
+      frame["pictures"] = snapshot(options, result.path, frames.row(row), metric);
+    } catch (const Failure& failure) {
+      frame["excuse"] = failure.what();
+    }
+    worst.push_back(std::move(frame));
+  }
+  return worst;
+}
+
+}  // namespace
+
+void write_report(std::ostream& out, const Results& results, const Options& options) {
+  Json data = {{"reference", results.reference}, {"partial", results.partial}, {"metrics", metric_table()}};
+  for (const Result& result : results.files) {
+    Json file = {{"path", result.path}, {"bitrate", result.bitrate}, {"summary", result.summary}, {"warnings", result.warnings},
+                 {"remarks", remarks(results, result, kEvents)}, {"charts", Json::object()}, {"worst", Json::array()}};
+    const std::vector<std::string> metrics = result.metrics();
+    for (const std::string& metric : metrics) file["charts"][metric] = {{"series", series(result.frames, metric)}, {"histogram", histogram(results, result.frames, metric)}};
+    if (!metrics.empty()) {
+      const std::string lead = std::ranges::max(metrics, {}, [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
+      file["lead"] = lead;
+      file["worst"] = worst_frames(result, lead, options);
+    }
+    data["files"].push_back(std::move(file));
+  }
+  out << page("report", data);
+}
+
+}  // namespace tool

@@ -1,0 +1,50 @@
+// What a comparison found.
+#pragma once
+
+#include "tools/gst-vq/support.h"
+
+namespace tool {
+
+// The vq-frame messages, by column: a film's would take ten times the memory as JSON.
+class Frames {
+ public:
+  void add(const GstStructure* message);
+  size_t size() const { return size_; }
+  std::vector<std::string> names() const;
+  // NaN where the frame has no such field.
+  double at(const std::string& name, size_t row) const;
+  Json row(size_t index) const;
+
+ private:
+  struct Column {
+    std::string name;
+    bool whole;
+    std::vector<double> values;
+  };
+  std::vector<Column> columns_;
+  size_t size_ = 0;
+};
+
+struct Result {
+  std::string path;
+  double bitrate = 0;
+  Json summary;
+  Frames frames;
+  std::vector<Json> events;  // vq-align
+  std::vector<std::string> warnings;
+
+  // Those that were scored.
+  std::vector<std::string> metrics() const;
+};
+
+struct Results {
+  std::string reference;
+  std::vector<Result> files;
+  bool partial = false;  // interrupted
+  bool ranged = false;
+};
+
+// Offsets, drops, freezes and early ends, in plain words; at most `most` of the events.
+std::vector<std::string> remarks(const Results& results, const Result& result, size_t most);
+
+}  // namespace tool

@@ -1,0 +1,224 @@
+#include "tools/gst-vq/compare/source.h"
+
+#include <gst/pbutils/pbutils.h>
+#include <gst/video/video.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "tools/gst-vq/compare/extent.h"
+
+namespace tool {
+namespace {
+
+std::string media_of(const GstCaps* caps) { return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : ""; }
+
+bool is_raw_file(const std::string& path) {
+  return g_regex_match_simple(R"(\.(yuv|raw|rgb)$)", path.c_str(), static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW), GRegexMatchFlags{});
+}
+
+// Files have no padding, whereas GStreamer rounds rows up. Returns the size of a frame.
+gsize describe_tight_planes(const GstVideoInfo& info, GstElement* parser) {
+  if (GST_VIDEO_FORMAT_INFO_IS_TILED(info.finfo) || info.finfo->pixel_stride[0] == 0) return info.size;
+  std::string strides;
+  std::string offsets;
+  gsize size = 0;
+  for (guint p = 0; p < info.finfo->n_planes; ++p) {
+    gsize stride = 0;
+    gsize rows = 0;
+    for (guint c = 0; c < info.finfo->n_components; ++c) {
+      if (info.finfo->plane[c] != p) continue;
+      stride = std::max<gsize>(stride, static_cast<gsize>(GST_VIDEO_INFO_COMP_WIDTH(&info, c)) * info.finfo->pixel_stride[c]);
+      rows = GST_VIDEO_INFO_COMP_HEIGHT(&info, c);
+    }
+    strides += (p > 0 ? "," : "") + std::to_string(stride);
+    offsets += (p > 0 ? "," : "") + std::to_string(size);
+    size += stride * rows;
+  }
+  gst_util_set_object_arg(G_OBJECT(parser), "plane-strides", ('<' + strides + '>').c_str());
+  gst_util_set_object_arg(G_OBJECT(parser), "plane-offsets", ('<' + offsets + '>').c_str());
+  return size;
+}
+
+template <class Function>
+void connect(GstElement* element, const char* signal, Function function, Source* source) {
+  g_signal_connect_data(element, signal, G_CALLBACK(+function), source, nullptr, GConnectFlags{});
+}
+
+}  // namespace
+
+void Source::open(GstElement* pipeline, const Options& options) {
+  std::error_code error;
+  if (access(path_.c_str(), R_OK) != 0) throw failure(g_strerror(errno));
+  if (!std::filesystem::is_regular_file(path_, error)) throw failure("it is not a regular file");
+  if (std::filesystem::file_size(path_, error) == 0) throw failure("the file is empty");
+
+  output_ = bin_ = add_element(pipeline, "bin");
+  GstElement* file = add_element(bin_, "filesrc");
+  g_object_set(file, "location", path_.c_str(), nullptr);
+  filter_ = add_element(bin_, "capsfilter");
+  gst_util_set_object_arg(G_OBJECT(filter_), "caps", "video/x-raw");
+  gst_element_link(file, is_raw_file(path_) ? add_raw_parser(options) : add_decoder());
+  pad_ = gst_ghost_pad_new("src", hold(gst_element_get_static_pad(filter_, "src")).get());
+  gst_element_add_pad(bin_, pad_);
+
+  const auto hold_back = [](GstPad*, GstPadProbeInfo*, gpointer self) {
+    static_cast<Source*>(self)->ready_ = true;
+    return GST_PAD_PROBE_OK;
+  };
+  block_ = gst_pad_add_probe(pad_, static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER), hold_back, this, nullptr);
+  const auto observe = [](GstPad*, GstPadProbeInfo* info, gpointer self) { return static_cast<Source*>(self)->on_output(info); };
+  gst_pad_add_probe(pad_, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, observe, this, nullptr);
+  wait_for_first_frame(pipeline);
+
+  if (gint64 length = 0; !image_ && gst_pad_query_duration(pad_, GST_FORMAT_TIME, &length) && length > 0) duration_ = length;
+  if (is_rotated()) {
+    output_ = add_chain(pipeline, "videoconvert dither=none ! videoflip video-direction=auto");
+    gst_element_link(bin_, output_);
+  }
+}
+
+GstElement* Source::add_raw_parser(const Options& options) {
+  if (options.raw_size.empty()) throw failure("a raw file needs --size WxH, and --format unless it is I420");
+  const std::vector<std::string> sides = split(options.raw_size, "x");
+  std::array<guint64, 2> size{};
+  for (size_t i = 0; i < 2; ++i) {
+    if (sides.size() != 2 || !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, 16384, &size[i], nullptr)) throw Failure("--size: \"" + options.raw_size + "\" is not WxH");
+  }
+  GstVideoInfo info;
+  const GstVideoFormat format = gst_video_format_from_string(options.raw_format.c_str());
+  if (format <= GST_VIDEO_FORMAT_ENCODED || !gst_video_info_set_format(&info, format, size[0], size[1])) {
+    throw Failure("--format: \"" + options.raw_format + "\" is not a GStreamer format such as I420, NV12, Y444 or I420_10LE");
+  }
+  g_auto(GValue) rate = G_VALUE_INIT;
+  g_value_init(&rate, GST_TYPE_FRACTION);
+  if (!gst_value_deserialize(&rate, options.raw_rate.c_str()) || gst_value_get_fraction_numerator(&rate) <= 0) {
+    throw Failure("--rate: \"" + options.raw_rate + "\" is not a rate such as 25 or 30000/1001");
+  }
+  GstElement* parser = add_element(bin_, "rawvideoparse");
+  g_object_set(parser, "format", format, "width", info.width, "height", info.height, nullptr);
+  g_object_set_property(G_OBJECT(parser), "framerate", &rate);
+  const gsize frame = describe_tight_planes(info, parser);
+  g_object_set(parser, "frame-size", static_cast<guint>(frame), nullptr);
+  if (std::filesystem::file_size(path_) % frame != 0) {
+    throw failure("it is truncated, or not " + options.raw_size + " " + options.raw_format + ": its size is no multiple of " + std::to_string(frame) + " bytes");
+  }
+  // A raw file says nothing of its colours, so the parser's guesses must not pass for tags.
+  GstElement* untag = add_element(bin_, "capssetter");
+  g_autoptr(GstCaps) caps = gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, info.finfo->name, "width", G_TYPE_INT, info.width, "height", G_TYPE_INT, info.height, nullptr);
+  gst_caps_set_value(caps, "framerate", &rate);
+  g_object_set(untag, "caps", caps, "replace", TRUE, nullptr);
+  gst_element_link_many(parser, untag, filter_, nullptr);
+  return parser;
+}
+
+GstElement* Source::add_decoder() {
+  GstElement* decoder = add_element(bin_, "decodebin");
+  connect(decoder, "autoplug-continue", [](GstElement*, GstPad* pad, GstCaps* caps, Source* self) -> gboolean {
+    const std::string media = media_of(caps);
+    if (media.starts_with("image/") && g_str_equal(GST_OBJECT_NAME(GST_OBJECT_PARENT(pad)), "typefind")) self->image_ = true;
+    return !media.starts_with("audio/") && !media.starts_with("text/") && !media.starts_with("subpicture/");
+  }, this);
+  connect(decoder, "unknown-type", [](GstElement*, GstPad*, GstCaps* caps, Source* self) {
+    if (!media_of(caps).starts_with("video/") && !media_of(caps).starts_with("image/")) return;
+    g_autofree gchar* codec = gst_pb_utils_get_codec_description(caps);
+    self->note("no GStreamer plugin for " + (codec != nullptr ? std::string(codec) : media_of(caps)) + " is installed");
+  }, this);
+  connect(decoder, "pad-added", [](GstElement*, GstPad* pad, Source* self) {
+    g_autoptr(GstCaps) caps = gst_pad_query_caps(pad, nullptr);
+    if (media_of(caps) == "video/x-raw") gst_pad_link(pad, hold(gst_element_get_static_pad(self->filter_, "sink")).get());
+  }, this);
+  connect(decoder, "no-more-pads", [](GstElement*, Source* self) {
+    if (!gst_pad_is_linked(hold(gst_element_get_static_pad(self->filter_, "sink")).get())) self->note("it has no video");
+  }, this);
+  connect(decoder, "element-added", [](GstElement*, GstElement* element, Source* self) {
+    if (!GST_IS_VIDEO_DECODER(element)) return;
+    const auto count = [](GstPad*, GstPadProbeInfo* info, gpointer source) {
+      static_cast<Source*>(source)->coded_bytes_ += gst_buffer_get_size(GST_BUFFER(info->data));
+      ++static_cast<Source*>(source)->coded_frames_;
+      return GST_PAD_PROBE_OK;
+    };
+    gst_pad_add_probe(GST_VIDEO_DECODER_SINK_PAD(element), GST_PAD_PROBE_TYPE_BUFFER, count, self, nullptr);
+  }, this);
+  return decoder;
+}
+
+void Source::note(const std::string& obstacle) {
+  const std::lock_guard lock(mutex_);
+  if (obstacle_.empty()) obstacle_ = obstacle;
+}
+
+Failure Source::failure(GstMessage* error) const {
+  g_autoptr(GError) details = nullptr;
+  gst_message_parse_error(error, &details, nullptr);
+  const std::lock_guard lock(mutex_);
+  if (!ready_ && !obstacle_.empty()) return failure(obstacle_);
+  if (g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) || g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE)) {
+    return failure("it is not a video or an image that GStreamer knows");
+  }
+  return failure(std::string("it is truncated or cannot be decoded: ") + details->message);
+}
+
+void Source::wait_for_first_frame(GstElement* pipeline) {
+  gst_element_set_state(bin_, GST_STATE_PAUSED);
+  const auto bus = hold(gst_element_get_bus(pipeline));
+  while (!ready_) {
+    g_autoptr(GstMessage) error = gst_bus_timed_pop_filtered(bus.get(), 2 * GST_MSECOND, GST_MESSAGE_ERROR);
+    if (error != nullptr) throw failure(error);
+    if (ended_) throw failure("it is truncated or cannot be decoded: it yields no frame");
+    const std::lock_guard lock(mutex_);
+    if (!ready_ && !obstacle_.empty()) throw failure(obstacle_);
+  }
+}
+
+bool Source::is_rotated() const {
+  for (guint i = 0;; ++i) {
+    g_autoptr(GstEvent) event = gst_pad_get_sticky_event(pad_, GST_EVENT_TAG, i);
+    if (event == nullptr) return false;
+    GstTagList* tags = nullptr;
+    gst_event_parse_tag(event, &tags);
+    g_autofree gchar* orientation = nullptr;
+    if (gst_tag_list_get_string(tags, GST_TAG_IMAGE_ORIENTATION, &orientation) && !g_str_equal(orientation, "rotate-0")) return true;
+  }
+}
+
+bool Source::seek(GstClockTime start, std::optional<GstClockTime> stop) {
+  return gst_pad_send_event(pad_, gst_event_new_seek(1, GST_FORMAT_TIME, static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE), GST_SEEK_TYPE_SET,
+                                                     static_cast<gint64>(start), stop ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE, static_cast<gint64>(stop.value_or(0))));
+}
+
+GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
+  if (GST_IS_EVENT(info->data)) {
+    if (GST_EVENT_TYPE(info->data) == GST_EVENT_SEGMENT) gst_event_copy_segment(GST_EVENT(info->data), &segment_);
+    if (GST_EVENT_TYPE(info->data) == GST_EVENT_EOS) ended_ = true;
+    return GST_PAD_PROBE_OK;
+  }
+  if (cut_) {
+    gst_pad_send_event(hold(gst_pad_get_peer(pad_)).get(), gst_event_new_eos());
+    return GST_PAD_PROBE_OK;
+  }
+  const GstBuffer* frame = GST_BUFFER(info->data);
+  if (segment_.format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID(frame->pts)) return GST_PAD_PROBE_OK;
+  const GstClockTime length = GST_CLOCK_TIME_IS_VALID(frame->duration) ? frame->duration : 0;
+  const GstClockTime time = gst_segment_to_stream_time(&segment_, GST_FORMAT_TIME, frame->pts);
+  if (GST_CLOCK_TIME_IS_VALID(time)) position_ = time + length;
+  shown_time_ += length;
+  ++shown_frames_;
+  return GST_PAD_PROBE_OK;
+}
+
+// By the frame, since a seek decodes more than it shows.
+double Source::bitrate() const {
+  if (image_ || coded_frames_ == 0 || shown_time_ == 0) return 0;
+  return 8e9 * static_cast<double>(coded_bytes_) / static_cast<double>(coded_frames_) * static_cast<double>(shown_frames_) / static_cast<double>(shown_time_);
+}
+
+void Source::check_complete(std::optional<GstClockTime> stop) const {
+  constexpr GstClockTime kSlack = 300 * GST_MSECOND;
+  if (!ended_ || cut_ || !duration_ || position_ + kSlack >= std::min(*duration_, stop.value_or(*duration_))) return;
+  // The video may simply be shorter than the sound.
+  if (extent_of(path_) + kSlack >= *duration_) return;
+  throw failure("it is truncated: it ends at " + clock_text(static_cast<double>(position_)) + " of " + clock_text(static_cast<double>(*duration_)));
+}
+
+}  // namespace tool

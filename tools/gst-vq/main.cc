@@ -1,0 +1,30 @@
+#include <clocale>
+#include <iostream>
+
+#include "tools/gst-vq/commands.h"
+#include "tools/gst-vq/support.h"
+
+int main(int count, char** arguments) try {
+  // Only the character set, so that numbers keep their points and GStreamer's messages match ours.
+  std::setlocale(LC_CTYPE, "");
+  const std::string command = count > 1 ? arguments[1] : "";
+  if (command == "compare" || command == "monitor") {
+    gst_init(nullptr, nullptr);
+    std::setlocale(LC_NUMERIC, "C");
+    g_set_prgname(("gst-vq " + command).c_str());
+    return (command == "compare" ? tool::compare : tool::monitor)(arguments + 1);
+  }
+  if (command == "--version") {
+    std::cout << "gst-vq " VQ_VERSION "\n";
+    return 0;
+  }
+  const bool asked = command == "--help" || command == "-h";
+  (asked ? std::cout : std::cerr) << "Usage:\n"
+                                     "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
+                                     "  gst-vq monitor [--listen HOST:PORT] PIPELINE...     serve a pipeline's scores over HTTP\n"
+                                     "Each command has its own --help.\n";
+  return asked ? 0 : 2;
+} catch (const std::exception& error) {
+  std::cerr << "gst-vq: " << tool::printable(error.what()) << '\n';
+  return 2;
+}

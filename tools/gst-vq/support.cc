@@ -1,0 +1,114 @@
+#include "tools/gst-vq/support.h"
+
+#include <gio/gio.h>
+
+#include <charconv>
+
+namespace tool {
+namespace {
+
+Json value_to_json(const GValue* value) {
+  if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_get_double(value);
+  if (G_VALUE_HOLDS_UINT64(value)) return g_value_get_uint64(value) == GST_CLOCK_TIME_NONE ? Json() : Json(g_value_get_uint64(value));
+  if (G_VALUE_HOLDS_INT64(value)) return g_value_get_int64(value);
+  if (G_VALUE_HOLDS_BOOLEAN(value)) return g_value_get_boolean(value) != FALSE;
+  if (G_VALUE_HOLDS_STRING(value) && g_value_get_string(value) != nullptr) return g_value_get_string(value);
+  if (GST_VALUE_HOLDS_STRUCTURE(value)) return to_json(gst_value_get_structure(value));
+  if (!GST_VALUE_HOLDS_ARRAY(value)) return nullptr;
+  Json list = Json::array();
+  for (guint i = 0; i < gst_value_array_get_size(value); ++i) list.push_back(value_to_json(gst_value_array_get_value(value, i)));
+  return list;
+}
+
+std::string resource(const std::string& name) {
+  g_autoptr(GBytes) bytes = g_resources_lookup_data(("/vq/" + name).c_str(), G_RESOURCE_LOOKUP_FLAGS_NONE, nullptr);
+  return {static_cast<const char*>(g_bytes_get_data(bytes, nullptr)), g_bytes_get_size(bytes)};
+}
+
+}  // namespace
+
+std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
+  return {GST_ELEMENT(gst_object_ref_sink(pipeline)), [](GstElement* held) {
+            gst_element_set_state(held, GST_STATE_NULL);
+            gst_object_unref(held);
+          }};
+}
+
+GstElement* add_element(GstElement* bin, const char* factory) {
+  GstElement* element = gst_element_factory_make(factory, nullptr);
+  if (element == nullptr) throw Failure(std::string("the GStreamer element ") + factory + " is not installed");
+  gst_bin_add(GST_BIN(bin), element);
+  return element;
+}
+
+GstElement* add_chain(GstElement* bin, const std::string& description) {
+  g_autoptr(GError) error = nullptr;
+  GstElement* chain = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+  if (error != nullptr) throw Failure(error->message);
+  gst_bin_add(GST_BIN(bin), chain);
+  return chain;
+}
+
+std::string problem_text(GstMessage* message) {
+  g_autoptr(GError) error = nullptr;
+  (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(message, &error, nullptr);
+  return error->message;
+}
+
+Json to_json(const GstStructure* structure) {
+  Json object = Json::object();
+  for (int i = 0; i < gst_structure_n_fields(structure); ++i) {
+    const char* name = gst_structure_nth_field_name(structure, i);
+    object[name] = value_to_json(gst_structure_get_value(structure, name));
+  }
+  return object;
+}
+
+Json structure_property(GstElement* element, const char* name) {
+  g_autoptr(GstStructure) structure = nullptr;
+  g_object_get(element, name, &structure, nullptr);
+  return to_json(structure);
+}
+
+std::string dump(const Json& value) { return value.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+std::string fixed(double value, int places) {
+  std::array<char, 400> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
+}
+
+std::string clock_text(double nanoseconds) {
+  const auto hundredths = static_cast<int64_t>(std::abs(nanoseconds) / 1e7 + 0.5);
+  const auto two = [](int64_t value) { return (value < 10 ? "0" : "") + std::to_string(value); };
+  const int64_t minutes = hundredths / 6000;
+  return (minutes >= 60 ? std::to_string(minutes / 60) + ':' + two(minutes % 60) : std::to_string(minutes)) + ':' + two(hundredths / 100 % 60) + '.' + two(hundredths % 100);
+}
+
+std::string printable(const std::string& text) {
+  g_autofree gchar* valid = g_utf8_make_valid(text.c_str(), -1);
+  std::string shown;
+  for (const char* at = valid; *at != 0; at = g_utf8_next_char(at)) {
+    shown += g_unichar_iscntrl(g_utf8_get_char(at)) ? "?" : std::string(at, static_cast<const char*>(g_utf8_next_char(at)));
+  }
+  return shown;
+}
+
+std::vector<std::string> split(const std::string& text, const char* separators) {
+  g_auto(GStrv) pieces = g_strsplit_set(text.c_str(), separators, -1);
+  std::vector<std::string> parts;
+  for (gchar** piece = pieces; *piece != nullptr; ++piece) {
+    if (*g_strstrip(*piece) != 0) parts.emplace_back(*piece);
+  }
+  return parts;
+}
+
+std::string page(const std::string& name, const Json& data) {
+  // Without a "<", nothing in the data can end its script element.
+  std::string safe;
+  for (const char c : dump(data)) safe += c == '<' ? "\\u003c" : std::string(1, c);
+  std::string html = resource(name + ".html") + "<style>" + resource("style.css") + "</style>\n<script id=\"data\" type=\"application/json\">" + safe + "</script>\n";
+  for (const std::string& script : {std::string("chart.min.js"), std::string("common.js"), name + ".js"}) html += "<script>" + resource(script) + "\n</script>\n";
+  return html;
+}
+
+}  // namespace tool

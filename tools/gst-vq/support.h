@@ -1,0 +1,50 @@
+// What both commands share: handles, errors, text and JSON.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <memory>
+#include <nlohmann/json.hpp>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace tool {
+
+using Json = nlohmann::ordered_json;
+
+// Ends the program with this one line and status 2.
+struct Failure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+template <class T>
+std::shared_ptr<T> hold(T* object) {
+  return object == nullptr ? nullptr : std::shared_ptr<T>(object, g_object_unref);
+}
+
+// Stops it before letting go.
+std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline);
+// Both throw Failure if an element is not installed, and add what they make to `bin`.
+GstElement* add_element(GstElement* bin, const char* factory);
+GstElement* add_chain(GstElement* bin, const std::string& description);
+
+// Of an error or a warning.
+std::string problem_text(GstMessage* message);
+// Times that are not known become null.
+Json to_json(const GstStructure* structure);
+Json structure_property(GstElement* element, const char* name);
+// Bytes that are not UTF-8 are replaced.
+std::string dump(const Json& value);
+
+std::string fixed(double value, int places);
+std::string clock_text(double nanoseconds);
+// For a terminal: control characters are shown, not obeyed.
+std::string printable(const std::string& text);
+// Trimmed, and without empty parts.
+std::vector<std::string> split(const std::string& text, const char* separators);
+
+// A page of web/ with its scripts and style inside it.
+std::string page(const std::string& name, const Json& data);
+
+}  // namespace tool
