@@ -1,0 +1,141 @@
+"""benchmark.py BUILD [SECTION...]: times the kernels, the element and the peers side by side.
+
+Timings on a shared machine drift, so each ratio is the median of rounds in which its two sides ran back to back.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+import peers
+from footage import h264_pair, raw_clip
+
+BUILD = Path(sys.argv[1]).resolve()
+PROGRAMS = BUILD / "tests"
+FOLDER = BUILD / "footage"
+ROUNDS = 5
+METRICS = ["psnr", "ssim-fast", "ssim-block", "ssim", "psnr-hvs", "ms-ssim", "ssimulacra2", "butteraugli"]
+
+
+def lines(program, *arguments):
+    return [line.split() for line in subprocess.check_output([PROGRAMS / program, *map(str, arguments)], text=True).splitlines()]
+
+
+LEVELS = [level for (level,) in reversed(lines("bench-kernels"))]
+
+
+def kernel(clip, case, level=LEVELS[0]):
+    return float(lines("bench-kernels", *clip.arguments, level, case)[0][1])
+
+
+def element(clip, *arguments):
+    return {name: float(value) for name, value in lines("bench-element", *clip.arguments[:2], *arguments)}
+
+
+def table(title, header, rows):
+    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print("| " + " | ".join(f"{cell:.{3 if cell < 999 else 4}g}" if isinstance(cell, float) else str(cell) for cell in row) + " |", flush=True)
+
+
+def side_by_side(first, second, rounds=ROUNDS):
+    """The median of each, and of their ratio."""
+    pairs = [(first(), second()) for _ in range(rounds)]
+    return [median(a for a, _ in pairs), median(b for _, b in pairs), median(a / b for a, b in pairs)]
+
+
+def levels(clip):
+    def row(metric):
+        memory = float(lines("bench-kernels", *clip.arguments, LEVELS[0], metric)[0][2])
+        return [metric, *(kernel(clip, metric, level) for level in LEVELS), memory]
+
+    table("ms per 1080p frame on one thread", ["Metric", *LEVELS, "Working memory, MB"], map(row, METRICS))
+
+
+def against_peers(clip):
+    shown = LEVELS[:2] if LEVELS[0] == "avx512" else LEVELS[:1]
+
+    def row(metric, peer, target, measure):
+        rounds = [[measure(clip), *(kernel(clip, metric, level) for level in shown)] for _ in range(ROUNDS)]
+        ratios = [median(times[0] / times[1 + i] for times in rounds) for i in range(len(shown))]
+        return [metric, peer, median(times[0] for times in rounds), median(times[1] for times in rounds), *ratios, target]
+
+    header = ["Metric", "Peer", "Peer, ms", "Ours, ms", *(f"Ratio, {level}" for level in shown), "Aim"]
+    table("Against the peers that are installed", header, (row(*peer) for peer in peers.installed()))
+
+
+def costs(clip):
+    cases = [("psnr", "read", 1.3), ("monitor", "psnr", 2), ("pairing", "ssim-fast", 0.5), ("overlay", "ssimulacra2", 0.25), ("ssimulacra2-map", "ssimulacra2", "")]
+    rows = ([a, b, *side_by_side(lambda a=a: kernel(clip, a), lambda b=b: kernel(clip, b)), aim] for a, b, aim in cases)
+    table("One cost against another", ["A", "B", "A, ms", "B, ms", "A / B", "Aim"], rows)
+
+
+def scaling(clip):
+    large, deep = raw_clip(FOLDER, 3840, 2160), raw_clip(FOLDER, depth=10)
+
+    def ratio(other, metric):
+        return side_by_side(lambda: kernel(other, metric), lambda: kernel(clip, metric), 3)[2]
+
+    rows = ([metric, ratio(large, metric) / 4, ratio(deep, metric)] for metric in ["read", *METRICS])
+    table("Time per pixel, relative to 1080p at 8 bits", ["Metric", "2160p (aim 1.2)", "10 bits (aim 1.3)"], rows)
+
+
+def through_element(clip):
+    def row(metric):
+        threads = side_by_side(lambda: element(clip, metric, 1, 0)["wall"], lambda: element(clip, metric, 2, 0)["wall"])
+        return [metric, *threads, side_by_side(lambda: element(clip, metric, 1, 0)["cpu"], lambda: kernel(clip, metric))[2]]
+
+    header = ["Metric", "One thread, ms", "Two threads, ms", "Gain (aim 1.8)", "Process CPU / kernel (aim 1.1)"]
+    table("Through the element", header, map(row, ["ssimulacra2", "butteraugli"]))
+
+
+def live(clip):
+    def row(metric, rate):
+        result = element(clip, metric, 0, rate)
+        return [metric, rate, int(result["frames"]), int(result["lost"]), result["p99"], 100 * result["scored"] / result["frames"]]
+
+    header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms (aim 1)", "Scored, %"]
+    table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60)])
+
+
+def launch(files, *properties):
+    decoders = [["filesrc", f"location={path}", "!", "decodebin", "!"] for path in files]
+    if not properties:
+        return peers.usage("gst-launch-1.0", "-q", *decoders[0], "fakesink", *decoders[1], "fakesink")
+    line = ["vqcompare", "name=vq", *properties, "!", "fakesink", *decoders[0], "vq.reference", *decoders[1], "vq.distorted"]
+    return peers.usage("gst-launch-1.0", "-q", *line)
+
+
+def files(_):
+    pair = h264_pair(FOLDER, 5)
+
+    def ffmpeg(name):
+        return peers.usage("ffmpeg", "-v", "error", "-i", pair[1], "-i", pair[0], "-lavfi", name, "-f", "null", "-").wall
+
+    rows = ([metric, *side_by_side(lambda m=metric: launch(pair, f"metrics={m}").wall, lambda n=name: ffmpeg(n), 3)] for metric, name in [("psnr", "psnr"), ("ssim-fast", "ssim")])
+    table("Two H.264 files of 600 frames, wall time", ["Metric", "gst-launch-1.0, ms", "FFmpeg, ms", "Ratio (aim 1)"], rows)
+
+    def added(repeats):
+        pair = h264_pair(FOLDER, repeats)
+        return [120 * repeats, launch(pair, "threads=2", "metrics=psnr+ssim+ssimulacra2").peak - launch(pair).peak]
+
+    table("Peak memory beyond decoding", ["Frames", "MB (aim 200)"], map(added, [1, 10]))
+
+
+def vulkan(clip):
+    if not (PROGRAMS / "bench-vulkan").exists():
+        return
+    device, *rows = lines("bench-vulkan", *clip.arguments[:2])
+    header = ["Metric", "Dispatches", "Device memory, MB", "Bytes up", "Bytes down", "Device time, ms"]
+    table(f"Per 1080p frame on {' '.join(device)}", header, rows)
+
+
+SECTIONS = {section.__name__: section for section in (levels, against_peers, costs, scaling, through_element, live, files, vulkan)}
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    os.environ["GST_PLUGIN_PATH"] = str(BUILD / "gst")
+    for name in sys.argv[2:] or SECTIONS:
+        SECTIONS[name](raw_clip(FOLDER))

@@ -1,0 +1,60 @@
+"""Real content for the benchmark: a pan over a photograph, and its x264 encode."""
+
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+PHOTO = "/usr/share/libjxl-testdata/jxl/flower/flower.png"
+FRAMES = 8
+
+
+def ffmpeg(*arguments):
+    subprocess.run(["ffmpeg", "-v", "error", "-y", *map(str, arguments)], check=True)
+
+
+@dataclass
+class Clip:
+    reference: Path
+    distorted: Path
+    width: int
+    height: int
+    depth: int
+
+    @property
+    def pixel_format(self):
+        return "yuv420p" if self.depth == 8 else "yuv420p10le"
+
+    def ffmpeg_input(self, path):
+        return ["-f", "rawvideo", "-pix_fmt", self.pixel_format, "-s", f"{self.width}x{self.height}", "-i", path]
+
+    @property
+    def arguments(self):
+        return [str(value) for value in (self.reference, self.distorted, self.width, self.height, self.depth)]
+
+
+def pan(frames, width=1920, height=1080):
+    steps = f"crop=1920:1080:'170+160*sin(n/20)':'210+200*cos(n/31)',scale={width}:{height}:out_color_matrix=bt709"
+    return ["-i", PHOTO, "-vf", f"loop={frames}:1,{steps}", "-frames:v", frames]
+
+
+def raw_clip(folder, width=1920, height=1080, depth=8):
+    stem = f"{height}p-{depth}"
+    clip = Clip(folder / f"{stem}-reference.yuv", folder / f"{stem}-distorted.yuv", width, height, depth)
+    if not clip.distorted.exists():
+        ffmpeg(*pan(FRAMES, width, height), "-pix_fmt", clip.pixel_format, clip.reference)
+        ffmpeg(*clip.ffmpeg_input(clip.reference), "-preset", "veryfast", "-crf", 30, folder / "encode.mkv")
+        ffmpeg("-i", folder / "encode.mkv", "-pix_fmt", clip.pixel_format, clip.distorted)
+    return clip
+
+
+def h264_pair(folder, repeats):
+    """Two H.264 files of 120 frames times `repeats`."""
+    paths = []
+    for quality in (16, 30):
+        once, path = folder / f"crf{quality}.mp4", folder / f"crf{quality}-{repeats}.mp4"
+        if not once.exists():
+            ffmpeg(*pan(120), "-pix_fmt", "yuv420p", "-preset", "veryfast", "-crf", quality, once)
+        if not path.exists():
+            ffmpeg("-stream_loop", repeats - 1, "-i", once, "-c", "copy", path)
+        paths.append(path)
+    return paths

@@ -1,0 +1,129 @@
+// bench-kernels REFERENCE DISTORTED WIDTH HEIGHT DEPTH LEVEL CASE...
+// Prints each case's CPU time in ms per frame, on one thread, and the working memory that it took in MB.
+#include <malloc.h>
+
+#include <cstdio>
+#include <cstring>
+#include <functional>
+
+#include "gst/heatmap/annotations.h"
+#include "kernels/scorer.h"
+#include "tests/bench/clip.h"
+
+namespace vq::bench {
+namespace {
+
+using Work = std::function<void(size_t frame)>;
+
+struct Inputs {
+  Clip reference;
+  Clip distorted;
+  Simd level;
+  PicturePair operator[](size_t frame) const { return {reference[frame], distorted[frame]}; }
+};
+
+// One word of each cache line, from both frames at once: the least that any metric must wait for.
+Work just_read(const Inputs& in) {
+  return [&](size_t frame) {
+    const auto& a = in.reference.frames[frame];
+    const auto& b = in.distorted.frames[frame];
+    const size_t half = a.size() / 2;
+    unsigned sum = 0;
+    for (size_t i = 0; i < half; i += kAlignment) sum += a[i] + b[i] + a[half + i] + b[half + i];
+    asm volatile("" : : "r"(sum));
+  };
+}
+
+Work scoring(const Inputs& in, const Settings& settings, bool with_map) {
+  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers()](size_t frame) mutable {
+    scorer->score(in[frame], settings, with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt);
+  };
+}
+
+// Painting, annotations and the copy into the output frame.
+Work overlay(const Inputs& in) {
+  struct State {
+    Config config;
+    MapLayers map;
+    Outcome outcome;
+    Renderer renderer;
+    Annotations annotations;
+    Image output;
+  };
+  const auto state = std::make_shared<State>();
+  state->config.scoring = {{Metric::ssimulacra2}, in.level};
+  state->outcome.fate = Fate::scored;
+  state->outcome.measurement = make_cpu_scorer()->score(in[0], state->config.scoring, MapRequest{Metric::ssimulacra2, &state->map});
+  state->output.reset(in.distorted.format);
+  return [&in, state](size_t frame) {
+    const Scene scene = {in.distorted[frame], in.reference[frame], &state->map, Metric::ssimulacra2};
+    Image& canvas = state->renderer.render(scene, {}, in.distorted.format, in.level);
+    state->annotations.draw(state->outcome, scene, state->config, canvas);
+    std::array<Destination, 3> to;
+    for (int p = 0; p < 3; ++p) to[p] = {state->output.row(p, 0), state->output.picture().planes[p].stride};
+    write_out(in.level, canvas.picture(), to);
+  };
+}
+
+// Both fingerprints and the search. The clip is played back and forth, so that it never cuts.
+Work pairing(const Inputs& in) {
+  return [&in, pairer = std::shared_ptr(make_pairer(Align::content)), printer = Fingerprinter(), number = uint64_t{0}](size_t) mutable {
+    const size_t last = in.reference.frames.size() - 1;
+    const size_t phase = number % (2 * last);
+    const PicturePair pair = in[std::min(phase, 2 * last - phase)];
+    pairer->add_reference({.number = number, .print = std::make_shared<Fingerprint>(printer.take(pair.reference))});
+    pairer->add_distorted({.number = number++, .print = std::make_shared<Fingerprint>(printer.take(pair.distorted))});
+    while (pairer->next(0)) {
+    }
+  };
+}
+
+Work work_for(const std::string& name, const Inputs& in) {
+  if (name == "read") return just_read(in);
+  if (name == "overlay") return overlay(in);
+  if (name == "pairing") return pairing(in);
+  if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
+  if (name == "monitor") return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}}, false);
+  return scoring(in, {{fields()[find_field(name).value()].metric}, in.level}, false);
+}
+
+double heap_megabytes() {
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd) / 1e6;
+}
+
+void measure(const std::string& name, const Inputs& in) {
+  constexpr double kLeastTime = 500;
+  const double heap = heap_megabytes();
+  const Work work = work_for(name, in);
+  work(0);
+  const size_t frames = in.reference.frames.size();
+  std::vector<double> passes;
+  for (const double began = milliseconds(CLOCK_THREAD_CPUTIME_ID); milliseconds(CLOCK_THREAD_CPUTIME_ID) - began < kLeastTime;) {
+    const double start = milliseconds(CLOCK_THREAD_CPUTIME_ID);
+    for (size_t frame = 0; frame < frames; ++frame) work(frame);
+    passes.push_back((milliseconds(CLOCK_THREAD_CPUTIME_ID) - start) / static_cast<double>(frames));
+  }
+  std::printf("%s %.4f %.2f\n", name.c_str(), percentile(passes, 50), heap_megabytes() - heap);
+}
+
+}  // namespace
+}  // namespace vq::bench
+
+int main(int count, char** values) try {
+  using namespace vq;
+  const std::vector<std::string> arguments(values, values + count);
+  if (count == 1) {
+    for (const Simd level : available_levels()) std::printf("%s\n", name(level).data());
+    return 0;
+  }
+  const Size size = {std::stoi(arguments.at(3)), std::stoi(arguments.at(4))};
+  const int depth = std::stoi(arguments.at(5));
+  const auto level = std::ranges::find(available_levels(), arguments.at(6), name);
+  if (level == available_levels().end()) throw Error("this machine has no " + arguments[6]);
+  const bench::Inputs inputs = {{arguments[1], size, depth}, {arguments[2], size, depth}, *level};
+  for (int i = 7; i < count; ++i) bench::measure(arguments[i], inputs);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,86 @@
+"""User CPU time of the other programs, in ms per frame on one thread, less their start-up and reading."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from footage import FRAMES, ffmpeg
+
+
+class Usage(NamedTuple):
+    user: float  # ms
+    wall: float  # ms
+    peak: float  # MB
+
+
+def usage(*command):
+    began = time.monotonic()
+    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+    _, status, used = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Usage(1e3 * used.ru_utime, 1e3 * (time.monotonic() - began), used.ru_maxrss * 1024 / 1e6)
+
+
+def ffmpeg_filter(clip, name):
+    """The frames are looped in memory, as ours are."""
+    loops = 40
+    inputs = [*clip.ffmpeg_input(clip.distorted), *clip.ffmpeg_input(clip.reference)]
+
+    def run(last_step):
+        graph = f"[0]loop={loops - 1}:{FRAMES}[a];[1]loop={loops - 1}:{FRAMES}[b];{last_step}"
+        return usage("ffmpeg", "-v", "error", "-filter_complex_threads", 1, *inputs, "-lavfi", graph, "-f", "null", "-").user
+
+    return (run(f"[a][b]{name}") - run("[a]null;[b]nullsink")) / (loops * FRAMES)
+
+
+def libvmaf(clip, feature):
+    command = ["vmaf", "-q", "-n", "-r", clip.reference, "-d", clip.distorted, "-w", clip.width, "-h", clip.height, "-p", 420, "-b", 8]
+    runs = 20 if feature == "psnr" else 1
+    return sum(usage(*command, "--feature", feature).user - usage(*command).user for _ in range(runs)) / (runs * FRAMES)
+
+
+def libjxl(clip, program, *options):
+    """Given RGB, so it has no chroma to upsample and no matrix to apply."""
+    times = []
+    for size in (f"{clip.width}x{clip.height}", "16x16"):
+        images = [path.with_suffix(f".{size}.ppm") for path in (clip.reference, clip.distorted)]
+        for raw, image in zip((clip.reference, clip.distorted), images, strict=True):
+            if not image.exists():
+                ffmpeg(*clip.ffmpeg_input(raw), "-frames:v", 1, "-s", size, "-update", 1, image)
+        times.append(usage(program, *images, *options).user)
+    return times[0] - times[1]
+
+
+def vszip(clip):
+    script = Path(__file__).with_name("vszip.py")
+    return float(subprocess.check_output([vapoursynth_python(), script, *clip.arguments]))
+
+
+def vapoursynth_python():
+    return os.environ.get("VAPOURSYNTH_PYTHON", sys.executable)
+
+
+def installed():
+    """(metric, peer, the ratio aimed at, measure) for each peer that is there."""
+    peers = [
+        ("ssimulacra2", "libjxl", 30, "ssimulacra2", lambda clip: libjxl(clip, "ssimulacra2")),
+        ("butteraugli", "libjxl", 10, "butteraugli_main", lambda clip: libjxl(clip, "butteraugli_main")),
+        ("psnr-hvs", "libvmaf", 6, "vmaf", lambda clip: libvmaf(clip, "psnr_hvs")),
+        ("ssim", "libvmaf", 35, "vmaf", lambda clip: libvmaf(clip, "float_ssim=scale=1")),
+        ("ms-ssim", "libvmaf", 30, "vmaf", lambda clip: libvmaf(clip, "float_ms_ssim")),
+        ("ssim-fast", "FFmpeg", 2, "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
+        ("ssim-block", "FFmpeg ssim", 3, "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
+        ("psnr", "FFmpeg", 1, "ffmpeg", lambda clip: ffmpeg_filter(clip, "psnr")),
+        ("psnr", "libvmaf", 1, "vmaf", lambda clip: libvmaf(clip, "psnr")),
+    ]
+    found = [(metric, peer, target, measure) for metric, peer, target, program, measure in peers if shutil.which(program)]
+    probe = [vapoursynth_python(), "-c", "import vapoursynth; vapoursynth.core.vszip"]
+    if subprocess.run(probe, capture_output=True, check=False).returncode == 0:
+        found.insert(1, ("ssimulacra2", "vszip", 3, vszip))
+    return found

@@ -1,0 +1,69 @@
+"""Headless Chromium, driven through its DevTools pipe."""
+
+import base64
+import json
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+
+from support import eventually
+
+# For each chart on the page: its first line's values, and whether anything coloured was drawn.
+CHARTS = """Object.values(window.Chart?.instances ?? {}).map((chart) => ({
+  values: chart.data.datasets[0].data.map((point) => point.y),
+  drawn: chart.ctx.getImageData(0, 0, chart.canvas.width, chart.canvas.height).data
+    .some((red, i, all) => i % 4 === 0 && all[i + 2] > red + 100),
+}))"""
+
+
+class Page:
+    def __init__(self, commands, replies):
+        self.commands, self.replies, self.pending = commands, replies, b""
+        self.session = {}
+        self.errors = []
+        self.requests = []
+
+    def call(self, method, **params):
+        self.commands.write(json.dumps({"id": 1, "method": method, "params": params, **self.session}).encode() + b"\0")
+        self.commands.flush()
+        while True:
+            while b"\0" not in self.pending:
+                chunk = self.replies.read1(1 << 20)
+                assert chunk, "Chromium has gone"
+                self.pending += chunk
+            text, self.pending = self.pending.split(b"\0", 1)
+            message = json.loads(text)
+            if "id" in message:
+                return message["result"]
+            if message["method"] in ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"):
+                self.errors.append(message["params"])
+            if message["method"] == "Network.requestWillBeSent":
+                self.requests.append(message["params"]["request"]["url"])
+
+    def value(self, expression):
+        return self.call("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
+
+    def screenshot(self, path, height):
+        clip = {"x": 0, "y": 0, "width": 1200, "height": height, "scale": 1}
+        path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)["data"]))
+
+
+@contextmanager
+def opened(url, profile):
+    # No name resolves, so that the browser's own services reach nothing.
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--remote-debugging-pipe", "--disable-background-networking", "--window-size=1200,900"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={profile}"]
+    command = ["bash", "-c", 'exec chromium "$@" 3<&0 4>&1 </dev/null &>/dev/null', "chromium", *flags]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            page = Page(process.stdin, process.stdout)
+            target = page.call("Target.createTarget", url="about:blank")["targetId"]
+            page.session = {"sessionId": page.call("Target.attachToTarget", targetId=target, flatten=True)["sessionId"]}
+            for domain in ("Runtime", "Log", "Network"):
+                page.call(f"{domain}.enable")
+            page.call("Page.navigate", url=url)
+            eventually(lambda: page.errors or page.value(CHARTS))
+            yield page
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)

@@ -1,0 +1,12 @@
+import pytest
+from support import encode, ffmpeg, pan
+
+
+@pytest.fixture(scope="session")
+def clips(tmp_path_factory):
+    """A lossless pan of 100 frames, and a good and a poor encode of it."""
+    folder = tmp_path_factory.mktemp("clips")
+    ffmpeg(*pan(100), "-qp", 0, "-preset", "ultrafast", folder / "source.mkv")
+    encode(folder / "source.mkv", folder / "good.mp4", "-crf", 20)
+    encode(folder / "source.mkv", folder / "poor.mp4", "-crf", 36)
+    return folder

@@ -1,0 +1,64 @@
+"""What the end-to-end tests share."""
+
+import json
+import os
+import re
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TOOL = Path(os.environ.get("VQ_BUILD", ROOT / "build")) / "tools/gst-vq/gst-vq"
+FLOWER = "/usr/share/libjxl-testdata/jxl/flower/flower.png"
+
+
+def run(*command, **options):
+    return subprocess.run([str(part) for part in command], capture_output=True, text=True, timeout=120, check=False, **options)
+
+
+def succeed(*command, **options):
+    done = run(*command, **options)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr
+    return done.stdout
+
+
+def ffmpeg(*arguments):
+    succeed("ffmpeg", "-v", "error", "-y", *arguments)
+
+
+def pan(frames):
+    steps = f"scale=1134:756,loop={frames}:1,crop=320:180:'400+380*sin(n/90)':'280+250*cos(n/70)',setpts=N/25/TB"
+    return ["-i", FLOWER, "-vf", steps, "-frames:v", frames, "-pix_fmt", "yuv420p"]
+
+
+def encode(source, target, *options):
+    ffmpeg("-i", source, "-preset", "veryfast", *options, target)
+    return target
+
+
+def compare(*arguments, **options):
+    """The results of `gst-vq compare`, one for each distorted file."""
+    return json.loads(succeed(TOOL, "compare", *arguments, "--json", "-", **options))["results"]
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(attempt):
+    deadline = time.monotonic() + 60
+    while True:
+        try:
+            if result := attempt():
+                return result
+        except OSError:
+            pass
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+
+
+def code_blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)

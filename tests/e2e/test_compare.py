@@ -1,0 +1,151 @@
+"""gst-vq compare."""
+
+import csv
+import json
+import os
+import pty
+import shutil
+import signal
+import subprocess
+
+import pytest
+from support import FLOWER, TOOL, compare, encode, ffmpeg, run, succeed
+
+
+def shown(result):
+    return [frame["reference-frame"] for frame in result["frames"]]
+
+
+def probe(path, entry):
+    return succeed("ffprobe", "-v", "error", "-select_streams", "v", "-show_entries", f"stream={entry}", "-of", "csv=p=0", path).strip()
+
+
+def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
+    names = ["gü té, \"1\".mp4", "=poor.mp4"]
+    for source, name in zip(("good.mp4", "poor.mp4"), names, strict=True):
+        shutil.copy(clips / source, tmp_path / name)
+    table = succeed(TOOL, "compare", clips / "source.mkv", *names, "--json", "out.json", "--csv", "out.csv", cwd=tmp_path)
+    stored = json.loads((tmp_path / "out.json").read_text())
+    good, poor = stored["results"]
+    assert (stored["version"], stored["partial"], good["distorted"]) == (1, False, names[0])
+    assert shown(good) == shown(poor) == list(range(100))
+    assert good["summary"]["ssimulacra2-mean"] > poor["summary"]["ssimulacra2-mean"] + 20
+    assert good["bitrate"] == pytest.approx(int(probe(clips / "good.mp4", "bit_rate")), rel=0.02)
+    assert len(table.splitlines()) == 7
+    assert all(text in table for text in (names[0], f"{good['bitrate'] / 1000:.0f} kb/s", f"{poor['summary']['ssim-p5']:.4f}"))
+    rows = list(csv.DictReader((tmp_path / "out.csv").open()))
+    assert {row["distorted"] for row in rows} == {names[0], "./=poor.mp4"}
+    assert [float(row["psnr"]) for row in rows[100:]] == [frame["psnr"] for frame in poor["frames"]]
+
+
+def test_edits_are_told_in_plain_words(clips, tmp_path):
+    edits = "[0][0]freezeframes=60:79:59,select='between(n,10,89)*not(between(n,30,32))',setpts=N/25/TB,scale=160:90"
+    edited = encode(clips / "source.mkv", tmp_path / "edited.ts", "-lavfi", edits, "-crf", 34)
+    table = succeed(TOOL, "compare", clips / "source.mkv", edited)
+    for words in ("0.40 s earlier", "Dropped 3 frames of the reference before frame 20", "Froze for 20 frames from frame 47", "ends early"):
+        assert words in table
+
+
+def test_audio_is_ignored_even_if_it_is_longer_and_rotation_is_applied(clips, tmp_path):
+    turned = encode(clips / "source.mkv", tmp_path / "turned.mp4", "-vf", "transpose=clock", "-qp", 0)
+    ffmpeg("-i", turned, "-f", "lavfi", "-i", "sine=d=6", "-c:v", "copy", "-metadata:s:v", "rotate=90", tmp_path / "tagged.mp4")
+    summary = compare(clips / "source.mkv", tmp_path / "tagged.mp4")[0]["summary"]
+    assert (summary["scored"], summary["psnr-min"]) == (100, 60)
+
+
+def test_raw_files_with_odd_sizes_and_images(clips, tmp_path):
+    encode(clips / "source.mkv", tmp_path / "odd.mkv", "-s", "161x91", "-c:v", "ffv1", "-pix_fmt", "yuv420p10le")
+    ffmpeg("-i", tmp_path / "odd.mkv", tmp_path / "odd.yuv")
+    summary = compare(tmp_path / "odd.yuv", tmp_path / "odd.mkv", "--size=161x91", "--format=I420_10LE")[0]["summary"]
+    assert (summary["scored"], summary["psnr-min"]) == (100, 72)
+    ffmpeg("-i", FLOWER, "-q", 5, tmp_path / "flower.jpg")
+    assert 60 < compare(FLOWER, tmp_path / "flower.jpg")[0]["summary"]["ssimulacra2-mean"] < 90
+
+
+@pytest.mark.parametrize("align", ["content", "time", "index"])
+def test_a_range_gives_the_same_scores_as_the_whole(clips, align):
+    files = [clips / "source.mkv", clips / "poor.mp4", f"--align={align}", "--metrics=psnr,ms-ssim"]
+    part = compare(*files, "--start=0:01.2", "--duration=1")[0]["frames"]
+    assert [frame["ms-ssim"] for frame in part] == [frame["ms-ssim"] for frame in compare(*files)[0]["frames"][30:55]]
+
+
+def test_the_heatmap_is_a_playable_video(clips, tmp_path):
+    compare(clips / "source.mkv", clips / "poor.mp4", "--heatmap", tmp_path / "map.mp4", "--distorted-crop=319:179:0:0", "--reference-crop=319:179:0:0")
+    assert probe(tmp_path / "map.mp4", "codec_name,nb_frames") == "h264,100"
+
+
+def test_fail_if(clips, tmp_path):
+    def status(name, *rules):
+        return run(TOOL, "compare", clips / "source.mkv", name, *(f"--fail-if={rule}" for rule in rules)).returncode
+
+    assert status(clips / "good.mp4", "ssimulacra2-p5<60", "missing>0") == 0
+    assert status(clips / "poor.mp4", "ssimulacra2-p5<60", "missing>0") == 1
+    ffmpeg("-f", "lavfi", "-i", "testsrc=d=1:s=320x180", tmp_path / "unrelated.mp4")
+    assert status(tmp_path / "unrelated.mp4", "missing>0") == 2
+
+
+@pytest.fixture(scope="module")
+def bad_files(clips, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bad")
+    for name in ("good.mp4", "source.mkv"):
+        whole = (clips / name).read_bytes()
+        (folder / f"cut-{name}").write_bytes(whole[: len(whole) // 2])
+    ffmpeg("-i", clips / "good.mp4", "-c", "copy", "-movflags", "faststart", folder / "fast.mp4")
+    os.truncate(folder / "fast.mp4", (folder / "fast.mp4").stat().st_size * 2 // 3)
+    (folder / "empty.mp4").touch()
+    (folder / "text.mp4").write_text("This is no video.\n" * 100)
+    (folder / "short.yuv").write_bytes(bytes(1000))
+    ffmpeg("-f", "lavfi", "-i", "sine=d=1", folder / "sound.mkv")
+    encode(clips / "source.mkv", folder / "mpeg2.mkv", "-c:v", "mpeg2video", "-frames:v", 3)
+    shutil.copy(clips / "good.mp4", folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("absent.mp4", "absent.mp4: No such file"),
+        ("empty.mp4", "empty.mp4: the file is empty"),
+        ("text.mp4", "text.mp4: it is not a video"),
+        ("sound.mkv", "sound.mkv: it has no video"),
+        ("cut-good.mp4", "cut-good.mp4: it is truncated"),
+        ("cut-source.mkv", "cut-source.mkv: it is truncated"),
+        ("fast.mp4", "fast.mp4: it is truncated"),
+        ("mpeg2.mkv", "mpeg2.mkv: no GStreamer plugin for MPEG-2"),
+        (".", ".: it is not a regular file"),
+        ("short.yuv", "short.yuv: a raw file needs --size"),
+        ("short.yuv --size 320x180", "short.yuv: it is truncated"),
+        ("good.mp4 --metrics vmaf", '--metrics does not take "vmaf" (psnr, ssim'),
+        ("good.mp4 --interval 0", '--interval does not take "0"'),
+        ("good.mp4 --reference-crop 1", "W:H:X:Y"),
+        ("good.mp4 --start 1:00", "good.mp4: --start lies beyond its end"),
+        ("good.mp4 --fail-if psnr<3", "the summary has no such field"),
+        ("good.mp4 --fail-if butteraugli-max>3", "butteraugli is not in --metrics"),
+        ("good.mp4 --json good.mp4", "would be overwritten"),
+        ("good.mp4 --csv /dev/full", "/dev/full: cannot write: No space left"),
+        ("good.mp4 --report nowhere/report.html", "cannot write"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(clips, bad_files, arguments, words):
+    no_mpeg2 = os.environ | {"GST_PLUGIN_FEATURE_RANK": "avdec_mpeg2video:NONE,mpeg2dec:NONE,avdec_mpegvideo:NONE"}
+    done = run(TOOL, "compare", clips / "source.mkv", *arguments.split(), cwd=bad_files, env=no_mpeg2)
+    assert done.returncode == 2
+    assert len(done.stderr.splitlines()) == 1, done.stderr
+    assert words in done.stderr
+
+
+def test_a_terminal_shows_progress_and_an_interrupt_keeps_what_was_scored(clips, tmp_path):
+    ffmpeg("-stream_loop", 200, "-i", clips / "good.mp4", "-c", "copy", tmp_path / "long.mp4")
+    terminal, far_end = pty.openpty()
+    command = [TOOL, "compare", "long.mp4", "long.mp4", "--align=time", "--json=out.json", "--heatmap=map.mp4"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=far_end, text=True) as process:
+        os.close(far_end)
+        seen = b""
+        while b" left" not in seen:
+            seen += os.read(terminal, 999)
+        process.send_signal(signal.SIGINT)
+        assert "Partial" in process.communicate(timeout=60)[0]
+    stored = json.loads((tmp_path / "out.json").read_text())
+    frames = len(stored["results"][0]["frames"])
+    assert (process.returncode, stored["partial"], b" fps" in seen) == (2, True, True)
+    assert 0 < frames == stored["results"][0]["summary"]["frames"] == int(probe(tmp_path / "map.mp4", "nb_frames")) < 20000

@@ -1,0 +1,123 @@
+// vqprobe, with real encoders.
+#include <filesystem>
+#include <fstream>
+
+#include "tests/elements/suite.h"
+
+namespace vq::test {
+namespace {
+
+const std::array<std::string, 3> kEncoders = {"x264enc threads=1 speed-preset=veryfast bitrate=200", "x265enc speed-preset=ultrafast option-string=pools=none:frame-threads=1:log-level=none",
+                                              "vp9enc threads=1 deadline=1 cpu-used=8"};
+const std::string kLiveEncoder = "x264enc name=encoder tune=zerolatency speed-preset=ultrafast";
+
+std::string probe(const std::string& encoder, const std::string& properties = "") {
+  return " ! vqprobe name=vq encoder=\"" + encoder + "\" " + properties + " ! fakesink name=sink ";
+}
+
+std::string live_bars(int frames) { return bars(frames, caps_of("I420", 96, 64, 100), "is-live=true"); }
+
+std::string encoded_bytes(Pipeline& pipeline) {
+  pipeline.collect("sink");
+  CHECK(pipeline.run().error().empty());
+  std::string bytes;
+  for (const auto& sample : pipeline.samples("sink")) {
+    GstBuffer* buffer = gst_sample_get_buffer(sample.get());
+    std::string data(gst_buffer_get_size(buffer), 0);
+    gst_buffer_extract(buffer, 0, data.data(), data.size());
+    bytes += data + std::to_string(buffer->pts);
+  }
+  return bytes;
+}
+
+VQ_LOOP_TEST(the_output_is_the_bare_encoders, 3) {
+  const std::string source = bars(60, caps_of("I420", 128, 96));
+  Pipeline bare(source + " ! " + kEncoders[round_number()] + " ! fakesink name=sink");
+  Pipeline probed(source + probe(kEncoders[round_number()]) + "vq.heatmap ! fakesink name=map");
+  probed.collect("map");
+  const std::string expected = encoded_bytes(bare);
+  CHECK(expected.size() > 1000 && encoded_bytes(probed) == expected);
+  CHECK(probed.column("reference-frame") == counting(60));
+  CHECK(probed.summary()["psnr-min"] > 30 && probed.summary()["psnr-mean"] < 60);
+  CHECK_EQ(probed.samples("map").size(), 60);
+  CHECK_EQ(probed.stats()["scored"], 60);
+}
+
+VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
+  Pipeline pipeline(bars(10) + " ! vqprobe name=vq ! fakesink");
+  CHECK_SAYS(pipeline.run().error(), "no encoder");
+  Pipeline mended(bars(10) + " ! vqprobe name=vq ! fakesink");
+  g_object_set(mended.element("vq"), "encoder-element", gst_element_factory_make("jpegenc", nullptr), nullptr);
+  for (int i = 0; i < 2; ++i) {
+    CHECK_EQ(mended.run().summary()["scored"], 10);
+    CHECK(mended.change(GST_STATE_NULL));
+    mended.forget();
+  }
+  Pipeline unknown(bars(10) + probe("x265dec"));
+  CHECK_SAYS(unknown.run().error(), "\"x265dec\"");
+}
+
+VQ_LOOP_TEST(a_failing_decoder_does_not_touch_a_live_stream, 3) {
+  const std::string decoder = std::array{"avdec_h264 ! identity error-after=5", "nosuchdecoder", "vp9dec"}[round_number()];
+  Pipeline pipeline(live_bars(50) + probe(kLiveEncoder, "decoder=\"" + decoder + "\""));
+  pipeline.collect("sink");
+  CHECK(pipeline.run().error().empty());
+  CHECK_EQ(pipeline.samples("sink").size(), 50);
+  CHECK_EQ(pipeline.warned("the encoded stream goes on"), 1);
+}
+
+VQ_TEST(a_stuck_decoder_does_not_hold_up_a_live_stream) {
+  Pipeline pipeline(live_bars(150) + probe(kLiveEncoder, "decoder=\"avdec_h264 name=decoder\""));
+  pipeline.collect("sink");
+  pipeline.play();
+  pipeline.wait_until([&] { return pipeline.count("vq-frame") > 0; });
+  pipeline.watch("decoder", "sink", [&](GstBuffer*) {
+    pipeline.wait_until([&] { return pipeline.samples("sink").size() == 150; });
+    return true;
+  });
+  pipeline.wait_for_end();
+  CHECK(pipeline.error().empty() && pipeline.warned("cannot keep up with the encoder") == 1);
+}
+
+VQ_TEST(a_failing_decoder_is_an_error_for_a_file) {
+  Pipeline pipeline(bars(50) + probe(kEncoders[0], "decoder=nosuchdecoder"));
+  CHECK_SAYS(pipeline.run().error(), "nosuchdecoder");
+}
+
+VQ_TEST(key_unit_requests_and_bitrate_changes_reach_the_encoder) {
+  Pipeline pipeline("videotestsrc pattern=snow num-buffers=100 ! " + caps_of() + probe(kLiveEncoder + " key-int-max=500 bitrate=1000 option-string=scenecut=0"));
+  std::vector<size_t> key_frames;
+  std::vector<gsize> sizes;
+  pipeline.watch("sink", "sink", [&](GstBuffer* buffer) {
+    if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) key_frames.push_back(sizes.size());
+    sizes.push_back(gst_buffer_get_size(buffer));
+    if (sizes.size() == 20) gst_pad_push_event(pipeline.pad("sink", "sink").get(), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
+    return true;
+  });
+  pipeline.watch("vq", "sink", [&](GstBuffer* buffer) {
+    if (buffer->offset == 40) gst_child_proxy_set(GST_CHILD_PROXY(pipeline.element("vq")), "encoder::bitrate", 100, nullptr);
+    return true;
+  });
+  CHECK_EQ(pipeline.run().summary()["scored"], 100);
+  CHECK(key_frames == std::vector<size_t>{0, 20});
+  CHECK(3 * sizes[99] < sizes[39]);
+}
+
+VQ_TEST(a_ladder_shares_the_cpus_and_scores_against_the_full_size) {
+  std::string line = bars(30, caps_of("I420", 256, 128)) + " ! tee name=t";
+  for (const char* width : {"256", "128", "64"}) {
+    line += std::string(" t. ! queue ! vqprobe name=rung") + width + " encoder=\"videoscale ! video/x-raw,width=" + width + ",pixel-aspect-ratio=1/1 ! " + kEncoders[0] + "\" ! fakesink";
+  }
+  Pipeline pipeline(line);
+  pipeline.run();
+  CHECK(pipeline.stats("rung256")["psnr-mean"] > pipeline.stats("rung128")["psnr-mean"] && pipeline.stats("rung128")["psnr-mean"] > pipeline.stats("rung64")["psnr-mean"]);
+  CHECK_EQ(pipeline.count("vq-frame"), 90);
+  unsigned workers = 0;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
+    if (std::string name; std::ifstream(task.path() / "comm") >> name && name == "vq-score") ++workers;
+  }
+  CHECK(workers >= 1 && workers <= g_get_num_processors());
+}
+
+}  // namespace
+}  // namespace vq::test

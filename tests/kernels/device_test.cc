@@ -1,0 +1,100 @@
+// What is particular to the Vulkan back end. Without a device, every test here fails.
+#include "kernels/vulkan/backend.h"
+#include "tests/kernels/agreement.h"
+
+namespace vq::test {
+namespace {
+
+std::shared_ptr<vulkan::Device> device;
+std::shared_ptr<vulkan::DeviceScorer> scorer;
+
+// The layers are gone by the time that static objects are destroyed.
+struct OpenDevice : testing::Environment {
+  void SetUp() override { scorer = vulkan::make_scorer(device = vulkan::open_device("")); }
+  void TearDown() override { scorer.reset(), device.reset(); }
+};
+const auto* const kEnvironment = testing::AddGlobalTestEnvironment(new OpenDevice);
+
+// A fault that only synchronisation validation finds: two writes with no barrier between them.
+void race() {
+  const VkInstanceCreateInfo about = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+  VkInstance instance = nullptr;
+  vkCreateInstance(&about, nullptr, &instance);
+  uint32_t count = 1;
+  VkPhysicalDevice physical = nullptr;
+  vkEnumeratePhysicalDevices(instance, &count, &physical);
+  const float priority = 0;
+  const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+  const VkDeviceCreateInfo wanted = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, nullptr, 0, 1, &queue};
+  VkDevice own = nullptr;
+  vkCreateDevice(physical, &wanted, nullptr, &own);
+  const VkBufferCreateInfo small = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, 64, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  VkBuffer buffer = nullptr;
+  vkCreateBuffer(own, &small, nullptr, &buffer);
+  VkMemoryRequirements needs;
+  vkGetBufferMemoryRequirements(own, buffer, &needs);
+  const VkMemoryAllocateInfo room = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, static_cast<uint32_t>(std::countr_zero(needs.memoryTypeBits))};
+  VkDeviceMemory memory = nullptr;
+  vkAllocateMemory(own, &room, nullptr, &memory);
+  vkBindBufferMemory(own, buffer, memory, 0);
+  const VkCommandPoolCreateInfo plain = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
+  VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, nullptr, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  vkCreateCommandPool(own, &plain, nullptr, &one.commandPool);
+  VkCommandBuffer commands = nullptr;
+  vkAllocateCommandBuffers(own, &one, &commands);
+  const VkCommandBufferBeginInfo begin = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+  vkBeginCommandBuffer(commands, &begin);
+  vkCmdFillBuffer(commands, buffer, 0, 64, 1);
+  std::cerr << "valid so far\n";
+  vkCmdFillBuffer(commands, buffer, 0, 64, 2);
+}
+
+TEST(DeviceDeathTest, AValidationErrorEndsTheTest) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  EXPECT_EXIT(race(), testing::KilledBySignal(SIGTRAP), "valid so far");
+}
+
+TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
+  const TestPicture a(yuv({241, 181}, 10), content(yuv({241, 181}, 10)));
+  const TestPicture same(yuv({241, 181}), noisy(content(yuv({241, 181})), 6), 2);
+  const TestPicture rung(rgb({120, 90}), content(rgb({120, 90})), 4);
+  for (const TestPicture* b : {&same, &rung}) {
+    for (const MetricInfo& metric : metric_table()) {
+      std::array<MapLayers, 2> maps;
+      const Scores expected = make_cpu_scorer()->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, maps.data()}).scores;
+      const Scores actual = scorer->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, &maps[1]}).scores;
+      EXPECT_NEAR(actual[metric.id], expected[metric.id], 1e-4 * std::abs(expected[metric.id])) << metric.name;
+      const Plain map = values_of(maps[0].layers.at(0));
+      EXPECT_TRUE(close_to(map, values_of(maps[1].layers.at(0)), 0.005 * map.mean(), 0.005)) << metric.name;
+    }
+  }
+}
+
+TEST(Device, AHundredRunsGiveTheSameBits) {
+  const Format format = yuv({177, 176});
+  const TestPicture a(format, content(format));
+  const TestPicture b(format, noisy(a.codes, 6));
+  const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {MetricSet(255)}).scores;
+  for (int run = 0; run < 100; ++run) ASSERT_TRUE(scorer->score({a.picture, b.picture}, {MetricSet(255)}).scores == first);
+}
+
+TEST(Device, StaysWithinItsBudgetsAt1080p) {
+  const Format format = yuv({1920, 1080});
+  const TestPicture a(format, content(format));
+  const TestPicture b(format, noisy(a.codes, 6));
+  for (const auto& [metric, megabytes] : {std::pair(Metric::ssimulacra2, 64), {Metric::butteraugli, 200}}) {
+    MapLayers map;
+    scorer->score({a.picture, b.picture}, {{metric, Metric::psnr}}, MapRequest{metric, &map});
+    EXPECT_LE(scorer->costs.memory, megabytes * 1'000'000);
+    EXPECT_LE(scorer->costs.dispatches, 16);
+    EXPECT_EQ(scorer->costs.bytes_up, 3 * 1920 * 1080);
+  }
+  scorer->score({a.picture, b.picture}, {{Metric::psnr}});
+  EXPECT_EQ(scorer->costs.bytes_down, 24);
+}
+
+}  // namespace
+
+std::vector<Engine> engines() { return {{scorer, best_level()}}; }
+
+}  // namespace vq::test

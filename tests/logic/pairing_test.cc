@@ -1,0 +1,123 @@
+// The pairers, on frames without a pipeline.
+#include <gtest/gtest.h>
+
+#include "gst/pairing/pairer.h"
+#include "tests/logic/footage.h"
+
+namespace vq::test {
+namespace {
+
+constexpr Nanos kPeriod = 40 * kMillisecond;
+constexpr int kLength = 300;
+constexpr int kForeign = -1;
+
+Frame frame_at(size_t number, Nanos time, Nanos duration, std::shared_ptr<const Fingerprint> print = nullptr) {
+  return {.number = number, .time = time, .duration = duration, .arrival = time, .bytes = 1, .print = std::move(print)};
+}
+
+// Feeds a file's way: the reference only while it is asked for. Returns each distorted frame's partner.
+std::vector<int> pair_up(Align align, const std::vector<Frame>& references, const std::vector<Frame>& distorted) {
+  const auto pairer = make_pairer(align);
+  std::vector<int> partners;
+  size_t next = 0;
+  size_t most_held = 0;
+  const auto drain = [&] {
+    for (bool more = true; more;) {
+      while (const auto decision = pairer->next(0)) partners.push_back(decision->reference ? static_cast<int>(decision->reference->number) : kForeign);
+      more = pairer->needs_reference();
+      if (more) next < references.size() ? pairer->add_reference(references[next++]) : pairer->set_reference_ended(true);
+      most_held = std::max(most_held, pairer->bytes());
+    }
+  };
+  for (const Frame& frame : distorted) {
+    pairer->add_distorted(frame);
+    drain();
+  }
+  pairer->set_distorted_ended(true);
+  drain();
+  EXPECT_LT(most_held, 3 * 5 * kSecond / kPeriod) << "the frames held are not bounded by the search window";
+  return partners;
+}
+
+TEST(TimePairing, TakesTheFrameThatIsOnScreen) {
+  std::vector<Frame> references;
+  for (const Nanos begin : {10, 50, 90, 300}) references.push_back(frame_at(references.size(), begin * kMillisecond, kPeriod));
+  std::vector<Frame> distorted;
+  for (const Nanos begin : {-40, 9, 30, 51, 70, 200, 300, 340}) distorted.push_back(frame_at(distorted.size(), begin * kMillisecond, kPeriod / 2));
+  EXPECT_EQ(pair_up(Align::time, references, distorted), std::vector({kForeign, 0, 0, 1, 1, 2, 3, kForeign}));
+  EXPECT_EQ(pair_up(Align::index, references, distorted), std::vector({0, 1, 2, 3, kForeign, kForeign, kForeign, kForeign}));
+}
+
+// For each distorted frame, the reference frame that it shows.
+std::vector<int> edit_script(unsigned seed) {
+  std::mt19937 random(seed);
+  const auto between = [&](int low, int high) { return low + static_cast<int>(random() % (high - low + 1)); };
+  std::vector<int> script(seed % 4 == 0 ? between(1, 30) : 0, kForeign);
+  const double rate = seed % 5 == 0 ? std::array{0.5, 1.2, 2.0}[between(0, 2)] : 1;
+  for (double at = between(0, 1) * between(1, 60); at < kLength - 50;) {
+    for (int run = between(8, 40); run > 0 && at < kLength; --run, at += rate) script.push_back(static_cast<int>(at));
+    const int length = between(10, 50);
+    switch (between(0, 5)) {
+      case 0: at += between(1, 3); break;
+      case 1: at += length; break;
+      case 2: script.push_back(script.back()); break;
+      case 3: script.insert(script.end(), length, script.back()), at += between(0, 1) * length; break;
+      case 4: script.insert(script.end(), length, kForeign), at += between(0, 1) * length; break;
+      default: break;
+    }
+  }
+  return script;
+}
+
+std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
+  const Plain waves({64, 64}, [frame](int x, int y) { return 128 + 90 * std::sin(x / 3.0 + static_cast<double>(frame)) * std::cos(y / 2.0); });
+  return std::make_shared<Fingerprint>(Fingerprinter().take(TestPicture(grey(waves.size), {waves}).picture));
+}
+
+// The reference is played `loops` times. The distorted side's timestamps are unrelated to it.
+std::vector<int> partners(const Footage& footage, const std::vector<int>& script, size_t loops = 1) {
+  std::vector<Frame> references;
+  std::vector<Frame> distorted;
+  for (size_t i = 0; i < loops * kLength; ++i) references.push_back(frame_at(i, std::ssize(references) * kPeriod, kPeriod, footage.reference[i % kLength]));
+  for (const int shown : script) {
+    const auto print = shown == kForeign ? foreign_print(distorted.size()) : footage.distorted[shown];
+    distorted.push_back(frame_at(distorted.size(), 3600 * kSecond + std::ssize(distorted) * kPeriod, kPeriod, print));
+  }
+  return pair_up(Align::content, references, distorted);
+}
+
+TEST(ContentPairing, InventsNothingAndFollowsRandomEdits) {
+  std::vector<int> unedited(kLength);
+  std::iota(unedited.begin(), unedited.end(), 0);
+  size_t frames = 0;
+  size_t wrong = 0;
+  unsigned seed = 0;
+  for (const Content content : {Content::pan, Content::scenes, Content::slow, Content::doubled, Content::screen, Content::black}) {
+    for (const Damage damage : {Damage::noise, Damage::compression, Damage::small_rung, Damage::level_shift, Damage::logo}) {
+      const Footage footage(content, damage, kLength);
+      EXPECT_EQ(partners(footage, unedited), unedited) << "content " << static_cast<int>(content) << ", damage " << static_cast<int>(damage);
+      const auto look = [&](int frame) { return frame == kForeign ? kForeign : footage.looks[frame]; };
+      for (int round = 0; round < 10; ++round) {
+        const std::vector<int> script = edit_script(++seed);
+        const std::vector<int> found = partners(footage, script);
+        ASSERT_EQ(found.size(), script.size());
+        frames += script.size();
+        for (size_t i = 0; i < script.size(); ++i) wrong += look(found[i]) != look(script[i]) ? 1 : 0;
+      }
+    }
+  }
+  std::cout << wrong << " of " << frames << " frames are paired wrongly\n";
+  EXPECT_LE(wrong, frames / 200);
+}
+
+TEST(ContentPairing, HoldsNoMoreWhileLostOrFrozenForLong) {
+  const Footage footage(Content::pan, Damage::noise, kLength);
+  for (const int shown : {kForeign, 19}) {
+    std::vector<int> script(1500, shown);
+    std::iota(script.begin(), script.begin() + 20, 0);
+    EXPECT_EQ(partners(footage, script, shown == kForeign ? 6 : 1), script);
+  }
+}
+
+}  // namespace
+}  // namespace vq::test

@@ -1,0 +1,82 @@
+// Statistics, rules and logs.
+#include <gtest/gtest.h>
+
+#include <fstream>
+#include <random>
+
+#include "gst/config.h"
+#include "gst/report/distribution.h"
+#include "gst/report/frame_log.h"
+
+namespace vq {
+namespace {
+
+TEST(Distribution, PercentilesStayWithinTheStatedError) {
+  std::mt19937 random(1);
+  for (const size_t count : {size_t{1}, size_t{100}, Distribution::kExact, size_t{200'000}}) {
+    Distribution distribution;
+    std::vector<double> values;
+    for (size_t i = 0; i < count; ++i) {
+      // The range keeps growing, in both directions.
+      values.push_back(std::normal_distribution(70.0, 1 + 1e-4 * static_cast<double>(i))(random));
+      distribution.add(values.back(), i);
+    }
+    EXPECT_EQ(values[distribution.min_frame()], std::ranges::min(values));
+    std::ranges::sort(values);
+    const double allowed = count <= Distribution::kExact ? 1e-12 : (values.back() - values.front()) / 4096;
+    for (const double percent : {1, 5, 50, 95, 99}) {
+      const double at = percent / 100 * static_cast<double>(count - 1);
+      EXPECT_NEAR(distribution.percentile(percent), std::lerp(values[static_cast<size_t>(at)], values[static_cast<size_t>(std::ceil(at))], at - std::floor(at)), allowed);
+    }
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(count);
+    const double squares = std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / static_cast<double>(count);
+    EXPECT_NEAR(distribution.mean(), mean, 1e-9);
+    EXPECT_NEAR(distribution.stddev(), std::sqrt(squares - mean * mean), 1e-6);
+  }
+}
+
+TEST(FrameLog, CsvWidensWhenAMetricIsAdded) {
+  const std::string path = testing::TempDir() + "vq-widening.csv";
+  FrameLog log(path);
+  log.write(Record().add("frame", uint64_t{0}).add("timestamp", Time{kNoTime}).add("psnr", 1.5));
+  log.write(Record().add("frame", uint64_t{1}).add("timestamp", Time{40}).add("ssim", 0.25));
+  std::ifstream file(path);
+  EXPECT_EQ(std::string(std::istreambuf_iterator(file), {}), "frame,timestamp,psnr,ssim\n0,,1.5,\n1,40,,0.25\n");
+  std::remove(path.c_str());
+}
+
+TEST(Parsers, ReadWhatIsDocumented) {
+  EXPECT_EQ(parse_size("120x68"), Size(120, 68));
+  EXPECT_EQ(parse_crop("4:3:2:0"), Rect(2, 0, {4, 3}));
+  const auto rules = parse_alarms(" psnr-y < 32.5 ,butteraugli>4,freeze,freeze");
+  ASSERT_EQ(rules.size(), 3);
+  EXPECT_EQ(rules[0].limit, 32.5);
+  EXPECT_EQ(fields()[rules[0].field].name, "psnr-y");
+  EXPECT_EQ(rules[1].kind, AlarmRule::Kind::above);
+  for (const char* text : {"psnr<nan", "psnr<", "<3", "psnr<3x", "psnr<1e999"}) EXPECT_THROW(parse_alarms(text), Error) << text;
+}
+
+TEST(Parsers, GiveSaneValuesOrAnErrorForAnyText) {
+  const std::vector<std::string> pieces = {"psnr", "-y", "<", ">", ",", " ", "x", ":", ":", "0", "7", "16", "-", "99999999999", "1e", ".", "inf", "lost", "none", "\xff", {'\0'}};
+  std::minstd_rand random(1);
+  std::array<int, 3> accepted{};
+  for (int round = 0; round < 20000; ++round) {
+    std::string text = std::array{"", "psnr<", "7x", "7:7:0:"}[round % 4];
+    for (size_t i = random() % 5; i > 0; --i) text += pieces[random() % pieces.size()];
+    const auto attempt = [&](int parser, auto is_sane) {
+      try {
+        EXPECT_TRUE(is_sane()) << text;
+        ++accepted[parser];
+      } catch (const Error& error) {
+        EXPECT_NE(std::string(error.what()).find('"'), std::string::npos);
+      }
+    };
+    attempt(0, [&] { return parse_size(text) == Size() || Rect(0, 0, parse_size(text)).fits({kMaxSide, kMaxSide}); });
+    attempt(1, [&] { return parse_crop(text).value_or(Rect(0, 0, {1, 1})).fits({2 * kMaxSide, 2 * kMaxSide}); });
+    attempt(2, [&] { return std::ranges::all_of(parse_alarms(text), [](const AlarmRule& rule) { return std::isfinite(rule.limit); }); });
+  }
+  EXPECT_GT(std::ranges::min(accepted), 1100);
+}
+
+}  // namespace
+}  // namespace vq

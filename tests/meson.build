@@ -1,0 +1,123 @@
+gtest = dependency('gtest', main: true, required: get_option('tests'), include_type: 'system', disabler: true)
+# One compilation per program: most of the time goes into the headers.
+quickly = ['unity=on', 'optimization=1']
+
+formulas = static_library(
+  'formulas',
+  'kernels/agreement.cc',
+  'kernels/formulas_butteraugli.cc',
+  'kernels/formulas_light.cc',
+  'kernels/formulas_samples.cc',
+  'kernels/metrics_test.cc',
+  'support/pictures.cc',
+  dependencies: [kernels, gtest],
+  override_options: ['unity=on', 'optimization=2'],
+)
+stages = static_library(
+  'stages',
+  'kernels/stages_test.cc',
+  cpp_args: kernel_arguments,
+  dependencies: [kernels, kernel_dependencies, gtest],
+  override_options: ['optimization=1'],
+)
+test(
+  'kernels',
+  executable(
+    'test-kernels',
+    'kernels/cpu_test.cc',
+    'kernels/prepare_test.cc',
+    link_whole: [formulas, stages],
+    dependencies: [kernels, gtest],
+    override_options: quickly,
+  ),
+  suite: 'kernels',
+  timeout: 1800,
+)
+if not get_option('plugin')
+  subdir_done()
+endif
+
+test(
+  'logic',
+  executable(
+    'test-logic',
+    'logic/footage.cc',
+    'logic/pairing_test.cc',
+    'logic/report_test.cc',
+    'logic/schedule_test.cc',
+    'support/pictures.cc',
+    dependencies: [logic, gtest],
+    override_options: quickly,
+  ),
+  suite: 'logic',
+  timeout: 600,
+)
+
+e2e_environment = {
+  'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'VQ_BUILD': meson.project_build_root(),
+}
+test_environment = environment(e2e_environment + {
+  'GST_TRACERS': 'leaks',
+  'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'support/leaks.supp',
+  'TSAN_OPTIONS': 'halt_on_error=1 ignore_noninstrumented_modules=1',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+  'G_SLICE': 'always-malloc',
+})
+pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
+
+element_suites = ['stream', 'errors', 'input', 'heatmap', 'live', 'probe', 'fuzz', 'soak']
+element_sources = files('elements/rig.cc', 'elements/suite.cc')
+bench_programs = []
+if with_vulkan
+  element_suites += 'vulkan'
+  # Everything on Vulkan runs under the validation layer, and any error ends the test.
+  test_environment.set('VK_INSTANCE_LAYERS', 'VK_LAYER_KHRONOS_validation')
+  test_environment.set('VK_LAYER_SETTINGS_PATH', meson.current_source_dir() / 'support')
+  device_tests = executable(
+    'test-device',
+    'kernels/device_test.cc',
+    link_whole: formulas,
+    dependencies: [vulkan_kernels, vulkan, gtest],
+    override_options: quickly,
+  )
+  test('device', device_tests, env: test_environment, suite: 'kernels', timeout: 1800)
+  failing_driver = shared_module('failing-driver', 'support/failing_driver.cc', dependencies: [vulkan_headers, dependency('dl')])
+  test_environment.set('VQ_FAILING_DRIVER', failing_driver.full_path())
+  bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: vulkan_kernels, build_by_default: false)
+endif
+foreach name : element_suites
+  element_sources += files('elements' / name + '_test.cc')
+endforeach
+element_tests = executable(
+  'test-elements',
+  element_sources,
+  link_with: pipeline,
+  include_directories: root,
+  dependencies: [gst_video, threads, dependency('gstreamer-check-1.0', include_type: 'system')],
+  override_options: quickly,
+)
+foreach name : element_suites
+  test(name, element_tests, args: name, env: test_environment, depends: plugin, suite: name == 'soak' ? 'soak' : 'elements', timeout: 900)
+endforeach
+
+# The distribution's Python, which has its NumPy and GObject bindings.
+python = find_program('/usr/bin/python3', 'python3')
+foreach name : ['answers', 'compare', 'report', 'monitor', 'network', 'docs']
+  test(
+    name,
+    python,
+    args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('e2e/test_' + name + '.py')],
+    env: e2e_environment,
+    depends: [plugin, tool],
+    suite: 'e2e',
+    timeout: 900,
+  )
+endforeach
+
+bench_programs += [
+  executable('bench-kernels', 'bench/kernels.cc', link_with: annotations, dependencies: [logic, cairo], build_by_default: false),
+  executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),
+]
+benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, bench_programs], timeout: 3600, verbose: true)
