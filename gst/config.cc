@@ -19,7 +19,9 @@ std::array<int, Count> numbers(std::string_view text, char separator, const char
            (i + 1 == Count ? next == end : next != end && *next == separator);
     if (next != end) at = next + 1;
   }
-  if (!good) throw Error('"' + std::string(text) + "\" is not " + form + ", with sides from 1 to " + std::to_string(kMaxSide));
+  if (!good)
+    throw Error('"' + std::string(text) + "\" is not " + form + ", with sides from 1 to " +
+                std::to_string(kMaxSide));
   return values;
 }
 
@@ -29,9 +31,11 @@ bool is_none(std::string_view text) { return text.empty() || text == "none"; }
 
 Metric Config::shown_metric() const {
   if (heatmap_metric && scoring.metrics.has(*heatmap_metric)) return *heatmap_metric;
-  return std::ranges::max_element(metric_table(), {}, [&](const MetricInfo& metric) {
-           return scoring.metrics.has(metric.id) ? metric.perceptual_rank : -1;
-         })->id;
+  return std::ranges::max_element(metric_table(), {},
+                                  [&](const MetricInfo& metric) {
+                                    return scoring.metrics.has(metric.id) ? metric.perceptual_rank : -1;
+                                  })
+      ->id;
 }
 
 Size parse_size(std::string_view text) {

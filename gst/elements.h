@@ -10,8 +10,8 @@ namespace vq {
 GType compare_get_type();
 GType probe_get_type();
 
-void add_pad_template(GstElementClass* klass, const char* name, GstPadDirection direction, GstPadPresence presence,
-                      const std::string& caps);
+void add_pad_template(GstElementClass* klass, const char* name, GstPadDirection direction,
+                      GstPadPresence presence, const std::string& caps);
 
 // No exception may cross a C callback: it becomes an error message, and `fallback` is returned.
 template <class Result, class Body>

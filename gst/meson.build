@@ -1,3 +1,6 @@
+# Outside the kernels, the compiler's time goes into headers.
+glue = ['optimization=2', 'unity=on']
+
 # Plain C++, which the tests use without a pipeline.
 logic_library = static_library(
   'vq-logic',
@@ -17,7 +20,7 @@ logic_library = static_library(
   'schedule/sampling.cc',
   'schedule/worker_pool.cc',
   dependencies: [kernels, threads],
-  override_options: ['optimization=2'],
+  override_options: glue,
   gnu_symbol_visibility: 'inlineshidden',
   pic: true,
 )
@@ -30,12 +33,22 @@ annotations = static_library(
   'heatmap/annotations.cc',
   'heatmap/panel.cc',
   dependencies: [logic, cairo],
-  override_options: ['optimization=2'],
+  override_options: glue,
   gnu_symbol_visibility: 'inlineshidden',
   pic: true,
 )
 exports = meson.current_source_dir() / 'exports.map'
 
+probe = static_library(
+  'vq-probe',
+  'probe/element.cc',
+  'probe/side_chain.cc',
+  'probe/tap.cc',
+  dependencies: [logic, gst_video, cairo],
+  override_options: glue,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
 plugin = shared_module(
   'gstvq',
   'compare/bus.cc',
@@ -51,17 +64,14 @@ plugin = shared_module(
   'heatmap/stream.cc',
   'metric_table.cc',
   'plugin.cc',
-  'probe/element.cc',
-  'probe/side_chain.cc',
-  'probe/tap.cc',
   'properties.cc',
   'media/interpretation.cc',
   'media/mapped_video.cc',
   'media/pair_checks.cc',
   'media/video.cc',
-  link_with: annotations,
+  link_with: [annotations, probe],
   dependencies: [logic, gst_video, cairo, with_vulkan ? [vulkan_kernels, gst_vulkan] : []],
-  override_options: ['optimization=2'],
+  override_options: glue,
   gnu_symbol_visibility: 'inlineshidden',
   link_args: ['-Wl,--version-script=' + exports],
   link_depends: exports,

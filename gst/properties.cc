@@ -39,22 +39,27 @@ const Value* permanent(std::vector<Value> values) {
 }
 
 // The first choice is the default.
-Property choices(About about, const char* type_name, std::vector<GEnumValue> values, void (*apply)(Config&, int)) {
+Property choices(About about, const char* type_name, std::vector<GEnumValue> values,
+                 void (*apply)(Config&, int)) {
   const int initial = values.front().value;
   const GType type = g_enum_register_static(type_name, permanent(std::move(values)));
-  return {about.name, [=] { return g_param_spec_enum(about.name, about.name, about.text, type, initial, about.flags()); },
+  return {about.name,
+          [=] { return g_param_spec_enum(about.name, about.name, about.text, type, initial, about.flags()); },
           [=](Config& config, const GValue* value) { apply(config, g_value_get_enum(value)); }};
 }
 
 Property flags(About about, const char* type_name, std::vector<GFlagsValue> values, unsigned initial,
                void (*apply)(Config&, unsigned)) {
   const GType type = g_flags_register_static(type_name, permanent(std::move(values)));
-  return {about.name, [=] { return g_param_spec_flags(about.name, about.name, about.text, type, initial, about.flags()); },
-          [=](Config& config, const GValue* value) { apply(config, g_value_get_flags(value)); }};
+  return {
+      about.name,
+      [=] { return g_param_spec_flags(about.name, about.name, about.text, type, initial, about.flags()); },
+      [=](Config& config, const GValue* value) { apply(config, g_value_get_flags(value)); }};
 }
 
 Property text(About about, void (*apply)(Config&, const std::string&)) {
-  return {about.name, [=] { return g_param_spec_string(about.name, about.name, about.text, nullptr, about.flags()); },
+  return {about.name,
+          [=] { return g_param_spec_string(about.name, about.name, about.text, nullptr, about.flags()); },
           [=](Config& config, const GValue* value) {
             const char* given = g_value_get_string(value);
             apply(config, given != nullptr ? given : "");
@@ -67,8 +72,12 @@ Property number(About about, Field field, std::type_identity_t<T> least, std::ty
   Config defaults;
   const T initial = std::invoke(field, defaults);
   const auto build = [&](auto make_spec, auto read) -> Property {
-    return {about.name, [=] { return make_spec(about.name, about.name, about.text, least, most, initial, about.flags()); },
-            [=](Config& config, const GValue* value) { std::invoke(field, config) = static_cast<T>(read(value)); }};
+    return {
+        about.name,
+        [=] { return make_spec(about.name, about.name, about.text, least, most, initial, about.flags()); },
+        [=](Config& config, const GValue* value) {
+          std::invoke(field, config) = static_cast<T>(read(value));
+        }};
   };
   if constexpr (std::is_floating_point_v<T>) {
     return build(g_param_spec_double, g_value_get_double);
@@ -81,7 +90,7 @@ Property number(About about, Field field, std::type_identity_t<T> least, std::ty
   }
 }
 
-Property view_number(About about, double View::*member, double least, double most) {
+Property view_number(About about, double View::* member, double least, double most) {
   return number(about, [member](Config& config) -> double& { return config.view.*member; }, least, most);
 }
 
@@ -202,10 +211,12 @@ const std::vector<Property>& table() {
 guint install_properties(GObjectClass* klass) {
   guint id = 0;
   for (const Property& property : table()) g_object_class_install_property(klass, ++id, property.describe());
+  g_object_class_install_property(klass, ++id,
+                                  g_param_spec_boxed("metric-table", "metric-table", "Describes every metric",
+                                                     GST_TYPE_STRUCTURE, G_PARAM_READABLE));
   g_object_class_install_property(
-      klass, ++id, g_param_spec_boxed("metric-table", "metric-table", "Describes every metric", GST_TYPE_STRUCTURE, G_PARAM_READABLE));
-  g_object_class_install_property(
-      klass, ++id, g_param_spec_boxed("stats", "stats", "The summary so far", GST_TYPE_STRUCTURE, G_PARAM_READABLE));
+      klass, ++id,
+      g_param_spec_boxed("stats", "stats", "The summary so far", GST_TYPE_STRUCTURE, G_PARAM_READABLE));
   return id;
 }
 
@@ -250,11 +261,13 @@ std::vector<std::string> idle_settings(const Config& config) {
   for (const AlarmRule& rule : config.alarms) {
     const Metric metric = fields()[rule.field].metric;
     if (!rule.watches_score() || metrics.has(metric)) continue;
-    remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name + " is not in metrics.");
+    remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name +
+                      " is not in metrics.");
   }
   if (config.heatmap_metric && !metrics.has(*config.heatmap_metric)) {
     remarks.push_back(std::string("heatmap-metric is ") + info(*config.heatmap_metric).name +
-                      ", which is not in metrics, so the heatmap shows " + info(config.shown_metric()).name + ".");
+                      ", which is not in metrics, so the heatmap shows " + info(config.shown_metric()).name +
+                      ".");
   }
   return remarks;
 }

@@ -14,7 +14,9 @@ constexpr std::array<std::unique_ptr<Kernel> (*)(const KernelSetup&), kMetricCou
 
 class CpuScorer final : public Scorer {
  public:
-  std::string name(const Settings& settings) const override { return "cpu/" + std::string(vq::name(settings.simd)); }
+  std::string name(const Settings& settings) const override {
+    return "cpu/" + std::string(vq::name(settings.simd));
+  }
 
  private:
   struct Workspace {
@@ -34,7 +36,8 @@ class CpuScorer final : public Scorer {
       work.kernels.push_back(kKernelMakers[static_cast<int>(task.metric)](setup));
       work.light_band = std::max(work.light_band, work.kernels.back()->light_band());
     }
-    if (plan.needs_samples()) work.samples.emplace(plan.settings.simd, plan.compared, plan.needs_planes, plan.needs_luma);
+    if (plan.needs_samples())
+      work.samples.emplace(plan.settings.simd, plan.compared, plan.needs_planes, plan.needs_luma);
     const int history = plan.settings.metrics.has(Metric::butteraugli) ? 2 * kOpsinRadius : 0;
     if (plan.needs_light) work.light.emplace(plan.compared.size, work.light_band + history);
     return work;
@@ -44,7 +47,8 @@ class CpuScorer final : public Scorer {
                std::vector<Sums>& sums) override {
     if (!work_) work_ = set_up(plan);
     for (size_t i = 0; i < plan.tasks.size(); ++i) {
-      work_->kernels[i]->start(map && map->metric == plan.tasks[i].metric ? map->into->layers.data() : nullptr);
+      work_->kernels[i]->start(map && map->metric == plan.tasks[i].metric ? map->into->layers.data()
+                                                                          : nullptr);
     }
     if (work_->samples) {
       work_->samples->start(preparer_.for_samples(pair, plan));
@@ -61,7 +65,8 @@ class CpuScorer final : public Scorer {
       for (int side = 0; side < 2; ++side) {
         auto& linearizer = work_->linearizers[side];
         if (!linearizer) linearizer = make_linearizer(plan.settings.simd, pair[side].format);
-        linearizer->convert(pair[side], y, {light.next(3 * side), light.next(3 * side + 1), light.next(3 * side + 2)});
+        linearizer->convert(pair[side], y,
+                            {light.next(3 * side), light.next(3 * side + 1), light.next(3 * side + 2)});
       }
       light.commit();
       if (light.ready() % work_->light_band == 0 || light.ready() == height) feed(plan, {.light = &light});

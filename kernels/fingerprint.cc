@@ -43,7 +43,8 @@ void describe(const std::array<const float*, kSide>& rows, Fingerprint& result) 
   }
   for (int i = 0; i < kCells; i += N) {
     V around = zero();
-    for (int dy = -2; dy <= 2; ++dy) around = around + load(&across[mirror(i / kSide + dy, kSide) * kSide + i % kSide]);
+    for (int dy = -2; dy <= 2; ++dy)
+      around = around + load(&across[mirror(i / kSide + dy, kSide) * kSide + i % kSide]);
     const V value = load(rows[i / kSide] + i % kSide);
     const V local = fnma(around, splat(1.0F / 25), value);
     store(local, &contrast[i]);

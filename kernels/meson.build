@@ -36,6 +36,13 @@ kernel_dependencies = [
 
 # Only the multiply-adds written in the source are fused, so that SIMD levels agree.
 kernel_arguments = ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno']
+# GCC would otherwise undo the interleaving of packs.
+kernel_arguments += cpp.get_supported_arguments('-fno-tree-ter')
+targets = ['0']
+foreach level : get_option('simd')
+  targets += {'avx512': 'HWY_AVX3', 'avx2': 'HWY_AVX2', 'sse4': 'HWY_SSE4', 'neon': 'HWY_NEON'}[level]
+endforeach
+kernel_arguments += '-DVQ_TARGETS=' + '|'.join(targets)
 
 kernels_library = static_library(
   'vq-kernels',

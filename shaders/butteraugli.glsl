@@ -40,10 +40,12 @@ vec4 near(ivec2 step) {
 // The tile's Gaussian. Taps outside the picture are left out, and the rest scaled up.
 vec4 blurred(float sigma) {
   float weight = 0;
-  for (int k = -RADIUS; k <= RADIUS; ++k) weight += inside(ivec2(own_pixel(0).x + k, 0), SIZE) ? gaussian(k, sigma) : 0;
+  for (int k = -RADIUS; k <= RADIUS; ++k)
+    weight += inside(ivec2(own_pixel(0).x + k, 0), SIZE) ? gaussian(k, sigma) : 0;
   for (int y = LOCAL.y; y < kSpan.y; y += kGroupHeight) {
     float sum = 0;
-    for (int k = -RADIUS; k <= RADIUS; ++k) sum += gaussian(k, sigma) * tile[y * kSpan.x + LOCAL.x + RADIUS + k];
+    for (int k = -RADIUS; k <= RADIUS; ++k)
+      sum += gaussian(k, sigma) * tile[y * kSpan.x + LOCAL.x + RADIUS + k];
     across[y * kGroupWidth + LOCAL.x] = sum;
   }
   barrier();
@@ -51,14 +53,17 @@ vec4 blurred(float sigma) {
   vec4 weights = vec4(0);
   for (int k = -RADIUS; k <= RADIUS; ++k) {
     for (int n = 0; n < 4; ++n) {
-      sums[n] += gaussian(k, sigma) * across[(LOCAL.y + n * kGroupHeight + RADIUS + k) * kGroupWidth + LOCAL.x];
+      sums[n] +=
+          gaussian(k, sigma) * across[(LOCAL.y + n * kGroupHeight + RADIUS + k) * kGroupWidth + LOCAL.x];
       weights[n] += inside(ivec2(0, own_pixel(n).y + k), SIZE) ? gaussian(k, sigma) : 0;
     }
   }
   return sums / max(weights * weight, 1e-9);
 }
 
-#define FOR_OWN_PIXELS for (int n = 0; n < 4; ++n) if (inside(own_pixel(n), SIZE))
+#define FOR_OWN_PIXELS        \
+  for (int n = 0; n < 4; ++n) \
+    if (inside(own_pixel(n), SIZE))
 void put_front(int plane, vec4 values) { FOR_OWN_PIXELS front[at_plane(plane, own_pixel(n))] = values[n]; }
 void put_back(int plane, vec4 values) { FOR_OWN_PIXELS back[at_plane(plane, own_pixel(n))] = values[n]; }
 void add_detail_error(vec4 values) { FOR_OWN_PIXELS back[at_plane(kDetailError, own_pixel(n))] += values[n]; }
@@ -69,10 +74,14 @@ vec4 dead_zone(vec4 x, float width) { return x - limited(x, width); }
 vec4 boosted(vec4 x, float width) { return x + limited(x, width); }
 
 // How far b lies outside the range from low * a to high * a, with the sign that leads back.
-vec4 excess(vec4 a, vec4 b, float low, float high) { return clamp(b, min(a * low, a * high), max(a * low, a * high)) - b; }
+vec4 excess(vec4 a, vec4 b, float low, float high) {
+  return clamp(b, min(a * low, a * high), max(a * low, a * high)) - b;
+}
 
 vec4 line_input(int index, vec4 a, vec4 b) {
-  const vec4 error = sqrt(kLinePlainShare) * (a - b) + sqrt(kLineExcessShare) * excess(a, b, kLineKeptRange[0], kLineKeptRange[1]);
-  return kLineGains[index / 2] * sqrt(kLineWeights[index]) * error / (1 + (abs(a) + abs(b)) * (0.5 / kLineNorms[index]));
+  const vec4 error = sqrt(kLinePlainShare) * (a - b) +
+                     sqrt(kLineExcessShare) * excess(a, b, kLineKeptRange[0], kLineKeptRange[1]);
+  return kLineGains[index / 2] * sqrt(kLineWeights[index]) * error /
+         (1 + (abs(a) + abs(b)) * (0.5 / kLineNorms[index]));
 }
 #endif

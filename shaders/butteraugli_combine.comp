@@ -1,8 +1,8 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 // Masks the errors into distances. At full size it mixes in those of the half size, and pools them.
-#include "shaders/common.glsl"
 #include "shaders/butteraugli.glsl"
+#include "shaders/common.glsl"
 
 // A mix of the three calmest places nearby.
 float eroded(ivec2 centre) {
@@ -26,12 +26,15 @@ void main() {
     value = kDistanceScale * sqrt(back[at_plane(kLowError, at)] * visibility(kLowVisibility, masking) +
                                   back[at_plane(kDetailError, at)] * visibility(kDetailVisibility, masking));
     if (pass.target != kNowhere) front[pass.target + offset_of(at, SIZE)] = value;
-    if (pass.source != kNowhere) value = kFullSizeShare * value + kHalfSizeShare * front[pass.source + offset_of(at / 2, (SIZE + 1) / 2)];
+    if (pass.source != kNowhere)
+      value =
+          kFullSizeShare * value + kHalfSizeShare * front[pass.source + offset_of(at / 2, (SIZE + 1) / 2)];
   }
   if (pass.target != kNowhere) return;
   put_map(at, value);
   // A twelfth power would leave the range of floats, so powers are relative to the maximum.
   const float most = over_group(vec4(value), true).x;
   const float third = most > 0 ? squared(value / most) * (value / most) : 0;
-  put_partials(0, 1, vec4(most, over_group(vec4(third, squared(third), squared(squared(third)), 0), false).xyz));
+  put_partials(0, 1,
+               vec4(most, over_group(vec4(third, squared(third), squared(squared(third)), 0), false).xyz));
 }

@@ -11,7 +11,7 @@ vec4 soft_limited(vec4 x, float knee) { return limited(x, knee) + (x - limited(x
 void main() {
   vec4 high[4];
   vec4 ultra[4];
-  for (int i = 0; i < 4; ++i) {
+  [[dont_unroll]] for (int i = 0; i < 4; ++i) {
     load_tile(true, i);
     const bool is_x = i % 2 == 0;
     vec4 band = blurred(kHighSigma);
@@ -24,11 +24,13 @@ void main() {
   for (int c = 0; c < 2; ++c) {
     put_back(c, line_input(2 + c, high[c], high[2 + c]));
     put_back(2 + c, line_input(4 + c, ultra[c], ultra[2 + c]));
-    error += kHighWeights[c] * (squared(high[c] - high[2 + c]) + squared(excess(high[c], high[2 + c], kHighKeptShare, 1)));
+    error += kHighWeights[c] *
+             (squared(high[c] - high[2 + c]) + squared(excess(high[c], high[2 + c], kHighKeptShare, 1)));
   }
   add_detail_error(error);
   for (int i = 0; i < 4; i += 2) {
-    const vec4 magnitude = sqrt(squared((high[i] + ultra[i]) * kActivityGains[0]) + squared((high[i + 1] + ultra[i + 1]) * kActivityGains[1]));
+    const vec4 magnitude = sqrt(squared((high[i] + ultra[i]) * kActivityGains[0]) +
+                                squared((high[i + 1] + ultra[i + 1]) * kActivityGains[1]));
     put_back(4 + i / 2, sqrt(magnitude * kActivityScale + kActivityBias) - sqrt(kActivityBias));
   }
 }

@@ -6,21 +6,26 @@
 #define RADIUS kMaskRadius
 #include "shaders/butteraugli.glsl"
 
-vec4 pair_at(ivec2 step) { return step == ivec2(0) ? vec4(0) : near(step) + near(-step); }
+// One pixel at a time: its lines then share their loads, and the code stays small.
+int centre;
+float at(int dx, int dy) { return tile[centre + dy * kSpan.x + dx]; }
+float pair_at(int dx, int dy) { return dx == 0 && dy == 0 ? 0 : at(dx, dy) + at(-dx, -dy); }
 
-vec4 sparse_energy() {
-  vec4 energy = vec4(0);
-  for (int i = 0; i < kSparseLines.length(); i += 4) {
-    energy += squared(near(ivec2(0)) + pair_at(ivec2(kSparseLines[i], kSparseLines[i + 1])) + pair_at(ivec2(kSparseLines[i + 2], kSparseLines[i + 3])));
+float sparse_energy() {
+  float energy = 0;
+  [[unroll]] for (int i = 0; i < kSparseLines.length(); i += 4) {
+    energy += squared(at(0, 0) + pair_at(kSparseLines[i], kSparseLines[i + 1]) +
+                      pair_at(kSparseLines[i + 2], kSparseLines[i + 3]));
   }
   return energy;
 }
 
-vec4 dense_energy() {
-  vec4 energy = vec4(0);
-  for (int line = 0; line < kDenseLines.length() / 8; ++line) {
-    vec4 sum = near(ivec2(0));
-    for (int i = 0; i < 8; i += 2) sum += pair_at(ivec2(kDenseLines[8 * line + i], kDenseLines[8 * line + i + 1]));
+float dense_energy() {
+  float energy = 0;
+  [[unroll]] for (int line = 0; line < kDenseLines.length() / 8; ++line) {
+    float sum = at(0, 0);
+    [[unroll]] for (int i = 0; i < 8; i += 2)
+      sum += pair_at(kDenseLines[8 * line + i], kDenseLines[8 * line + i + 1]);
     energy += squared(sum) * (line < kDenseSingleLines ? 1 : 2);
   }
   return energy;
@@ -28,12 +33,15 @@ vec4 dense_energy() {
 
 void main() {
   vec4 error = vec4(0);
-  for (int i = 0; i < 6; ++i) {
+  [[dont_unroll]] for (int i = 0; i < 6; ++i) {
     load_tile(i < 2, i < 2 ? 4 + i : i - 2);
-    error += i < 4 ? sparse_energy() : dense_energy();
+    [[dont_unroll]] for (int n = 0; n < 4; ++n) {
+      centre = offset_of(own_pixel(n) - tile_corner() + RADIUS, kSpan);
+      error[n] += i < 4 ? sparse_energy() : dense_energy();
+    }
   }
   vec4 masking[2];
-  for (int side = 0; side < 2; ++side) {
+  [[dont_unroll]] for (int side = 0; side < 2; ++side) {
     load_tile(false, 4 + side);
     masking[side] = blurred(kMaskSigma);
   }

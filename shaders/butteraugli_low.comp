@@ -8,11 +8,12 @@
 
 void main() {
   vec4 low[5];
-  for (int i = 0; i < 5; ++i) {
+  [[dont_unroll]] for (int i = 0; i < 5; ++i) {
     load_tile(true, i);
     low[i] = blurred(kLowSigma);
     put_back(i, near(ivec2(0)) - low[i]);
   }
   const vec4 y = low[1] - low[3];
-  put_back(kLowError, kLowWeights[0] * squared(low[0] - low[2]) + kLowWeights[1] * squared(y) + kLowWeights[2] * squared(low[4] + kLowBFromY * y));
+  put_back(kLowError, kLowWeights[0] * squared(low[0] - low[2]) + kLowWeights[1] * squared(y) +
+                          kLowWeights[2] * squared(low[4] + kLowBFromY * y));
 }

@@ -9,14 +9,15 @@
 void main() {
   vec4 band[5];
   vec4 rest[5];
-  for (int i = 0; i < 5; ++i) {
+  [[dont_unroll]] for (int i = 0; i < 5; ++i) {
     load_tile(false, i);
     band[i] = blurred(kMediumSigma);
     rest[i] = near(ivec2(0)) - band[i];
   }
   for (int i = 0; i < 4; i += 2) {
     // Strong luminance detail hides red-green detail.
-    put_front(i, rest[i] * (kSuppressFloor + (1 - kSuppressFloor) * kSuppressKnee / (squared(rest[i + 1]) + kSuppressKnee)));
+    put_front(i, rest[i] * (kSuppressFloor +
+                            (1 - kSuppressFloor) * kSuppressKnee / (squared(rest[i + 1]) + kSuppressKnee)));
     put_front(i + 1, rest[i + 1]);
     band[i] = dead_zone(band[i], kMediumDeadZoneX);
     band[i + 1] = boosted(band[i + 1], kMediumBoostY);

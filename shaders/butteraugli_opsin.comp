@@ -2,9 +2,9 @@
 #extension GL_GOOGLE_include_directive : require
 // The eye's response to the light, adapted to its blurred surroundings. Layer 1 is the half size.
 #define NO_SUMS
+#include "shaders/butteraugli.glsl"
 #include "shaders/common.glsl"
 #include "shaders/pictures.glsl"
-#include "shaders/butteraugli.glsl"
 
 const ivec2 kSpan = ivec2(kGroupWidth, kGroupHeight) + 2 * kOpsinRadius;
 const vec3 kBias = vec3(kOpsinBias[0], kOpsinBias[1], kOpsinBias[2]);
@@ -21,7 +21,8 @@ vec3 cones(int side) {
   vec4 sum = vec4(0);
   for (int y = -kOpsinRadius; y <= kOpsinRadius; ++y) {
     for (int x = -kOpsinRadius; x <= kOpsinRadius; ++x) {
-      sum += gaussian(x, kOpsinSigma) * gaussian(y, kOpsinSigma) * vec4(absorbed[side][offset_of(LOCAL + kOpsinRadius + ivec2(x, y), kSpan)], 1);
+      sum += gaussian(x, kOpsinSigma) * gaussian(y, kOpsinSigma) *
+             vec4(absorbed[side][offset_of(LOCAL + kOpsinRadius + ivec2(x, y), kSpan)], 1);
     }
   }
   const vec3 adapted = max(sum.xyz / sum.w, kBias);
@@ -33,7 +34,8 @@ void main() {
   const ivec2 corner = ivec2(gl_WorkGroupID.xy * gl_WorkGroupSize.xy);
   for (int i = INDEX; i < kSpan.x * kSpan.y; i += kInvocations) {
     const ivec2 at = mirrored(corner + ivec2(i % kSpan.x, i / kSpan.x) - kOpsinRadius);
-    for (int side = 0; side < 2; ++side) absorbed[side][i] = MIXED(kOpsinMix, scale_light(side, at)) * pass.factors.y + kBias;
+    for (int side = 0; side < 2; ++side)
+      absorbed[side][i] = MIXED(kOpsinMix, scale_light(side, at)) * pass.factors.y + kBias;
   }
   barrier();
   if (!inside(corner + LOCAL, SIZE)) return;

@@ -1,4 +1,5 @@
 // The buffers, and how a workgroup hands on its sums and its part of the map.
+#extension GL_EXT_control_flow_attributes : require
 #include "shaders/interface.h"
 
 layout(local_size_x = kGroupWidth, local_size_y = kGroupHeight) in;
@@ -36,7 +37,8 @@ vec4 over_group(vec4 value, bool maximum) {
   for (int half_count = kInvocations / 2; half_count > 0; half_count /= 2) {
     barrier();
     if (INDEX < half_count) {
-      tree[INDEX] = maximum ? max(tree[INDEX], tree[INDEX + half_count]) : tree[INDEX] + tree[INDEX + half_count];
+      tree[INDEX] =
+          maximum ? max(tree[INDEX], tree[INDEX + half_count]) : tree[INDEX] + tree[INDEX + half_count];
     }
   }
   barrier();

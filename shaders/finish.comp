@@ -1,6 +1,7 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// Adds up the workgroups' partial sums, one sum for each workgroup, as a pair of floats with 48 bits between them.
+// Adds up the workgroups' partial sums, one sum for each workgroup, as a pair of floats with 48 bits between
+// them.
 #include "shaders/common.glsl"
 
 // Knuth's error-free sum.
@@ -19,7 +20,8 @@ void main() {
   const int kind = int(frames[entry + 3]);
 
   float most = 0;
-  for (int i = INDEX; kind != kPlainSum && i < count; i += kInvocations) most = max(most, results[(first & ~3) + i * stride]);
+  for (int i = INDEX; kind != kPlainSum && i < count; i += kInvocations)
+    most = max(most, results[(first & ~3) + i * stride]);
   most = over_group(vec4(most), true).x;
   vec2 sum = vec2(0);
   for (int i = INDEX; i < count; i += kInvocations) {

@@ -18,7 +18,8 @@ vec3 errors_at(ivec2 local) {
   const float covariance = deviations > 0 ? spread.x - spread.y : max(spread.x - spread.y, 0);
   const float c2 = kSsimC2 * PEAK * PEAK;
   const float luminance = 2 * squared(means.y) / (dot(means.xy, means.xy) + 2 * kSsimC1 * PEAK * PEAK);
-  return vec3(pass.target == kNowhere ? luminance : 0, (each.x + each.y - 2 * deviations) / (each.x + each.y + 4 * c2),
+  return vec3(pass.target == kNowhere ? luminance : 0,
+              (each.x + each.y - 2 * deviations) / (each.x + each.y + 4 * c2),
               (deviations - covariance) / (deviations + 2 * c2));
 }
 
@@ -30,7 +31,8 @@ void decimate() {
   vec2 sum = vec2(0);
   for (int y = -kLowPassRadius; y <= kLowPassRadius; ++y) {
     vec2 row = vec2(0);
-    for (int x = -kLowPassRadius; x <= kLowPassRadius; ++x) row += kLowPassTaps[abs(x)] * tile_at(2 * local + ivec2(x, y));
+    for (int x = -kLowPassRadius; x <= kLowPassRadius; ++x)
+      row += kLowPassTaps[abs(x)] * tile_at(2 * local + ivec2(x, y));
     sum += kLowPassTaps[abs(y)] * row;
   }
   for (int i = 0; i < 2; ++i) front[pass.target + 2 * offset_of(at, (SIZE + 1) / 2) + i] = sum[i];
@@ -40,7 +42,8 @@ void main() {
   for (int i = INDEX; i < tile.length(); i += kInvocations) {
     const ivec2 at = mirrored(tile_pixel(i));
     const int from = pass.source + 2 * offset_of(at, SIZE);
-    tile[i] = pass.layer == 0 ? sum_and_difference(luma(0, at), luma(1, at)) : vec2(front[from], front[from + 1]);
+    tile[i] =
+        pass.layer == 0 ? sum_and_difference(luma(0, at), luma(1, at)) : vec2(front[from], front[from + 1]);
   }
   filter_across();
   decimate();

@@ -10,7 +10,9 @@ int code(int side, int plane, ivec2 at) { return stored(side, plane, at) << side
 
 int luma(int side, ivec2 at) {
   if (sides[side].samples.z != kFamilyRgb) return code(side, 0, at);
-  return (kLumaOfRgb[0] * code(side, 0, at) + kLumaOfRgb[1] * code(side, 1, at) + kLumaOfRgb[2] * code(side, 2, at) + 128) >> 8;
+  return (kLumaOfRgb[0] * code(side, 0, at) + kLumaOfRgb[1] * code(side, 1, at) +
+          kLumaOfRgb[2] * code(side, 2, at) + 128) >>
+         8;
 }
 
 // Moments are taken of the sum and the difference, whose variance is the structural error itself.
@@ -35,7 +37,9 @@ vec2 lerp(vec2 from, vec2 to, float share) { return from + (to - from) * share; 
 
 float display_curve(ivec4 curve, float signal) {
   if (curve.x == kCurveVideo) return signal > 0 ? pow(signal, kVideoGamma) : 0;
-  if (curve.x == kCurveSrgb) return signal > kSrgbKnee ? pow((signal + kSrgbOffset) / (1 + kSrgbOffset), kVideoGamma) : signal / kSrgbSlope;
+  if (curve.x == kCurveSrgb)
+    return signal > kSrgbKnee ? pow((signal + kSrgbOffset) / (1 + kSrgbOffset), kVideoGamma)
+                              : signal / kSrgbSlope;
   const float at = signal * kCurveSteps;
   const int entry = curve.y + int(at);
   return lerp(uintBitsToFloat(frames[entry]), uintBitsToFloat(frames[entry + 1]), fract(at));
@@ -47,16 +51,19 @@ vec3 light(int which, ivec2 at) {
   if (sides[side].chroma.zw == ivec2(0)) {
     codes.yz = chroma_at(side, at);
   } else {
-    const vec2 place = (vec2(at) - sides[side].site.xy) / vec2(1 << sides[side].chroma.z, 1 << sides[side].chroma.w);
+    const vec2 place =
+        (vec2(at) - sides[side].site.xy) / vec2(1 << sides[side].chroma.z, 1 << sides[side].chroma.w);
     const ivec2 first = ivec2(floor(place));
     const vec2 share = place - vec2(first);
     codes.yz = lerp(lerp(chroma_at(side, first), chroma_at(side, first + ivec2(1, 0)), share.x),
                     lerp(chroma_at(side, first + ivec2(0, 1)), chroma_at(side, first + 1), share.x), share.y);
   }
   vec3 rgb;
-  for (int c = 0; c < 3; ++c) rgb[c] = display_curve(sides[side].curve, clamp(dot(sides[side].matrix[c], codes), 0, 1));
+  for (int c = 0; c < 3; ++c)
+    rgb[c] = display_curve(sides[side].curve, clamp(dot(sides[side].matrix[c], codes), 0, 1));
   if (sides[side].curve.x == kCurveHlg) {
-    rgb *= kHlgGain * pow(max(dot(rgb, vec3(kHlgLuminance[0], kHlgLuminance[1], kHlgLuminance[2])), 1e-12), kHlgExtraGamma);
+    rgb *= kHlgGain * pow(max(dot(rgb, vec3(kHlgLuminance[0], kHlgLuminance[1], kHlgLuminance[2])), 1e-12),
+                          kHlgExtraGamma);
   }
   return rgb * mat3(sides[side].primaries[0].xyz, sides[side].primaries[1].xyz, sides[side].primaries[2].xyz);
 }

@@ -17,5 +17,6 @@ void main() {
   }
   put_map(cell, dot(vec2(halves), vec2(1, 65536)) / (PEAK * PEAK * extent.x * extent.y));
   // In pieces of ten bits, whose sums a float holds exactly.
-  put_partials(0, 1, over_group(vec4(halves & 1023, halves >> 10), false) * vec4(1, 1 << 16, 1 << 10, 1 << 26));
+  put_partials(0, 1,
+               over_group(vec4(halves & 1023, halves >> 10), false) * vec4(1, 1 << 16, 1 << 10, 1 << 26));
 }

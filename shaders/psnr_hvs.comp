@@ -4,7 +4,9 @@
 #include "shaders/common.glsl"
 #include "shaders/pictures.glsl"
 
-shared int coefficients[64][kGroupWidth];
+// Each side's samples, and then their DCT.
+shared int blocks[2][64][kGroupWidth];
+shared float sensitivities[64];
 shared vec4 lines[8][kGroupWidth];
 
 // target + by * shear / 32768, rounded to even as on the CPU. The product is split so that it fits 32 bits.
@@ -49,36 +51,45 @@ vec4[2] over_block(vec4 value) {
   lines[LOCAL.y][LOCAL.x] = value;
   barrier();
   vec4 sums[2] = {vec4(0), vec4(0)};
-  for (int i = 0; i < 8; ++i) sums[i / 4] += lines[i][LOCAL.x];
+  [[dont_unroll]] for (int i = 0; i < 4; ++i) {
+    sums[0] += lines[i][LOCAL.x];
+    sums[1] += lines[4 + i][LOCAL.x];
+  }
   return sums;
 }
 
-float sensitivity(int column) { return kHvsSensitivity[64 * pass.layer + 8 * LOCAL.y + column]; }
+float sensitivity(int column) { return sensitivities[8 * LOCAL.y + column]; }
 float mask(int column) { return squared(sensitivity(column) * kHvsMaskScale); }
 bool is_dc(int column) { return LOCAL.y + column == 0; }
 int sample_at(int side, ivec2 at) { return pass.layer == 0 ? luma(side, at) : code(side, pass.layer, at); }
 
-// Gives this invocation's row of the DCT, and returns the square of the block's masking.
-float transform(int side, ivec2 corner, out int line[8]) {
-  const int base = sample_at(side, corner);
+// Replaces a side's samples by their DCT, and returns the square of the block's masking.
+float transform(int side) {
+  barrier();
+  const int base = blocks[side][0][LOCAL.x];
+  int line[8];
   vec3 halves = vec3(0);
   for (int i = 0; i < 8; ++i) {
-    line[i] = sample_at(side, corner + ivec2(LOCAL.y, i));
+    line[i] = blocks[side][8 * i + LOCAL.y][LOCAL.x];
     halves[i / 4] += line[i] - base;
     halves.z += squared(line[i] - base);
   }
   line = dct(line);
-  for (int i = 0; i < 8; ++i) coefficients[8 * i + LOCAL.y][LOCAL.x] = line[i];
+  barrier();
+  for (int i = 0; i < 8; ++i) blocks[side][8 * i + LOCAL.y][LOCAL.x] = line[i];
   const vec4 sums[2] = over_block(vec4(halves, 0));
   const vec4 quadrants = vec4(sums[0].xy, sums[1].xy);
   const float squares = sums[0].z + sums[1].z;
   const float whole = (squares - squared(dot(quadrants, vec4(1))) / 64) * 64 / 63;
-  const float texture_share = whole > 0 ? max(squares - dot(quadrants, quadrants) / 16, 0) * 16 / 15 / whole : 0;
+  const float texture_share =
+      whole > 0 ? max(squares - dot(quadrants, quadrants) / 16, 0) * 16 / 15 / whole : 0;
 
-  for (int i = 0; i < 8; ++i) line[i] = coefficients[8 * LOCAL.y + i][LOCAL.x];
+  for (int i = 0; i < 8; ++i) line[i] = blocks[side][8 * LOCAL.y + i][LOCAL.x];
   line = dct(line);
   float energy = 0;
-  for (int i = 0; i < 8; ++i) energy += is_dc(i) ? 0 : squared(line[i]) * mask(i);
+  for (int i = 0; i < 8; ++i) blocks[side][8 * LOCAL.y + i][LOCAL.x] = line[i];
+  [[dont_unroll]] for (int i = 0; i < 8; ++i)
+    energy += is_dc(i) ? 0 : squared(blocks[side][8 * LOCAL.y + i][LOCAL.x]) * mask(i);
   const vec4 energies[2] = over_block(vec4(energy));
   return (energies[0].x + energies[1].x) * texture_share;
 }
@@ -86,12 +97,18 @@ float transform(int side, ivec2 corner, out int line[8]) {
 void main() {
   const ivec2 block = ivec2(gl_GlobalInvocationID.x, gl_WorkGroupID.y);
   const ivec2 corner = kHvsStep * min(block, GRID - 1);
-  int a[8];
-  int b[8];
-  const float first = transform(0, corner, a);
-  const float masking = sqrt(max(first, transform(1, corner, b))) / 32;
+  [[dont_unroll]] for (int i = 0; i < 16; ++i) {
+    blocks[i / 8][8 * LOCAL.y + i % 8][LOCAL.x] = sample_at(i / 8, corner + ivec2(i % 8, LOCAL.y));
+  }
+  if (INDEX < 64) sensitivities[INDEX] = kHvsSensitivity[64 * pass.layer + INDEX];
+  float masking = 0;
+  [[dont_unroll]] for (int side = 0; side < 2; ++side)
+    masking = max(masking, sqrt(transform(side)) / 32);
   float error = 0;
-  for (int i = 0; i < 8; ++i) error += squared(max(abs(a[i] - b[i]) - (is_dc(i) ? 0 : masking / mask(i)), 0) * sensitivity(i));
+  [[dont_unroll]] for (int i = 0; i < 8; ++i) {
+    const int apart = abs(blocks[0][8 * LOCAL.y + i][LOCAL.x] - blocks[1][8 * LOCAL.y + i][LOCAL.x]);
+    error += squared(max(apart - (is_dc(i) ? 0 : masking / mask(i)), 0) * sensitivity(i));
+  }
   const vec4 errors[2] = over_block(vec4(error));
   if (LOCAL.y == 0) put_map(block, (errors[0].x + errors[1].x) / (64 * PEAK * PEAK));
   put_partials(0, 1, over_group(vec4(inside(block, GRID) ? error : 0, 0, 0, 0), false));

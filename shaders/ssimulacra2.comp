@@ -20,7 +20,8 @@ vec3 xyb(vec3 rgb) {
   vec3 root = pow(cones, vec3(1.0 / 3));
   root += (cones / (root * root) - root) / 3;  // pow alone may be several digits short
   const float y = (root.x + root.y) / 2;
-  return vec3(kXybGainX * (root.x - root.y) / 2, y - kXybBiasRoot, root.z - y) + vec3(kXybOffsets[0], kXybOffsets[1], kXybOffsets[2]);
+  return vec3(kXybGainX * (root.x - root.y) / 2, y - kXybBiasRoot, root.z - y) +
+         vec3(kXybOffsets[0], kXybOffsets[1], kXybOffsets[2]);
 }
 
 void halve() {
@@ -28,8 +29,10 @@ void halve() {
   const ivec2 at = tile_corner() / 2 + LOCAL % (kWindowTile / 2);
   if (pass.target == kNowhere || !inside(at, (SIZE + 1) / 2)) return;
   vec3 sum = vec3(0);
-  for (int i = 0; i < 4; ++i) sum += scale_light(side, min(2 * at + ivec2(i % 2, i / 2), SIZE - 1));
-  for (int c = 0; c < 3; ++c) front[pass.target + 6 * offset_of(at, (SIZE + 1) / 2) + 3 * side + c] = sum[c] / 4;
+  [[dont_unroll]] for (int i = 0; i < 4; ++i)
+    sum += scale_light(side, min(2 * at + ivec2(i % 2, i / 2), SIZE - 1));
+  for (int c = 0; c < 3; ++c)
+    front[pass.target + 6 * offset_of(at, (SIZE + 1) / 2) + 3 * side + c] = sum[c] / 4;
 }
 
 // The SSIM error, the artifact and the lost detail.
@@ -39,25 +42,28 @@ vec3 errors_at(ivec2 local) {
   const vec2 detail = tile_at(local) - means.xy;
   const vec2 edges = abs(sum_and_difference(detail.x, detail.y));
   const float growth = (edges.y - edges.x) / (edges.x + 2);
-  return max(vec3(lerp(spread.y / ((spread.x + spread.y) / 2 + kSsimC2), 1, squared(means.y)), growth, -growth), 0);
+  return max(
+      vec3(lerp(spread.y / ((spread.x + spread.y) / 2 + kSsimC2), 1, squared(means.y)), growth, -growth), 0);
 }
 
 void main() {
   halve();
   // All three channels would not fit in shared memory, so they wait in registers.
   vec3 both[kLoads][2];
-  for (int n = 0; n < kLoads; ++n) {
+  [[dont_unroll]] for (int n = 0; n < kLoads; ++n) {
     const int i = INDEX + n * kInvocations;
     for (int side = 0; side < 2; ++side) {
-      both[n][side] = i < tile.length() && inside(tile_pixel(i), SIZE) ? xyb(scale_light(side, tile_pixel(i))) : vec3(0);
+      both[n][side] =
+          i < tile.length() && inside(tile_pixel(i), SIZE) ? xyb(scale_light(side, tile_pixel(i))) : vec3(0);
     }
   }
   vec2 map = vec2(0);
-  for (int c = 0; c < 3; ++c) {
+  [[dont_unroll]] for (int c = 0; c < 3; ++c) {
     vec4 sums[2] = {vec4(0), vec4(0)};
     if (pass.weights[c].w != 0) {
       for (int n = 0; n < kLoads; ++n) {
-        if (INDEX + n * kInvocations < tile.length()) tile[INDEX + n * kInvocations] = sum_and_difference(both[n][0][c], both[n][1][c]);
+        if (INDEX + n * kInvocations < tile.length())
+          tile[INDEX + n * kInvocations] = sum_and_difference(both[n][0][c], both[n][1][c]);
       }
       filter_across();
       for (int n = 0; n < kPerInvocation; ++n) {

@@ -35,14 +35,16 @@ void filter_across() {
 
 vec4 means_at(ivec2 local) {
   vec4 sums = vec4(0);
-  for (int k = -RADIUS; k <= RADIUS; ++k) sums += TAPS[abs(k)] * across[(local.y + RADIUS + k) * kWindowTile + local.x];
+  for (int k = -RADIUS; k <= RADIUS; ++k)
+    sums += TAPS[abs(k)] * across[(local.y + RADIUS + k) * kWindowTile + local.x];
   return sums;
 }
 
 #ifdef WITH_PRODUCT
 float product_at(ivec2 local) {
   float sum = 0;
-  for (int k = -RADIUS; k <= RADIUS; ++k) sum += TAPS[abs(k)] * product_across[(local.y + RADIUS + k) * kWindowTile + local.x];
+  for (int k = -RADIUS; k <= RADIUS; ++k)
+    sum += TAPS[abs(k)] * product_across[(local.y + RADIUS + k) * kWindowTile + local.x];
   return sum;
 }
 #endif

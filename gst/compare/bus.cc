@@ -9,11 +9,15 @@ struct Setter {
   void operator()(uint64_t value) const { gst_structure_set(structure, name, G_TYPE_UINT64, value, nullptr); }
   void operator()(int64_t value) const { gst_structure_set(structure, name, G_TYPE_INT64, value, nullptr); }
   void operator()(double value) const { gst_structure_set(structure, name, G_TYPE_DOUBLE, value, nullptr); }
-  void operator()(bool value) const { gst_structure_set(structure, name, G_TYPE_BOOLEAN, value ? TRUE : FALSE, nullptr); }
+  void operator()(bool value) const {
+    gst_structure_set(structure, name, G_TYPE_BOOLEAN, value ? TRUE : FALSE, nullptr);
+  }
   void operator()(const std::string& value) const {
     gst_structure_set(structure, name, G_TYPE_STRING, value.c_str(), nullptr);
   }
-  void operator()(Time time) const { (*this)(time.known() ? static_cast<uint64_t>(time.value) : GST_CLOCK_TIME_NONE); }
+  void operator()(Time time) const {
+    (*this)(time.known() ? static_cast<uint64_t>(time.value) : GST_CLOCK_TIME_NONE);
+  }
 };
 
 }  // namespace
@@ -26,12 +30,14 @@ Owned<GstStructure> to_structure(const Record& record) {
 
 void post_problem(GstElement* element, const std::string& text, bool error, GQuark domain, int code) {
   gst_element_message_full(element, error ? GST_MESSAGE_ERROR : GST_MESSAGE_WARNING, domain, code,
-                           g_utf8_make_valid(text.c_str(), -1), nullptr, "gst-vq", G_OBJECT_TYPE_NAME(element), 0);
+                           g_utf8_make_valid(text.c_str(), -1), nullptr, "gst-vq",
+                           G_OBJECT_TYPE_NAME(element), 0);
 }
 
 void Bus::post(const Record& message) {
   if (failed_) return;
-  gst_element_post_message(element_, gst_message_new_element(GST_OBJECT(element_), to_structure(message).release()));
+  gst_element_post_message(element_,
+                           gst_message_new_element(GST_OBJECT(element_), to_structure(message).release()));
 }
 
 void Bus::tell(const Notice& notice) {

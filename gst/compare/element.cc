@@ -40,7 +40,9 @@ std::shared_ptr<Session> session_of(gpointer element) {
   return state.session;
 }
 
-Side side_of(GstPad* pad, gpointer element) { return pad == state_of(element).pads.sinks[kReference] ? kReference : kDistorted; }
+Side side_of(GstPad* pad, gpointer element) {
+  return pad == state_of(element).pads.sinks[kReference] ? kReference : kDistorted;
+}
 
 void warn(gpointer element, const std::string& text) {
   post_problem(GST_ELEMENT(element), text, false, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
@@ -65,10 +67,14 @@ gboolean sink_event(GstPad* pad, GstObject* element, GstEvent* event) {
 }
 
 gboolean sink_query(GstPad* pad, GstObject* element, GstQuery* query) {
-  // So that the uploads on the two sides find each other, and share one device.
-  if (GST_QUERY_TYPE(query) == GST_QUERY_CONTEXT && gst_pad_peer_query(state_of(element).pads.sinks[1 - side_of(pad, element)], query)) return TRUE;
+  // So that the uploads on both sides, and what follows `src`, find each other and share one device.
+  if (const Pads& pads = state_of(element).pads; GST_QUERY_TYPE(query) == GST_QUERY_CONTEXT) {
+    return gst_pad_peer_query(pads.src, query) ||
+           gst_pad_peer_query(pads.sinks[1 - side_of(pad, element)], query);
+  }
   const bool passed_on = side_of(pad, element) == kDistorted && gst_pad_is_linked(state_of(element).pads.src);
-  if (const auto session = session_of(element); session && passed_on && GST_QUERY_IS_SERIALIZED(query)) session->drain_src();
+  if (const auto session = session_of(element); session && passed_on && GST_QUERY_IS_SERIALIZED(query))
+    session->drain_src();
   if (passed_on) return gst_pad_query_default(pad, element, query);
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_ALLOCATION:
@@ -120,7 +126,8 @@ GstPad* new_pad(gpointer element, const char* name) {
   return pad;
 }
 
-GstPad* request_pad(GstElement* element, GstPadTemplate* /*pattern*/, const gchar* /*name*/, const GstCaps* /*caps*/) {
+GstPad* request_pad(GstElement* element, GstPadTemplate* /*pattern*/, const gchar* /*name*/,
+                    const GstCaps* /*caps*/) {
   State& state = state_of(element);
   std::unique_lock lock(state.mutex);
   if (state.heatmap != nullptr) return nullptr;
@@ -182,7 +189,8 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
     const bool stops = change == GST_STATE_CHANGE_PAUSED_TO_READY || change == GST_STATE_CHANGE_READY_TO_NULL;
     if (starts && !start(element)) return GST_STATE_CHANGE_FAILURE;
     if (const auto session = session_of(element); session && stops) session->interrupt();
-    const GstStateChangeReturn result = GST_ELEMENT_CLASS(gst_vq_compare_parent_class)->change_state(element, change);
+    const GstStateChangeReturn result =
+        GST_ELEMENT_CLASS(gst_vq_compare_parent_class)->change_state(element, change);
     if (stops || (starts && result == GST_STATE_CHANGE_FAILURE)) stop(element);
     return result;
   });
@@ -235,7 +243,8 @@ void gst_vq_compare_init(GstVqCompare* self) {
     GST_PAD_SET_PROXY_CAPS(pad);
     GST_PAD_SET_PROXY_ALLOCATION(pad);
   }
-  for (GstPad* pad : {pads.sinks[kReference], pads.sinks[kDistorted], pads.src}) gst_element_add_pad(&self->element, pad);
+  for (GstPad* pad : {pads.sinks[kReference], pads.sinks[kDistorted], pads.src})
+    gst_element_add_pad(&self->element, pad);
 }
 
 void gst_vq_compare_class_init(GstVqCompareClass* klass) {

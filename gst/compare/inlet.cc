@@ -41,10 +41,13 @@ Owned<GstBuffer> independent_copy(GstBuffer* buffer) {
 // Its times, flags and crop, without its memory.
 Owned<GstBuffer> description_of(GstBuffer* buffer) {
   Owned<GstBuffer> description(gst_buffer_new());
-  gst_buffer_copy_into(description.get(), buffer, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0, static_cast<gsize>(-1));
+  gst_buffer_copy_into(description.get(), buffer,
+                       static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
+                       static_cast<gsize>(-1));
   if (const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer)) {
     GstVideoCropMeta* copy = gst_buffer_add_video_crop_meta(description.get());
-    std::tie(copy->x, copy->y, copy->width, copy->height) = std::tie(crop->x, crop->y, crop->width, crop->height);
+    std::tie(copy->x, copy->y, copy->width, copy->height) =
+        std::tie(crop->x, crop->y, crop->width, crop->height);
   }
   return description;
 }
@@ -107,7 +110,8 @@ Nanos Inlet::running_time(GstClockTime position) const {
 void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& frame) const {
   const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
   double duration = fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
-  if (GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0) duration = static_cast<double>(buffer.duration);
+  if (GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0)
+    duration = static_cast<double>(buffer.duration);
   frame.duration = static_cast<Nanos>(std::min(duration / std::abs(segment_.rate), kLongestDuration));
   frame.expires = live_ && fixed_rate;
   frame.timestamp = signed_time(1, buffer.pts);
@@ -133,7 +137,7 @@ void Inlet::capture(GstBuffer* buffer) {
   captured_.reset();
   if (!format_ || !format_->on_device) return;
   try {
-    if (!importer_) importer_ = make_importer();
+    if (!importer_) importer_ = make_importer(pad_);
     captured_ = importer_->capture(buffer, format_->info);
   } catch (const std::exception& error) {
     bus_.tell(failure(error));
@@ -153,11 +157,13 @@ Frame Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival) 
   try {
     const size_t bytes = gst_buffer_get_size(buffer.get());
     if (captured_) {
+      importer_->settle(*captured_);
       buffer = description_of(buffer.get());
     } else if (from_bounded_pool(buffer.get())) {
       buffer = independent_copy(buffer.get());
     }
-    auto video = std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
+    auto video =
+        std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
     frame.print = fingerprint(*video, config);
     frame.bytes += bytes;
     frame.video = std::move(video);

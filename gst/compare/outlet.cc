@@ -15,7 +15,8 @@ void Outlet::post(Task task) {
 void Outlet::post(Owned<GstEvent> event) {
   post([this, shared = share(std::move(event))] {
     gst_pad_push_event(pad(), gst_event_ref(shared.get()));
-    return GST_EVENT_TYPE(shared.get()) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE(shared.get()) == GST_EVENT_STREAM_START
+    return GST_EVENT_TYPE(shared.get()) == GST_EVENT_FLUSH_STOP ||
+                   GST_EVENT_TYPE(shared.get()) == GST_EVENT_STREAM_START
                ? GST_FLOW_OK
                : flow();
   });

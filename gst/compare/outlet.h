@@ -18,7 +18,8 @@ class Outlet {
  public:
   using Task = std::function<GstFlowReturn()>;
 
-  Outlet(GstPad* pad, std::function<void()> on_progress) : pad_(own_ref(pad)), on_progress_(std::move(on_progress)) {}
+  Outlet(GstPad* pad, std::function<void()> on_progress)
+      : pad_(own_ref(pad)), on_progress_(std::move(on_progress)) {}
   ~Outlet() { stop(); }
   Outlet(const Outlet&) = delete;
   Outlet& operator=(const Outlet&) = delete;

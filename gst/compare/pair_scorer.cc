@@ -4,7 +4,8 @@
 
 namespace vq {
 
-void PairScorer::score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live) {
+void PairScorer::score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map,
+                       bool live) {
   try {
     measure(outcome, config, map, live);
     note_too_small(outcome.measurement, outcome.notices);
@@ -15,7 +16,8 @@ void PairScorer::score(Outcome& outcome, const Config& config, const std::option
   }
 }
 
-void PairScorer::measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live) {
+void PairScorer::measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map,
+                         bool live) {
   const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
   const auto meanings = interpret(*videos[0]->format, *videos[1]->format, config);
   const MappedVideo reference(*videos[0], kReference, meanings[0], config, unpacked_[0], false);

@@ -1,9 +1,9 @@
 // Scores one pair of buffers on the back end that the properties choose.
 #pragma once
 
-#include "gst/report/outcome.h"
-#include "gst/media/mapped_video.h"
 #include "gst/device/accelerator.h"
+#include "gst/media/mapped_video.h"
+#include "gst/report/outcome.h"
 
 namespace vq {
 

@@ -20,7 +20,10 @@ int threads_for(const Config& config) {
 Nanos monotonic_now() { return g_get_monotonic_time() * 1000; }
 
 ScoreQueue::ScoreQueue(const Config& config, std::function<void()> on_done)
-    : threads_(threads_for(config)), on_done_(std::move(on_done)), accelerator_(make_accelerator(config.device)), governor_(threads_) {}
+    : threads_(threads_for(config)),
+      on_done_(std::move(on_done)),
+      accelerator_(make_accelerator(config.device)),
+      governor_(threads_) {}
 
 void ScoreQueue::stop() {
   std::unique_lock lock(mutex_);
@@ -94,7 +97,8 @@ void ScoreQueue::dispatch() {
 
 void ScoreQueue::run(std::shared_ptr<Job> job) {
   std::unique_lock lock(mutex_);
-  std::unique_ptr<PairScorer> scorer = scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_) : std::move(scorers_.back());
+  std::unique_ptr<PairScorer> scorer =
+      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_) : std::move(scorers_.back());
   if (!scorers_.empty()) scorers_.pop_back();
   const bool live = background_;
   lock.unlock();
@@ -139,7 +143,8 @@ bool ScoreQueue::full() const {
   const std::lock_guard lock(mutex_);
   // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap.
   const bool hold_pictures = !jobs_.empty() && jobs_.back()->for_heatmap;
-  return backlog_ > 2 * threads_ || jobs_.size() > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
+  return backlog_ > 2 * threads_ ||
+         jobs_.size() > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
 }
 
 }  // namespace vq

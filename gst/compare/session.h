@@ -89,7 +89,9 @@ class Session {
   void pair(bool impatient = false);
   void enqueue(Decision decision);
   bool pairing_suspended() const { return streams_[0].awaits_flush != streams_[1].awaits_flush; }
-  bool reference_unwanted() const { return finished_ && !streams_[kDistorted].flushing && !streams_[kDistorted].awaits_flush; }
+  bool reference_unwanted() const {
+    return finished_ && !streams_[kDistorted].flushing && !streams_[kDistorted].awaits_flush;
+  }
   bool skips_overload() const;
   bool heatmap_linked() const { return heatmap_ && gst_pad_is_linked(heatmap_->outlet().pad()); }
   LeadLimit::Verdict judge_outlets() const;
@@ -129,7 +131,9 @@ class Session {
 // Marks a side as busy while its thread is inside the element.
 class Session::Visit {
  public:
-  Visit(Session& session, Side side) : session_(session), stream_(session.streams_[side]) { stream_.busy = true; }
+  Visit(Session& session, Side side) : session_(session), stream_(session.streams_[side]) {
+    stream_.busy = true;
+  }
   ~Visit() {
     const Lock lock(session_.mutex_);
     stream_.busy = false;

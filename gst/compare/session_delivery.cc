@@ -12,12 +12,15 @@ Session::Session(GstElement* element, const Pads& pads, std::shared_ptr<const Co
       queue_(*config, [this] { wake(); }),
       src_(pads.src, [this] { wake(); }),
       config_(std::move(config)),
-      streams_{{{Inlet(pads.sinks[kReference], kReference, bus_)}, {Inlet(pads.sinks[kDistorted], kDistorted, bus_)}}},
+      streams_{{{Inlet(pads.sinks[kReference], kReference, bus_)},
+                {Inlet(pads.sinks[kDistorted], kDistorted, bus_)}}},
       pairer_(make_pairer(config_->align)),
       delivery_(&Session::deliver, this) {}
 
 void Session::wake() {
-  { const Lock lock(mutex_); }
+  {
+    const Lock lock(mutex_);
+  }
   work_.notify_one();
   if (has_heatmap_ || src_.load() > 0) room_.notify_all();
 }
@@ -74,7 +77,8 @@ void Session::deliver() {
   Lock lock(mutex_);
   while (!stopping_) {
     for (; !markers_.empty() && markers_.front().after <= delivered_; markers_.pop_front()) {
-      if (!(bus_.live() && heatmap_->congested())) heatmap_->add_event(markers_.front().event, markers_.front().state);
+      if (!(bus_.live() && heatmap_->congested()))
+        heatmap_->add_event(markers_.front().event, markers_.front().state);
     }
     if (std::shared_ptr<Job> job = queue_.pop()) {
       room_.notify_all();
@@ -124,11 +128,14 @@ void Session::watch_links(Lock& lock) {
   constexpr Nanos kLinkPatience = 4 * kSecond;
   for (const Side side : {kReference, kDistorted}) {
     const Stream& stream = streams_[side];
-    if (gst_pad_is_linked(stream.inlet.pad()) || stream.ended || streams_[1 - side].last_heard == kNoTime) continue;
+    if (gst_pad_is_linked(stream.inlet.pad()) || stream.ended || streams_[1 - side].last_heard == kNoTime)
+      continue;
     if (unlinked_since_ == kNoTime) unlinked_since_ = monotonic_now();
     if (monotonic_now() - unlinked_since_ < kLinkPatience) return;
     lock.unlock();
-    bus_.tell({"unlinked", std::string("The ") + kSideNames[side] + " pad is not linked: nothing feeds it raw video.", true});
+    bus_.tell({"unlinked",
+               std::string("The ") + kSideNames[side] + " pad is not linked: nothing feeds it raw video.",
+               true});
     lock.lock();
     room_.notify_all();
     return;

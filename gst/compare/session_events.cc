@@ -17,14 +17,16 @@ Owned<GstEvent> accurate(GstEvent* seek, bool& flushes) {
   flushes = (flags & GST_SEEK_FLAG_FLUSH) != 0;
   if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) return own(gst_event_ref(seek));
   const int exact = (flags & ~(GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_NEAREST)) | GST_SEEK_FLAG_ACCURATE;
-  Owned<GstEvent> result(gst_event_new_seek(rate, format, static_cast<GstSeekFlags>(exact), start_type, start, stop_type, stop));
+  Owned<GstEvent> result(
+      gst_event_new_seek(rate, format, static_cast<GstSeekFlags>(exact), start_type, start, stop_type, stop));
   gst_event_set_seqnum(result.get(), gst_event_get_seqnum(seek));
   return result;
 }
 
 gboolean restore_sticky(GstPad* /*pad*/, GstEvent** event, gpointer src) {
   const GstEventType type = GST_EVENT_TYPE(*event);
-  if (type != GST_EVENT_SEGMENT && type != GST_EVENT_EOS) static_cast<void>(gst_pad_store_sticky_event(GST_PAD(src), *event) == GST_FLOW_OK);
+  if (type != GST_EVENT_SEGMENT && type != GST_EVENT_EOS)
+    static_cast<void>(gst_pad_store_sticky_event(GST_PAD(src), *event) == GST_FLOW_OK);
   return TRUE;
 }
 
@@ -36,7 +38,8 @@ bool Session::sink_event(Side side, Owned<GstEvent> event) {
     flush_start(side, event.get());
     return true;
   }
-  if (!GST_EVENT_IS_SERIALIZED(event.get())) return side == kReference || gst_pad_push_event(src_.pad(), event.release());
+  if (!GST_EVENT_IS_SERIALIZED(event.get()))
+    return side == kReference || gst_pad_push_event(src_.pad(), event.release());
 
   const Visit visit(*this, side);
   Inlet& inlet = streams_[side].inlet;
@@ -67,7 +70,8 @@ bool Session::sink_event(Side side, Owned<GstEvent> event) {
 
 bool Session::forward(Owned<GstEvent> event) {
   // A sink prerolls on a gap as it does on a buffer.
-  const bool may_block = GST_EVENT_TYPE(event.get()) == GST_EVENT_GAP && has_heatmap_ && !streams_[kDistorted].live;
+  const bool may_block =
+      GST_EVENT_TYPE(event.get()) == GST_EVENT_GAP && has_heatmap_ && !streams_[kDistorted].live;
   if (src_.load() == 0 && !may_block) return gst_pad_push_event(src_.pad(), event.release()) || has_heatmap_;
   src_.post(std::move(event));
   return true;
@@ -105,7 +109,8 @@ void Session::flush_stop(Side side, GstEvent* event) {
     src_.flush_stop(event, Outlet::kForever);
     // Caps and tags that were queued for `src` went with the flush, but still hold.
     gst_pad_sticky_events_foreach(stream.inlet.pad(), restore_sticky, src_.pad());
-    if (heatmap) heatmap->outlet().flush_stop(event, bus_.live() ? std::chrono::milliseconds(0) : Outlet::kForever);
+    if (heatmap)
+      heatmap->outlet().flush_stop(event, bus_.live() ? std::chrono::milliseconds(0) : Outlet::kForever);
     lock.lock();
   }
   stream.flushing = false;
@@ -124,7 +129,8 @@ void Session::start_stream(Side side, GstEvent* event) {
   if (side == kReference) {
     pairer_->set_reference_ended(false);
   } else {
-    room_.wait(lock, [&] { return !stream.ended || finished_ || stream.flushing || stopping_ || bus_.failed(); });
+    room_.wait(lock,
+               [&] { return !stream.ended || finished_ || stream.flushing || stopping_ || bus_.failed(); });
     pairer_->set_distorted_ended(false);
     finished_ = false;
   }
@@ -163,7 +169,8 @@ void Session::note_gap(Side side, GstEvent* event) {
     gst_event_parse_gap(event, &position, &duration);
     const Nanos begin = inlet.running_time(position);
     if (begin == kNoTime) return;
-    pairer_->reference_gap(begin, GST_CLOCK_TIME_IS_VALID(duration) ? inlet.running_time(position + duration) : begin);
+    pairer_->reference_gap(
+        begin, GST_CLOCK_TIME_IS_VALID(duration) ? inlet.running_time(position + duration) : begin);
     pair();
   }
 }
@@ -186,8 +193,9 @@ bool Session::seek(Owned<GstEvent> event) {
   };
 
   const bool distorted_moved = send(kDistorted);
-  const bool same_source = flushes ? !streams_[kReference].awaits_flush
-                                   : !streams_[0].identity.empty() && streams_[0].identity == streams_[1].identity;
+  const bool same_source =
+      flushes ? !streams_[kReference].awaits_flush
+              : !streams_[0].identity.empty() && streams_[0].identity == streams_[1].identity;
   const bool both_moved = distorted_moved && (same_source || send(kReference));
   seeking_ = false;
   last_seek_worked_ = both_moved;
@@ -195,7 +203,10 @@ bool Session::seek(Owned<GstEvent> event) {
   for (Stream& stream : streams_) stream.awaits_flush = false;
   lock.unlock();
   if (distorted_moved) {
-    bus_.tell({"seek", "The distorted side followed a seek and the reference could not, so their frames no longer correspond.", true});
+    bus_.tell({"seek",
+               "The distorted side followed a seek and the reference could not, so their frames no longer "
+               "correspond.",
+               true});
   }
   return false;
 }

@@ -61,7 +61,8 @@ GstFlowReturn Session::admit(Side side, Owned<GstBuffer> buffer, Nanos arrival) 
 void Session::pair(bool impatient) {
   if (pairing_suspended()) return;
   pairer_->rules = {bus_.live(), static_cast<Nanos>(config_->search_window), config_->max_memory};
-  while (std::optional<Decision> decision = pairer_->next(monotonic_now(), impatient)) enqueue(std::move(*decision));
+  while (std::optional<Decision> decision = pairer_->next(monotonic_now(), impatient))
+    enqueue(std::move(*decision));
   if (pending_eos_) work_.notify_one();
 }
 
@@ -113,7 +114,8 @@ LeadLimit::Verdict Session::judge_outlets() const {
   const bool heatmap_full = heatmap_load > kQueued;
   if (!src_full && !heatmap_full) return go;
   // A sink that has prerolled blocks until the other has too, which may take many frames.
-  const bool other_hungry = src_full ? heatmap_linked() && heatmap_load == 0 : src_load == 0 && gst_pad_is_linked(src_.pad());
+  const bool other_hungry =
+      src_full ? heatmap_linked() && heatmap_load == 0 : src_load == 0 && gst_pad_is_linked(src_.pad());
   const PipelineState state = pipeline_state();
   if (!other_hungry || state.playing || state.paused) return wait;
   return (src_load + 2 * heatmap_load) * frame_bytes_ < config_->max_memory ? go : stuck;
@@ -124,7 +126,9 @@ LeadLimit::Verdict Session::judge_lead(Side side, Nanos waiting_since) {
   Stream& stream = streams_[side];
   const Stream& other = streams_[1 - side];
   const bool same_source = !stream.identity.empty() && stream.identity == other.identity;
-  const bool needed = side == kReference ? reference_unwanted() || (pairer_->needs_reference() && !pairing_suspended()) : other.ended;
+  const bool needed = side == kReference
+                          ? reference_unwanted() || (pairer_->needs_reference() && !pairing_suspended())
+                          : other.ended;
   if (stream.live || (same_source && other.live) || needed) return LeadLimit::Verdict::go;
 
   const LeadLimit::Situation now = {
@@ -144,7 +148,9 @@ GstFlowReturn Session::wait_for_room(Side side, Lock& lock) {
   while (true) {
     if (stopping_ || streams_[side].flushing) return GST_FLOW_FLUSHING;
     if (bus_.failed()) return GST_FLOW_ERROR;
-    LeadLimit::Verdict verdict = side == kReference ? go : !skips_overload() && queue_.full() ? wait : judge_outlets();
+    LeadLimit::Verdict verdict = side == kReference                   ? go
+                                 : !skips_overload() && queue_.full() ? wait
+                                                                      : judge_outlets();
     const bool for_preroll = verdict == stuck;
     if (verdict == go) {
       verdict = judge_lead(side, waiting_since);
@@ -154,10 +160,11 @@ GstFlowReturn Session::wait_for_room(Side side, Lock& lock) {
     if (verdict == go) return GST_FLOW_OK;
     if (verdict == stuck) {
       const std::string cause = for_preroll ? "one of the sinks needs more frames to start"
-                                            : std::string("the ") + kSideNames[1 - side] + " side delivers nothing while the " +
-                                                  kSideNames[side] + " side waits";
-      const std::string text = "Stuck at max-memory (" + std::to_string(config_->max_memory) + " bytes): " + cause +
-                               ". If an encoder is looking ahead, raise max-memory.";
+                                            : std::string("the ") + kSideNames[1 - side] +
+                                                  " side delivers nothing while the " + kSideNames[side] +
+                                                  " side waits";
+      const std::string text = "Stuck at max-memory (" + std::to_string(config_->max_memory) +
+                               " bytes): " + cause + ". If an encoder is looking ahead, raise max-memory.";
       lock.unlock();
       bus_.tell({"max-memory", text, true});
       lock.lock();

@@ -12,13 +12,16 @@ class VulkanAccelerator final : public Accelerator {
  public:
   explicit VulkanAccelerator(std::string wanted) : wanted_(std::move(wanted)) {}
 
-  Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos, const Settings& settings, const std::optional<MapRequest>& map) override {
+  Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos, const Settings& settings,
+               const std::optional<MapRequest>& map) override {
     std::array<vulkan::DeviceFrame*, 2> frames{};
     for (int side = 0; side < 2; ++side) {
-      if (videos[side]->resident) frames[side] = static_cast<ResidentFrame&>(*videos[side]->resident).frame.get();
+      if (videos[side]->resident)
+        frames[side] = static_cast<ResidentFrame&>(*videos[side]->resident).frame.get();
     }
     flights_.acquire();
-    const std::unique_ptr<Flights, void (*)(Flights*)> landing(&flights_, [](Flights* flights) { flights->release(); });
+    const std::unique_ptr<Flights, void (*)(Flights*)> landing(&flights_,
+                                                               [](Flights* flights) { flights->release(); });
     try {
       std::unique_ptr<vulkan::DeviceScorer> scorer = take(frames[1] != nullptr ? frames[1] : frames[0]);
       scorer->resident = frames;
@@ -57,6 +60,8 @@ class VulkanAccelerator final : public Accelerator {
 
 }  // namespace
 
-std::unique_ptr<Accelerator> make_accelerator(const std::string& device) { return std::make_unique<VulkanAccelerator>(device); }
+std::unique_ptr<Accelerator> make_accelerator(const std::string& device) {
+  return std::make_unique<VulkanAccelerator>(device);
+}
 
 }  // namespace vq

@@ -15,8 +15,10 @@ class Importer {
   virtual ~Importer() = default;
   // Never waits for the device. Throws Error.
   virtual std::shared_ptr<Resident> capture(GstBuffer* buffer, const GstVideoInfo& info) = 0;
+  // Before the thread returns upstream. Waits for the copy where upstream makes that necessary.
+  virtual void settle(Resident& copy) = 0;
 };
-std::unique_ptr<Importer> make_importer();
+std::unique_ptr<Importer> make_importer(GstPad* pad);
 
 // Keeps a few frames in flight, for any number of threads. The device is that of the frames, if they
 // are on one, and otherwise is opened at the first frame.
@@ -29,7 +31,8 @@ class Accelerator {
   };
   virtual ~Accelerator() = default;
   // Throws DeviceError; after the first, always.
-  virtual Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos, const Settings& settings, const std::optional<MapRequest>& map) = 0;
+  virtual Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos,
+                       const Settings& settings, const std::optional<MapRequest>& map) = 0;
 };
 std::unique_ptr<Accelerator> make_accelerator(const std::string& device);
 

@@ -4,7 +4,8 @@ namespace vq {
 namespace {
 
 class MissingAccelerator final : public Accelerator {
-  Result score(const PicturePair& /*pair*/, const std::array<const Video*, 2>& /*videos*/, const Settings& /*settings*/, const std::optional<MapRequest>& /*map*/) override {
+  Result score(const PicturePair& /*pair*/, const std::array<const Video*, 2>& /*videos*/,
+               const Settings& /*settings*/, const std::optional<MapRequest>& /*map*/) override {
     throw DeviceError("Vulkan failed: this build of the plugin has no Vulkan back end. Devices: none.");
   }
 };
@@ -12,7 +13,11 @@ class MissingAccelerator final : public Accelerator {
 }  // namespace
 
 std::string vulkan_image_caps() { return ""; }
-std::unique_ptr<Importer> make_importer() { throw Error("This build of the plugin cannot read Vulkan images."); }
-std::unique_ptr<Accelerator> make_accelerator(const std::string& /*device*/) { return std::make_unique<MissingAccelerator>(); }
+std::unique_ptr<Importer> make_importer(GstPad* /*pad*/) {
+  throw Error("This build of the plugin cannot read Vulkan images.");
+}
+std::unique_ptr<Accelerator> make_accelerator(const std::string& /*device*/) {
+  return std::make_unique<MissingAccelerator>();
+}
 
 }  // namespace vq

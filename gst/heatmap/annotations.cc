@@ -14,7 +14,8 @@ constexpr double kMuted = 0.75;
 std::string fixed(double value, int places) {
   std::array<char, 64> text{};
   if (std::abs(value) < 0.5 * std::pow(10, -places)) value = 0;
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
+  return {text.data(),
+          std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
 }
 
 std::string without_zeros(std::string number) {
@@ -24,7 +25,8 @@ std::string without_zeros(std::string number) {
 }
 
 std::string reading(const MetricInfo& metric, double score) {
-  return metric.scale == Scale::decibels ? fixed(score, 2) + " dB" : fixed(score, metric.scale == Scale::similarity ? 4 : 2);
+  return metric.scale == Scale::decibels ? fixed(score, 2) + " dB"
+                                         : fixed(score, metric.scale == Scale::similarity ? 4 : 2);
 }
 
 double severity_of(const MetricInfo& metric, double score) {
@@ -69,7 +71,8 @@ void Annotations::remember(const Scores& scores) {
   if (severities_.size() == kTimelineFrames) severities_.pop_front();
   auto& entry = severities_.emplace_back();
   for (const MetricInfo& metric : metric_table()) {
-    entry[static_cast<int>(metric.id)] = scores.has(metric.id) ? static_cast<float>(severity_of(metric, scores[metric.id])) : -1;
+    entry[static_cast<int>(metric.id)] =
+        scores.has(metric.id) ? static_cast<float>(severity_of(metric, scores[metric.id])) : -1;
   }
 }
 
@@ -82,14 +85,16 @@ void Annotations::draw(const Outcome& outcome, const Scene& scene, const Config&
   if (outcome.fate != Fate::scored) {
     draw_label(page, notice_, excuse(outcome.fate), page.margin, top, Anchor::left);
   } else if (config.view.shows_map() && scene.map == nullptr) {
-    draw_label(page, notice_, std::string("No map: too small for ") + info(scene.metric).label, page.margin, top, Anchor::left);
+    draw_label(page, notice_, std::string("No map: too small for ") + info(scene.metric).label, page.margin,
+               top, Anchor::left);
   }
   const int bottom = (config.annotations & kTimeline) != 0 ? draw_timeline(page) : page.size.height;
   const bool coloured = config.view.shows_map() || config.view.mode == ViewMode::difference;
   if ((config.annotations & kLegend) != 0 && coloured) draw_legend(page, scene, bottom);
 }
 
-void Annotations::draw_label(const Page& page, Panel& panel, const std::string& text, int x, int y, Anchor anchor) {
+void Annotations::draw_label(const Page& page, Panel& panel, const std::string& text, int x, int y,
+                             Anchor anchor) {
   const Panel::Ink ink = {page.em, 1, true};
   const int width = static_cast<int>(panel.measure(text, ink)) + page.pixels(1.4);
   panel.reset({width, page.pixels(1.9)});
@@ -104,7 +109,8 @@ int Annotations::draw_sides(const Page& page, const Scene& scene) {
   const View& view = page.config.view;
   const int below = page.margin + page.pixels(1.9) + page.margin / 2;
   if (view.mode == ViewMode::flicker) {
-    draw_label(page, labels_[0], names[scene.flicker_shows_reference ? 0 : 1], page.size.width - page.margin, page.margin, Anchor::right);
+    draw_label(page, labels_[0], names[scene.flicker_shows_reference ? 0 : 1], page.size.width - page.margin,
+               page.margin, Anchor::right);
   } else if (view.mode == ViewMode::side_by_side) {
     for (int side = 0; side < 2; ++side) {
       const Rect half = half_of(page.size, side);
@@ -114,7 +120,8 @@ int Annotations::draw_sides(const Page& page, const Scene& scene) {
   } else if (view.mode == ViewMode::split) {
     const int column = split_column(page.size, view);
     if (column > 0) draw_label(page, labels_[0], names[0], page.margin, page.margin, Anchor::left);
-    if (column < page.size.width) draw_label(page, labels_[1], names[1], page.size.width - page.margin, page.margin, Anchor::right);
+    if (column < page.size.width)
+      draw_label(page, labels_[1], names[1], page.size.width - page.margin, page.margin, Anchor::right);
     if (column > 0 && column < page.size.width) {
       wipe_.reset({2, page.size.height});
       wipe_.fill(0, 0, page.em < 16 ? 1 : 2, page.size.height, {1, 1, 1});
@@ -141,7 +148,8 @@ int Annotations::draw_readout(const Page& page, const Outcome& outcome, int top)
   for (const MetricInfo* metric : metrics) {
     y += line;
     const double score = scores[metric->id];
-    readout_.dot(pad + page.em * 0.32, y, page.em * 0.32, colour_at(page.config.view.palette, severity_of(*metric, score)));
+    readout_.dot(pad + page.em * 0.32, y, page.em * 0.32,
+                 colour_at(page.config.view.palette, severity_of(*metric, score)));
     readout_.text(metric->label, pad + page.em, y, {page.em, kMuted});
     readout_.text(reading(*metric, score), width - pad, y, {page.em}, Anchor::right);
   }
@@ -183,25 +191,31 @@ void Annotations::draw_legend(const Page& page, const Scene& scene, int bottom) 
   const MetricInfo& metric = info(scene.metric);
   const bool difference = view.mode == ViewMode::difference;
   const Size size = {page.pixels(17), page.pixels(4)};
-  std::string title = difference ? "RGB difference" : metric.label + std::string(metric.scale == Scale::decibels ? ", dB" : "");
+  std::string title = difference ? "RGB difference"
+                                 : metric.label + std::string(metric.scale == Scale::decibels ? ", dB" : "");
   if (view.amplify != 1) title += "  ×" + without_zeros(fixed(view.amplify, 2));
 
-  if (const std::string key = title + to_string(size) + std::to_string(static_cast<int>(view.palette)); key != legend_key_) {
+  if (const std::string key = title + to_string(size) + std::to_string(static_cast<int>(view.palette));
+      key != legend_key_) {
     legend_key_ = key;
-    const SeverityScale scale = difference ? SeverityScale::of_difference(view.amplify) : SeverityScale::of(scene.metric, view.amplify);
+    const SeverityScale scale = difference ? SeverityScale::of_difference(view.amplify)
+                                           : SeverityScale::of(scene.metric, view.amplify);
     const int left = page.pixels(1.5);
     const int width = size.width - 2 * left;
     legend_.reset(size);
     legend_.backdrop(page.em * 0.35);
     legend_.text(title, left, page.em * 0.85, {page.em * 0.8, 1, true});
-    for (int x = 0; x < width; ++x) legend_.fill(left + x, page.em * 1.6, 1, page.em * 0.8, colour_at(view.palette, x / (width - 1.0)));
+    for (int x = 0; x < width; ++x)
+      legend_.fill(left + x, page.em * 1.6, 1, page.em * 0.8, colour_at(view.palette, x / (width - 1.0)));
     for (int i = 0; i < 5; ++i) {
       const double error = scale.logarithmic ? std::exp2(scale.stops[i]) : scale.stops[i];
-      const int places = difference || metric.scale == Scale::similarity ? 3 : metric.scale == Scale::distance ? 2 : 1;
+      const int places = difference || metric.scale == Scale::similarity ? 3
+                         : metric.scale == Scale::distance               ? 2
+                                                                         : 1;
       const double x = left + (width - 1) * i / 4.0;
       legend_.fill(x, page.em * 2.4, 1, page.em * 0.25, {kMuted, kMuted, kMuted});
-      legend_.text(without_zeros(fixed(difference ? error : score_at(metric.scale, error), places)), x, page.em * 3.2,
-                   {page.em * 0.75}, Anchor::centre);
+      legend_.text(without_zeros(fixed(difference ? error : score_at(metric.scale, error), places)), x,
+                   page.em * 3.2, {page.em * 0.75}, Anchor::centre);
     }
   }
   page.put(legend_, page.size.width - size.width - page.margin, bottom - size.height - page.margin);

@@ -21,7 +21,8 @@ class Annotations {
   int draw_timeline(const Page& page);
   void draw_legend(const Page& page, const Scene& scene, int bottom);
   int draw_sides(const Page& page, const Scene& scene);
-  void draw_label(const Page& page, Panel& panel, const std::string& text, int x, int y, Panel::Anchor anchor);
+  void draw_label(const Page& page, Panel& panel, const std::string& text, int x, int y,
+                  Panel::Anchor anchor);
 
   std::deque<std::array<float, kMetricCount>> severities_;  // negative: no score
   Panel readout_;

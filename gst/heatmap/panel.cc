@@ -44,11 +44,14 @@ void Panel::backdrop(double corner_radius) {
 
 void Panel::fill(double x, double y, double width, double height, const Vector3& colour) {
   // Whole pixels, written directly: a timeline is hundreds of these in every frame.
-  const auto edge = [](double at, int limit) { return std::clamp(static_cast<int>(std::lround(at)), 0, limit); };
+  const auto edge = [](double at, int limit) {
+    return std::clamp(static_cast<int>(std::lround(at)), 0, limit);
+  };
   const int left = edge(x, size_.width);
   const int right = edge(x + width, size_.width);
   uint32_t pixel = 255;
-  for (const double component : colour) pixel = pixel << 8 | static_cast<uint32_t>(std::lround(255 * component));
+  for (const double component : colour)
+    pixel = pixel << 8 | static_cast<uint32_t>(std::lround(255 * component));
   cairo_surface_flush(surface_.get());
   auto* pixels = reinterpret_cast<uint32_t*>(cairo_image_surface_get_data(surface_.get()));
   const ptrdiff_t pitch = cairo_image_surface_get_stride(surface_.get()) / 4;
@@ -90,8 +93,10 @@ void Panel::text(const std::string& text, double x, double y, const Ink& ink, An
 void Panel::put(int x, int y, Simd level, Image& canvas) const {
   cairo_surface_flush(surface_.get());
   const Size room = canvas.format().size;
-  const Sprite sprite = {cairo_image_surface_get_data(surface_.get()), cairo_image_surface_get_stride(surface_.get()), allocated_};
-  blend(level, sprite, std::clamp(x, 0, room.width - 1) / 2 * 2, std::clamp(y, 0, room.height - 1) / 2 * 2, canvas);
+  const Sprite sprite = {cairo_image_surface_get_data(surface_.get()),
+                         cairo_image_surface_get_stride(surface_.get()), allocated_};
+  blend(level, sprite, std::clamp(x, 0, room.width - 1) / 2 * 2, std::clamp(y, 0, room.height - 1) / 2 * 2,
+        canvas);
 }
 
 }  // namespace vq

@@ -7,8 +7,8 @@ namespace {
 Owned<GstCaps> choose_caps(GstPad* pad, Size size, const std::array<int, 4>& aspect_and_rate) {
   const auto [par_n, par_d, fps_n, fps_d] = aspect_and_rate;
   const Owned<GstCaps> offered(gst_caps_from_string(kHeatmapCaps));
-  gst_caps_set_simple(offered.get(), "framerate", GST_TYPE_FRACTION, fps_n, fps_d, "interlace-mode", G_TYPE_STRING,
-                      "progressive", nullptr);
+  gst_caps_set_simple(offered.get(), "framerate", GST_TYPE_FRACTION, fps_n, fps_d, "interlace-mode",
+                      G_TYPE_STRING, "progressive", nullptr);
   const Owned<GstCaps> accepted(gst_pad_peer_query_caps(pad, offered.get()));
   Owned<GstCaps> caps(gst_caps_intersect_full(offered.get(), accepted.get(), GST_CAPS_INTERSECT_FIRST));
   if (gst_caps_is_empty(caps.get())) return nullptr;
@@ -18,10 +18,12 @@ Owned<GstCaps> choose_caps(GstPad* pad, Size size, const std::array<int, 4>& asp
   gst_structure_fixate_field_string(fields, "format", "I420");
   Size chosen = size;
   // With only the height given, the width follows it.
-  if (gst_structure_get_int(fields, "height", &chosen.height)) chosen.width = size.width * chosen.height / size.height;
+  if (gst_structure_get_int(fields, "height", &chosen.height))
+    chosen.width = size.width * chosen.height / size.height;
   gst_structure_fixate_field_nearest_int(fields, "width", chosen.width);
   gst_structure_get_int(fields, "width", &chosen.width);
-  gst_structure_fixate_field_nearest_int(fields, "height", (size.height * chosen.width + size.width / 2) / size.width);
+  gst_structure_fixate_field_nearest_int(fields, "height",
+                                         (size.height * chosen.width + size.width / 2) / size.width);
   gst_structure_get_int(fields, "height", &chosen.height);
   int n = 1;
   int d = 1;
@@ -73,11 +75,15 @@ void HeatmapStream::add_frame(std::shared_ptr<Job> job) {
 
 GstFlowReturn HeatmapStream::checked(GstFlowReturn flow) {
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
-    const std::string wanted = take_text(gst_caps_to_string(own(gst_pad_peer_query_caps(outlet_.pad(), nullptr)).get()));
-    bus_.tell({"heatmap", "The heatmap is I420, NV12 or BGRx at the distorted frame rate, but downstream wants " +
-                              wanted.substr(0, 300) + ". Put videoconvert or videorate after it.", true});
+    const std::string wanted =
+        take_text(gst_caps_to_string(own(gst_pad_peer_query_caps(outlet_.pad(), nullptr)).get()));
+    bus_.tell({"heatmap",
+               "The heatmap is I420, NV12 or BGRx at the distorted frame rate, but downstream wants " +
+                   wanted.substr(0, 300) + ". Put videoconvert or videorate after it.",
+               true});
   } else if (flow < GST_FLOW_NOT_NEGOTIATED) {
-    bus_.tell({"heatmap", std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".", true});
+    bus_.tell(
+        {"heatmap", std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".", true});
   }
   return flow;
 }
@@ -117,7 +123,8 @@ bool HeatmapStream::negotiate(const Source& source) {
   pool_.reset(gst_video_buffer_pool_new());
   GstStructure* config = gst_buffer_pool_get_config(pool_.get());
   gst_buffer_pool_config_set_params(config, caps.get(), static_cast<guint>(info_.size), 0, 0);
-  if (!gst_buffer_pool_set_config(pool_.get(), config) || !gst_buffer_pool_set_active(pool_.get(), TRUE)) return false;
+  if (!gst_buffer_pool_set_config(pool_.get(), config) || !gst_buffer_pool_set_active(pool_.get(), TRUE))
+    return false;
   source_ = source;
   return true;
 }
@@ -126,7 +133,8 @@ bool HeatmapStream::prepare(const Video& video, Size size) {
   GstPad* pad = outlet_.pad();
   start_stream();
   const GstVideoInfo& info = video.format->info;
-  const Source source = {size, {std::max(info.par_n, 1), std::max(info.par_d, 1), info.fps_n, std::max(info.fps_d, 1)}};
+  const Source source = {
+      size, {std::max(info.par_n, 1), std::max(info.par_d, 1), info.fps_n, std::max(info.fps_d, 1)}};
   const bool asked = gst_pad_check_reconfigure(pad);
   if ((asked || source != source_ || !gst_pad_has_current_caps(pad)) && !negotiate(source)) return false;
   const bool has_segment = own(gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0)) != nullptr;
@@ -143,7 +151,8 @@ GstFlowReturn HeatmapStream::show(Job& job) {
   if (!pair.distorted.video) return GST_FLOW_OK;
   const Video& video = *pair.distorted.video;
   const Video* partner = pair.reference ? pair.reference->video.get() : nullptr;
-  const auto meanings = interpret(partner != nullptr ? *partner->format : *video.format, *video.format, config);
+  const auto meanings =
+      interpret(partner != nullptr ? *partner->format : *video.format, *video.format, config);
   const MappedVideo distorted(video, kDistorted, meanings[kDistorted], config, unpacked_[kDistorted]);
   Scene scene = {.distorted = distorted.picture(), .metric = job.map_metric};
   std::optional<MappedVideo> reference;
@@ -158,29 +167,35 @@ GstFlowReturn HeatmapStream::show(Job& job) {
     scene.distorted.format.size = unpadded_;  // an unmatched frame keeps the size of its neighbours
   }
   if (job.outcome.fate == Fate::scored && job.map && !job.map->layers.empty()) scene.map = job.map.get();
-  const Nanos time = pair.distorted.stream_time != kNoTime ? pair.distorted.stream_time : pair.distorted.clock();
+  const Nanos time =
+      pair.distorted.stream_time != kNoTime ? pair.distorted.stream_time : pair.distorted.clock();
   scene.flicker_shows_reference = time / static_cast<Nanos>(config.flicker_interval) % 2 == 0;
 
   if (!prepare(video, scene.distorted.format.size)) {
     return GST_PAD_IS_FLUSHING(outlet_.pad()) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
   }
-  const Format format = canvas_format({info_.width, info_.height}, GST_VIDEO_INFO_IS_RGB(&info_) ? Family::rgb : Family::yuv);
+  const Format format =
+      canvas_format({info_.width, info_.height}, GST_VIDEO_INFO_IS_RGB(&info_) ? Family::rgb : Family::yuv);
   const FlushSubnormals flush;
   Image& canvas = renderer_.render(scene, config.view, format, config.scoring.simd);
   annotations_.draw(job.outcome, scene, config, canvas);
 
   GstBuffer* acquired = nullptr;
-  if (const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &acquired, nullptr); flow != GST_FLOW_OK) return flow;
+  if (const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &acquired, nullptr);
+      flow != GST_FLOW_OK)
+    return flow;
   Owned<GstBuffer> buffer(acquired);
   GstVideoFrame frame;
   if (!gst_video_frame_map(&frame, &info_, buffer.get(), GST_MAP_WRITE)) return GST_FLOW_ERROR;
   std::array<Destination, 3> planes;
   for (int c = 0; c < 3; ++c) {
-    planes[c] = {GST_VIDEO_FRAME_COMP_DATA(&frame, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), GST_VIDEO_FRAME_COMP_PSTRIDE(&frame, c)};
+    planes[c] = {GST_VIDEO_FRAME_COMP_DATA(&frame, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c),
+                 GST_VIDEO_FRAME_COMP_PSTRIDE(&frame, c)};
   }
   write_out(config.scoring.simd, canvas.picture(), planes);
   gst_video_frame_unmap(&frame);
-  gst_buffer_copy_into(buffer.get(), video.buffer.get(), GST_BUFFER_COPY_TIMESTAMPS, 0, static_cast<gsize>(-1));
+  gst_buffer_copy_into(buffer.get(), video.buffer.get(), GST_BUFFER_COPY_TIMESTAMPS, 0,
+                       static_cast<gsize>(-1));
   if (GST_BUFFER_IS_DISCONT(video.buffer.get())) GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
   return gst_pad_push(outlet_.pad(), buffer.release());
 }

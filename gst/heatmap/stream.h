@@ -9,7 +9,8 @@
 namespace vq {
 
 inline constexpr const char* kHeatmapCaps =
-    "video/x-raw, format={ I420, NV12 }, colorimetry=bt709, chroma-site=mpeg2, width=[1, 16384], height=[1, 16384]; "
+    "video/x-raw, format={ I420, NV12 }, colorimetry=bt709, chroma-site=mpeg2, width=[1, 16384], height=[1, "
+    "16384]; "
     "video/x-raw, format=BGRx, colorimetry=sRGB, width=[1, 16384], height=[1, 16384]";
 
 // Frames are rendered on the outlet's thread.

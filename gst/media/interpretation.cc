@@ -78,6 +78,10 @@ std::array<Interpretation, 2> interpret(const StreamFormat& reference, const Str
     gst_video_info_set_format(&defaults, GST_VIDEO_INFO_FORMAT(&model), model.width, model.height);
     GstVideoColorimetry colorimetry = stated[side];
     if (alike) fill_unknown(colorimetry, stated[1 - side]);
+    // A JPEG states only its range and matrix. Its curve and primaries are its source's, of whatever family.
+    if (stated[side].range != GST_VIDEO_COLOR_RANGE_UNKNOWN)
+      fill_unknown(colorimetry,
+                   {.transfer = stated[1 - side].transfer, .primaries = stated[1 - side].primaries});
     fill_unknown(colorimetry, defaults.colorimetry);
 
     Interpretation& meaning = result[side];
@@ -87,8 +91,8 @@ std::array<Interpretation, 2> interpret(const StreamFormat& reference, const Str
       throw Error(std::string("The ") + kSideNames[side] + " side's transfer function (colorimetry " +
                   meaning.colorimetry + ") is not supported. Set " + kSideNames[side] + "-colorimetry.");
     }
-    meaning.colour = {colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255, matrix_of(colorimetry.matrix), *transfer,
-                      primaries_of(colorimetry.primaries)};
+    meaning.colour = {colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255, matrix_of(colorimetry.matrix),
+                      *transfer, primaries_of(colorimetry.primaries)};
     meaning.site = own.site;
     if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN && alike) meaning.site = formats[1 - side]->site;
     if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN) meaning.site = model.chroma_site;

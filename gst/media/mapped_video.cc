@@ -10,14 +10,17 @@ int depth_of(const GstVideoFormatInfo& layout) { return std::max(8, static_cast<
 
 // True if every component is whole, native-endian bytes or words at a fixed step.
 bool readable_in_place(const GstVideoFormatInfo& layout, int components) {
-  constexpr int kAwkward = GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_TILED | GST_VIDEO_FORMAT_FLAG_PALETTE;
+  constexpr int kAwkward =
+      GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_TILED | GST_VIDEO_FORMAT_FLAG_PALETTE;
   const int bytes = layout.depth[0] > 8 ? 2 : 1;
-  const bool native = bytes == 1 || GST_VIDEO_FORMAT_INFO_IS_LE(&layout) == (std::endian::native == std::endian::little);
+  const bool native =
+      bytes == 1 || GST_VIDEO_FORMAT_INFO_IS_LE(&layout) == (std::endian::native == std::endian::little);
   bool readable = (layout.flags & kAwkward) == 0 && native;
   for (int c = 0; c < components; ++c) {
-    readable = readable && layout.depth[c] >= 8 && layout.pixel_stride[c] > 0 && layout.pixel_stride[c] % bytes == 0 &&
-               layout.w_sub[c] <= 1 && layout.h_sub[c] <= 1 &&
-               (c == 0 || layout.plane[c] != layout.plane[c - 1] || layout.poffset[c] != layout.poffset[c - 1]);
+    readable =
+        readable && layout.depth[c] >= 8 && layout.pixel_stride[c] > 0 &&
+        layout.pixel_stride[c] % bytes == 0 && layout.w_sub[c] <= 1 && layout.h_sub[c] <= 1 &&
+        (c == 0 || layout.plane[c] != layout.plane[c - 1] || layout.poffset[c] != layout.poffset[c - 1]);
   }
   return readable;
 }
@@ -51,12 +54,16 @@ bool rows_lie_in_memory(const GstVideoFrame& frame, bool in_place) {
       continue;
     }
     const int64_t last = first + stride * (GST_VIDEO_FRAME_COMP_HEIGHT(&frame, c) - 1);
-    const int64_t row = in_place ? offset_in_pixel(layout, c) + (GST_VIDEO_FRAME_COMP_WIDTH(&frame, c) - int64_t{1}) * layout.pixel_stride[c] +
-                                       (layout.depth[c] > 8 ? 2 : 1)
-                                 : std::min<int64_t>(tight.stride[p], std::abs(stride));
+    const int64_t row =
+        in_place ? offset_in_pixel(layout, c) +
+                       (GST_VIDEO_FRAME_COMP_WIDTH(&frame, c) - int64_t{1}) * layout.pixel_stride[c] +
+                       (layout.depth[c] > 8 ? 2 : 1)
+                 : std::min<int64_t>(tight.stride[p], std::abs(stride));
     const int64_t least = in_place ? row : int64_t{frame.info.width} * layout.depth[0] / 8 >> layout.w_sub[c];
-    if (std::abs(stride) < least || last < 0 || std::max(first, last) + row > static_cast<int64_t>(map.size)) return false;
-    if (!in_place && std::abs(stride) + 3 < tight.stride[p] && layout.format != GST_VIDEO_FORMAT_v210) return false;
+    if (std::abs(stride) < least || last < 0 || std::max(first, last) + row > static_cast<int64_t>(map.size))
+      return false;
+    if (!in_place && std::abs(stride) + 3 < tight.stride[p] && layout.format != GST_VIDEO_FORMAT_v210)
+      return false;
   }
   return true;
 }
@@ -70,17 +77,19 @@ void unpack(const GstVideoFrame& frame, AlignedVector<uint8_t>& scratch, Picture
   scratch.resize(stride * (format.size.height + layout.pack_lines));
   const auto flags = layout.depth[0] >= 8 ? GST_VIDEO_PACK_FLAG_TRUNCATE_RANGE : GST_VIDEO_PACK_FLAG_NONE;
   for (int y = 0; y < format.size.height; y += layout.pack_lines) {
-    layout.unpack_func(&layout, flags, scratch.data() + y * stride, frame.data, frame.info.stride, 0, y, format.size.width);
+    layout.unpack_func(&layout, flags, scratch.data() + y * stride, frame.data, frame.info.stride, 0, y,
+                       format.size.width);
   }
   for (int c = 0; c < format.planes(); ++c) {
-    picture.planes[c] = {scratch.data() + ptrdiff_t{c + 1} * bytes, stride << (c > 0 ? format.sub_y : 0), bytes,
-                         4 << (c > 0 ? format.sub_x : 0), 8 * bytes - format.depth};
+    picture.planes[c] = {scratch.data() + ptrdiff_t{c + 1} * bytes, stride << (c > 0 ? format.sub_y : 0),
+                         bytes, 4 << (c > 0 ? format.sub_x : 0), 8 * bytes - format.depth};
   }
 }
 
 Format format_of(const StreamFormat& stream, Size size, const Interpretation& meaning) {
   const GstVideoFormatInfo& layout = *stream.info.finfo;
-  Format format = {.size = size, .family = stream.family, .depth = depth_of(layout), .colour = meaning.colour};
+  Format format = {
+      .size = size, .family = stream.family, .depth = depth_of(layout), .colour = meaning.colour};
   if (stream.family == Family::yuv) {
     format.sub_x = layout.w_sub[1] > 0 ? 1 : 0;
     format.sub_y = layout.h_sub[1] > 0 ? 1 : 0;
@@ -94,10 +103,12 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const Co
   const std::string name = kSideNames[side];
   Rect region = {0, 0, {video.format->info.width, video.format->info.height}};
   if (const GstVideoCropMeta* meta = gst_buffer_get_video_crop_meta(video.buffer.get())) {
-    region = {static_cast<int>(meta->x), static_cast<int>(meta->y),
+    region = {static_cast<int>(meta->x),
+              static_cast<int>(meta->y),
               {static_cast<int>(meta->width), static_cast<int>(meta->height)}};
     if (!region.fits(whole.size) || std::max(region.size.width, region.size.height) > kMaxSide) {
-      throw Error("A " + name + " buffer's crop meta lies outside its " + to_string(whole.size) + " picture.");
+      throw Error("A " + name + " buffer's crop meta lies outside its " + to_string(whole.size) +
+                  " picture.");
     }
   }
   const std::optional<Rect>& wanted = config.crops[side];
@@ -108,7 +119,8 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const Co
   };
   if (!wanted->fits(region.size)) throw fault("does not fit in the " + to_string(region.size) + " picture.");
   if ((wanted->x & whole.sub_x) != 0 || (wanted->y & whole.sub_y) != 0) {
-    throw fault("would split the chroma samples of " + std::string(video.format->info.finfo->name) + ": use an even corner.");
+    throw fault("would split the chroma samples of " + std::string(video.format->info.finfo->name) +
+                ": use an even corner.");
   }
   return {region.x + wanted->x, region.y + wanted->y, wanted->size};
 }
@@ -151,8 +163,10 @@ MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& me
   const Format& format = picture_.format;
   if (in_place) {
     for (int c = 0; c < format.planes(); ++c) {
-      picture_.planes[c] = {static_cast<const uint8_t*>(frame.data[layout.plane[c]]) + offset_in_pixel(layout, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), format.bytes(),
-                            layout.pixel_stride[c] / format.bytes(), static_cast<int>(layout.shift[c])};
+      picture_.planes[c] = {
+          static_cast<const uint8_t*>(frame.data[layout.plane[c]]) + offset_in_pixel(layout, c),
+          GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), format.bytes(), layout.pixel_stride[c] / format.bytes(),
+          static_cast<int>(layout.shift[c])};
     }
   } else {
     unpack(frame, scratch, picture_);

@@ -27,25 +27,28 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
     throw Error("HDR cannot be compared with SDR: " + both([&](Side side) {
                   return (meanings[side].colour.hdr() ? "HDR (" : "SDR (") + meanings[side].colorimetry + ")";
                 }) +
-                ". Tone-map one of them, or correct a wrong tag with reference-colorimetry or distorted-colorimetry.");
+                ". Tone-map one of them, or correct a wrong tag with reference-colorimetry or "
+                "distorted-colorimetry.");
   }
 
   constexpr double kAspectTolerance = 1.02;
   const PicturePair visible = without_padding(pictures);
   const auto aspect = [&](Side side) { return aspect_of(*videos[side], visible[side].format.size); };
   if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
-    notices.push_back({"aspect", "The display aspect ratios differ: " + both([&](Side side) {
-                                   return three_places(aspect(side)) + " (" + to_string(visible[side].format.size) + ")";
-                                 }) +
-                                     ". The distorted picture is stretched to fit. If one side has black bars or "
-                                     "was cropped, set reference-crop or distorted-crop."});
+    notices.push_back(
+        {"aspect", "The display aspect ratios differ: " + both([&](Side side) {
+                     return three_places(aspect(side)) + " (" + to_string(visible[side].format.size) + ")";
+                   }) +
+                       ". The distorted picture is stretched to fit. If one side has black bars or "
+                       "was cropped, set reference-crop or distorted-crop."});
   }
   if (videos[0]->interlaced() != videos[1]->interlaced()) {
-    notices.push_back({"interlace", "The scan differs: " + both([&](Side side) {
-                                      return std::string(videos[side]->interlaced() ? "interlaced" : "progressive");
-                                    }) +
-                                        ". Whole frames are compared as they are; deinterlace that side first for "
-                                        "scores that mean something."});
+    notices.push_back(
+        {"interlace", "The scan differs: " + both([&](Side side) {
+                        return std::string(videos[side]->interlaced() ? "interlaced" : "progressive");
+                      }) +
+                          ". Whole frames are compared as they are; deinterlace that side first for "
+                          "scores that mean something."});
   }
 }
 
@@ -57,7 +60,8 @@ void note_too_small(const Measurement& measurement, std::vector<Notice>& notices
     list += std::string(list.empty() ? "" : ", ") + metric.name + " (needs " +
             to_string({metric.least_side, metric.least_side}) + " in each plane it reads)";
   }
-  notices.push_back({"small " + list, "A " + to_string(measurement.size) + " picture is too small for " + list +
+  notices.push_back({"small " + list, "A " + to_string(measurement.size) + " picture is too small for " +
+                                          list +
                                           ". Those scores are left out; see metrics and analysis-size."});
 }
 

@@ -1,8 +1,8 @@
 // What is wrong with comparing two frames.
 #pragma once
 
-#include "gst/report/outcome.h"
 #include "gst/media/interpretation.h"
+#include "gst/report/outcome.h"
 
 namespace vq {
 

@@ -16,7 +16,8 @@ bool in_range(const GstVideoColorimetry& c) {
   // Read as plain numbers, since they may be outside their enumerations.
   const auto [range, matrix, transfer, primaries] = std::bit_cast<std::array<int, 4>>(c);
   return known(GST_TYPE_VIDEO_COLOR_RANGE, range) && known(GST_TYPE_VIDEO_COLOR_MATRIX, matrix) &&
-         known(GST_TYPE_VIDEO_TRANSFER_FUNCTION, transfer) && known(GST_TYPE_VIDEO_COLOR_PRIMARIES, primaries);
+         known(GST_TYPE_VIDEO_TRANSFER_FUNCTION, transfer) &&
+         known(GST_TYPE_VIDEO_COLOR_PRIMARIES, primaries);
 }
 
 }  // namespace
@@ -37,18 +38,23 @@ StreamFormat::StreamFormat(GstCaps* caps) {
     throw Error("its size is " + to_string(size) + ", and at most " + std::to_string(kMaxSide) +
                 " pixels a side are supported");
   }
-  if (size.empty() || !gst_structure_has_name(fields, "video/x-raw") || !gst_video_info_from_caps(&info, caps) ||
-      info.finfo->unpack_func == nullptr) {
+  if (size.empty() || !gst_structure_has_name(fields, "video/x-raw") ||
+      !gst_video_info_from_caps(&info, caps) || info.finfo->unpack_func == nullptr) {
     throw Error("its caps are not those of complete raw video: " + take_text(gst_caps_to_string(caps)));
   }
-  family = GST_VIDEO_INFO_IS_RGB(&info) ? Family::rgb : GST_VIDEO_INFO_IS_GRAY(&info) ? Family::grey : Family::yuv;
+  family = GST_VIDEO_INFO_IS_RGB(&info)    ? Family::rgb
+           : GST_VIDEO_INFO_IS_GRAY(&info) ? Family::grey
+                                           : Family::yuv;
   on_device = gst_caps_features_contains(gst_caps_get_features(caps, 0), kVulkanFeature);
-  if (const char* text = gst_structure_get_string(fields, "colorimetry")) colorimetry = parse_colorimetry(text);
-  if (const char* text = gst_structure_get_string(fields, "chroma-site")) site = gst_video_chroma_site_from_string(text);
+  if (const char* text = gst_structure_get_string(fields, "colorimetry"))
+    colorimetry = parse_colorimetry(text);
+  if (const char* text = gst_structure_get_string(fields, "chroma-site"))
+    site = gst_video_chroma_site_from_string(text);
 }
 
 bool Video::interlaced() const {
-  if (format->info.interlace_mode != GST_VIDEO_INTERLACE_MODE_MIXED) return GST_VIDEO_INFO_IS_INTERLACED(&format->info);
+  if (format->info.interlace_mode != GST_VIDEO_INTERLACE_MODE_MIXED)
+    return GST_VIDEO_INFO_IS_INTERLACED(&format->info);
   return GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_VIDEO_BUFFER_FLAG_INTERLACED);
 }
 

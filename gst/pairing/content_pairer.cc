@@ -72,12 +72,14 @@ class ContentPairer final : public Pairer {
 
   std::optional<Decision> decide(Nanos now, bool forced) override {
     const bool reference_only = forced && reference_ended_ && !(rules.live && full());
-    while (track_.observed <= kLag && distorted_ahead() > 0 && can_observe(distorted_[track_.observed], now, forced)) {
+    while (track_.observed <= kLag && distorted_ahead() > 0 &&
+           can_observe(distorted_[track_.observed], now, forced)) {
       observe(distorted_[track_.observed]);
     }
     if (track_.observed == 0) return std::nullopt;
     const bool nothing_follows = distorted_ahead() == 0 && distorted_ended_;
-    const bool stalled = rules.live && now - distorted_[track_.observed - 1].arrival > kLivePatience && distorted_ahead() == 0;
+    const bool stalled =
+        rules.live && now - distorted_[track_.observed - 1].arrival > kLivePatience && distorted_ahead() == 0;
     const bool cramped = (forced && !reference_only) || (full() && references_ahead() <= kNear);
     if (track_.observed <= kLag && !nothing_follows && !stalled && !cramped) return std::nullopt;
     return commit(track_.search.choice(--track_.observed));
@@ -88,7 +90,8 @@ class ContentPairer final : public Pairer {
     auto& candidates = track_.candidates;
     if (!frame.print) return;
     const int64_t known = candidates.empty() ? kNone : candidates.back().number;
-    for (auto it = std::ranges::upper_bound(references_, known, {}, number_of); it != references_.end(); ++it) {
+    for (auto it = std::ranges::upper_bound(references_, known, {}, number_of); it != references_.end();
+         ++it) {
       candidates.push_back({number_of(*it), it->time, distance(*frame.print, *it->print)});
     }
   }
@@ -103,14 +106,18 @@ class ContentPairer final : public Pairer {
 
     const auto best = std::ranges::min_element(track_.candidates, {}, &PathSearch::Candidate::distance);
     const int64_t newest = track_.candidates.back().number;
-    const bool familiar = locked_once && best->distance < kSuspicious * track_.usual_distance + kDistanceFloor;
+    const bool familiar =
+        locked_once && best->distance < kSuspicious * track_.usual_distance + kDistanceFloor;
     if (rules.live) {
       // What a live reference has sent is all there is, unless the distorted side is the early one.
       const bool fits = best->distance < kForeignDistance && best->number + 2 <= newest;
-      return locked_once ? newest > std::min(expected(), best->number + 1) && (familiar || newest > expected()) : fits;
+      return locked_once
+                 ? newest > std::min(expected(), best->number + 1) && (familiar || newest > expected())
+                 : fits;
     }
     if (full() && newest > track_.position) return true;
-    if (familiar && newest >= std::max(track_.position, best->number) + std::min(kNear, window())) return true;
+    if (familiar && newest >= std::max(track_.position, best->number) + std::min(kNear, window()))
+      return true;
     return newest >= expected() + window();
   }
 
@@ -130,18 +137,22 @@ class ContentPairer final : public Pairer {
     // Without a newer reference frame, a still picture would pass for a frozen one.
     const bool starved = !track.candidates.empty() && track.candidates.back().number <= track.position &&
                          rules.live && track.idle == 0;
-    if (starved || (rules.live && track.search.choice(0) == kNone && references_ahead() == 0)) track.candidates.clear();
+    if (starved || (rules.live && track.search.choice(0) == kNone && references_ahead() == 0))
+      track.candidates.clear();
     const bool timed = frame.time != kNoTime && track.previous_time != kNoTime;
-    track.search.extend({.candidates = track.candidates,
-                         .motion = frame.print && track.previous_print ? distance(*frame.print, *track.previous_print) : 0,
-                         .elapsed = timed ? frame.time - track.previous_time : kNoTime,
-                         .pace = track.pace.step_at(frame.number),
-                         .likely_start = track.search.started() ? kNone : likely_start(frame)});
+    track.search.extend(
+        {.candidates = track.candidates,
+         .motion = frame.print && track.previous_print ? distance(*frame.print, *track.previous_print) : 0,
+         .elapsed = timed ? frame.time - track.previous_time : kNoTime,
+         .pace = track.pace.step_at(frame.number),
+         .likely_start = track.search.started() ? kNone : likely_start(frame)});
     const int64_t choice = track.search.choice(0);
     if (choice != kNone) {
       const float fit = std::ranges::find(track.candidates, choice, &PathSearch::Candidate::number)->distance;
       // Quick to fall and slow to rise, so that a run of poor fits stays suspicious.
-      track.usual_distance = track.position == kNone ? fit : std::lerp(track.usual_distance, fit, fit < track.usual_distance ? 0.3F : 0.05F);
+      track.usual_distance = track.position == kNone ? fit
+                                                     : std::lerp(track.usual_distance, fit,
+                                                                 fit < track.usual_distance ? 0.3F : 0.05F);
     }
     track.idle = choice == kNone || choice == track.position ? track.idle + 1 : 0;
     if (choice != kNone) track.position = choice;
@@ -152,7 +163,8 @@ class ContentPairer final : public Pairer {
 
     if (rules.live || track.idle <= static_cast<int64_t>(kLag)) return;
     // While frozen or lost, the window slides on with the time that passes.
-    const int64_t behind = full() ? std::min(window(), static_cast<int64_t>(references_.size()) / 2) : window();
+    const int64_t behind =
+        full() ? std::min(window(), static_cast<int64_t>(references_.size()) / 2) : window();
     const int64_t oldest = expected() - std::max<int64_t>(behind, kLag + 1);
     drop_while([&](const Frame& reference) { return number_of(reference) < oldest; });
   }
@@ -173,18 +185,22 @@ class ContentPairer final : public Pairer {
   }
 
   void forget_stale() {
-    const Nanos now = distorted_ahead() > 0 ? distorted_[track_.observed].arrival : references_.back().arrival;
+    const Nanos now =
+        distorted_ahead() > 0 ? distorted_[track_.observed].arrival : references_.back().arrival;
     // The margin covers the frames that await their decision.
     const Nanos oldest = now - rules.search_window - 2 * static_cast<Nanos>(kLag) * period_;
     drop_while([&](const Frame& reference) { return reference.arrival < oldest; });
   }
 
   // The anchor stays, since a freeze may go on showing it.
-  size_t oldest_spare() const { return !references_.empty() && number_of(references_.front()) == track_.anchor ? 1 : 0; }
+  size_t oldest_spare() const {
+    return !references_.empty() && number_of(references_.front()) == track_.anchor ? 1 : 0;
+  }
 
   template <class Condition>
   void drop_while(Condition condition) {
-    while (oldest_spare() < references_.size() && condition(references_[oldest_spare()])) drop_reference(oldest_spare());
+    while (oldest_spare() < references_.size() && condition(references_[oldest_spare()]))
+      drop_reference(oldest_spare());
   }
 
   void drop_oldest_reference() override { drop_reference(std::min(oldest_spare(), references_.size() - 1)); }

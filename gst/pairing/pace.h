@@ -24,7 +24,8 @@ class Pace {
       if (longest == 0 || longest > kLongestStep) continue;
       if (!std::equal(steps_.begin() + static_cast<ptrdiff_t>(period), end, steps_.begin())) continue;
       rhythm_.resize(period);
-      for (size_t age = 0; age < period; ++age) rhythm_[(frame - age) % period] = static_cast<int>(steps_[age]);
+      for (size_t age = 0; age < period; ++age)
+        rhythm_[(frame - age) % period] = static_cast<int>(steps_[age]);
     }
   }
 

@@ -45,7 +45,9 @@ std::optional<bool> Pairer::reference_continues() const {
   return reference_ended_ ? std::optional(false) : std::nullopt;
 }
 
-bool Pairer::lies_beyond_end(const Frame& reference) const { return !last_paired_ || reference.number > *last_paired_; }
+bool Pairer::lies_beyond_end(const Frame& reference) const {
+  return !last_paired_ || reference.number > *last_paired_;
+}
 
 void Pairer::drop_reference(size_t index) {
   bytes_ -= references_[index].bytes;

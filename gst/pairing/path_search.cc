@@ -12,9 +12,10 @@ constexpr float kImpossible = 1e9F;
 constexpr float kSharedError = 0.75F;
 constexpr float kMisfitIgnored = 0.3F;  // compression favours one neighbour or another by this much
 constexpr float kMisfitCap = 6;
-constexpr float kSkip = 1.2F;        // a step of a few frames, out of pace
-constexpr float kJump = 3;           // any longer step
-constexpr float kPlausible = 0.25F;  // out of pace, but as the timestamps say, one to one, or as the path just did
+constexpr float kSkip = 1.2F;  // a step of a few frames, out of pace
+constexpr float kJump = 3;     // any longer step
+constexpr float kPlausible =
+    0.25F;  // out of pace, but as the timestamps say, one to one, or as the path just did
 constexpr float kBeginHold = 1.2F;
 constexpr float kKeepHold = 0.05F;
 constexpr float kLose = 2.5F;
@@ -28,7 +29,8 @@ float log_ratio(float a, float b) { return std::log((a + kDistanceFloor) / (b + 
 float misfit(float distance, float best) {
   const float foreign = std::clamp(2 * (distance / kForeignDistance - 1), 0.0F, 1.0F);
   const float shared = kSharedError * best;
-  return std::clamp(log_ratio(distance - shared, best - shared) - kMisfitIgnored, 0.0F, kMisfitCap) + 2 * kMisfitCap * foreign;
+  return std::clamp(log_ratio(distance - shared, best - shared) - kMisfitIgnored, 0.0F, kMisfitCap) +
+         2 * kMisfitCap * foreign;
 }
 
 // A repeated frame differs from the one before it by no more than the coding error.
@@ -66,17 +68,20 @@ class PathSearch::Cheapest {
 };
 
 // The way into `candidate` from another frame. `earlier` states lie before it; `jump` is their cheapest.
-PathSearch::Path PathSearch::arrive(const Observation& observation, const Candidate& candidate, size_t earlier,
-                                    const Path* jump) const {
+PathSearch::Path PathSearch::arrive(const Observation& observation, const Candidate& candidate,
+                                    size_t earlier, const Path* jump) const {
   Cheapest way;
   for (size_t i = earlier; i > 0 && candidate.number - states_[i - 1].number <= kLongestSkip; --i) {
     const State& from = states_[i - 1];
     const int64_t step = candidate.number - from.number;
-    const bool on_time = observation.elapsed != kNoTime && from.time != kNoTime && candidate.time != kNoTime &&
-                         std::abs(candidate.time - from.time - observation.elapsed) < (candidate.time - from.time) / (4 * step);
+    const bool on_time = observation.elapsed != kNoTime && from.time != kNoTime &&
+                         candidate.time != kNoTime &&
+                         std::abs(candidate.time - from.time - observation.elapsed) <
+                             (candidate.time - from.time) / (4 * step);
     const float cost = step == observation.pace ? 0
-                       : step == 1 || on_time   ? kPlausible
-                                                : std::lerp(kSkip, kJump, static_cast<float>(step - 2) / kLongestSkip);
+                       : step == 1 || on_time
+                           ? kPlausible
+                           : std::lerp(kSkip, kJump, static_cast<float>(step - 2) / kLongestSkip);
     way.offer(&from.moving, from.moving.echoes(step) ? std::min(cost, kPlausible) : cost);
     way.offer(&from.holding, cost);
   }
@@ -109,7 +114,9 @@ void PathSearch::extend(const Observation& observation) {
     if (earlier < states_.size() && states_[earlier].number == candidate.number) {
       const bool in_pace = observation.pace == 0;
       const float restless = restlessness(observation.motion, candidate.distance);
-      stay.offer(&states_[earlier].moving, restless + (in_pace ? 0 : states_[earlier].moving.echoes(0) ? kPlausible : kBeginHold));
+      stay.offer(&states_[earlier].moving, restless + (in_pace                             ? 0
+                                                       : states_[earlier].moving.echoes(0) ? kPlausible
+                                                                                           : kBeginHold));
       stay.offer(&states_[earlier].holding, restless + (in_pace ? 0 : kKeepHold));
     }
     State& state = next_.emplace_back(State{candidate.number, candidate.time,

@@ -50,7 +50,9 @@ class PathSearch {
 
     // Whether one of its last two steps was as long: a wrong rate is under way, before Pace has learnt it.
     bool echoes(int64_t step) const {
-      const auto stepped = [&](size_t age) { return choices[age + 1] != kNone && choices[age] == choices[age + 1] + step; };
+      const auto stepped = [&](size_t age) {
+        return choices[age + 1] != kNone && choices[age] == choices[age + 1] + step;
+      };
       return stepped(0) || stepped(1);
     }
   };
@@ -62,7 +64,8 @@ class PathSearch {
   };
   class Cheapest;
 
-  Path arrive(const Observation& observation, const Candidate& candidate, size_t earlier, const Path* jump) const;
+  Path arrive(const Observation& observation, const Candidate& candidate, size_t earlier,
+              const Path* jump) const;
 
   std::vector<State> states_;
   std::vector<State> next_;

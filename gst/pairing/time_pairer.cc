@@ -14,7 +14,8 @@ class TimePairer final : public Pairer {
     // Frames lost before they reached us must not be stood in for by an older picture.
     if (frame.expires && !references_.empty() && references_.back().duration > 0) {
       const Frame& last = references_.back();
-      if (frame.time - last.time > last.duration * 7 / 4) reference_gap(last.time + last.duration, frame.time);
+      if (frame.time - last.time > last.duration * 7 / 4)
+        reference_gap(last.time + last.duration, frame.time);
     }
     silent_until_ = kNoTime;
     Pairer::add_reference(std::move(frame));
@@ -36,10 +37,13 @@ class TimePairer final : public Pairer {
   // Looking 45% into the frame absorbs rounded timestamps, yet keeps double rate on its own side.
   static Nanos target(const Frame& distorted, const Frame& reference) {
     const Nanos shorter = std::min(distorted.duration, reference.duration);
-    return distorted.time + (shorter > 0 ? shorter : std::max(distorted.duration, reference.duration)) / 20 * 9;
+    return distorted.time +
+           (shorter > 0 ? shorter : std::max(distorted.duration, reference.duration)) / 20 * 9;
   }
 
-  static bool covers(const Frame& reference, Nanos time) { return time - reference.time < std::max<Nanos>(reference.duration, 1); }
+  static bool covers(const Frame& reference, Nanos time) {
+    return time - reference.time < std::max<Nanos>(reference.duration, 1);
+  }
 
   // The frame on screen, or the last one to have begun. Timestamps that run backwards start a new
   // timeline, which is searched only if the old one has nothing.

@@ -17,7 +17,7 @@ struct State {
   GstPad* src = nullptr;
   GstElement* compare = nullptr;
   GstElement* queue = nullptr;  // after the encoder, while there is a heatmap
-  std::mutex mutex;  // for what follows
+  std::mutex mutex;             // for what follows
   GstElement* encoder = nullptr;
   std::string description;
   std::string decoder;
@@ -48,8 +48,10 @@ void use_encoder(GObject* element, GstElement* encoder, std::string description,
   State& state = state_of(element);
   const Owned<GstElement> kept(encoder != nullptr ? GST_ELEMENT(gst_object_ref_sink(encoder)) : nullptr);
   if (side_chain_of(element)) {
-    post_problem(GST_ELEMENT(element), "The encoder cannot be replaced while it runs; change the properties of encoder-element instead.",
-                 false, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
+    post_problem(
+        GST_ELEMENT(element),
+        "The encoder cannot be replaced while it runs; change the properties of encoder-element instead.",
+        false, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
     return;
   }
   for (GstPad* pad : {state.sink, state.src}) gst_ghost_pad_set_target(GST_GHOST_PAD(pad), nullptr);
@@ -77,9 +79,11 @@ void use_encoder(GObject* element, GstElement* encoder, std::string description,
 void parse_encoder(GObject* element, const std::string& description) {
   constexpr int kFlags = GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_NO_SINGLE_ELEMENT_BINS;
   GError* error = nullptr;
-  GstElement* encoder = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr, static_cast<GstParseFlags>(kFlags), &error);
+  GstElement* encoder = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr,
+                                                            static_cast<GstParseFlags>(kFlags), &error);
   use_encoder(element, encoder, description,
-              "Bad value for encoder: \"" + description + "\": " + (error != nullptr ? own(error)->message : "it is empty") + ".");
+              "Bad value for encoder: \"" + description +
+                  "\": " + (error != nullptr ? own(error)->message : "it is empty") + ".");
 }
 
 void set_property(GObject* element, guint id, const GValue* value, GParamSpec* spec) {
@@ -115,14 +119,17 @@ void get_property(GObject* element, guint id, GValue* value, GParamSpec* spec) {
   }
 }
 
-// A sink that has prerolled blocks the encoder, while the heatmap's sink still needs frames from it to preroll too.
+// A sink that has prerolled blocks the encoder, while the heatmap's sink still needs frames from it to
+// preroll too.
 void add_queue(GstElement* element) {
   constexpr guint kFrames = 600;
   State& state = state_of(element);
   state.queue = gst_element_factory_make("queue", nullptr);
-  g_object_set(state.queue, "max-size-buffers", kFrames, "max-size-bytes", 0, "max-size-time", guint64{0}, "silent", TRUE, nullptr);
+  g_object_set(state.queue, "max-size-buffers", kFrames, "max-size-bytes", 0, "max-size-time", guint64{0},
+               "silent", TRUE, nullptr);
   gst_bin_add(GST_BIN(element), state.queue);
-  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), own(gst_element_get_static_pad(state.queue, "src")).get());
+  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src),
+                           own(gst_element_get_static_pad(state.queue, "src")).get());
   gst_element_link_pads_full(state.encoder, "src", state.queue, "sink", GST_PAD_LINK_CHECK_NOTHING);
 }
 
@@ -135,7 +142,8 @@ void stop(GstElement* element) {
   if (state.queue == nullptr) return;
   gst_element_set_state(state.queue, GST_STATE_NULL);
   gst_bin_remove(GST_BIN(element), std::exchange(state.queue, nullptr));
-  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), own(gst_element_get_static_pad(state.encoder, "src")).get());
+  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src),
+                           own(gst_element_get_static_pad(state.encoder, "src")).get());
 }
 
 bool start(GstElement* element) {
@@ -151,7 +159,8 @@ bool start(GstElement* element) {
   if (own(gst_element_get_static_pad(element, "heatmap"))) add_queue(element);
   // A receiving pad, so that the encoder's output is seen once even if `src` is relinked.
   const Owned<GstPad> encoded(gst_pad_get_peer(own(gst_element_get_static_pad(state.encoder, "src")).get()));
-  auto side_chain = std::make_shared<SideChain>(GST_BIN(element), state.sink, encoded.get(), state.compare, decoder);
+  auto side_chain =
+      std::make_shared<SideChain>(GST_BIN(element), state.sink, encoded.get(), state.compare, decoder);
   lock.lock();
   state.side_chain = std::move(side_chain);
   return true;
@@ -164,19 +173,22 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
     if (starts && !side_chain_of(element) && !start(element)) return GST_STATE_CHANGE_FAILURE;
     std::shared_ptr<SideChain> side_chain = side_chain_of(element);
     if (side_chain && stops) side_chain->give_up();
-    const GstStateChangeReturn result = GST_ELEMENT_CLASS(gst_vq_probe_parent_class)->change_state(element, change);
+    const GstStateChangeReturn result =
+        GST_ELEMENT_CLASS(gst_vq_probe_parent_class)->change_state(element, change);
     side_chain.reset();
     if (stops || (starts && result == GST_STATE_CHANGE_FAILURE)) stop(element);
     return result;
   });
 }
 
-// What the inner elements say is said in the probe's name, and a failure of the side chain does not end a live pipeline.
+// What the inner elements say is said in the probe's name, and a failure of the side chain does not end a
+// live pipeline.
 GstMessage* restate(GstBin* bin, Owned<GstMessage> message) {
   const GstMessageType type = GST_MESSAGE_TYPE(message.get());
   const bool from_compare = message->src == GST_OBJECT(state_of(bin).compare);
   if (from_compare && (type == GST_MESSAGE_ELEMENT || type == GST_MESSAGE_WARNING)) {
-    return gst_message_new_custom(type, GST_OBJECT(bin), gst_structure_copy(gst_message_get_structure(message.get())));
+    return gst_message_new_custom(type, GST_OBJECT(bin),
+                                  gst_structure_copy(gst_message_get_structure(message.get())));
   }
   if (type != GST_MESSAGE_ERROR && type != GST_MESSAGE_LATENCY) return message.release();
   const auto side_chain = side_chain_of(bin);
@@ -191,15 +203,19 @@ GstMessage* restate(GstBin* bin, Owned<GstMessage> message) {
   const bool first = !side_chain->has_given_up();
   const bool live = side_chain->give_up();
   if (!first) return nullptr;
-  if (!from_compare) g_prefix_error(&parsed, live ? "Scoring has stopped, and the encoded stream goes on. Decoding failed: " : "Decoding for scoring failed: ");
+  if (!from_compare)
+    g_prefix_error(&parsed, live ? "Scoring has stopped, and the encoded stream goes on. Decoding failed: "
+                                 : "Decoding for scoring failed: ");
   return (live ? gst_message_new_warning : gst_message_new_error)(GST_OBJECT(bin), error.get(), debug.get());
 }
 
 void handle_message(GstBin* bin, GstMessage* message) {
-  if (GstMessage* restated = restate(bin, own(message))) GST_BIN_CLASS(gst_vq_probe_parent_class)->handle_message(bin, restated);
+  if (GstMessage* restated = restate(bin, own(message)))
+    GST_BIN_CLASS(gst_vq_probe_parent_class)->handle_message(bin, restated);
 }
 
-GstPad* request_pad(GstElement* element, GstPadTemplate* pattern, const gchar* /*name*/, const GstCaps* /*caps*/) {
+GstPad* request_pad(GstElement* element, GstPadTemplate* pattern, const gchar* /*name*/,
+                    const GstCaps* /*caps*/) {
   if (own(gst_element_get_static_pad(element, "heatmap"))) return nullptr;
   const Owned<GstPad> inner(gst_element_request_pad_simple(state_of(element).compare, "heatmap"));
   if (!inner) return nullptr;
@@ -227,7 +243,8 @@ void gst_vq_probe_init(GstVqProbe* self) {
   GstElement* element = GST_ELEMENT(self);
   state.compare = GST_ELEMENT(g_object_new(compare_get_type(), "name", "compare", nullptr));
   gst_bin_add(&self->bin, state.compare);
-  state.sink = gst_ghost_pad_new_no_target_from_template("sink", gst_element_get_pad_template(element, "sink"));
+  state.sink =
+      gst_ghost_pad_new_no_target_from_template("sink", gst_element_get_pad_template(element, "sink"));
   state.src = gst_ghost_pad_new_no_target_from_template("src", gst_element_get_pad_template(element, "src"));
   gst_element_add_pad(element, state.sink);
   gst_element_add_pad(element, state.src);
@@ -240,12 +257,17 @@ void gst_vq_probe_class_init(GstVqProbeClass* klass) {
   object->finalize = finalize;
   install_properties(object);
   const auto flags = static_cast<GParamFlags>(int{G_PARAM_READWRITE} | GST_PARAM_MUTABLE_READY);
-  g_object_class_install_property(object, kEncoder,
+  g_object_class_install_property(
+      object, kEncoder,
       g_param_spec_string("encoder", "encoder", "The encoder, as a launch description", nullptr, flags));
   g_object_class_install_property(object, kEncoderElement,
-      g_param_spec_object("encoder-element", "encoder-element", "The encoder, as an element", GST_TYPE_ELEMENT, flags));
-  g_object_class_install_property(object, kDecoder,
-      g_param_spec_string("decoder", "decoder", "The decoder, as a launch description; by default the best-ranked one", nullptr, flags));
+                                  g_param_spec_object("encoder-element", "encoder-element",
+                                                      "The encoder, as an element", GST_TYPE_ELEMENT, flags));
+  g_object_class_install_property(
+      object, kDecoder,
+      g_param_spec_string("decoder", "decoder",
+                          "The decoder, as a launch description; by default the best-ranked one", nullptr,
+                          flags));
 
   GST_BIN_CLASS(klass)->handle_message = handle_message;
   GstElementClass* element = GST_ELEMENT_CLASS(klass);
@@ -253,7 +275,8 @@ void gst_vq_probe_class_init(GstVqProbeClass* klass) {
   element->request_new_pad = request_pad;
   element->release_pad = release_pad;
   gst_element_class_set_static_metadata(element, "Video quality probe", "Codec/Encoder/Analyzer/Video",
-                                        "Encodes video and scores the result against the input", "The gst-vq authors");
+                                        "Encodes video and scores the result against the input",
+                                        "The gst-vq authors");
   add_pad_template(element, "sink", GST_PAD_SINK, GST_PAD_ALWAYS, "video/x-raw");
   add_pad_template(element, "src", GST_PAD_SRC, GST_PAD_ALWAYS, "ANY");
   add_pad_template(element, "heatmap", GST_PAD_SRC, GST_PAD_REQUEST, kHeatmapCaps);

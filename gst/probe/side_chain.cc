@@ -11,7 +11,9 @@ namespace {
 
 constexpr guint kQueuedFrames = 60;
 
-Owned<GstPad> pad_of(GstElement* element, const char* name) { return own(gst_element_get_static_pad(element, name)); }
+Owned<GstPad> pad_of(GstElement* element, const char* name) {
+  return own(gst_element_get_static_pad(element, name));
+}
 
 // The best-ranked element of a kind that takes these caps and can start.
 GstElement* best_for(GstElementFactoryListType kind, GstCaps* caps, bool exactly) {
@@ -54,7 +56,8 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* comp
       queue_(gst_element_factory_make("queue", nullptr)),
       last_(queue_),
       end_(GST_PAD(gst_object_ref_sink(gst_pad_new("end", GST_PAD_SINK)))) {
-  g_object_set(queue_, "max-size-buffers", kQueuedFrames, "max-size-bytes", 0, "max-size-time", guint64{0}, "silent", TRUE, nullptr);
+  g_object_set(queue_, "max-size-buffers", kQueuedFrames, "max-size-bytes", 0, "max-size-time", guint64{0},
+               "silent", TRUE, nullptr);
   g_object_set(branch_, "async-handling", TRUE, nullptr);
   gst_bin_add(GST_BIN(branch_), queue_);
   gst_bin_add(bin_, branch_);
@@ -66,8 +69,10 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* comp
   gst_pad_set_active(end_.get(), TRUE);
   gst_pad_link_full(pad_of(compare_, "src").get(), end_.get(), GST_PAD_LINK_CHECK_NOTHING);
 
-  raw_tap_.emplace(raw, pad_of(compare_, "reference").get(), [this](GstMiniObject* item) { return on_raw(item); });
-  encoded_tap_.emplace(encoded, pad_of(queue_, "sink").get(), [this](GstMiniObject* item) { return on_encoded(item); });
+  raw_tap_.emplace(raw, pad_of(compare_, "reference").get(),
+                   [this](GstMiniObject* item) { return on_raw(item); });
+  encoded_tap_.emplace(encoded, pad_of(queue_, "sink").get(),
+                       [this](GstMiniObject* item) { return on_encoded(item); });
   // Linked from the start, since an encoder may take long over its first frame.
   GstPad* decoded = gst_ghost_pad_new_no_target("src", GST_PAD_SRC);
   gst_element_add_pad(branch_, decoded);
@@ -110,13 +115,17 @@ bool SideChain::on_raw(GstMiniObject* item) {
 bool SideChain::on_encoded(GstMiniObject* item) {
   // A decoder that refuses the stream says nothing itself, and leaves that to whoever feeds it.
   if (!failed_ && GST_IS_BUFFER(item) && encoded_tap_->flow() < GST_FLOW_EOS) {
-    post_problem(branch_, std::string("the decoder does not take the encoder's output: ") + gst_flow_get_name(encoded_tap_->flow()), true, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
+    post_problem(branch_,
+                 std::string("the decoder does not take the encoder's output: ") +
+                     gst_flow_get_name(encoded_tap_->flow()),
+                 true, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
   }
   if (failed_) return false;
   if (GST_IS_BUFFER(item)) return has_room_for(GST_BUFFER(item));
   GstEvent* event = GST_EVENT(item);
   if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_START) set_ended(true);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START) set_ended(false);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START)
+    set_ended(false);
   if (last_ == queue_ && GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
     GstCaps* caps = nullptr;
     gst_event_parse_caps(event, &caps);
@@ -137,7 +146,9 @@ bool SideChain::has_room_for(GstBuffer* buffer) {
   if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) awaits_key_frame_ = false;
   if (queued + 1 >= kQueuedFrames) awaits_key_frame_ = true;
   if (awaits_key_frame_ && !std::exchange(warned_, true)) {
-    post_problem(GST_ELEMENT(bin_), "The decoder cannot keep up with the encoder, so frames up to the next key frame go unscored. They count as missing.",
+    post_problem(GST_ELEMENT(bin_),
+                 "The decoder cannot keep up with the encoder, so frames up to the next key frame go "
+                 "unscored. They count as missing.",
                  false, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
   }
   return !awaits_key_frame_;
@@ -151,26 +162,30 @@ void SideChain::add(GstElement* element) {
                       gst_ghost_pad_set_target(GST_GHOST_PAD(out.get()), pad_of(element, "src").get());
   last_ = element;
   if (!linked || !gst_element_sync_state_with_parent(element)) {
-    post_problem(branch_, std::string("cannot use ") + GST_ELEMENT_NAME(element) + " to decode the encoder's output", true,
-                 GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION);
+    post_problem(branch_,
+                 std::string("cannot use ") + GST_ELEMENT_NAME(element) + " to decode the encoder's output",
+                 true, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION);
   }
 }
 
 void SideChain::build_decoder(GstCaps* caps) {
-  constexpr auto kDecoder = GST_ELEMENT_FACTORY_TYPE_DECODER | GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO | GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
+  constexpr auto kDecoder = GST_ELEMENT_FACTORY_TYPE_DECODER | GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO |
+                            GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
   const char* media = gst_structure_get_name(gst_caps_get_structure(caps, 0));
   std::string fault = std::string("no decoder for ") + media + " is installed; see the decoder property";
   GstElement* decoder = nullptr;
   if (!decoder_.empty()) {
     GError* error = nullptr;
-    decoder = gst_parse_bin_from_description_full(decoder_.c_str(), TRUE, nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+    decoder = gst_parse_bin_from_description_full(decoder_.c_str(), TRUE, nullptr,
+                                                  GST_PARSE_FLAG_FATAL_ERRORS, &error);
     if (error != nullptr) fault = "decoder \"" + decoder_ + "\": " + own(error)->message;
   } else if (g_str_equal(media, "video/x-raw")) {
     decoder = gst_element_factory_make("identity", nullptr);
   } else if (decoder = best_for(kDecoder, caps, true); decoder == nullptr) {
     // No decoder takes the stream as it is, but one may after a parser.
     decoder = best_for(kDecoder, own(gst_caps_new_empty_simple(media)).get(), false);
-    GstElement* parser = decoder != nullptr ? best_for(GST_ELEMENT_FACTORY_TYPE_PARSER, caps, false) : nullptr;
+    GstElement* parser =
+        decoder != nullptr ? best_for(GST_ELEMENT_FACTORY_TYPE_PARSER, caps, false) : nullptr;
     if (parser != nullptr) add(parser);
   }
   if (decoder == nullptr) {
@@ -196,7 +211,8 @@ void SideChain::wait_for_summary() {
 }
 
 gboolean SideChain::on_end_event(GstPad* pad, GstObject* /*parent*/, GstEvent* event) {
-  if (GST_EVENT_TYPE(own(event).get()) == GST_EVENT_EOS) static_cast<SideChain*>(gst_pad_get_element_private(pad))->set_ended(true);
+  if (GST_EVENT_TYPE(own(event).get()) == GST_EVENT_EOS)
+    static_cast<SideChain*>(gst_pad_get_element_private(pad))->set_ended(true);
   return TRUE;
 }
 

@@ -24,7 +24,8 @@ class SideChain {
   SideChain(const SideChain&) = delete;
   SideChain& operator=(const SideChain&) = delete;
 
-  // Stops scoring for good, and frees a thread that waits for the summary. True if that is to be a warning, not an error.
+  // Stops scoring for good, and frees a thread that waits for the summary. True if that is to be a warning,
+  // not an error.
   bool give_up();
   bool has_given_up() const { return failed_; }
   bool holds(GstObject* object) const;

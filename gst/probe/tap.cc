@@ -52,7 +52,8 @@ GstPadProbeReturn Tap::on_data(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer 
   } else if (GST_IS_BUFFER_LIST(info->data)) {
     GstBufferList* list = GST_BUFFER_LIST(info->data);
     for (guint i = 0; i < gst_buffer_list_length(list); ++i) tap.copy(gst_buffer_list_get(list, i));
-  } else if (GstEvent* event = GST_EVENT(info->data); GST_EVENT_IS_DOWNSTREAM(event) && tap.filter_(GST_MINI_OBJECT(event))) {
+  } else if (GstEvent* event = GST_EVENT(info->data);
+             GST_EVENT_IS_DOWNSTREAM(event) && tap.filter_(GST_MINI_OBJECT(event))) {
     gst_pad_push_event(tap.pad(), gst_event_ref(event));
   }
   return GST_PAD_PROBE_OK;

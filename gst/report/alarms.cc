@@ -85,7 +85,8 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
   }
   std::erase_if(watches_, [&](const Watch& watch) { return !in_force(watch.rule); });
   for (const AlarmRule& rule : rules) {
-    if (in_force(rule) && std::ranges::find(watches_, rule, &Watch::rule) == watches_.end()) watches_.push_back({rule});
+    if (in_force(rule) && std::ranges::find(watches_, rule, &Watch::rule) == watches_.end())
+      watches_.push_back({rule});
   }
 
   for (Watch& watch : watches_) {
@@ -96,7 +97,8 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
       watch.differs_since = kNoTime;
       continue;
     }
-    if (watch.differs_since == kNoTime || frame.clock() < watch.differs_since) watch.differs_since = frame.clock();
+    if (watch.differs_since == kNoTime || frame.clock() < watch.differs_since)
+      watch.differs_since = frame.clock();
     if (frame.clock() - watch.differs_since >= hold) flip(watch);
   }
   return changes;

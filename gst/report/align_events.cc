@@ -6,7 +6,11 @@ namespace vq {
 
 Record AlignEvents::event(const char* name, uint64_t frame, uint64_t count, bool ongoing) const {
   Record record = {"vq-align"};
-  record.add("event", name).add("frame", frame).add("count", count).add("offset", offset_).add("ongoing", ongoing);
+  record.add("event", name)
+      .add("frame", frame)
+      .add("count", count)
+      .add("offset", offset_)
+      .add("ongoing", ongoing);
   return record;
 }
 
@@ -33,7 +37,8 @@ std::vector<Record> AlignEvents::add(const Decision& pair, Step step) {
     const Frame& reference = *pair.reference;
     const bool timed = frame.running_time != kNoTime && reference.running_time != kNoTime;
     if (kind == Kind::none || !locked_) offset_ = timed ? reference.running_time - frame.running_time : 0;
-    if (!locked_ || flushed) events.push_back(event("locked", frame.number, 1, false).add("reference-frame", reference.number));
+    if (!locked_ || flushed)
+      events.push_back(event("locked", frame.number, 1, false).add("reference-frame", reference.number));
     if (step.missing > 0) events.push_back(event("missing", frame.number, step.missing, false));
   }
   locked_ = pair.reference.has_value();

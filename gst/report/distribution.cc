@@ -31,7 +31,8 @@ void Distribution::count_in_bin(double value) { ++bins_[bin_of(value) & (kBins -
 void Distribution::cover_range() {
   while (bin_of(max_) - bin_of(min_) >= kBins) {
     std::vector<uint64_t> merged(kBins);
-    for (int64_t i = first_bin_; i < first_bin_ + kBins; ++i) merged[(i >> 1) & (kBins - 1)] += bins_[i & (kBins - 1)];
+    for (int64_t i = first_bin_; i < first_bin_ + kBins; ++i)
+      merged[(i >> 1) & (kBins - 1)] += bins_[i & (kBins - 1)];
     bins_.swap(merged);
     first_bin_ >>= 1;
     width_ *= 2;
@@ -39,7 +40,9 @@ void Distribution::cover_range() {
   first_bin_ = bin_of(min_);
 }
 
-double Distribution::stddev() const { return count_ > 0 ? std::sqrt(squares_ / static_cast<double>(count_)) : 0; }
+double Distribution::stddev() const {
+  return count_ > 0 ? std::sqrt(squares_ / static_cast<double>(count_)) : 0;
+}
 
 double Distribution::at_rank(uint64_t rank) const {
   if (count_ <= kExact) return values_[rank];
@@ -53,7 +56,8 @@ double Distribution::percentile(double percent) {
   sorted_ = true;
   const double position = percent / 100 * static_cast<double>(count_ - 1);
   const auto below = static_cast<uint64_t>(position);
-  return std::lerp(at_rank(below), at_rank(std::min(below + 1, count_ - 1)), position - static_cast<double>(below));
+  return std::lerp(at_rank(below), at_rank(std::min(below + 1, count_ - 1)),
+                   position - static_cast<double>(below));
 }
 
 }  // namespace vq

@@ -48,7 +48,8 @@ FrameLog::FrameLog(std::string path)
       file_(open(path_)) {}
 
 void FrameLog::fail(const char* action) const {
-  throw Error(std::string("cannot ") + action + " log-file \"" + path_ + "\": " + std::generic_category().message(errno));
+  throw Error(std::string("cannot ") + action + " log-file \"" + path_ +
+              "\": " + std::generic_category().message(errno));
 }
 
 FrameLog::File FrameLog::open(const std::string& path) const {
@@ -97,7 +98,8 @@ void FrameLog::widen(size_t old_columns) {
   std::string line;
   std::getline(old, line);
   while (std::getline(old, line)) put(wider, line + std::string(columns_.size() - old_columns, ','));
-  if (!old.eof() || std::fflush(wider.get()) != 0 || std::rename(draft.c_str(), target.c_str()) != 0) fail("rewrite");
+  if (!old.eof() || std::fflush(wider.get()) != 0 || std::rename(draft.c_str(), target.c_str()) != 0)
+    fail("rewrite");
   file_ = std::move(wider);
 }
 

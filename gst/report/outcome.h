@@ -22,8 +22,10 @@ struct Notice {
 // Failures that differ only in their numbers are one topic.
 inline Notice failure(const std::exception& error) {
   const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  Notice notice = {"", memory ? "Out of memory. Lower threads, max-memory or analysis-size." : error.what(), true};
-  std::ranges::copy_if(notice.text, std::back_inserter(notice.topic), [](char c) { return c < '0' || c > '9'; });
+  Notice notice = {"", memory ? "Out of memory. Lower threads, max-memory or analysis-size." : error.what(),
+                   true};
+  std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
+                       [](char c) { return c < '0' || c > '9'; });
   return notice;
 }
 

@@ -5,12 +5,14 @@ namespace {
 
 Notice nothing_matched(Align align) {
   if (align == Align::content) {
-    return {"unmatched",
-            "No distorted frame resembles a reference frame, so none is scored. The videos may be unrelated, "
-            "further apart than search-window, or framed differently (see reference-crop and distorted-crop)."};
+    return {
+        "unmatched",
+        "No distorted frame resembles a reference frame, so none is scored. The videos may be unrelated, "
+        "further apart than search-window, or framed differently (see reference-crop and distorted-crop)."};
   }
   return {"unmatched",
-          "No distorted frame has a reference frame at its time, so none is scored. Set offset, or use align=content."};
+          "No distorted frame has a reference frame at its time, so none is scored. Set offset, or use "
+          "align=content."};
 }
 
 }  // namespace
@@ -24,7 +26,8 @@ Step Reporter::step_to(const Decision& pair) {
   const Frame& reference = *pair.reference;
   Step step;
   // What a seek jumps over is not missing.
-  if (previous_reference_ && previous_reference_->epoch == reference.epoch && previous_epoch_ == pair.distorted.epoch) {
+  if (previous_reference_ && previous_reference_->epoch == reference.epoch &&
+      previous_epoch_ == pair.distorted.epoch) {
     const uint64_t previous = previous_reference_->number;
     step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous};
   }
@@ -39,7 +42,8 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   if (period_began_ == kNoTime || clock < period_began_ || interval == 0) {
     close_period(listener);
     period_began_ = clock;
-  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.duration / 2; passed >= interval) {
+  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.duration / 2;
+             passed >= interval) {
     close_period(listener);
     period_began_ += passed / interval * interval;
     period_began_ = std::min(period_began_, clock);
@@ -51,7 +55,8 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
     const std::lock_guard lock(mutex_);
     whole_.add(outcome, step);
     reference_continues_.reset();
-    if (backend_.find(outcome.backend) == std::string::npos) backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
+    if (backend_.find(outcome.backend) == std::string::npos)
+      backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
   }
   report_trouble(outcome, config, live, listener);
   if (align_ == Align::content) {
@@ -90,15 +95,17 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   for (const Notice& notice : outcome.notices) listener.tell(notice);
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
-    listener.tell({"misaligned", "The frames look misaligned: around distorted frame " + std::to_string(frame.number) +
-                                     ", the reference frame " + std::to_string(std::abs(shift)) +
-                                     (shift > 0 ? " later" : " earlier") +
-                                     " than the timestamps say keeps fitting better. Use align=content, or set offset."});
+    listener.tell({"misaligned",
+                   "The frames look misaligned: around distorted frame " + std::to_string(frame.number) +
+                       ", the reference frame " + std::to_string(std::abs(shift)) +
+                       (shift > 0 ? " later" : " earlier") +
+                       " than the timestamps say keeps fitting better. Use align=content, or set offset."});
   }
   if (outcome.fate == Fate::overload) {
-    listener.tell({"overload",
-                   "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
-                   "interval, analysis-size or overload=wait."});
+    listener.tell(
+        {"overload",
+         "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
+         "interval, analysis-size or overload=wait."});
   }
   if (outcome.fate != Fate::unmatched) {
     unmatched_since_ = kNoTime;
@@ -112,9 +119,10 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
     if (!previous_reference_) return;
   }
   if (live) {
-    listener.tell({"unmatched", "Distorted frame " + std::to_string(frame.number) +
-                                    " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
-                                    "by itself. If it does not, check offset, align and max-memory."});
+    listener.tell({"unmatched",
+                   "Distorted frame " + std::to_string(frame.number) +
+                       " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
+                       "by itself. If it does not, check offset, align and max-memory."});
   }
 }
 

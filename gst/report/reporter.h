@@ -46,7 +46,7 @@ class Reporter {
 
   std::mutex mutex_;  // for what follows
   Tally whole_;
-  std::string backend_;  // all that ran, joined by "+"
+  std::string backend_;                      // all that ran, joined by "+"
   std::optional<bool> reference_continues_;  // known at the end
 };
 

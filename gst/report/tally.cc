@@ -20,17 +20,26 @@ void Tally::add(const Outcome& outcome, Step step) {
 
 Record Tally::summary(bool final, const std::string& backend, bool reference_continues) {
   Record record = {"vq-summary"};
-  record.add("final", final).add("backend", backend.empty() ? "none" : backend).add("frames", frames()).add("scored", scored_);
-  record.add("skipped", skipped_).add("unmatched", unmatched_).add("missing", missing_).add("repeated", repeated_);
+  record.add("final", final)
+      .add("backend", backend.empty() ? "none" : backend)
+      .add("frames", frames())
+      .add("scored", scored_);
+  record.add("skipped", skipped_)
+      .add("unmatched", unmatched_)
+      .add("missing", missing_)
+      .add("repeated", repeated_);
   record.add("reference-continues", reference_continues);
   for (size_t field = 0; field < fields().size(); ++field) {
     Distribution& values = fields_[field];
     if (values.count() == 0) continue;
     const std::string& name = fields()[field].name;
-    record.add(name + "-mean", values.mean()).add(name + "-min", values.min()).add(name + "-max", values.max());
+    record.add(name + "-mean", values.mean())
+        .add(name + "-min", values.min())
+        .add(name + "-max", values.max());
     record.add(name + "-stddev", values.stddev());
     for (const int percent : {1, 5, 50, 95, 99}) {
-      record.add(name + (percent == 50 ? "-median" : "-p" + std::to_string(percent)), values.percentile(percent));
+      record.add(name + (percent == 50 ? "-median" : "-p" + std::to_string(percent)),
+                 values.percentile(percent));
     }
     const bool higher_is_better = info(fields()[field].metric).higher_is_better;
     record.add(name + "-worst-frame", higher_is_better ? values.min_frame() : values.max_frame());
@@ -38,7 +47,8 @@ Record Tally::summary(bool final, const std::string& backend, bool reference_con
   const auto add_global = [&](std::string_view suffix, double sum) {
     const uint64_t count = fields_[field_index(Metric::psnr, suffix)].count();
     if (count == 0) return;
-    record.add("psnr" + std::string(suffix) + "-global", psnr_of(sum / static_cast<double>(count), all_frames_.depth));
+    record.add("psnr" + std::string(suffix) + "-global",
+               psnr_of(sum / static_cast<double>(count), all_frames_.depth));
   };
   add_global("", all_frames_.all);
   add_global("-y", all_frames_.first_plane);

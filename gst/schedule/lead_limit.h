@@ -29,7 +29,8 @@ class LeadLimit {
     if (now.lead == 0 || (now.lead < allowed_ && !now.memory_full)) return Verdict::go;
     if (now.other_busy) return Verdict::wait;
     if (now.memory_full) {
-      return now.coupling == Coupling::same_thread || now.other_silent_for > kStuckAfter ? Verdict::stuck : Verdict::wait;
+      return now.coupling == Coupling::same_thread || now.other_silent_for > kStuckAfter ? Verdict::stuck
+                                                                                         : Verdict::wait;
     }
     if (now.coupling != Coupling::unknown) return Verdict::go;
     if (now.other_silent_for < kPatience) return Verdict::wait;

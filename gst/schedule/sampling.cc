@@ -18,11 +18,13 @@ bool OverloadGovernor::admit(Nanos arrival, int backlog) {
   constexpr double kLongestQueue = 16;
   if (previous_arrival_ != kNoTime) {
     arrivals_ = std::min(arrivals_ + 1, kAveraged);
-    spacing_ = std::lerp(spacing_, static_cast<double>(std::min(arrival - previous_arrival_, kSecond)), 1.0 / arrivals_);
+    spacing_ = std::lerp(spacing_, static_cast<double>(std::min(arrival - previous_arrival_, kSecond)),
+                         1.0 / arrivals_);
   }
   previous_arrival_ = arrival;
 
-  const double queue = cost_ > 0 ? std::clamp(threads_ * kFreshness / cost_, 1.0, kLongestQueue) : 2.0 * threads_;
+  const double queue =
+      cost_ > 0 ? std::clamp(threads_ * kFreshness / cost_, 1.0, kLongestQueue) : 2.0 * threads_;
   const double waiting = std::max(backlog - threads_ + 1, 0);
   if (waiting > queue) return false;
   // Once half the queue is taken, admit less than the threads can do, so that it drains.

@@ -16,7 +16,8 @@ int usable_cpus();
 
 class WorkerPool {
  public:
-  // A thread cannot regain priority, so background work has a pool of its own. A pool lives while it has users.
+  // A thread cannot regain priority, so background work has a pool of its own. A pool lives while it has
+  // users.
   static std::shared_ptr<WorkerPool> shared(bool background);
 
   explicit WorkerPool(bool background) : background_(background) {}

@@ -37,7 +37,8 @@ class MapSampler {
     shares_.resize(padded);
     for (auto& row : rows_) row.resize(padded);
     for (size_t x = 0; x < padded; ++x) {
-      const double at = (target.origin_x + static_cast<double>(x) * target.step_x - source.origin_x) / source.step_x;
+      const double at =
+          (target.origin_x + static_cast<double>(x) * target.step_x - source.origin_x) / source.step_x;
       locate(at, source.size.width, left_[x], shares_[x]);
     }
     nearby_ = true;
@@ -49,8 +50,8 @@ class MapSampler {
     const Grid& source = map_->grid();
     int upper = 0;
     float share = 0;
-    locate((target_.origin_y + y * target_.step_y - source.origin_y) / source.step_y, source.size.height, upper,
-           share);
+    locate((target_.origin_y + y * target_.step_y - source.origin_y) / source.step_y, source.size.height,
+           upper, share);
     return {stretched(upper), stretched(share > 0 ? upper + 1 : upper), share};
   }
 

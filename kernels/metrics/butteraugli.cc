@@ -12,14 +12,16 @@ namespace vq::HWY_NAMESPACE {
 namespace {
 
 // Rows that a strip works through while its rings are in cache.
-constexpr int kBand = 128;
+constexpr int kBand = 144;
+static_assert(kBand % (2 * kBatch) == 0);
 
 class Distances {
  public:
   Distances(Size size, float nits_of_one)
       : shared_(size, nits_of_one), rows_(size.width, size.height, kBand + 2 * (Strip::kLag + kBatch)) {
-    const int width = round_up(divide_up(size.width, divide_up(size.width, kStripWidth)), kMaxLanes);
-    for (int x = 0; x < size.width; x += width) strips_.emplace_back(shared_, x, std::min(width, size.width - x));
+    const int width = round_up(divide_up(size.width, divide_up(size.width, kStripWidth)), 2 * kMaxLanes);
+    for (int x = 0; x < size.width; x += width)
+      strips_.emplace_back(shared_, x, std::min(width, size.width - x));
   }
 
   void restart() { fed_ = 0; }
@@ -28,7 +30,8 @@ class Distances {
 
   void advance(const LightRows& light) {
     const int height = shared_.size.height;
-    const int end = light.ready() == height ? round_up(height + Strip::kLag, kBatch) : light.ready() / kBatch * kBatch;
+    const int end =
+        light.ready() == height ? round_up(height + Strip::kLag, kBatch) : light.ready() / kBatch * kBatch;
     for (Strip& strip : strips_) {
       for (int y = fed_; y < end; y += kBatch) strip.step(light, y, rows_);
     }
@@ -78,7 +81,8 @@ class Butteraugli final : public Kernel {
     // A twelfth power needs the range of doubles.
     const hn::Repartition<double, Floats> doubles;
     const hn::Half<Floats> halves;
-    std::array<hn::Vec<decltype(doubles)>, 3> powers = {hn::Zero(doubles), hn::Zero(doubles), hn::Zero(doubles)};
+    std::array<hn::Vec<decltype(doubles)>, 3> powers = {hn::Zero(doubles), hn::Zero(doubles),
+                                                        hn::Zero(doubles)};
     V most = zero();
     const VI twice = hn::ShiftRight<1>(hn::Iota(kInts, 0));
     const float* full = full_.row(y);
@@ -86,7 +90,8 @@ class Butteraugli final : public Kernel {
     float* map = map_row(0, y);
     for (int x = 0, width = size_.width; x < width; x += N) {
       V value = load(full + x);
-      if (half != nullptr) value = fma(pick(load(half + x / 2), twice), splat(kHalfSizeShare), value * splat(kFullSizeShare));
+      if (half != nullptr)
+        value = fma(pick(load(half + x / 2), twice), splat(kHalfSizeShare), value * splat(kFullSizeShare));
       value = before(width, x, value);
       if (map != nullptr) store(value, map + x);
       most = hn::Max(most, value);
@@ -117,7 +122,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_butteraugli(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_butteraugli(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

@@ -11,6 +11,8 @@
 #define VQ_METRICS_BUTTERAUGLI_STRIP_INL_H
 #endif
 
+#include <hwy/cache_control.h>
+
 #include <limits>
 
 #include "kernels/metrics/butteraugli_terms-inl.h"
@@ -21,8 +23,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
-inline constexpr int kBatch = 8;  // rows in one step of a stage
-inline constexpr int kStripWidth = 384;
+inline constexpr int kBatch = 12;  // rows in one step of a stage
+inline constexpr int kStripWidth = 320;
 inline constexpr int kStripMargin = 5 * kMaxLanes;
 
 struct Columns {
@@ -55,7 +57,10 @@ class Blur {
     for (int x = columns.begin - kReach; x < columns.end + kReach; x += N) {
       std::array<V, kBatch> sums;
       VQ_UNROLL
-      for (int i = 0; i < kRows; ++i) spread<Radius>(taps, i, load(from[i] + x), sums);
+      for (int i = 0; i < kRows; ++i) {
+        if constexpr (N == kMaxLanes) hwy::Prefetch(from[i] + x + 2 * N);
+        spread<Radius>(taps, i, load(from[i] + x), sums);
+      }
       VQ_UNROLL
       for (int r = 0; r < kBatch; ++r) store(sums[r], between[r] + x);
     }
@@ -171,7 +176,7 @@ class Strip {
 
   template <size_t Count>
   void seal_rows(const std::array<float*, Count>& written, Columns columns, float outside = 0) const {
-    if (columns.end <= edge_) return;
+    if (columns.end + Wide::kLanes <= edge_) return;
     for (float* row : written) seal(row, edge_, outside);
   }
 
@@ -179,8 +184,8 @@ class Strip {
   void blur(const Blur<Radius>& filter, const std::array<RowRing, Count>& planes, int y, Columns columns) {
     if (y <= -kBatch || y >= shared_.size.height) return;
     for (size_t i = 0; i < Count; ++i) {
-      filter.run(planes[i].template window<Blur<Radius>::kRows>(y - Radius), y, origin_, columns, shared_.scratch,
-                 shared_.blurred[i]);
+      filter.run(planes[i].template window<Blur<Radius>::kRows>(y - Radius), y, origin_, columns,
+                 shared_.scratch, shared_.blurred[i]);
     }
   }
 
@@ -199,12 +204,18 @@ class Strip {
         const std::array out = {xyb_[2 * side].row(row), xyb_[2 * side + 1].row(row), xyb_[kB].row(row)};
         std::array<const float*, 3> in{};
         for (int c = 0; c < 3; ++c) in[c] = light.plane(3 * side + c).row(row) + origin_;
-        for (int x = columns.begin; x < columns.end; x += N) {
-          const Triple xyb = opsin({load(in[0] + x), load(in[1] + x), load(in[2] + x)},
-                                   {load(around[0] + x), load(around[1] + x), load(around[2] + x)});
+        // The light is too large for the cache, so the next step's rows are asked for now.
+        std::array<const float*, 3> next{};
+        for (int c = 0; c < 3; ++c)
+          next[c] = light.plane(3 * side + c).row(row + kBatch + kOpsinRadius) + origin_;
+        for (int x = columns.begin; x < columns.end; x += Wide::kLanes) {
+          for (int i = 0; i < 3 * kPackSize<Wide>; ++i) fetch_ahead(next[i % 3] + x + i / 3 * N, 0);
+          const WideTriple xyb =
+              opsin({load_wide(in[0] + x), load_wide(in[1] + x), load_wide(in[2] + x)},
+                    {load_wide(around[0] + x), load_wide(around[1] + x), load_wide(around[2] + x)});
           store(xyb[0], out[0] + x);
           store(xyb[1], out[1] + x);
-          store(side == 0 ? xyb[2] : load(out[2] + x) - xyb[2], out[2] + x);
+          store(side == 0 ? xyb[2] : load_wide(out[2] + x) - xyb[2], out[2] + x);
         }
         seal_rows(out, columns);
       });
@@ -219,15 +230,15 @@ class Strip {
       const auto low = rows<5>(shared_.blurred.data(), r);
       const auto rest = rows<5>(below_low_.data(), row);
       float* error = low_error_.row(row);
-      for (int x = columns.begin; x < columns.end; x += N) {
-        std::array<V, 5> band;
+      for (int x = columns.begin; x < columns.end; x += Wide::kLanes) {
+        std::array<Wide, 5> band;
         VQ_UNROLL
         for (int i = 0; i < 5; ++i) {
-          band[i] = load(low[i] + x);
-          store(load(in[i] + x) - band[i], rest[i] + x);
+          band[i] = load_wide(low[i] + x);
+          store(load_wide(in[i] + x) - band[i], rest[i] + x);
         }
-        const V dy = band[1] - band[3];
-        const V db = fma(dy, splat(kLowBFromY), band[kB]);
+        const Wide dy = band[1] - band[3];
+        const Wide db = fma(dy, splat(kLowBFromY), band[kB]);
         store(weighted_squares({band[0] - band[2], dy, db}, kLowWeights), error + x);
       }
       seal_rows(rest, columns);
@@ -243,21 +254,22 @@ class Strip {
       const auto rest = rows<4>(below_medium_.data(), row);
       const auto lines = rows<2>(lines_.data(), row);
       float* error = detail_error_.row(row);
-      for (int x = columns.begin; x < columns.end; x += N) {
-        std::array<V, 4> band;
+      for (int x = columns.begin; x < columns.end; x += Wide::kLanes) {
+        std::array<Wide, 4> band;
         VQ_UNROLL
         for (int i = 0; i < 4; i += 2) {
-          const V medium_x = load(medium[i] + x);
-          const V medium_y = load(medium[i + 1] + x);
-          const V rest_y = load(in[i + 1] + x) - medium_y;
-          store(suppressed(load(in[i] + x) - medium_x, rest_y), rest[i] + x);
+          const Wide medium_x = load_wide(medium[i] + x);
+          const Wide medium_y = load_wide(medium[i + 1] + x);
+          const Wide rest_y = load_wide(in[i + 1] + x) - medium_y;
+          store(suppressed(load_wide(in[i] + x) - medium_x, rest_y), rest[i] + x);
           store(rest_y, rest[i + 1] + x);
           band[i] = dead_zone(medium_x, kMediumDeadZoneX);
           band[i + 1] = boosted(medium_y, kMediumBoostY);
         }
         store(line_input<0>(band[0], band[2]), lines[0] + x);
         store(line_input<1>(band[1], band[3]), lines[1] + x);
-        store(weighted_squares({band[0] - band[2], band[1] - band[3], load(medium[kB] + x)}, kMediumWeights),
+        store(weighted_squares({band[0] - band[2], band[1] - band[3], load_wide(medium[kB] + x)},
+                               kMediumWeights),
               error + x);
       }
       seal_rows(rest, columns);
@@ -274,24 +286,25 @@ class Strip {
       const auto lines = rows<4>(&lines_[2], row);
       const auto busy = rows<2>(activity_.data(), row);
       float* error = detail_error_.row(row);
-      for (int x = columns.begin; x < columns.end; x += N) {
-        std::array<V, 4> high;
-        std::array<V, 4> ultra;
+      for (int x = columns.begin; x < columns.end; x += Wide::kLanes) {
+        std::array<Wide, 4> high;
+        std::array<Wide, 4> ultra;
         VQ_UNROLL
         for (int i = 0; i < 4; i += 2) {
-          const V high_x = load(blurred[i] + x);
-          const V high_y = soft_limited(load(blurred[i + 1] + x), kHighKneeY);
+          const Wide high_x = load_wide(blurred[i] + x);
+          const Wide high_y = soft_limited(load_wide(blurred[i + 1] + x), kHighKneeY);
           high[i] = dead_zone(high_x, kHighDeadZoneX);
           high[i + 1] = boosted(high_y * splat(kHighGainY), kHighBoostY);
-          ultra[i] = dead_zone(load(in[i] + x) - high_x, kUltraDeadZoneX);
-          ultra[i + 1] = soft_limited(load(in[i + 1] + x) - high_y, kUltraKneeY) * splat(kUltraGainY);
+          ultra[i] = dead_zone(load_wide(in[i] + x) - high_x, kUltraDeadZoneX);
+          ultra[i + 1] = soft_limited(load_wide(in[i + 1] + x) - high_y, kUltraKneeY) * splat(kUltraGainY);
           store(activity(high[i] + ultra[i], high[i + 1] + ultra[i + 1]), busy[i / 2] + x);
         }
         store(line_input<2>(high[0], high[2]), lines[0] + x);
         store(line_input<3>(high[1], high[3]), lines[1] + x);
         store(line_input<4>(ultra[0], ultra[2]), lines[2] + x);
         store(line_input<5>(ultra[1], ultra[3]), lines[3] + x);
-        const V with_x = fma(high_band_error(high[0], high[2]), splat(kHighWeights[0]), load(error + x));
+        const Wide with_x =
+            fma(high_band_error(high[0], high[2]), splat(kHighWeights[0]), load_wide(error + x));
         store(fma(high_band_error(high[1], high[3]), splat(kHighWeights[1]), with_x), error + x);
       }
       seal_rows(lines, columns);
@@ -318,10 +331,12 @@ class Strip {
       const auto blurred = rows<2>(shared_.blurred.data(), r);
       float* masking = masking_.row(row);
       float* error = detail_error_.row(row);
-      for (int x = columns.begin; x < columns.end; x += N) {
-        const V reference = load(blurred[0] + x);
+      for (int x = columns.begin; x < columns.end; x += Wide::kLanes) {
+        const Wide reference = load_wide(blurred[0] + x);
         store(reference, masking + x);
-        store(fma(square(reference - load(blurred[1] + x)), splat(kActivityWeight), load(error + x)), error + x);
+        store(
+            fma(square(reference - load_wide(blurred[1] + x)), splat(kActivityWeight), load_wide(error + x)),
+            error + x);
       }
       seal_rows(std::array{masking}, columns, kHuge);
     });
@@ -335,12 +350,14 @@ class Strip {
       const float* low = low_error_.row(row);
       const float* detail = detail_error_.row(row);
       float* out = distances.row(row) + origin_;
-      for (int x = 0; x < end; x += N) store(distance(load(low + x), load(detail + x), eroded(masking, x)), out + x);
+      for (int x = 0; x < end; x += Wide::kLanes)
+        store(distance(load_wide(low + x), load_wide(detail + x), eroded(masking, x)), out + x);
     });
   }
 
-  static HWY_INLINE V weighted_squares(const Triple& v, const float* weights) {
-    return fma(square(v[0]), splat(weights[0]), fma(square(v[1]), splat(weights[1]), square(v[2]) * splat(weights[2])));
+  static HWY_INLINE Wide weighted_squares(const WideTriple& v, const float* weights) {
+    return fma(square(v[0]), splat(weights[0]),
+               fma(square(v[1]), splat(weights[1]), square(v[2]) * splat(weights[2])));
   }
 
   Resolution& shared_;

@@ -14,6 +14,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
+using WideTriple = std::array<Wide, 3>;
+
 // The eye's response to `light`, adapted to its blurred surroundings, as X, Y and B.
 class Opsin {
  public:
@@ -21,56 +23,63 @@ class Opsin {
     for (int i = 0; i < 9; ++i) mix_[i] = kOpsinMix[i] * nits_of_one;
   }
 
-  HWY_INLINE Triple operator()(const Triple& light, const Triple& surroundings) const {
-    Triple cones;
+  HWY_INLINE WideTriple operator()(const WideTriple& light, const WideTriple& surroundings) const {
+    WideTriple cones;
     VQ_UNROLL
     for (int c = 0; c < 3; ++c) {
       const V floor = splat(kOpsinBias[c]);
-      const V adapted = hn::Max(absorbed(surroundings, c), floor);
-      const V response = fma(log2_(adapted + splat(kResponseShift)), splat(kResponseGain), splat(kResponseOffset));
-      cones[c] = hn::Max(absorbed(light, c) * (response / adapted), floor);
+      const Wide adapted = max(absorbed(surroundings, c), floor);
+      const Wide response =
+          fma(log2_(adapted + splat(kResponseShift)), splat(kResponseGain), splat(kResponseOffset));
+      cones[c] = max(absorbed(light, c) * (response / adapted), floor);
     }
     return {cones[0] - cones[1], cones[0] + cones[1], cones[2]};
   }
 
  private:
-  HWY_INLINE V absorbed(const Triple& rgb, int c) const {
+  HWY_INLINE Wide absorbed(const WideTriple& rgb, int c) const {
     const float* mix = &mix_[3 * c];
-    return fma(rgb[0], splat(mix[0]), fma(rgb[1], splat(mix[1]), fma(rgb[2], splat(mix[2]), splat(kOpsinBias[c]))));
+    return fma(rgb[0], splat(mix[0]),
+               fma(rgb[1], splat(mix[1]), fma(rgb[2], splat(mix[2]), splat(kOpsinBias[c]))));
   }
 
   std::array<float, 9> mix_{};
   Log2<6> log2_;
 };
 
-HWY_INLINE V limited(V x, float limit) { return clamp(x, splat(-limit), splat(limit)); }
-HWY_INLINE V dead_zone(V x, float width) { return x - limited(x, width); }
-HWY_INLINE V boosted(V x, float width) { return x + limited(x, width); }
-HWY_INLINE V soft_limited(V x, float knee) { return lerp(limited(x, knee), x, splat(kKneeSlope)); }
+HWY_INLINE Wide limited(Wide x, float limit) { return clamp(x, splat(-limit), splat(limit)); }
+HWY_INLINE Wide dead_zone(Wide x, float width) { return x - limited(x, width); }
+HWY_INLINE Wide boosted(Wide x, float width) { return x + limited(x, width); }
+HWY_INLINE Wide soft_limited(Wide x, float knee) {
+  return fma(dead_zone(x, knee), splat(kKneeSlope), limited(x, knee));
+}
 
 // Strong luminance detail hides red-green detail.
-HWY_INLINE V suppressed(V x, V y) {
+HWY_INLINE Wide suppressed(Wide x, Wide y) {
   const V knee = splat(kSuppressKnee);
   return x * fma(knee / fma(y, y, knee), splat(1 - kSuppressFloor), splat(kSuppressFloor));
 }
 
 // How far b lies outside the range from low * a to high * a, with the sign that leads back.
-HWY_INLINE V excess(V a, V b, float low, float high) {
-  const V first = a * splat(low);
-  const V second = a * splat(high);
-  return clamp(b, hn::Min(first, second), hn::Max(first, second)) - b;
+HWY_INLINE Wide excess(Wide a, Wide b, float low, float high) {
+  const Wide first = a * splat(low);
+  const Wide second = a * splat(high);
+  return clamp(b, min(first, second), max(first, second)) - b;
 }
 
-HWY_INLINE V high_band_error(V a, V b) { return fma(a - b, a - b, square(excess(a, b, kHighKeptShare, 1))); }
+HWY_INLINE Wide high_band_error(Wide a, Wide b) {
+  return fma(a - b, a - b, square(excess(a, b, kHighKeptShare, 1)));
+}
 
 // What the line detectors see. Index: X, Y of the medium band, of the high band, of the ultra-high band.
 template <int Index>
-HWY_INLINE V line_input(V a, V b) {
+HWY_INLINE Wide line_input(Wide a, Wide b) {
   constexpr float kNorm = kLineNorms[Index];
   const float plain = kLineGains[Index / 2] * std::sqrt(kLinePlainShare * kLineWeights[Index]);
   const float beyond = kLineGains[Index / 2] * std::sqrt(kLineExcessShare * kLineWeights[Index]);
-  const V error = fma(a - b, splat(plain), excess(a, b, kLineKeptRange[0], kLineKeptRange[1]) * splat(beyond));
-  const V magnitude = hn::Abs(a) + hn::Abs(b);
+  const Wide error =
+      fma(a - b, splat(plain), excess(a, b, kLineKeptRange[0], kLineKeptRange[1]) * splat(beyond));
+  const Wide magnitude = abs(a) + abs(b);
   if constexpr (kNorm > 1e6F) {
     // 1 / (1 + t) is 1 - t to single precision for t this small.
     return error * fnma(magnitude, splat(0.5F / kNorm), splat(1));
@@ -95,7 +104,8 @@ HWY_INLINE V line_energy(const LineWindow& rows, int x) {
     for (int i = 0; i < kPoints; ++i) {
       const int* point = (Dense ? kDenseLines : kSparseLines) + 2 * (line * kPoints + i);
       if (point[0] == 0 && point[1] == 0) continue;
-      sum = sum + (load(rows[kLineRadius + point[1]] + x + point[0]) + load(rows[kLineRadius - point[1]] + x - point[0]));
+      sum = sum + (load(rows[kLineRadius + point[1]] + x + point[0]) +
+                   load(rows[kLineRadius - point[1]] + x - point[0]));
     }
     V& into = energy[Dense ? static_cast<int>(line >= kDenseSingleLines) : line % 2];
     into = fma(sum, sum, into);
@@ -104,31 +114,30 @@ HWY_INLINE V line_energy(const LineWindow& rows, int x) {
 }
 
 // How busy a place is, from the sum of its two finest bands.
-HWY_INLINE V activity(V x, V y) {
-  const V magnitude = hn::Sqrt(square(x * splat(kActivityGains[0])) + square(y * splat(kActivityGains[1])));
-  return hn::Sqrt(fma(magnitude, splat(kActivityScale), splat(kActivityBias))) - splat(std::sqrt(kActivityBias));
+HWY_INLINE Wide activity(Wide x, Wide y) {
+  const Wide magnitude = sqrt(square(x * splat(kActivityGains[0])) + square(y * splat(kActivityGains[1])));
+  return sqrt(fma(magnitude, splat(kActivityScale), splat(kActivityBias))) - splat(std::sqrt(kActivityBias));
 }
 
 // A mix of the three calmest places nearby. Outside the picture, rows must hold something huge.
-HWY_INLINE V eroded(const std::array<const float*, 3>& rows, int x) {
-  const V centre = load(rows[1] + x);
-  Triple least = {centre, centre + centre, centre + centre};
+HWY_INLINE Wide eroded(const std::array<const float*, 3>& rows, int x) {
+  const Wide centre = load_wide(rows[1] + x);
+  WideTriple least = {centre, centre + centre, centre + centre};
   VQ_UNROLL
   for (int i = 0; i < 9; ++i) {
     if (i == 4) continue;
-    const V value = load(rows[i / 3] + x + (i % 3 - 1) * kErosionStep);
-    least = {hn::Min(least[0], value), hn::Min(least[1], hn::Max(least[0], value)),
-             hn::Min(least[2], hn::Max(least[1], value))};
+    const Wide value = load_wide(rows[i / 3] + x + (i % 3 - 1) * kErosionStep);
+    least = {min(least[0], value), min(least[1], max(least[0], value)), min(least[2], max(least[1], value))};
   }
   return fma(least[0], splat(kErosionShares[0]),
              fma(least[1], splat(kErosionShares[1]), least[2] * splat(kErosionShares[2])));
 }
 
-HWY_INLINE V distance(V low_error, V detail_error, V masking) {
+HWY_INLINE Wide distance(Wide low_error, Wide detail_error, Wide masking) {
   const auto visibility = [&](const float* k) VQ_LAMBDA {
     return square(splat(1) + splat(k[0]) / fma(masking, splat(k[1]), splat(k[2])));
   };
-  return hn::Sqrt(fma(low_error, visibility(kLowVisibility), detail_error * visibility(kDetailVisibility))) *
+  return sqrt(fma(low_error, visibility(kLowVisibility), detail_error * visibility(kDetailVisibility))) *
          splat(kDistanceScale);
 }
 

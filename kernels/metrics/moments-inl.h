@@ -13,6 +13,7 @@
 #include "kernels/picture/row_ring.h"
 #include "kernels/prepare/sample_rows.h"
 #include "kernels/simd/filter-inl.h"
+#include "kernels/simd/pack-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
@@ -42,7 +43,9 @@ class MomentRow {
   explicit MomentRow(int width) : ring_(width, 4, 4, 4 * kMaxLanes) {}
   struct View {
     std::array<float*, 4> rows;
-    HWY_INLINE Moments at(int x) const { return {load(rows[0] + x), load(rows[1] + x), load(rows[2] + x), load(rows[3] + x)}; }
+    HWY_INLINE Moments at(int x) const {
+      return {load(rows[0] + x), load(rows[1] + x), load(rows[2] + x), load(rows[3] + x)};
+    }
     HWY_INLINE void put(int x, const Moments& m) const {
       store(m.s, rows[0] + x);
       store(m.d, rows[1] + x);
@@ -60,16 +63,28 @@ class MomentRow {
 template <class T, int Count>
 class RowPairs {
  public:
-  RowPairs(const SampleRows& rows, int plane, int first, int count) : count_(count) {
+  RowPairs(const SampleRows& rows, int plane, int first, int count)
+      : count_(count), ahead_{Count * rows.stride(0, plane), Count * rows.stride(1, plane)} {
     for (int i = 0; i < count; ++i) {
       a_[i] = rows.row<T>(0, plane, first + i);
       b_[i] = rows.row<T>(1, plane, first + i);
     }
   }
 
+  // For each vector of the rows, asks for a share of the next Count rows, in the order of memory.
+  HWY_INLINE void fetch_next(int x) const {
+    constexpr int kShare = Count * N * sizeof(T);
+    VQ_UNROLL
+    for (int i = 0; i < kShare; i += kAlignment) {
+      fetch_ahead(a_[0], ahead_[0] + x * Count * sizeof(T) + i);
+      fetch_ahead(b_[0], ahead_[1] + x * Count * sizeof(T) + i);
+    }
+  }
+
   // Sums down each column.
   template <class Loader>
   HWY_INLINE Moments column_sums(int x, Loader loader) const {
+    fetch_next(x);
     Moments sums = {zero(), zero(), zero(), zero()};
     const auto add = [&](int i) VQ_LAMBDA {
       const V a = samples(loader, a_[i] + x);
@@ -89,6 +104,7 @@ class RowPairs {
 
  private:
   int count_;
+  std::array<ptrdiff_t, 2> ahead_;
   std::array<const T*, Count> a_{};
   std::array<const T*, Count> b_{};
 };
@@ -98,13 +114,19 @@ template <int Radius, bool WithProduct = false>
 class GaussianWindows {
  public:
   static constexpr int kBatch = 4;
+  static constexpr int kStretch = 160;
 
   GaussianWindows(Size size, const float* taps)
       : size_(size),
-        taps_(taps),
         sum_(size.width, size.height, kRows),
         difference_(size.width, size.height, kRows),
-        columns_(static_cast<size_t>(kBatch) * kQuantities * kPitch) {}
+        columns_(static_cast<size_t>(kBatch) * kQuantities * kPitch) {
+    // The pass down carries the weight of the outermost tap along, which then needs no multiplication.
+    for (int k = 0; k <= Radius; ++k) {
+      down_[k] = taps[k] * taps[Radius];
+      along_[k] = taps[k] / taps[Radius];
+    }
+  }
 
   RowRing& sum() { return sum_; }
   RowRing& difference() { return difference_; }
@@ -115,6 +137,8 @@ class GaussianWindows {
     float* s = sum_.row(y);
     float* d = difference_.row(y);
     for_vectors(size_.width, [=](int x, auto loader) VQ_LAMBDA {
+      fetch_ahead(a + x, kFarAhead);
+      fetch_ahead(b + x, kFarAhead);
       const V va = samples(loader, a + x);
       const V vb = samples(loader, b + x);
       store(va + vb, s + x);
@@ -133,7 +157,11 @@ class GaussianWindows {
     int begin;
     int end;
     HWY_INLINE V mean(int quantity, int x) const {
-      return filter_along<Radius, 1>(taps, columns + quantity * kPitch + (x - begin))[0];
+      const float* centre = columns + quantity * kPitch + (x - begin);
+      V sum = fma(load(centre), taps[0], load(centre - Radius) + load(centre + Radius));
+      VQ_UNROLL
+      for (int k = Radius - 1; k > 0; --k) sum = fma(load(centre - k) + load(centre + k), taps[k], sum);
+      return sum;
     }
     HWY_INLINE Moments at(int x) const { return {mean(0, x), mean(1, x), mean(2, x), mean(3, x)}; }
     HWY_INLINE V product_at(int x) const { return mean(4, x); }  // of s * d
@@ -142,18 +170,19 @@ class GaussianWindows {
   // Calls visit(span) for rows [y, min(y + kBatch, end)). Works in stretches that fit the L1 cache.
   template <class Visit>
   HWY_INLINE void run(int y, int end, Visit visit) {
-    const Taps<Radius> taps = splat_taps<Radius>(taps_);
+    const Taps<Radius> taps = splat_taps<Radius>(along_.data());
     const auto s = sum_.window<kRows>(y - Radius);
     const auto d = difference_.window<kRows>(y - Radius);
     float* const columns = columns_.data() + kMaxLanes;
-    const int width = round_up(size_.width, N);
+    const int width = round_up(size_.width, Wide::kLanes);
     const int rows = std::min(kBatch, end - y);
 
-    filter_down(taps, s, d, -kReach, kReach, columns - kReach);
+    filter_down(down_.data(), s, d, -kReach, kReach, columns - kReach);
     for (int begin = 0; begin < width; begin += kStretch) {
       const int stop = std::min(begin + kStretch, width);
-      filter_down(taps, s, d, begin + kReach, stop + kReach, columns + kReach);
-      for (int r = 0; r < rows; ++r) visit(Span{taps, columns + r * kQuantities * kPitch, y + r, begin, stop});
+      filter_down(down_.data(), s, d, begin + kReach, stop + kReach, columns + kReach);
+      for (int r = 0; r < rows; ++r)
+        visit(Span{taps, columns + r * kQuantities * kPitch, y + r, begin, stop});
       for (int i = 0; i < kBatch * kQuantities; ++i) {
         float* row = columns + i * kPitch;
         for (int x = -kReach; x < kReach; x += N) store(load(row + kStretch + x), row + x);
@@ -164,17 +193,17 @@ class GaussianWindows {
  private:
   static constexpr int kRows = kBatch + 2 * Radius;
   static constexpr int kQuantities = WithProduct ? 5 : 4;
-  static constexpr int kStretch = 160;
   static constexpr int kPitch = kStretch + 3 * kMaxLanes;
   static constexpr int kReach = round_up(Radius, N);
   using Window = std::array<const float*, kRows>;
 
-  static HWY_NOINLINE void filter_down(const Taps<Radius>& shared_taps, const Window& s, const Window& d, int begin,
+  static HWY_NOINLINE void filter_down(const float* weights, const Window& s, const Window& d, int begin,
                                        int end, float* HWY_RESTRICT to) {
-    const Taps<Radius> taps = shared_taps;
+    const Taps<Radius> taps = splat_taps<Radius>(weights);
     const auto put_rows = [&](const std::array<V, kBatch>& values, int quantity, int x) VQ_LAMBDA {
       VQ_UNROLL
-      for (int r = 0; r < kBatch; ++r) store(values[r], to + (r * kQuantities + quantity) * kPitch + (x - begin));
+      for (int r = 0; r < kBatch; ++r)
+        store(values[r], to + (r * kQuantities + quantity) * kPitch + (x - begin));
     };
     for (int quantity = 0; quantity < 2; ++quantity) {
       const Window rows = quantity == 0 ? s : d;
@@ -202,7 +231,8 @@ class GaussianWindows {
   }
 
   Size size_;
-  const float* taps_;
+  std::array<float, Radius + 1> down_{};
+  std::array<float, Radius + 1> along_{};
   RowRing sum_;
   RowRing difference_;
   AlignedVector<float> columns_;
@@ -210,7 +240,7 @@ class GaussianWindows {
 
 // 1 for the columns in [margin, width - margin), and 0 for the rest of the row's vectors.
 inline AlignedVector<float> counted_columns(int width, int margin) {
-  AlignedVector<float> counted(round_up(width, kMaxLanes));
+  AlignedVector<float> counted(round_up(width, 2 * kMaxLanes));
   std::fill(counted.begin() + margin, counted.begin() + width - margin, 1.0F);
   return counted;
 }

@@ -108,37 +108,38 @@ class MsSsim final : public Kernel {
     const V c2 = splat(4 * c2_);
     const V c3 = splat(2 * c2_);
     Triple sums = {zero(), zero(), zero()};
-    scale.windows.run(scale.centre, scale.size.height - kSsimRadius, [&](const Windows::Span& span) VQ_LAMBDA {
-      float* map = map_row(s, span.y - kSsimRadius);
-      for (int x = span.begin; x < span.end; x += N) {
-        const Moments m = span.at(x);
-        const V both = m.variance_s() + m.variance_d();
-        const V skew = fnma(m.s, m.d, span.product_at(x));
-        const V variance_a = hn::Max(fma(skew, splat(2), both), zero());
-        const V variance_b = hn::Max(fnma(skew, splat(2), both), zero());
-        const V deviations = hn::Sqrt(variance_a * variance_b);
-        V covariance = m.variance_s() - m.variance_d();
-        covariance = hn::IfThenElse(deviations > zero(), covariance, hn::Max(covariance, zero()));
+    scale.windows.run(
+        scale.centre, scale.size.height - kSsimRadius, [&](const Windows::Span& span) VQ_LAMBDA {
+          float* map = map_row(s, span.y - kSsimRadius);
+          for (int x = span.begin; x < span.end; x += N) {
+            const Moments m = span.at(x);
+            const V both = m.variance_s() + m.variance_d();
+            const V skew = fnma(m.s, m.d, span.product_at(x));
+            const V variance_a = hn::Max(fma(skew, splat(2), both), zero());
+            const V variance_b = hn::Max(fnma(skew, splat(2), both), zero());
+            const V deviations = hn::Sqrt(variance_a * variance_b);
+            V covariance = m.variance_s() - m.variance_d();
+            covariance = hn::IfThenElse(deviations > zero(), covariance, hn::Max(covariance, zero()));
 
-        const V variances = variance_a + variance_b;
-        const V below_contrast = variances + c2;
-        const V below_structure = deviations + c3;
-        const V shared = load(counted + x) / (below_contrast * below_structure);
-        const V contrast = fnma(deviations, splat(2), variances) * below_structure * shared;
-        const V structure = (deviations - covariance) * below_contrast * shared;
-        V luminance = zero();
-        if constexpr (WithLuminance) {
-          luminance = splat(2) * square(m.d) * load(counted + x) / fma(m.s, m.s, fma(m.d, m.d, c1));
-          sums[0] = sums[0] + luminance;
-        }
-        sums[1] = sums[1] + contrast;
-        sums[2] = sums[2] + structure;
-        if (map != nullptr) {
-          const V kept = (splat(1) - luminance) * (splat(1) - contrast) * (splat(1) - structure);
-          store(splat(1) - kept, map + x - kSsimRadius);
-        }
-      }
-    });
+            const V variances = variance_a + variance_b;
+            const V below_contrast = variances + c2;
+            const V below_structure = deviations + c3;
+            const V shared = load(counted + x) / (below_contrast * below_structure);
+            const V contrast = fnma(deviations, splat(2), variances) * below_structure * shared;
+            const V structure = (deviations - covariance) * below_contrast * shared;
+            V luminance = zero();
+            if constexpr (WithLuminance) {
+              luminance = splat(2) * square(m.d) * load(counted + x) / fma(m.s, m.s, fma(m.d, m.d, c1));
+              sums[0] = sums[0] + luminance;
+            }
+            sums[1] = sums[1] + contrast;
+            sums[2] = sums[2] + structure;
+            if (map != nullptr) {
+              const V kept = (splat(1) - luminance) * (splat(1) - contrast) * (splat(1) - structure);
+              store(splat(1) - kept, map + x - kSsimRadius);
+            }
+          }
+        });
     for (int term = 0; term < 3; ++term) sums_[s][term] += total(sums[term]);
   }
 
@@ -157,7 +158,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_ms_ssim(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_ms_ssim(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

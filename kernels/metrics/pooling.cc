@@ -16,8 +16,11 @@ Grid windows(const Format& format, int plane, int extent, int step, bool partial
   const auto count = [&](int side) { return partial ? divide_up(side, step) : (side - extent) / step + 1; };
   const double scale_x = plane == 0 ? 1 : 1 << format.sub_x;
   const double scale_y = plane == 0 ? 1 : 1 << format.sub_y;
-  return {{count(size.width), count(size.height)}, scale_x * extent / 2, scale_y * extent / 2,
-          scale_x * step, scale_y * step};
+  return {{count(size.width), count(size.height)},
+          scale_x * extent / 2,
+          scale_y * extent / 2,
+          scale_x * step,
+          scale_y * step};
 }
 
 double share_of_samples(const Format& format, int plane) {
@@ -64,7 +67,8 @@ void pool_psnr_hvs(const Format& format, const std::vector<Layer>& layers, const
   scores.set(field_index(Metric::psnr_hvs), decibels(all, cap));
 }
 
-void pool_ssim_fast(const Format& format, const std::vector<Layer>& layers, const Sums& sums, Scores& scores) {
+void pool_ssim_fast(const Format& format, const std::vector<Layer>& layers, const Sums& sums,
+                    Scores& scores) {
   double all = 0;
   for (int p = 0; p < format.planes(); ++p) {
     const double error = sums[p][0] / layers[p].grid.size.area();
@@ -145,7 +149,8 @@ std::vector<Layer> layers_of(Metric metric, const Format& format) {
   const int planes = planes_read(metric, format);
   const auto per_plane = [&](int extent, int step, bool partial) {
     for (int p = 0; p < planes; ++p) {
-      const double share = metric == Metric::psnr_hvs || planes == 1 ? hvs_share(planes, p) : share_of_samples(format, p);
+      const double share =
+          metric == Metric::psnr_hvs || planes == 1 ? hvs_share(planes, p) : share_of_samples(format, p);
       layers.push_back({windows(format, p, extent, step, partial), static_cast<float>(share)});
     }
   };
@@ -191,7 +196,9 @@ void pool(Metric metric, const Format& format, const std::vector<Layer>& layers,
   }
 }
 
-double psnr_of(double relative_squared_error, int depth) { return decibels(relative_squared_error, 6 * depth + 12); }
+double psnr_of(double relative_squared_error, int depth) {
+  return decibels(relative_squared_error, 6 * depth + 12);
+}
 
 double score_at(Scale scale, double error) {
   switch (scale) {

@@ -28,17 +28,29 @@ struct ProductSum {
   VI odd;
 };
 
+// |a - b| for a vector of samples, as the high and the low byte of each 16 bits.
+template <class Loader, class T>
+HWY_INLINE std::array<hn::Vec<Words>, 2> bytes_apart(Loader loader, const T* a, const T* b) {
+  const hn::RebindToUnsigned<Words> words;
+  fetch_ahead(a, kFarAhead);
+  fetch_ahead(b, kFarAhead);
+  const auto va = loader(hn::ScalableTag<T>(), a);
+  const auto vb = loader(hn::ScalableTag<T>(), b);
+  const auto d = hn::BitCast(words, hn::SaturatedSub(va, vb) | hn::SaturatedSub(vb, va));
+  return {hn::BitCast(kWords, hn::ShiftRight<8>(d)), hn::BitCast(kWords, d & hn::Set(words, 255))};
+}
+
 // Two rows at once, to keep more of the memory system busy.
 template <int Count>
 uint64_t squared_error(const std::array<const uint8_t*, Count>& a, const std::array<const uint8_t*, Count>& b,
                        int width) {
   std::array<ProductSum, Count> sums{};
-  for_vectors<kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
-    const hn::Rebind<uint8_t, Words> bytes;
+  for_vectors<2 * kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
     VQ_UNROLL
     for (int i = 0; i < Count; ++i) {
-      const auto d = hn::PromoteTo(kWords, loader(bytes, a[i] + x)) - hn::PromoteTo(kWords, loader(bytes, b[i] + x));
-      sums[i].add(d, d);
+      const auto [h, l] = bytes_apart(loader, a[i] + x, b[i] + x);
+      sums[i].add(h, h);
+      sums[i].add(l, l);
     }
   });
   uint64_t sum = 0;
@@ -48,21 +60,16 @@ uint64_t squared_error(const std::array<const uint8_t*, Count>& a, const std::ar
 
 // |a - b| = 256 h + l, so that 16-bit differences are squared in pieces that fit.
 template <int Count>
-uint64_t squared_error(const std::array<const uint16_t*, Count>& a, const std::array<const uint16_t*, Count>& b,
-                       int width) {
+uint64_t squared_error(const std::array<const uint16_t*, Count>& a,
+                       const std::array<const uint16_t*, Count>& b, int width) {
   static_assert(uint64_t{Count} * kMaxSide * 255 * 255 <= INT32_MAX);
   ProductSum hh{};
   ProductSum hl{};
   ProductSum ll{};
   for_vectors<kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
-    const hn::RebindToUnsigned<Words> words;
     VQ_UNROLL
     for (int i = 0; i < Count; ++i) {
-      const auto va = loader(words, a[i] + x);
-      const auto vb = loader(words, b[i] + x);
-      const auto d = hn::SaturatedSub(va, vb) | hn::SaturatedSub(vb, va);
-      const auto h = hn::BitCast(kWords, hn::ShiftRight<8>(d));
-      const auto l = hn::BitCast(kWords, d & hn::Set(words, 255));
+      const auto [h, l] = bytes_apart(loader, a[i] + x, b[i] + x);
       hh.add(h, h);
       hl.add(h, l);
       ll.add(l, l);
@@ -87,7 +94,8 @@ class Psnr final : public Kernel {
           sum += squared_error<2>({in.row<T>(0, p, y), in.row<T>(0, p, y + 1)},
                                   {in.row<T>(1, p, y), in.row<T>(1, p, y + 1)}, width);
         }
-        if (y < end) sum += squared_error<1>(std::array{in.row<T>(0, p, y)}, std::array{in.row<T>(1, p, y)}, width);
+        if (y < end)
+          sum += squared_error<1>(std::array{in.row<T>(0, p, y)}, std::array{in.row<T>(1, p, y)}, width);
         sums_[p][0] += static_cast<double>(sum);
         if (map_row(p, 0) != nullptr) {
           for (y = next_[p]; y < end; y += kPsnrCell) map_cells<T>(in, p, y, std::min(kPsnrCell, end - y));
@@ -103,17 +111,20 @@ class Psnr final : public Kernel {
     const int width = in.size(p).width;
     const RowPairs<T, kPsnrCell> pairs(in, p, y, height);
     float* columns = columns_.row(0);
-    for_vectors(width, [&](int x, auto loader) VQ_LAMBDA { store(pairs.column_sums(x, loader).dd, columns + x); });
+    for_vectors(width,
+                [&](int x, auto loader) VQ_LAMBDA { store(pairs.column_sums(x, loader).dd, columns + x); });
     seal(columns, width);
     const auto peak = static_cast<float>(in.format().peak());
     const V gain = splat(1 / (peak * peak * static_cast<float>(height * kPsnrCell)));
     float* map = map_row(p, y / kPsnrCell);
     for (int x = 0; x < width; x += 4 * N) {
       const float* at = columns + x;
-      store(pair_sums(pair_sums(load(at), load(at + N)), pair_sums(load(at + 2 * N), load(at + 3 * N))) * gain,
-            map + x / kPsnrCell);
+      store(
+          pair_sums(pair_sums(load(at), load(at + N)), pair_sums(load(at + 2 * N), load(at + 3 * N))) * gain,
+          map + x / kPsnrCell);
     }
-    if (const int rest = width % kPsnrCell; rest != 0) map[width / kPsnrCell] *= kPsnrCell / static_cast<float>(rest);
+    if (const int rest = width % kPsnrCell; rest != 0)
+      map[width / kPsnrCell] *= kPsnrCell / static_cast<float>(rest);
   }
 
   RowRing columns_;
@@ -128,7 +139,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_psnr(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_psnr(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

@@ -98,7 +98,8 @@ HWY_INLINE V texture_share(const Block& block) {
   }
   const V energy = squares[0] + squares[1] + squares[2] + squares[3];
   const V parts = square(sums[0]) + square(sums[1]) + square(sums[2]) + square(sums[3]);
-  const V whole = fnma(square(sums[0] + sums[1] + sums[2] + sums[3]), splat(1.0F / 64), energy) * splat(64.0F / 63);
+  const V whole =
+      fnma(square(sums[0] + sums[1] + sums[2] + sums[3]), splat(1.0F / 64), energy) * splat(64.0F / 63);
   const V local = hn::Max(fnma(parts, splat(1.0F / 16), energy), zero()) * splat(16.0F / 15);
   return hn::IfThenElseZero(whole > zero(), local / whole);
 }
@@ -199,7 +200,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_psnr_hvs(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_psnr_hvs(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

@@ -25,7 +25,8 @@ class Ssim final : public Kernel {
       with_sample_type(in.format().bytes(), [&]<class T>(const T*) {
         windows_.put(y, in.row<T>(0, in.luma(), y), in.row<T>(1, in.luma(), y));
       });
-      for (; centre_ < size_.height - kSsimRadius && windows_.can_run(centre_, y + 1); centre_ += Windows::kBatch) {
+      for (; centre_ < size_.height - kSsimRadius && windows_.can_run(centre_, y + 1);
+           centre_ += Windows::kBatch) {
         run_batch();
       }
     }
@@ -68,7 +69,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_ssim(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_ssim(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

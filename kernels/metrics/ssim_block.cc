@@ -16,13 +16,10 @@ class SsimBlock final : public Kernel {
   explicit SsimBlock(const KernelSetup& setup)
       : size_(setup.format.size),
         blocks_(divide_up(size_.width, kSsimBlock)),
-        columns_(size_.width),
-        starts_(round_up(blocks_, kMaxLanes)),
-        widths_(starts_.size(), 1) {
-    for (int i = 0; i < blocks_; ++i) {
-      starts_[i] = i * kSsimBlock;
-      widths_[i] = static_cast<float>(std::min(kSsimBlock, size_.width - starts_[i]));
-    }
+        columns_(round_up(blocks_, kMaxLanes) * kSsimBlock),
+        widths_(round_up(blocks_, kMaxLanes), 1) {
+    for (int i = 0; i < blocks_; ++i)
+      widths_[i] = static_cast<float>(std::min(kSsimBlock, size_.width - i * kSsimBlock));
   }
 
   void advance(const Rows& rows) override {
@@ -33,31 +30,34 @@ class SsimBlock final : public Kernel {
       if (y + height > in.ready(0)) break;
       with_sample_type(in.format().bytes(), [&]<class T>(const T*) {
         const RowPairs<T, kSsimBlock> pairs(in, in.luma(), y, height);
-        for_vectors(size_.width, [=](int x, auto loader) VQ_LAMBDA { columns.put(x, pairs.column_sums(x, loader)); });
+        for_vectors(size_.width,
+                    [=](int x, auto loader) VQ_LAMBDA { columns.put(x, pairs.column_sums(x, loader)); });
       });
-      for (float* row : columns.rows) sum_runs(row);
       score_blocks(columns, height, static_cast<float>(in.format().peak()), map_row(0, y / kSsimBlock));
     }
   }
 
  private:
-  // Leaves each block's sum in its first column. Only the vectors' own columns are overwritten.
-  void sum_runs(float* row) const {
-    for (int x = 0, width = size_.width; x < width; x += N) {
-      V sum = load(row + x);
-      VQ_UNROLL
-      for (int i = 1; i < kSsimBlock; ++i) sum = sum + load(row + x + i);
-      store(sum, row + x);
+  // The sums of Count blocks' columns, folded until each of N blocks has one lane.
+  template <int Count>
+  static HWY_INLINE V block_sums(const float* columns) {
+    if constexpr (Count > 1) {
+      return pair_sums(block_sums<Count / 2>(columns),
+                       block_sums<Count / 2>(columns + Count / 2 * kSsimBlock));
+    } else {
+      V sum = before(kSsimBlock, 0, load(columns));
+      for (int x = N; x < kSsimBlock; x += N) sum = sum + before(kSsimBlock, x, load(columns + x));
+      return sum;
     }
   }
 
   void score_blocks(const MomentRow::View& columns, int height, float peak, float* map) {
     V sum = zero();
     for (int i = 0; i < blocks_; i += N) {
-      const VI starts = load(starts_.data() + i);
       const V count = load(widths_.data() + i) * splat(static_cast<float>(height));
-      const auto mean = [&](int q) VQ_LAMBDA { return hn::GatherIndex(kFloats, columns.rows[q], starts) / count; };
-      const Moments means = {mean(0), mean(1), mean(2), mean(3)};
+      std::array<V, 4> each;
+      for (int q = 0; q < 4; ++q) each[q] = block_sums<N>(columns.rows[q] + i * kSsimBlock) / count;
+      const Moments means = {each[0], each[1], each[2], each[3]};
       const V error = before(blocks_, i, ssim_error(means, kSsimC1 * peak * peak, kSsimC2 * peak * peak));
       sum = sum + error;
       if (map != nullptr) store(error, map + i);
@@ -68,7 +68,6 @@ class SsimBlock final : public Kernel {
   Size size_;
   int blocks_;
   MomentRow columns_;
-  AlignedVector<int32_t> starts_;
   AlignedVector<float> widths_;
 };
 
@@ -81,7 +80,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_ssim_block(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_ssim_block(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

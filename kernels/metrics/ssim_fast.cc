@@ -18,7 +18,8 @@ HWY_INLINE Moments pair_sums(const Moments& a, const Moments& b) {
 
 class SsimFast final : public Kernel {
  public:
-  explicit SsimFast(const KernelSetup& setup) : cells_(6, MomentRow(setup.format.size.width / kSsimFastCell)) {}
+  explicit SsimFast(const KernelSetup& setup)
+      : cells_(6, MomentRow(setup.format.size.width / kSsimFastCell)) {}
 
   void advance(const Rows& rows) override {
     const SampleRows& in = *rows.samples;
@@ -46,7 +47,9 @@ class SsimFast final : public Kernel {
       to.put(x / kSsimFastCell, pair_sums(left, pair_sums(columns(x + 2 * N), columns(x + 3 * N))));
     };
     if (width < 4 * N) {
-      cells(0, [&](int x) { return pairs.column_sums(std::min(x, width), Partial{std::clamp(width - x, 0, N)}); });
+      cells(0, [&](int x) {
+        return pairs.column_sums(std::min(x, width), Partial{std::clamp(width - x, 0, N)});
+      });
       return;
     }
     // The last group steps back to end with the row.
@@ -55,12 +58,14 @@ class SsimFast final : public Kernel {
     }
   }
 
-  static double sum_windows(const MomentRow::View upper, const MomentRow::View lower, int count, float squared_peak,
-                            float* map) {
+  static double sum_windows(const MomentRow::View upper, const MomentRow::View lower, int count,
+                            float squared_peak, float* map) {
     V sum = zero();
     for (int x = 0; x < count; x += N) {
-      const Moments means = (upper.at(x) + upper.at(x + 1) + (lower.at(x) + lower.at(x + 1))) * splat(1.0F / 64);
-      const V error = before(count, x, ssim_error(means, kSsimFastC1 * squared_peak, kSsimFastC2 * squared_peak));
+      const Moments means =
+          (upper.at(x) + upper.at(x + 1) + (lower.at(x) + lower.at(x + 1))) * splat(1.0F / 64);
+      const V error =
+          before(count, x, ssim_error(means, kSsimFastC1 * squared_peak, kSsimFastC2 * squared_peak));
       sum = sum + error;
       if (map != nullptr) store(error, map + x);
     }
@@ -79,7 +84,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_ssim_fast(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_ssim_fast(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

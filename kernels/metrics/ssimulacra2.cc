@@ -18,13 +18,23 @@ constexpr int kRootDegree = 5;
 constexpr float kConeScale = 0.25F;
 constexpr int kLowestOctave = -11;
 
-template <int Cone>
-HWY_INLINE V cone_root(const PowerCurve& root, const Triple& rgb) {
-  V response = splat(kXybBias * kConeScale);
+// Of the first `Cones` cones of both pictures, the reference's first.
+template <int Cones>
+HWY_INLINE Pack<2 * Cones> cone_responses(const std::array<const float*, LightRows::kPlanes>& light, int x) {
+  auto responses = make_pack<2 * Cones>([](int) VQ_LAMBDA { return splat(kXybBias * kConeScale); });
   VQ_UNROLL
-  for (int c = 0; c < 3; ++c) response = fma(rgb[c], splat(kXybCones[3 * Cone + c] * kConeScale), response);
-  return power<kRootDegree>(root, hn::Max(response, splat(root.lowest)));
+  for (int c = 0; c < 3; ++c) {
+    const std::array<V, 2> both = {load(light[c] + x), load(light[3 + c] + x)};
+    VQ_UNROLL
+    for (int i = 0; i < 2 * Cones; ++i)
+      responses.v[i] =
+          fma(both[i / Cones], splat(kXybCones[3 * (i % Cones) + c] * kConeScale), responses.v[i]);
+  }
+  return responses;
 }
+
+// Which of a channel's six sums are computed. At the two largest scales, most have no weight.
+enum : unsigned { kStructureOnly = 0b001000, kNoArtifact = 0b101000, kAllSums = 0b111111 };
 
 class Ssimulacra2 final : public Kernel {
  public:
@@ -77,7 +87,13 @@ class Ssimulacra2 final : public Kernel {
       for (; scale.centre < scale.size.height && scale.channels[1]->can_run(scale.centre, y + 1);
            scale.centre += Windows::kBatch) {
         for (const int c : {1, 0, 2}) {
-          if (scale.channels[c]) run_batch(static_cast<int>(s), c);
+          if (!scale.channels[c]) continue;
+          const float* weights = &scale.weights[6 * c];
+          const bool norms_of_four = weights[0] == 0 && weights[1] == 0 && weights[2] == 0;
+          norms_of_four&& weights[4] == 0 && weights[5] == 0
+              ? run_batch<kStructureOnly>(static_cast<int>(s), c)
+          : norms_of_four&& weights[4] == 0 ? run_batch<kNoArtifact>(static_cast<int>(s), c)
+                                            : run_batch<kAllSums>(static_cast<int>(s), c);
         }
       }
     }
@@ -103,16 +119,19 @@ class Ssimulacra2 final : public Kernel {
                                                   2 * kXybOffsets[2]};
     const PowerCurve half_root = half_root_;
     const int width = scale.size.width;
+    constexpr int kCones = WithB ? 3 : 2;
+    auto responses = cone_responses<kCones>(from, 0);
     for (int x = 0; x < width; x += N) {
+      const auto floored = max(responses, splat(half_root.lowest));
+      responses = cone_responses<kCones>(from, x + N);
+      const auto roots = power<kRootDegree>(half_root, floored);
       std::array<Triple, 2> xyb;
       VQ_UNROLL
       for (int side = 0; side < 2; ++side) {
-        const Triple rgb = {load(from[3 * side] + x), load(from[3 * side + 1] + x), load(from[3 * side + 2] + x)};
-        const V l = cone_root<0>(half_root, rgb);
-        const V m = cone_root<1>(half_root, rgb);
-        xyb[side][1] = l + m;
-        if constexpr (WithX) xyb[side][0] = (l - m) * splat(kXybGainX);
-        if constexpr (WithB) xyb[side][2] = cone_root<2>(half_root, rgb) * splat(2) - xyb[side][1];
+        const V* lms = &roots.v[side * kCones];
+        xyb[side][1] = lms[0] + lms[1];
+        if constexpr (WithX) xyb[side][0] = (lms[0] - lms[1]) * splat(kXybGainX);
+        if constexpr (WithB) xyb[side][2] = lms[2] + lms[2] - xyb[side][1];
       }
       VQ_UNROLL
       for (int c = 0; c < 3; ++c) {
@@ -128,7 +147,9 @@ class Ssimulacra2 final : public Kernel {
     }
   }
 
-  void run_batch(int s, int c) {
+  template <unsigned Wanted>
+  HWY_NOINLINE void run_batch(int s, int c) {
+    constexpr bool kEdges = Wanted != kStructureOnly;
     Level& scale = scales_[s];
     Windows& windows = *scale.channels[c];
     const float* counted = scale.counted.data();
@@ -140,30 +161,49 @@ class Ssimulacra2 final : public Kernel {
       const float* sum = sum_rows[span.y - scale.centre];
       const float* difference = difference_rows[span.y - scale.centre];
       float* map = map_row(s, span.y);
-      for (int x = span.begin; x < span.end; x += N) {
+      // In two loops, each short enough for the processor to overlap its rounds.
+      struct {
+        alignas(kAlignment) std::array<float, Windows::kStretch> shift, error, spread, loss, base;
+      } terms;
+      for (int x = span.begin, i = 0; x < span.end; x += N, i += N) {
         const Moments m = span.at(x);
+        store(square(m.d), &terms.shift[i]);
+        store(m.variance_d(), &terms.error[i]);
+        store(fma(m.variance_s() + m.variance_d(), splat(0.5F), splat(kSsimC2)), &terms.spread[i]);
+        if constexpr (!kEdges) continue;
         // Twice each picture's distance from its local mean.
         const V detail_s = load(sum + x) - m.s;
         const V detail_d = load(difference + x) - m.d;
         const V edge_a = hn::Abs(detail_s + detail_d);
-        const V edge_b = hn::Abs(detail_s - detail_d);
-
-        const V inside = load(counted + x);
-        const V spread = fma(m.variance_s() + m.variance_d(), splat(0.5F), splat(kSsimC2));
-        const V structure = m.variance_d() / spread;
-        const V growth = (edge_b - edge_a) * inside / (edge_a + splat(2));
-        const V artifact = hn::Max(growth, zero());
-        const Triple errors = {hn::Max(lerp(structure, splat(1), square(m.d)), zero()) * inside, artifact,
-                               artifact - growth};
+        store(edge_a - hn::Abs(detail_s - detail_d), &terms.loss[i]);
+        store(edge_a + splat(2), &terms.base[i]);
+      }
+      for (int x = span.begin, i = 0; x < span.end; x += Wide::kLanes, i += Wide::kLanes) {
+        const Wide inside = load_wide(counted + x);
+        Wide structure = load_wide(&terms.error[i]);
+        Wide loss = inside * zero();
+        const Wide spread = load_wide(&terms.spread[i]);
+        if constexpr (kEdges) {
+          const Wide base = load_wide(&terms.base[i]);
+          const Wide shared = inside / (spread * base);  // one division for both quotients
+          structure = structure * base * shared;
+          loss = load_wide(&terms.loss[i]) * spread * shared;
+        } else {
+          structure = structure * inside / spread;
+        }
+        const Wide lost = max(loss, zero());
+        const std::array errors = {
+            max(fma(inside - structure, load_wide(&terms.shift[i]), structure), zero()), lost - loss, lost};
         VQ_UNROLL
-        for (int i = 0; i < 3; ++i) {
-          sums[i] = sums[i] + errors[i];
-          sums[3 + i] = fma(square(errors[i]), square(errors[i]), sums[3 + i]);
+        for (int e = 0; e < 3; ++e) {
+          if ((Wanted >> e & 1) != 0) sums[e] = sums[e] + sum_of(errors[e]);
+          if ((Wanted >> (3 + e) & 1) == 0) continue;
+          for (const V value : square(errors[e]).v) sums[3 + e] = fma(value, value, sums[3 + e]);
         }
         if (map != nullptr) {
-          V local = c == 1 ? zero() : load(map + x);
-          for (int i = 0; i < 3; ++i) local = fma(errors[i], splat(weights[i] + weights[3 + i]), local);
-          store(local, map + x);
+          Wide local = errors[0] * splat(weights[0] + weights[3]);
+          for (int e = 1; e < 3; ++e) local = fma(errors[e], splat(weights[e] + weights[3 + e]), local);
+          store(c == 1 ? local : local + load_wide(map + x), map + x);
         }
       }
     });
@@ -184,7 +224,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace vq {
 
-std::unique_ptr<Kernel> make_ssimulacra2(const KernelSetup& setup) { return VQ_FOR_LEVEL(setup.level, create)(setup); }
+std::unique_ptr<Kernel> make_ssimulacra2(const KernelSetup& setup) {
+  return VQ_FOR_LEVEL(setup.level, create)(setup);
+}
 
 }  // namespace vq
 #endif

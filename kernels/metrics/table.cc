@@ -46,7 +46,8 @@ const std::vector<Field>& fields() {
     std::vector<Field> list;
     for (const MetricInfo& metric : metric_table()) {
       list.push_back({metric.name, metric.id});
-      for (const auto suffix : metric.suffixes) list.push_back({metric.name + std::string(suffix), metric.id});
+      for (const auto suffix : metric.suffixes)
+        list.push_back({metric.name + std::string(suffix), metric.id});
     }
     if (list.size() > kMaxFields) throw std::logic_error("the metric table has outgrown kMaxFields");
     return list;

@@ -108,7 +108,8 @@ Affine rgb_to_codes(const Format& format) {
 
 Matrix3 to_bt709(const Primaries& primaries) {
   // White stays white (Bradford adaptation), for the few primaries that are not on D65.
-  constexpr Matrix3 kCones = {{{0.8951, 0.2664, -0.1614}, {-0.7502, 1.7135, 0.0367}, {0.0389, -0.0685, 1.0296}}};
+  constexpr Matrix3 kCones = {
+      {{0.8951, 0.2664, -0.1614}, {-0.7502, 1.7135, 0.0367}, {0.0389, -0.0685, 1.0296}}};
   const Vector3 from = times(kCones, white_xyz(primaries));
   const Vector3 to = times(kCones, white_xyz(kBt709Primaries));
   const Matrix3 gains = diagonal({to[0] / from[0], to[1] / from[1], to[2] / from[2]});

@@ -44,7 +44,8 @@ void Image::reset(const Format& format) {
   std::array<size_t, 4> offsets{};
   for (int p = 0; p < format.planes(); ++p) {
     const Size size = format.plane_size(p);
-    picture_.planes[p] = {.stride = round_up(size.width * format.bytes(), kAlignment), .bytes = format.bytes()};
+    picture_.planes[p] = {.stride = round_up(size.width * format.bytes(), kAlignment),
+                          .bytes = format.bytes()};
     offsets[p + 1] = offsets[p] + picture_.planes[p].stride * size.height;
   }
   const size_t bytes = offsets[format.planes()] + kAlignment;

@@ -61,7 +61,7 @@ struct Format {
   Family family = Family::yuv;
   int depth = 8;
   int fraction_bits = 0;  // of the depth, those added by a left shift: full-range white is not at the peak
-  int sub_x = 0;  // log2 of the chroma subsampling: 0 or 1
+  int sub_x = 0;          // log2 of the chroma subsampling: 0 or 1
   int sub_y = 0;
   float site_x = 0;  // the first chroma sample's distance from the first luma sample, in luma pixels
   float site_y = 0;

@@ -15,13 +15,14 @@ namespace vq::HWY_NAMESPACE {
 namespace {
 
 // Four rows at a time: several streams keep memory busy, and the sums are touched less often.
-void add_rows(const std::array<const uint8_t*, 4>& rows, const std::array<float, 4>& weights, int width, int bytes,
-              bool first, float* sums) {
+void add_rows(const std::array<const uint8_t*, 4>& rows, const std::array<float, 4>& weights, int width,
+              int bytes, bool first, ptrdiff_t ahead, float* sums) {
   with_sample_type(bytes, [=]<class T>(const T*) {
     for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
       V sum = first ? zero() : load(sums + x);
       VQ_UNROLL
       for (int i = 0; i < 4; ++i) {
+        fetch_ahead(rows[i] + x * sizeof(T), ahead);
         sum = fma(samples(loader, reinterpret_cast<const T*>(rows[i]) + x), splat(weights[i]), sum);
       }
       store(sum, sums + x);
@@ -43,7 +44,8 @@ void sum_across(const AreaAxis& axis, const float* sums, float gain, float* to) 
 
 void quantise(const float* from, int width, float gain, int bytes, uint8_t* to) {
   with_sample_type(bytes, [=]<class T>(const T*) {
-    for (int x = 0; x < width; x += N) store_samples(load(from + x) * splat(gain), reinterpret_cast<T*>(to) + x);
+    for (int x = 0; x < width; x += N)
+      store_samples(load(from + x) * splat(gain), reinterpret_cast<T*>(to) + x);
   });
 }
 
@@ -92,11 +94,13 @@ const float* AreaRows::row(Simd level, const Plane& plane, int bytes, int y, int
   float covered = 0;
   const auto flush = [&] {
     for (; count < rows.size(); ++count) rows[count] = rows[0], weights[count] = 0;
-    VQ_FOR_LEVEL(level, add_rows)(rows, weights, across_.from, bytes, first, column_sums_.data());
+    VQ_FOR_LEVEL(level, add_rows)(rows, weights, across_.from, bytes, first, plane.stride * skip * 4,
+                                  column_sums_.data());
     count = 0;
     first = false;
   };
-  const int taps = static_cast<int>((static_cast<int64_t>(y + 1) * down_.from - 1) / down_.to) - down_.first[y] + 1;
+  const int taps =
+      static_cast<int>((static_cast<int64_t>(y + 1) * down_.from - 1) / down_.to) - down_.first[y] + 1;
   for (int tap = (taps - 1) % skip / 2; tap < taps; tap += skip) {
     const int source = down_.first[y] + tap;
     rows[count] = plane.row(source);

@@ -12,7 +12,8 @@ namespace {
 [[noreturn]] void fail(const Format& from, const Format& to) {
   std::array<char, 256> text{};
   zimg_get_last_error(text.data(), text.size());
-  throw Error("cannot convert a " + to_string(from.size) + " picture to " + to_string(to.size) + ": " + text.data());
+  throw Error("cannot convert a " + to_string(from.size) + " picture to " + to_string(to.size) + ": " +
+              text.data());
 }
 
 zimg_matrix_coefficients_e matrix_of(const Format& format) {
@@ -29,7 +30,8 @@ zimg_matrix_coefficients_e matrix_of(const Format& format) {
 
 // zimg takes only whole chroma samples, so an odd side is described as one pixel longer.
 Format even(Format format) {
-  format.size = {round_up(format.size.width, 1 << format.sub_x), round_up(format.size.height, 1 << format.sub_y)};
+  format.size = {round_up(format.size.width, 1 << format.sub_x),
+                 round_up(format.size.height, 1 << format.sub_y)};
   return format;
 }
 
@@ -155,8 +157,8 @@ Image& Converter::convert(const Picture& from, const Format& to, Scaler scaler, 
   for (int p = 0; p < to.planes(); ++p) {
     out.plane[p] = {output_.row(p, 0), output_.picture().planes[p].stride, ZIMG_BUFFER_MAX};
   }
-  if (zimg_filter_graph_process(graph_.get(), &in, &out, scratch_.data(), nullptr, nullptr, nullptr, nullptr) !=
-      ZIMG_ERROR_SUCCESS) {
+  if (zimg_filter_graph_process(graph_.get(), &in, &out, scratch_.data(), nullptr, nullptr, nullptr,
+                                nullptr) != ZIMG_ERROR_SUCCESS) {
     fail(from.format, to);
   }
   output_.trim(to.size);

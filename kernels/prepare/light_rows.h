@@ -23,7 +23,7 @@ class LightRows {
   const RowRing& plane(int index) const { return planes_[index]; }
 
   void restart() { ready_ = 0; }
-  // Where the next row goes; `commit` once all six are written.
+  // Where the next row goes, with room for a vector before it; `commit` once all six are written.
   float* next(int index) { return planes_[index].row(ready_); }
   void commit();
 

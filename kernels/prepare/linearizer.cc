@@ -20,30 +20,37 @@ namespace {
 
 constexpr int kGammaDegree = 4;
 
+using Rgb = Pack<3>;
+
 struct VideoCurve {
   const PowerCurve gamma;
-  HWY_INLINE V operator()(V signal) const {
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
     return power<kGammaDegree>(gamma, clamp(signal, splat(gamma.lowest), splat(1)));
   }
 };
 
 struct SrgbCurve {
   const PowerCurve gamma;
-  HWY_INLINE V operator()(V signal) const {
-    const V x = clamp(signal, zero(), splat(1));
-    const V base = fma(x, splat(1 / (1 + kSrgbOffset)), splat(kSrgbOffset / (1 + kSrgbOffset)));
-    return hn::IfThenElse(x > splat(kSrgbKnee), power<kGammaDegree>(gamma, base), x * splat(1 / kSrgbSlope));
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+    const Rgb x = clamp(signal, zero(), splat(1));
+    const Rgb base = fma(x, splat(1 / (1 + kSrgbOffset)), splat(kSrgbOffset / (1 + kSrgbOffset)));
+    const auto choose = [](V value, V curved) VQ_LAMBDA {
+      return hn::IfThenElse(value > splat(kSrgbKnee), curved, value * splat(1 / kSrgbSlope));
+    };
+    return zip(choose, x, power<kGammaDegree>(gamma, base));
   }
 };
 
 // PQ's formula loses four digits in single precision; the table's relative error is about 1e-6.
 struct TableCurve {
   const float* table;
-  HWY_INLINE V operator()(V signal) const {
-    const V at = clamp(signal, zero(), splat(1)) * splat(kCurveSteps);
-    const VI index = hn::ConvertTo(kInts, at);
-    return lerp(hn::GatherIndex(kFloats, table, index), hn::GatherIndex(kFloats, table + 1, index),
-                at - hn::ConvertTo(kFloats, index));
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+    const auto look_up = [&](V at) VQ_LAMBDA {
+      const VI index = hn::ConvertTo(kInts, at);
+      return lerp(hn::GatherIndex(kFloats, table, index), hn::GatherIndex(kFloats, table + 1, index),
+                  at - hn::ConvertTo(kFloats, index));
+    };
+    return zip(look_up, clamp(signal, zero(), splat(1)) * splat(kCurveSteps));
   }
 };
 
@@ -92,14 +99,15 @@ class RowLinearizer final : public Linearizer {
     const Plane& plane = picture.planes[p];
     if (is_plain(plane, sizeof(T))) return reinterpret_cast<const T*>(plane.row(y));
     uint8_t* copy = unpacked_[p][y & 1].data();
-    if (unpacked_y_[p][y & 1] != y) unpack_row(level_, plane, y, format_.plane_size(p).width, 0, sizeof(T), copy);
+    if (unpacked_y_[p][y & 1] != y)
+      unpack_row(level_, plane, y, format_.plane_size(p).width, 0, sizeof(T), copy);
     unpacked_y_[p][y & 1] = y;
     return reinterpret_cast<const T*>(copy);
   }
 
   // A chroma plane at the height of luma row y.
   template <class T>
-  const float* chroma_row(const Picture& picture, int p, int y) {
+  HWY_NOINLINE const float* chroma_row(const Picture& picture, int p, int y) {
     const Size size = format_.plane_size(p);
     const auto position = static_cast<float>(y);
     const float at = std::clamp(format_.sub_y != 0 ? (position - format_.site_y) / 2 : position, 0.0F,
@@ -110,6 +118,7 @@ class RowLinearizer final : public Linearizer {
     const T* lower = share > 0 ? row<T>(picture, p, first + 1) : upper;
     float* to = chroma_[p - 1].row(0);
     for_vectors(size.width, [=](int x, auto loader) VQ_LAMBDA {
+      fetch_ahead(lower + x, kFarAhead);
       store(lerp(samples(loader, upper + x), samples(loader, lower + x), splat(share)), to + x);
     });
     to[-1] = to[0];
@@ -118,18 +127,24 @@ class RowLinearizer final : public Linearizer {
   }
 
   template <class T, class Curve>
-  void decode(const Picture& picture, int y, const std::array<float*, 3> rgb, const Curve curve) {
+  HWY_NOINLINE void decode(const Picture& picture, int y, const std::array<float*, 3> rgb,
+                           const Curve curve) {
     const V gain = splat(matrix_[0][0]);
-    const Triple offset = {splat(offset_[0]), splat(offset_[1]), splat(offset_[2])};
+    const Rgb offset = {splat(offset_[0]), splat(offset_[1]), splat(offset_[2])};
     const int width = format_.size.width;
+    const auto put = [&](const Rgb& signal, int x) VQ_LAMBDA {
+      const Rgb light = curve(signal);
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) store(light.v[c], rgb[c] + x);
+    };
     if (format_.family != Family::yuv) {
-      for (int c = 0; c < 3; ++c) {
-        const T* from = row<T>(picture, c % format_.planes(), y);
-        float* to = rgb[c];
-        for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-          store(curve(fma(samples(loader, from + x), gain, offset[0])), to + x);
-        });
-      }
+      std::array<const T*, 3> from{};
+      for (int c = 0; c < 3; ++c) from[c] = row<T>(picture, c % format_.planes(), y);
+      for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
+        put(fma(make_pack<3>([&](int c) VQ_LAMBDA { return samples(loader, from[c] + x); }), gain,
+                offset.v[0]),
+            x);
+      });
       return;
     }
 
@@ -149,14 +164,18 @@ class RowLinearizer final : public Linearizer {
       const V near = load(from + (x >> 1) - 1);
       return lerp(hn::TableLookupLanes(near, left), hn::TableLookupLanes(near, right), share);
     };
+    // Each vector's signal is made while the one before it goes through the curve.
+    Rgb signal = offset;
     for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-      const V l = samples(loader, luma + x);
+      fetch_ahead(luma + x, kFarAhead);
+      const Rgb grey = fma(samples(loader, luma + x), gain, offset);
       const V u = chroma_at(cb, x);
       const V v = chroma_at(cr, x);
-      store(curve(fma(v, r_of_v, fma(l, gain, offset[0]))), rgb[0] + x);
-      store(curve(fma(v, g_of_v, fma(u, g_of_u, fma(l, gain, offset[1])))), rgb[1] + x);
-      store(curve(fma(u, b_of_u, fma(l, gain, offset[2]))), rgb[2] + x);
+      put(signal, x - N);
+      signal = {fma(v, r_of_v, grey.v[0]), fma(v, g_of_v, fma(u, g_of_u, grey.v[1])),
+                fma(u, b_of_u, grey.v[2])};
     });
+    put(signal, round_up(width, N) - N);
   }
 
   static HWY_INLINE V mix(const float* weights, const Triple& v) {

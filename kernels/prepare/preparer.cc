@@ -32,8 +32,8 @@ Picture resize(Converter& converter, Picture from, Format to, const Settings& se
 
 bool Preparer::works_in_place(const Plan& plan) {
   return plan.reference.size == plan.compared.size && plan.distorted.size == plan.compared.size &&
-         (!plan.needs_samples() ||
-          (same_code_values(plan.reference, plan.distorted) && same_geometry(plan.reference, plan.distorted)));
+         (!plan.needs_samples() || (same_code_values(plan.reference, plan.distorted) &&
+                                    same_geometry(plan.reference, plan.distorted)));
 }
 
 PicturePair Preparer::for_samples(const PicturePair& pair, const Plan& plan) {
@@ -56,7 +56,8 @@ PicturePair Preparer::for_samples(const PicturePair& pair, const Plan& plan) {
   if (!same_codes) {
     // A full-range reference that is shifted left never reaches the deeper peak, so neither may its partner.
     if (target.colour.full_range) target.depth = plan.reference.depth;
-    result.distorted = sample_converter_.convert(result.distorted, target, settings.scaler, settings.simd).picture();
+    result.distorted =
+        sample_converter_.convert(result.distorted, target, settings.scaler, settings.simd).picture();
   } else if (!same_geometry(result.distorted.format, target)) {
     result.distorted = resize(sample_converter_, result.distorted, target, settings);
   }
@@ -74,11 +75,13 @@ PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
       if (settings.analysis_size.empty()) {
         picture = resize(light_converter_, picture, target, settings);
       } else {
-        picture = light_areas_[side].scale(picture, target.size, target.depth, target.planes(), settings.simd);
+        picture =
+            light_areas_[side].scale(picture, target.size, target.depth, target.planes(), settings.simd);
         picture.format.fraction_bits = target.fraction_bits;
       }
     }
-    if (picture.format.colour.transfer == Transfer::video) picture.format.colour.transfer = settings.sdr_transfer;
+    if (picture.format.colour.transfer == Transfer::video)
+      picture.format.colour.transfer = settings.sdr_transfer;
   }
   return result;
 }

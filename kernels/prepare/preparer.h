@@ -7,7 +7,8 @@
 
 namespace vq {
 
-// Pictures that already fit are passed on untouched. Results are valid until the next call of the same function.
+// Pictures that already fit are passed on untouched. Results are valid until the next call of the same
+// function.
 class Preparer {
  public:
   // Both in the reference's family, range, matrix and subsampling. Their depths may still differ.

@@ -52,7 +52,8 @@ bool SampleRows::advance() {
       for (int p = 0; p < planes_; ++p) {
         const int y = from[p] + i;
         if (sources_[side][p].wrap == ~0 || y >= ready_[p]) continue;
-        unpack_row(level_, pair_[side].planes[p], y, size(p).width, deepen, format_.bytes(), ring_row(side, p, y));
+        unpack_row(level_, pair_[side].planes[p], y, size(p).width, deepen, format_.bytes(),
+                   ring_row(side, p, y));
       }
       if (!mixes_luma_) continue;
       const int y = first + i;

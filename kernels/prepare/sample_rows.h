@@ -25,6 +25,8 @@ class SampleRows {
   Size size(int plane) const { return format_.plane_size(plane % 3); }
   int ready(int plane) const { return ready_[plane % 3]; }
 
+  ptrdiff_t stride(int side, int plane) const { return sources_[side][plane].stride; }
+
   template <class T>
   const T* row(int side, int plane, int y) const {
     const Source& source = sources_[side][plane];
@@ -39,7 +41,9 @@ class SampleRows {
     int wrap = 0;
   };
 
-  ptrdiff_t ring_stride() const { return round_up(format_.size.width * format_.bytes(), kAlignment) | kAlignment; }
+  ptrdiff_t ring_stride() const {
+    return round_up(format_.size.width * format_.bytes(), kAlignment) | kAlignment;
+  }
   void use_ring(int side, int plane);
   uint8_t* ring_row(int side, int plane, int y);
 

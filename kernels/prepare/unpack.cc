@@ -32,8 +32,9 @@ void copy_samples(const uint8_t* HWY_RESTRICT from, int step, int width, int shi
 
 template <class From, class To>
 void unpack_as(const Plane& plane, int y, int width, int deepen, uint8_t* to) {
-  constexpr std::array kByStep = {copy_samples<From, To, 0>, copy_samples<From, To, 1>, copy_samples<From, To, 2>,
-                                  copy_samples<From, To, 3>, copy_samples<From, To, 4>};
+  constexpr std::array kByStep = {copy_samples<From, To, 0>, copy_samples<From, To, 1>,
+                                  copy_samples<From, To, 2>, copy_samples<From, To, 3>,
+                                  copy_samples<From, To, 4>};
   kByStep[plane.step <= 4 ? plane.step : 0](plane.row(y), plane.step, width, plane.shift, deepen,
                                             reinterpret_cast<To*>(to));
 }
@@ -52,7 +53,8 @@ void mix_luma(const std::array<const uint8_t*, 3>& rgb, int width, T* HWY_RESTRI
   const T* HWY_RESTRICT g = reinterpret_cast<const T*>(rgb[1]);
   const T* HWY_RESTRICT b = reinterpret_cast<const T*>(rgb[2]);
   for (int x = 0; x < width; ++x) {
-    const auto sum = static_cast<Wide>(kLumaOfRgb[0] * r[x] + kLumaOfRgb[1] * g[x] + kLumaOfRgb[2] * b[x] + 128);
+    const auto sum =
+        static_cast<Wide>(kLumaOfRgb[0] * r[x] + kLumaOfRgb[1] * g[x] + kLumaOfRgb[2] * b[x] + 128);
     to[x] = static_cast<T>(sum >> 8);
   }
 }

@@ -43,7 +43,9 @@ class Severity {
 class Ramp {
  public:
   Ramp(Palette palette, const Affine& to_codes, int component) {
-    const auto at = [&](int i) { return to_codes(colour_at(palette, 1.0 * i / kPaletteSegments))[component]; };
+    const auto at = [&](int i) {
+      return to_codes(colour_at(palette, 1.0 * i / kPaletteSegments))[component];
+    };
     for (int i = 0; i < kPaletteSegments; ++i) {
       slopes_[i] = static_cast<float>(at(i + 1) - at(i));
       bases_[i] = static_cast<float>(at(i) - i * (at(i + 1) - at(i)));
@@ -75,7 +77,9 @@ void paint_row(const Ramp ramp, const float* severities, int width, const uint8_
   const V fade = splat(2 * opacity / kPaletteSegments);
   for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
     const V severity = load(severities + x);
-    store_samples(lerp(samples(loader, backdrop + x), ramp(severity), hn::Min(severity * fade, splat(opacity))), to + x);
+    store_samples(
+        lerp(samples(loader, backdrop + x), ramp(severity), hn::Min(severity * fade, splat(opacity))),
+        to + x);
   });
 }
 
@@ -83,7 +87,8 @@ void take_logarithms(Map& map) {
   const Log2<6> log2;
   for (int y = 0; y < map.grid().size.height; ++y) {
     float* row = map.row(y);
-    for (int x = 0; x < map.grid().size.width; x += N) store(log2(hn::Max(load(row + x), splat(1e-9F))), row + x);
+    for (int x = 0; x < map.grid().size.width; x += N)
+      store(log2(Pack<1>{hn::Max(load(row + x), splat(1e-9F))}), row + x);
   }
 }
 
@@ -155,7 +160,8 @@ void blend_sprite(const Sprite& sprite, int left, int top, Image& canvas) {
   const Affine to_codes = rgb_to_codes(format);
   std::array<std::array<float, 4>, 3> mix{};
   for (int p = 0; p < 3; ++p) {
-    for (int c = 0; c < 4; ++c) mix[p][c] = static_cast<float>((c < 3 ? to_codes.matrix[p][c] : to_codes.offset[p]) / 255);
+    for (int c = 0; c < 4; ++c)
+      mix[p][c] = static_cast<float>((c < 3 ? to_codes.matrix[p][c] : to_codes.offset[p]) / 255);
   }
   // `count` lanes lie inside the canvas; the others are written back unchanged.
   const auto over = [&](const Rgba& rgba, int p, uint8_t* at, int count) VQ_LAMBDA {
@@ -171,16 +177,20 @@ void blend_sprite(const Sprite& sprite, int left, int top, Image& canvas) {
     const uint8_t* row = sprite.pixels + y * sprite.stride;
     for (int x = 0; x < width; x += N) {
       const Rgba rgba = load_rgba(row, x);
-      for (int p = 0; p < (format.sub_x == 0 ? 3 : 1); ++p) over(rgba, p, canvas.row(p, top + y) + left + x, width - x);
+      for (int p = 0; p < (format.sub_x == 0 ? 3 : 1); ++p)
+        over(rgba, p, canvas.row(p, top + y) + left + x, width - x);
     }
     if (format.sub_x == 0 || y % 2 != 0) continue;
     for (int x = 0; x < width; x += 2 * N) {
       const uint8_t* lower = row + sprite.stride;
-      const std::array<Rgba, 4> four = {load_rgba(row, x), load_rgba(lower, x), load_rgba(row, x + N), load_rgba(lower, x + N)};
+      const std::array<Rgba, 4> four = {load_rgba(row, x), load_rgba(lower, x), load_rgba(row, x + N),
+                                        load_rgba(lower, x + N)};
       Rgba mean;
       VQ_UNROLL
-      for (int c = 0; c < 4; ++c) mean[c] = pair_sums(four[0][c] + four[1][c], four[2][c] + four[3][c]) * splat(0.25F);
-      for (int p = 1; p < 3; ++p) over(mean, p, canvas.row(p, (top + y) / 2) + (left + x) / 2, (width - x + 1) / 2);
+      for (int c = 0; c < 4; ++c)
+        mean[c] = pair_sums(four[0][c] + four[1][c], four[2][c] + four[3][c]) * splat(0.25F);
+      for (int p = 1; p < 3; ++p)
+        over(mean, p, canvas.row(p, (top + y) / 2) + (left + x) / 2, (width - x + 1) / 2);
     }
   }
 }

@@ -10,7 +10,8 @@ namespace vq {
 namespace {
 
 std::span<const Vector3> corners(Palette palette) {
-  static constexpr std::array<Vector3, 5> kQuality = {{{0, 0.4, 0}, {0, 0.8, 0}, {1, 1, 0}, {1, 0, 0}, {1, 0, 1}}};
+  static constexpr std::array<Vector3, 5> kQuality = {
+      {{0, 0.4, 0}, {0, 0.8, 0}, {1, 1, 0}, {1, 0, 0}, {1, 0, 1}}};
   static constexpr std::array<Vector3, 2> kGrayscale = {{{0, 0, 0}, {1, 1, 1}}};
   static constexpr std::array<Vector3, 3> kTemperature = {{{0, 0, 1}, {1, 1, 1}, {1, 0, 0}}};
   // Samples of Smith and van der Walt's colour map (public domain).

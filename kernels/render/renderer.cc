@@ -15,7 +15,8 @@ void place(const Picture& from, int x, int y, Simd level, Image& canvas) {
     const int shift = p == 0 ? 0 : canvas.format().sub_x;
     const Size size = from.format.plane_size(p);
     for (int row = 0; row < size.height; ++row) {
-      unpack_row(level, from.planes[p], row, size.width, 0, 1, canvas.row(p, (y >> shift) + row) + (x >> shift));
+      unpack_row(level, from.planes[p], row, size.width, 0, 1,
+                 canvas.row(p, (y >> shift) + row) + (x >> shift));
     }
   }
 }
@@ -24,7 +25,8 @@ void clear(Image& canvas) {
   const Vector3 black = rgb_to_codes(canvas.format())({0, 0, 0});
   for (int p = 0; p < 3; ++p) {
     const Size size = canvas.format().plane_size(p);
-    for (int y = 0; y < size.height; ++y) std::memset(canvas.row(p, y), static_cast<int>(std::lround(black[p])), size.width);
+    for (int y = 0; y < size.height; ++y)
+      std::memset(canvas.row(p, y), static_cast<int>(std::lround(black[p])), size.width);
   }
 }
 
@@ -33,7 +35,8 @@ std::vector<int> magnified(int count, double zoom, double pan) {
   const double shown = count / zoom;
   const double first = std::round(std::clamp(pan * count - shown / 2, 0.0, count - shown));
   std::vector<int> sources(count);
-  for (int i = 0; i < count; ++i) sources[i] = std::min(static_cast<int>(first + (i + 0.5) / zoom), count - 1);
+  for (int i = 0; i < count; ++i)
+    sources[i] = std::min(static_cast<int>(first + (i + 0.5) / zoom), count - 1);
   return sources;
 }
 
@@ -80,7 +83,8 @@ Image& Renderer::zoomed(const Picture& picture, int side, const View& view) {
       if (y > 0 && rows[y] == rows[y - 1]) {
         std::memcpy(to, result.row(p, y - 1), size.width);
       } else {
-        std::ranges::transform(columns, to, [from = picture.planes[p].row(rows[y])](int x) { return from[x]; });
+        std::ranges::transform(columns, to,
+                               [from = picture.planes[p].row(rows[y])](int x) { return from[x]; });
       }
     }
   }
@@ -111,7 +115,8 @@ void Renderer::compose(const Scene& scene, const View& view, Simd level) {
     }
     return;
   }
-  place(picture(mode == ViewMode::flicker && scene.flicker_shows_reference ? 0 : 1, view), 0, 0, level, canvas_);
+  place(picture(mode == ViewMode::flicker && scene.flicker_shows_reference ? 0 : 1, view), 0, 0, level,
+        canvas_);
   if (const int column = split_column(format.size, view); mode == ViewMode::split && column > 0) {
     place(crop(picture(0, view), {0, 0, {column, format.size.height}}), 0, 0, level, canvas_);
   }
@@ -130,8 +135,10 @@ Image& Renderer::paint(const Scene& scene, const View& view, const Format& forma
     paint_map(level, scene.map->layers.front(), scene.map->picture, style, canvas_);
   } else if (view.mode == ViewMode::difference && scene.reference) {
     const Format rgb = canvas_format(format.size, Family::rgb);
-    measure_difference(level, fitted(*scene.reference, 0, rgb, level), fitted(scene.distorted, 1, rgb, level), difference_);
-    paint_map(level, difference_, format.size, {SeverityScale::of_difference(view.amplify), view.palette}, canvas_);
+    measure_difference(level, fitted(*scene.reference, 0, rgb, level), fitted(scene.distorted, 1, rgb, level),
+                       difference_);
+    paint_map(level, difference_, format.size, {SeverityScale::of_difference(view.amplify), view.palette},
+              canvas_);
   } else {
     compose(scene, view, level);
     return canvas_;

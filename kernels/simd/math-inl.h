@@ -8,30 +8,30 @@
 
 #include <cmath>
 
+#include "kernels/simd/pack-inl.h"
 #include "kernels/simd/power_curve.h"
-#include "kernels/simd/vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
 inline constexpr int kMantissaBits = 23;
 
-template <int Degree>
-HWY_INLINE V horner(V x, const float* coefficients) {
-  V sum = splat(coefficients[Degree]);
+template <int Degree, int Count>
+HWY_INLINE Pack<Count> horner(const Pack<Count>& x, const float* coefficients) {
+  Pack<Count> sum = fma(x, splat(coefficients[Degree]), splat(coefficients[Degree - 1]));
   VQ_UNROLL
-  for (int i = Degree - 1; i >= 0; --i) sum = fma(sum, x, splat(coefficients[i]));
+  for (int i = Degree - 2; i >= 0; --i) sum = fma(sum, x, splat(coefficients[i]));
   return sum;
 }
 
 // The m in [1, 2) of x = m * 2^e.
-HWY_INLINE V mantissa(V x) {
-  return hn::OrAnd(splat(1), x, hn::BitCast(kFloats, hn::Set(kInts, (1 << kMantissaBits) - 1)));
+template <int Count>
+HWY_INLINE Pack<Count> mantissa(const Pack<Count>& x) {
+  const V fraction = hn::BitCast(kFloats, hn::Set(kInts, (1 << kMantissaBits) - 1));
+  return zip([&](V value) VQ_LAMBDA { return hn::OrAnd(splat(1), value, fraction); }, x);
 }
 
-// x must lie in the curve's range.
-template <int Degree>
-HWY_INLINE V power(const PowerCurve& curve, V x) {
+HWY_INLINE V octave_of(const PowerCurve& curve, V x) {
   const VI bits = hn::BitCast(kInts, x);
   VI exponent = hn::ShiftRight<kMantissaBits>(bits);
   V scale;
@@ -45,7 +45,14 @@ HWY_INLINE V power(const PowerCurve& curve, V x) {
     }
     scale = pick(load(curve.fine.data()), exponent) * pick(load(curve.coarse.data()), group);
   }
-  return horner<Degree>(mantissa(x), curve.polynomial.data()) * scale;
+  return scale;
+}
+
+// x must lie in the curve's range.
+template <int Degree, int Count>
+HWY_INLINE Pack<Count> power(const PowerCurve& curve, const Pack<Count>& x) {
+  const auto octave = zip([&](V value) VQ_LAMBDA { return octave_of(curve, value); }, x);
+  return horner<Degree>(mantissa(x), curve.polynomial.data()) * octave;
 }
 
 // log2 of a positive number. Absolute error: 2e-6 at degree 6, and 9e-4 at degree 3.
@@ -53,13 +60,18 @@ template <int Degree>
 class Log2 {
  public:
   Log2() {
-    const auto fit = chebyshev_fit([](double x, double) { return std::log2(kCentre + x); }, 0, -0.5, 0.5, Degree);
+    const auto fit =
+        chebyshev_fit([](double x, double) { return std::log2(kCentre + x); }, 0, -0.5, 0.5, Degree);
     std::copy(fit.begin(), fit.end(), polynomial_.begin());
   }
 
-  HWY_INLINE V operator()(V x) const {
-    const VI exponent = hn::ShiftRight<kMantissaBits>(hn::BitCast(kInts, x)) - hn::Set(kInts, 127);
-    return horner<Degree>(mantissa(x) - splat(kCentre), polynomial_.data()) + hn::ConvertTo(kFloats, exponent);
+  template <int Count>
+  HWY_INLINE Pack<Count> operator()(const Pack<Count>& x) const {
+    const auto exponent = [](V value) VQ_LAMBDA {
+      return hn::ConvertTo(kFloats,
+                           hn::ShiftRight<kMantissaBits>(hn::BitCast(kInts, value)) - hn::Set(kInts, 127));
+    };
+    return horner<Degree>(mantissa(x) - splat(kCentre), polynomial_.data()) + zip(exponent, x);
   }
 
  private:

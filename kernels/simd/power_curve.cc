@@ -36,7 +36,8 @@ PowerCurve::PowerCurve(double power, int degree, int lowest_octave, double gain)
   for (int i = 0; i < 16; ++i) {
     fine[i] = static_cast<float>(std::exp2(power * (i % 4)));
     const int first = lowest_octave + 4 * (i % 4);
-    coarse[((first + kExponentBias) / 4) % 4 + i / 4 * 4] = static_cast<float>(gain * std::exp2(power * first));
+    coarse[((first + kExponentBias) / 4) % 4 + i / 4 * 4] =
+        static_cast<float>(gain * std::exp2(power * first));
   }
   for (int i = 0; i < 16; ++i) octave[i] = fine[i % 4] * coarse[i / 4];
 }

@@ -57,7 +57,9 @@ HWY_INLINE V fnma(V a, V b, V c) { return hn::NegMulAdd(a, b, c); }  // c - a * 
 HWY_INLINE V square(V value) { return value * value; }
 HWY_INLINE V lerp(V from, V to, V share) { return fma(to - from, share, from); }
 HWY_INLINE V clamp(V value, V low, V high) { return hn::Min(hn::Max(value, low), high); }
-HWY_INLINE V pick(V table, VI lanes) { return hn::TableLookupLanes(table, hn::IndicesFromVec(kFloats, lanes)); }
+HWY_INLINE V pick(V table, VI lanes) {
+  return hn::TableLookupLanes(table, hn::IndicesFromVec(kFloats, lanes));
+}
 HWY_INLINE double total(V value) { return hn::GetLane(hn::SumOfLanes(kFloats, value)); }
 
 // Sums of neighbouring lanes of two consecutive vectors.
@@ -111,6 +113,13 @@ HWY_INLINE void for_vectors(int width, Body body) {
   int x = 0;
   for (; x + Step <= width; x += Step) body(x, Whole{});
   if (x < width) body(x, Partial{width - x});
+}
+
+inline constexpr ptrdiff_t kFarAhead = 8192;
+
+// Asks for what lies `ahead` bytes on, since the hardware stops fetching ahead at the end of each page.
+HWY_INLINE void fetch_ahead(const void* at, ptrdiff_t ahead) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(at) + ahead), 0, 2);
 }
 
 // Rounds to the nearest code value and saturates.

@@ -45,6 +45,7 @@ class DeviceFrame {
   // Starts the copy. The image must live until copied() is true, or the frame is destroyed.
   virtual void capture(const std::vector<ImagePlane>& planes) = 0;
   virtual bool copied() const = 0;
+  virtual void await_copy() = 0;
   virtual void download() = 0;
 
   std::shared_ptr<Device> device;

@@ -10,13 +10,17 @@ constexpr auto kWrites = vk::AccessFlagBits::eTransferWrite | vk::AccessFlagBits
 
 void barrier(const vk::raii::CommandBuffer& commands) {
   using enum vk::AccessFlagBits;
-  commands.pipelineBarrier(kStages, kStages, {}, vk::MemoryBarrier(kWrites, kWrites | eTransferRead | eShaderRead | eUniformRead), {}, {});
+  commands.pipelineBarrier(kStages, kStages, {},
+                           vk::MemoryBarrier(kWrites, kWrites | eTransferRead | eShaderRead | eUniformRead),
+                           {}, {});
 }
 
 Batch::Batch(Device& device, uint32_t count)
     : device_(device),
-      pool_(device.handle(), vk::CommandPoolCreateInfo(vk::CommandPoolCreateFlagBits::eResetCommandBuffer, device.family())),
-      buffers_(device.handle(), vk::CommandBufferAllocateInfo(*pool_, vk::CommandBufferLevel::ePrimary, count)),
+      pool_(device.handle(),
+            vk::CommandPoolCreateInfo(vk::CommandPoolCreateFlagBits::eResetCommandBuffer, device.family())),
+      buffers_(device.handle(),
+               vk::CommandBufferAllocateInfo(*pool_, vk::CommandBufferLevel::ePrimary, count)),
       fence_(device.handle(), vk::FenceCreateInfo()) {}
 
 Batch::~Batch() {
@@ -27,13 +31,15 @@ Batch::~Batch() {
   }
 }
 
-vk::CommandBuffer Batch::record(size_t index, const std::function<void(const vk::raii::CommandBuffer&)>& body) {
+vk::CommandBuffer Batch::record(size_t index,
+                                const std::function<void(const vk::raii::CommandBuffer&)>& body) {
   wait();
   const vk::raii::CommandBuffer& commands = buffers_[index];
   commands.begin({});
   barrier(commands);
   body(commands);
-  commands.pipelineBarrier(kStages, vk::PipelineStageFlagBits::eHost, {}, vk::MemoryBarrier(kWrites, vk::AccessFlagBits::eHostRead), {}, {});
+  commands.pipelineBarrier(kStages, vk::PipelineStageFlagBits::eHost, {},
+                           vk::MemoryBarrier(kWrites, vk::AccessFlagBits::eHostRead), {}, {});
   commands.end();
   return *commands;
 }

@@ -30,7 +30,8 @@ std::string list_devices(const vk::raii::Instance& instance) {
   std::string list;
   int index = 0;
   for (const auto& device : vk::raii::PhysicalDevices(instance)) {
-    list += (list.empty() ? "" : ", ") + std::to_string(index++) + " \"" + device.getProperties().deviceName.data() + '"';
+    list += (list.empty() ? "" : ", ") + std::to_string(index++) + " \"" +
+            device.getProperties().deviceName.data() + '"';
     if (!compute_family(device)) list += " (lacks Vulkan 1.1 compute)";
   }
   return list.empty() ? "none" : list;
@@ -51,7 +52,8 @@ Device::Device(const std::string& wanted) {
   });
 }
 
-Device::Device(BorrowedDevice handles) : borrowed_queue_(std::move(handles.with_queue)), family_(handles.family) {
+Device::Device(BorrowedDevice handles)
+    : borrowed_queue_(std::move(handles.with_queue)), family_(handles.family) {
   instance_ = vk::raii::Instance(context_, handles.instance);
   physical_ = vk::raii::PhysicalDevice(instance_, handles.physical);
   device_ = vk::raii::Device(physical_, handles.device);
@@ -84,14 +86,18 @@ void Device::choose(const std::string& wanted) {
   int index = 0;
   for (auto& device : vk::raii::PhysicalDevices(instance_)) {
     const auto about = device.getProperties();
-    const bool named = by_index ? wanted == std::to_string(index++) : lower_case(about.deviceName.data()).find(lower_case(wanted)) != std::string::npos;
+    const bool named =
+        by_index ? wanted == std::to_string(index++)
+                 : lower_case(about.deviceName.data()).find(lower_case(wanted)) != std::string::npos;
     const std::optional<uint32_t> family = compute_family(device);
     if (!named || !family || preference(about.deviceType) <= best) continue;
     best = preference(about.deviceType);
     family_ = *family;
     physical_ = std::move(device);
   }
-  if (best == 0) throw failure(wanted.empty() ? "there is no device that can compute" : "there is no device \"" + wanted + '"');
+  if (best == 0)
+    throw failure(wanted.empty() ? "there is no device that can compute"
+                                 : "there is no device \"" + wanted + '"');
 }
 
 void Device::set_up(uint32_t queue_index) {
@@ -99,7 +105,9 @@ void Device::set_up(uint32_t queue_index) {
   queue_ = vk::raii::Queue(device_, family_, queue_index);
   std::vector<vk::DescriptorSetLayoutBinding> bindings;
   for (uint32_t i = 0; i <= kStorageBuffers; ++i) {
-    bindings.emplace_back(i, i < kStorageBuffers ? vk::DescriptorType::eStorageBuffer : vk::DescriptorType::eUniformBuffer, 1, vk::ShaderStageFlagBits::eCompute);
+    bindings.emplace_back(
+        i, i < kStorageBuffers ? vk::DescriptorType::eStorageBuffer : vk::DescriptorType::eUniformBuffer, 1,
+        vk::ShaderStageFlagBits::eCompute);
   }
   set_layout_ = vk::raii::DescriptorSetLayout(device_, vk::DescriptorSetLayoutCreateInfo({}, bindings));
   const vk::PushConstantRange constants(vk::ShaderStageFlagBits::eCompute, 0, sizeof(shader::Pass));
@@ -109,9 +117,11 @@ void Device::set_up(uint32_t queue_index) {
 vk::Pipeline Device::pipeline(std::span<const uint32_t> code) {
   const std::lock_guard lock(pipeline_mutex_);
   if (!pipelines_.contains(code.data())) {
-    const vk::raii::ShaderModule compiled(device_, vk::ShaderModuleCreateInfo({}, code.size_bytes(), code.data()));
+    const vk::raii::ShaderModule compiled(device_,
+                                          vk::ShaderModuleCreateInfo({}, code.size_bytes(), code.data()));
     const vk::PipelineShaderStageCreateInfo stage({}, vk::ShaderStageFlagBits::eCompute, *compiled, "main");
-    pipelines_.emplace(code.data(), vk::raii::Pipeline(device_, nullptr, vk::ComputePipelineCreateInfo({}, stage, *layout_)));
+    pipelines_.emplace(code.data(), vk::raii::Pipeline(device_, nullptr,
+                                                       vk::ComputePipelineCreateInfo({}, stage, *layout_)));
   }
   return *pipelines_.at(code.data());
 }
@@ -120,13 +130,17 @@ Buffer Device::allocate(size_t bytes, Use use) const {
   using Usage = vk::BufferUsageFlagBits;
   using enum vk::MemoryPropertyFlagBits;
   Buffer buffer = {.bytes = std::max<size_t>(bytes, 16)};
-  const vk::BufferUsageFlags bound = use == Use::device ? Usage::eStorageBuffer | Usage::eUniformBuffer : vk::BufferUsageFlags();
-  buffer.handle = vk::raii::Buffer(device_, vk::BufferCreateInfo({}, buffer.bytes, bound | Usage::eTransferSrc | Usage::eTransferDst));
+  const vk::BufferUsageFlags bound =
+      use == Use::device ? Usage::eStorageBuffer | Usage::eUniformBuffer : vk::BufferUsageFlags();
+  buffer.handle = vk::raii::Buffer(
+      device_, vk::BufferCreateInfo({}, buffer.bytes, bound | Usage::eTransferSrc | Usage::eTransferDst));
   const vk::MemoryRequirements needs = buffer.handle.getMemoryRequirements();
   const vk::PhysicalDeviceMemoryProperties memories = physical_.getMemoryProperties();
   const auto find_type = [&](vk::MemoryPropertyFlags flags) {
     uint32_t type = 0;
-    while (type < memories.memoryTypeCount && ((needs.memoryTypeBits >> type & 1) == 0 || (memories.memoryTypes[type].propertyFlags & flags) != flags)) ++type;
+    while (type < memories.memoryTypeCount && ((needs.memoryTypeBits >> type & 1) == 0 ||
+                                               (memories.memoryTypes[type].propertyFlags & flags) != flags))
+      ++type;
     return type;
   };
   // Vulkan promises a type with the required flags. Reading uncached memory is slow.
@@ -150,12 +164,15 @@ std::string Device::explain(const vk::SystemError& error) const {
     case vk::Result::eErrorIncompatibleDriver: return "no driver is installed";
     case vk::Result::eErrorDeviceLost: return "the device \"" + name() + "\" was lost";
     case vk::Result::eErrorOutOfHostMemory:
-    case vk::Result::eErrorOutOfDeviceMemory: return "there is too little memory on \"" + name() + "\"; lower threads or analysis-size";
+    case vk::Result::eErrorOutOfDeviceMemory:
+      return "there is too little memory on \"" + name() + "\"; lower threads or analysis-size";
     default: return error.what();
   }
 }
 
-DeviceError Device::failure(const std::string& cause) const { return DeviceError("Vulkan failed: " + cause + ". Devices: " + device_list_ + "."); }
+DeviceError Device::failure(const std::string& cause) const {
+  return DeviceError("Vulkan failed: " + cause + ". Devices: " + device_list_ + ".");
+}
 
 std::shared_ptr<Device> open_device(const std::string& wanted) {
   try {
@@ -167,6 +184,8 @@ std::shared_ptr<Device> open_device(const std::string& wanted) {
   }
 }
 
-std::shared_ptr<Device> borrow_device(BorrowedDevice handles) { return std::make_shared<Device>(std::move(handles)); }
+std::shared_ptr<Device> borrow_device(BorrowedDevice handles) {
+  return std::make_shared<Device>(std::move(handles));
+}
 
 }  // namespace vq::vulkan

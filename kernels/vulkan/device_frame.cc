@@ -30,12 +30,19 @@ class CapturedFrame final : public DeviceFrame {
     return done;
   }
 
+  void await_copy() override {
+    const std::lock_guard lock(mutex_);
+    device->guarded([&] { batch_->wait(); });
+  }
+
   void download() override {
     const std::lock_guard lock(mutex_);
     if (downloaded_) return;
     device->guarded([&] {
       if (host_.bytes < bytes) host_ = device->allocate(bytes, Device::Use::download);
-      const vk::CommandBuffer commands = batch_->record(0, [&](const auto& into) { into.copyBuffer(*copy_.handle, *host_.handle, vk::BufferCopy(0, 0, bytes)); });
+      const vk::CommandBuffer commands = batch_->record(0, [&](const auto& into) {
+        into.copyBuffer(*copy_.handle, *host_.handle, vk::BufferCopy(0, 0, bytes));
+      });
       batch_->submit(vk::SubmitInfo({}, {}, commands));
       batch_->wait();
     });
@@ -45,7 +52,9 @@ class CapturedFrame final : public DeviceFrame {
 
  private:
   void lay_out(const std::vector<ImagePlane>& sources) {
-    const auto size_of = [](const ImagePlane& plane) { return (static_cast<size_t>(plane.size.area()) * plane.pixel_bytes + 15) / 16 * 16; };
+    const auto size_of = [](const ImagePlane& plane) {
+      return (static_cast<size_t>(plane.size.area()) * plane.pixel_bytes + 15) / 16 * 16;
+    };
     bytes = 0;
     for (const ImagePlane& source : sources) bytes += size_of(source);
     if (!memory_ || copy_.bytes < bytes) {
@@ -65,14 +74,18 @@ class CapturedFrame final : public DeviceFrame {
   void copy(const vk::raii::CommandBuffer& commands, const ImagePlane& source, vk::DeviceSize offset) const {
     using Access = vk::AccessFlagBits;
     const auto change = [&](vk::ImageLayout from, vk::ImageLayout to) {
-      const vk::ImageMemoryBarrier layouts(Access::eMemoryWrite, Access::eMemoryRead | Access::eMemoryWrite, from, to, VK_QUEUE_FAMILY_IGNORED,
-                                           VK_QUEUE_FAMILY_IGNORED, vk::Image(source.image), {vk::ImageAspectFlagBits::eColor, 0, 1, 0, 1});
-      commands.pipelineBarrier(vk::PipelineStageFlagBits::eAllCommands, vk::PipelineStageFlagBits::eAllCommands, {}, {}, {}, layouts);
+      const vk::ImageMemoryBarrier layouts(
+          Access::eMemoryWrite, Access::eMemoryRead | Access::eMemoryWrite, from, to, VK_QUEUE_FAMILY_IGNORED,
+          VK_QUEUE_FAMILY_IGNORED, vk::Image(source.image), {vk::ImageAspectFlagBits::eColor, 0, 1, 0, 1});
+      commands.pipelineBarrier(vk::PipelineStageFlagBits::eAllCommands,
+                               vk::PipelineStageFlagBits::eAllCommands, {}, {}, {}, layouts);
     };
     constexpr auto kReadable = vk::ImageLayout::eTransferSrcOptimal;
     const vk::Extent3D extent(source.size.width, source.size.height, 1);
     change(static_cast<vk::ImageLayout>(source.layout), kReadable);
-    commands.copyImageToBuffer(vk::Image(source.image), kReadable, *copy_.handle, vk::BufferImageCopy(offset, 0, 0, {vk::ImageAspectFlags(source.aspect), 0, 0, 1}, {}, extent));
+    commands.copyImageToBuffer(
+        vk::Image(source.image), kReadable, *copy_.handle,
+        vk::BufferImageCopy(offset, 0, 0, {vk::ImageAspectFlags(source.aspect), 0, 0, 1}, {}, extent));
     change(kReadable, static_cast<vk::ImageLayout>(source.layout));
   }
 
@@ -86,9 +99,11 @@ class CapturedFrame final : public DeviceFrame {
       awaited.push_back(source.value);
       signalled.push_back(source.value + 1);
     }
-    const std::vector<vk::PipelineStageFlags> stages(timelines.size(), vk::PipelineStageFlagBits::eAllCommands);
+    const std::vector<vk::PipelineStageFlags> stages(timelines.size(),
+                                                     vk::PipelineStageFlagBits::eAllCommands);
     const vk::TimelineSemaphoreSubmitInfo values(awaited, signalled);
-    batch_->submit(vk::SubmitInfo(timelines, stages, commands, timelines, timelines.empty() ? nullptr : &values));
+    batch_->submit(
+        vk::SubmitInfo(timelines, stages, commands, timelines, timelines.empty() ? nullptr : &values));
   }
 
   mutable std::mutex mutex_;
@@ -101,6 +116,8 @@ class CapturedFrame final : public DeviceFrame {
 
 }  // namespace
 
-std::unique_ptr<DeviceFrame> make_device_frame(std::shared_ptr<Device> device) { return std::make_unique<CapturedFrame>(std::move(device)); }
+std::unique_ptr<DeviceFrame> make_device_frame(std::shared_ptr<Device> device) {
+  return std::make_unique<CapturedFrame>(std::move(device));
+}
 
 }  // namespace vq::vulkan

@@ -12,23 +12,35 @@ namespace {
 class Flight {
  public:
   Flight(Device& device, const Plan& plan, const Upload& upload, std::optional<Metric> mapped)
-      : device_(device), mapped_(mapped), signature_(upload.signature()), program_(plan, mapped, Upload::recipes_offset() / sizeof(float)), batch_(device, kCommandCount) {
+      : device_(device),
+        mapped_(mapped),
+        signature_(upload.signature()),
+        program_(plan, mapped, Upload::recipes_offset() / sizeof(float)),
+        batch_(device, kCommandCount) {
     allocate(upload);
     bind();
     upload.write_descriptions(staging_.mapped);
     for (size_t i = 0; i < program_.totals.size(); ++i) {
-      std::memcpy(staging_.mapped + Upload::recipes_offset() + i * sizeof(shader::ivec4), &program_.totals[i].recipe, sizeof(shader::ivec4));
+      std::memcpy(staging_.mapped + Upload::recipes_offset() + i * sizeof(shader::ivec4),
+                  &program_.totals[i].recipe, sizeof(shader::ivec4));
     }
-    if (device.timestamp_bits() > 0) clock_ = vk::raii::QueryPool(device.handle(), vk::QueryPoolCreateInfo({}, vk::QueryType::eTimestamp, 2));
+    if (device.timestamp_bits() > 0)
+      clock_ =
+          vk::raii::QueryPool(device.handle(), vk::QueryPoolCreateInfo({}, vk::QueryType::eTimestamp, 2));
     timestamp_mask_ = ~uint64_t{0} >> (64 - std::max(device.timestamp_bits(), 1U));
-    commands_[kFixedPart] = batch_.record(kFixedPart, [&](const auto& into) { into.copyBuffer(*staging_.handle, *storage_[0].handle, vk::BufferCopy(0, 0, Upload::fixed_bytes())); });
+    commands_[kFixedPart] = batch_.record(kFixedPart, [&](const auto& into) {
+      into.copyBuffer(*staging_.handle, *storage_[0].handle, vk::BufferCopy(0, 0, Upload::fixed_bytes()));
+    });
     for (const Commands which : {kWithoutMap, kWithMap}) {
-      commands_[which] = batch_.record(which, [&](const auto& into) { record(into, upload, which == kWithMap); });
+      commands_[which] =
+          batch_.record(which, [&](const auto& into) { record(into, upload, which == kWithMap); });
     }
   }
 
   // Frames without a map can do with a flight that has room for one.
-  bool serves(const Upload& upload, std::optional<Metric> mapped) const { return upload.signature() == signature_ && (!mapped || mapped == mapped_); }
+  bool serves(const Upload& upload, std::optional<Metric> mapped) const {
+    return upload.signature() == signature_ && (!mapped || mapped == mapped_);
+  }
 
   Costs run(const Upload& upload, std::vector<Sums>& sums, MapLayers* map) {
     upload.write_samples(staging_.mapped);
@@ -41,12 +53,19 @@ class Flight {
     batch_.wait();
     program_.read(reinterpret_cast<const float*>(readback_.mapped), sums, map);
 
-    Costs costs = {program_.dispatches.size(), staging_.bytes + readback_.bytes, 0, bytes_down(map != nullptr)};
+    Costs costs = {program_.dispatches.size(), staging_.bytes + readback_.bytes, 0,
+                   bytes_down(map != nullptr)};
     for (const Buffer& buffer : storage_) costs.memory += buffer.bytes;
-    for (const Upload::Span& span : upload.spans()) costs.bytes_up += span.resident != nullptr ? 0 : span.pitch() * span.rows;
+    for (const Upload::Span& span : upload.spans())
+      costs.bytes_up += span.resident != nullptr ? 0 : span.pitch() * span.rows;
     if (*clock_) {
-      const auto ticks = clock_.getResult<std::array<uint64_t, 2>>(0, 2, sizeof(uint64_t), vk::QueryResultFlagBits::e64 | vk::QueryResultFlagBits::eWait).second;
-      costs.milliseconds = 1e-6 * device_.limits().timestampPeriod * static_cast<double>((ticks[1] - ticks[0]) & timestamp_mask_);
+      const auto ticks =
+          clock_
+              .getResult<std::array<uint64_t, 2>>(
+                  0, 2, sizeof(uint64_t), vk::QueryResultFlagBits::e64 | vk::QueryResultFlagBits::eWait)
+              .second;
+      costs.milliseconds = 1e-6 * device_.limits().timestampPeriod *
+                           static_cast<double>((ticks[1] - ticks[0]) & timestamp_mask_);
     }
     return costs;
   }
@@ -54,31 +73,44 @@ class Flight {
  private:
   enum Commands { kFixedPart, kGather, kWithoutMap, kWithMap, kCommandCount };
 
-  size_t bytes_down(bool with_map) const { return sizeof(float) * (2 * program_.totals.size() + (with_map ? program_.map_size : 0)); }
+  size_t bytes_down(bool with_map) const {
+    return sizeof(float) * (2 * program_.totals.size() + (with_map ? program_.map_size : 0));
+  }
 
   void allocate(const Upload& upload) {
-    const std::array sizes = {upload.bytes(), sizeof(float) * program_.front, sizeof(float) * program_.back, sizeof(float) * program_.partials + bytes_down(true)};
+    const std::array sizes = {upload.bytes(), sizeof(float) * program_.front, sizeof(float) * program_.back,
+                              sizeof(float) * program_.partials + bytes_down(true)};
     // The shaders' offsets are signed.
     const size_t limit = std::min<size_t>(device_.limits().maxStorageBufferRange, INT32_MAX);
     if (const size_t largest = std::ranges::max(sizes); largest > limit) {
-      throw device_.failure("there is too little memory: these pictures need a buffer of " + std::to_string(largest >> 20) + " MB, and \"" + device_.name() +
+      throw device_.failure("there is too little memory: these pictures need a buffer of " +
+                            std::to_string(largest >> 20) + " MB, and \"" + device_.name() +
                             "\" binds at most " + std::to_string(limit >> 20) + " MB; lower analysis-size");
     }
     for (size_t i = 0; i < sizes.size(); ++i) storage_[i] = device_.allocate(sizes[i], Device::Use::device);
-    staging_ = device_.allocate(std::ranges::all_of(upload.spans(), &Upload::Span::resident) ? Upload::fixed_bytes() : upload.bytes(), Device::Use::upload);
+    staging_ = device_.allocate(
+        std::ranges::all_of(upload.spans(), &Upload::Span::resident) ? Upload::fixed_bytes() : upload.bytes(),
+        Device::Use::upload);
     readback_ = device_.allocate(bytes_down(true), Device::Use::download);
   }
 
   void bind() {
     using enum vk::DescriptorType;
-    const std::array<vk::DescriptorPoolSize, 2> kinds = {{{eStorageBuffer, Device::kStorageBuffers}, {eUniformBuffer, 1}}};
-    descriptors_ = vk::raii::DescriptorPool(device_.handle(), vk::DescriptorPoolCreateInfo(vk::DescriptorPoolCreateFlagBits::eFreeDescriptorSet, 1, kinds));
+    const std::array<vk::DescriptorPoolSize, 2> kinds = {
+        {{eStorageBuffer, Device::kStorageBuffers}, {eUniformBuffer, 1}}};
+    descriptors_ = vk::raii::DescriptorPool(
+        device_.handle(),
+        vk::DescriptorPoolCreateInfo(vk::DescriptorPoolCreateFlagBits::eFreeDescriptorSet, 1, kinds));
     const vk::DescriptorSetLayout layout = device_.set_layout();
-    set_ = std::move(vk::raii::DescriptorSets(device_.handle(), vk::DescriptorSetAllocateInfo(*descriptors_, layout)).front());
+    set_ = std::move(
+        vk::raii::DescriptorSets(device_.handle(), vk::DescriptorSetAllocateInfo(*descriptors_, layout))
+            .front());
     for (uint32_t i = 0; i <= Device::kStorageBuffers; ++i) {
       const bool sides = i == Device::kStorageBuffers;
-      const vk::DescriptorBufferInfo buffer(*storage_[sides ? 0 : i].handle, 0, sides ? 4 * sizeof(shader::Side) : VK_WHOLE_SIZE);
-      device_.handle().updateDescriptorSets(vk::WriteDescriptorSet(*set_, i, 0, sides ? eUniformBuffer : eStorageBuffer, {}, buffer), {});
+      const vk::DescriptorBufferInfo buffer(*storage_[sides ? 0 : i].handle, 0,
+                                            sides ? 4 * sizeof(shader::Side) : VK_WHOLE_SIZE);
+      device_.handle().updateDescriptorSets(
+          vk::WriteDescriptorSet(*set_, i, 0, sides ? eUniformBuffer : eStorageBuffer, {}, buffer), {});
     }
   }
 
@@ -86,7 +118,9 @@ class Flight {
   vk::CommandBuffer gather(const Upload& upload) {
     return batch_.record(kGather, [&](const vk::raii::CommandBuffer& commands) {
       for (const Upload::Span& span : upload.spans()) {
-        if (span.resident != nullptr) commands.copyBuffer(vk::Buffer(span.resident->buffer), *storage_[0].handle, vk::BufferCopy(0, span.offset, span.row_bytes));
+        if (span.resident != nullptr)
+          commands.copyBuffer(vk::Buffer(span.resident->buffer), *storage_[0].handle,
+                              vk::BufferCopy(0, span.offset, span.row_bytes));
       }
     });
   }
@@ -97,18 +131,22 @@ class Flight {
       commands.writeTimestamp(vk::PipelineStageFlagBits::eBottomOfPipe, *clock_, 0);
     }
     for (const Upload::Span& span : upload.spans()) {
-      if (span.resident == nullptr) commands.copyBuffer(*staging_.handle, *storage_[0].handle, vk::BufferCopy(span.offset, span.offset, span.pitch() * span.rows));
+      if (span.resident == nullptr)
+        commands.copyBuffer(*staging_.handle, *storage_[0].handle,
+                            vk::BufferCopy(span.offset, span.offset, span.pitch() * span.rows));
     }
     commands.bindDescriptorSets(vk::PipelineBindPoint::eCompute, device_.layout(), 0, *set_, {});
     for (Program::Dispatch dispatch : program_.dispatches) {
       if (!with_map) dispatch.pass.map = shader::kNowhere;
       barrier(commands);
       commands.bindPipeline(vk::PipelineBindPoint::eCompute, device_.pipeline(dispatch.code));
-      commands.pushConstants<shader::Pass>(device_.layout(), vk::ShaderStageFlagBits::eCompute, 0, dispatch.pass);
+      commands.pushConstants<shader::Pass>(device_.layout(), vk::ShaderStageFlagBits::eCompute, 0,
+                                           dispatch.pass);
       commands.dispatch(dispatch.groups.width, dispatch.groups.height, 1);
     }
     barrier(commands);
-    commands.copyBuffer(*storage_.back().handle, *readback_.handle, vk::BufferCopy(sizeof(float) * program_.partials, 0, bytes_down(with_map)));
+    commands.copyBuffer(*storage_.back().handle, *readback_.handle,
+                        vk::BufferCopy(sizeof(float) * program_.partials, 0, bytes_down(with_map)));
     if (*clock_) commands.writeTimestamp(vk::PipelineStageFlagBits::eBottomOfPipe, *clock_, 1);
   }
 
@@ -136,20 +174,27 @@ class FlightScorer final : public DeviceScorer {
  private:
   void reset() override { flight_.reset(); }
 
-  void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map, std::vector<Sums>& sums) override {
+  void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
+               std::vector<Sums>& sums) override {
     std::array<DeviceFrame*, 2> in_place = resident;
     for (DeviceFrame*& frame : in_place) {
-      if (frame != nullptr && (frame->device != device_ || !Preparer::works_in_place(plan))) std::exchange(frame, nullptr)->download();
+      if (frame != nullptr && (frame->device != device_ || !Preparer::works_in_place(plan)))
+        std::exchange(frame, nullptr)->download();
     }
     upload_.restart();
     if (plan.needs_samples()) {
       const PicturePair samples = preparer_.for_samples(pair, plan);
-      const int planes = plan.needs_planes || plan.needs_light || plan.compared.family == Family::rgb ? plan.compared.planes() : 1;
-      for (int side = 0; side < 2; ++side) upload_.add(side, samples[side], plan.compared.depth, planes, in_place[side]);
+      const int planes = plan.needs_planes || plan.needs_light || plan.compared.family == Family::rgb
+                             ? plan.compared.planes()
+                             : 1;
+      for (int side = 0; side < 2; ++side)
+        upload_.add(side, samples[side], plan.compared.depth, planes, in_place[side]);
     }
     if (plan.needs_light) {
       const PicturePair light = preparer_.for_light(pair, plan);
-      for (int side = 0; side < 2; ++side) upload_.add(shader::kLightSide + side, light[side], light[side].format.depth, light[side].format.planes(), in_place[side]);
+      for (int side = 0; side < 2; ++side)
+        upload_.add(shader::kLightSide + side, light[side], light[side].format.depth,
+                    light[side].format.planes(), in_place[side]);
     }
 
     const std::optional<Metric> mapped = map ? std::optional(map->metric) : std::nullopt;
@@ -167,6 +212,8 @@ class FlightScorer final : public DeviceScorer {
 
 }  // namespace
 
-std::unique_ptr<DeviceScorer> make_scorer(std::shared_ptr<Device> device) { return std::make_unique<FlightScorer>(std::move(device)); }
+std::unique_ptr<DeviceScorer> make_scorer(std::shared_ptr<Device> device) {
+  return std::make_unique<FlightScorer>(std::move(device));
+}
 
 }  // namespace vq::vulkan

@@ -27,13 +27,16 @@ using Code = std::span<const uint32_t>;
 constexpr Size kGroup = {shader::kGroupWidth, shader::kGroupHeight};
 constexpr Size kWindows = {shader::kWindowTile, shader::kWindowTile};
 
-Size tiles(Size size, Size tile) { return {divide_up(size.width, tile.width), divide_up(size.height, tile.height)}; }
+Size tiles(Size size, Size tile) {
+  return {divide_up(size.width, tile.width), divide_up(size.height, tile.height)};
+}
 size_t count(Size size) { return static_cast<size_t>(size.area()); }
 
 // Writes one task into the program.
 class Writer {
  public:
-  Writer(Program& program, const Plan& plan, size_t task, bool mapped) : program_(program), plan_(plan), task_(task), mapped_(mapped) {}
+  Writer(Program& program, const Plan& plan, size_t task, bool mapped)
+      : program_(program), plan_(plan), task_(task), mapped_(mapped) {}
 
   void write() {
     switch (plan_.tasks[task_].metric) {
@@ -54,8 +57,19 @@ class Writer {
 
   shader::Pass pass(size_t layer, Size plane) const {
     const Size grid = layers()[std::min(layer, layers().size() - 1)].grid.size;
-    return {plane.width, plane.height, grid.width, grid.height, static_cast<int>(layer), kNowhere, kNowhere, kNowhere, kNowhere,
-            0, 0, 0, {static_cast<float>(plan_.compared.peak()), plan_.nits_of_one()}};
+    return {plane.width,
+            plane.height,
+            grid.width,
+            grid.height,
+            static_cast<int>(layer),
+            kNowhere,
+            kNowhere,
+            kNowhere,
+            kNowhere,
+            0,
+            0,
+            0,
+            {static_cast<float>(plan_.compared.peak()), plan_.nits_of_one()}};
   }
 
   // Adds the dispatch that yields a layer's map and `sums` sums, three in each of its sets of partials.
@@ -67,7 +81,8 @@ class Writer {
     for (int i = 0; i < sums; ++i) {
       shader::ivec4 recipe = {first + i / 3 * 4 + i % 3, groups, 4 * sets, shader::kPlainSum};
       if (metric == Metric::psnr) recipe = {first, 4 * groups, 1, shader::kPlainSum};
-      if (metric == Metric::butteraugli) recipe = {first + i, groups, 4, i == 0 ? shader::kMaximum : 3 << (i - 1)};
+      if (metric == Metric::butteraugli)
+        recipe = {first + i, groups, 4, i == 0 ? shader::kMaximum : 3 << (i - 1)};
       program_.totals.push_back({recipe, task_, layer, i});
     }
     if (mapped_) {
@@ -79,7 +94,10 @@ class Writer {
 
   void by_plane(Code code, Size tile) {
     for (size_t p = 0; p < layers().size(); ++p) {
-      pool(p, {code, pass(p, plan_.compared.plane_size(static_cast<int>(p))), tiles(layers()[p].grid.size, tile)}, 1, 1);
+      pool(
+          p,
+          {code, pass(p, plan_.compared.plane_size(static_cast<int>(p))), tiles(layers()[p].grid.size, tile)},
+          1, 1);
     }
   }
 
@@ -119,7 +137,8 @@ class Writer {
   Program::Dispatch butteraugli_resolution(size_t level, Size plane) {
     const shader::Pass constants = pass(level, plane);
     program_.dispatches.push_back({butteraugli_opsin_spirv, constants, tiles(plane, kGroup)});
-    for (const Code code : std::array<Code, 4>{butteraugli_low_spirv, butteraugli_medium_spirv, butteraugli_high_spirv, butteraugli_lines_spirv}) {
+    for (const Code code : std::array<Code, 4>{butteraugli_low_spirv, butteraugli_medium_spirv,
+                                               butteraugli_high_spirv, butteraugli_lines_spirv}) {
       program_.dispatches.push_back({code, constants, tiles(plane, {kGroup.width, shader::kBlurTileHeight})});
     }
     return {butteraugli_combine_spirv, constants, tiles(plane, kGroup)};
@@ -150,24 +169,29 @@ class Writer {
 }  // namespace
 
 Program::Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes) {
-  for (size_t task = 0; task < plan.tasks.size(); ++task) Writer(*this, plan, task, plan.tasks[task].metric == mapped).write();
+  for (size_t task = 0; task < plan.tasks.size(); ++task)
+    Writer(*this, plan, task, plan.tasks[task].metric == mapped).write();
   for (Dispatch& dispatch : dispatches) {
     if (dispatch.pass.map != kNowhere) dispatch.pass.map += static_cast<int>(partials + 2 * totals.size());
   }
-  dispatches.push_back({finish_spirv, {.source = static_cast<int>(recipes), .target = static_cast<int>(partials)}, {static_cast<int>(totals.size()), 1}});
+  dispatches.push_back({finish_spirv,
+                        {.source = static_cast<int>(recipes), .target = static_cast<int>(partials)},
+                        {static_cast<int>(totals.size()), 1}});
 }
 
 void Program::read(const float* finished, std::vector<Sums>& sums, MapLayers* map) const {
   for (const Total& total : totals) {
     LayerSums& layer = sums[total.task][total.layer];
     const int power = total.recipe[3];
-    layer[total.index] = (double{finished[0]} + finished[1]) * (power > shader::kMaximum ? std::pow(layer[0], power) : 1);
+    layer[total.index] =
+        (double{finished[0]} + finished[1]) * (power > shader::kMaximum ? std::pow(layer[0], power) : 1);
     finished += 2;
   }
   if (map == nullptr) return;
   for (Map& layer : map->layers) {
     const Size size = layer.grid().size;
-    for (int y = 0; y < size.height; ++y, finished += size.width) std::copy_n(finished, size.width, layer.row(y));
+    for (int y = 0; y < size.height; ++y, finished += size.width)
+      std::copy_n(finished, size.width, layer.row(y));
   }
 }
 

@@ -44,7 +44,8 @@ void Upload::restart() {
   end_ = fixed_bytes();
 }
 
-const Upload::Span& Upload::span_for(const Picture& picture, int plane, int planes, const DeviceFrame* resident) {
+const Upload::Span& Upload::span_for(const Picture& picture, int plane, int planes,
+                                     const DeviceFrame* resident) {
   const auto end_of = [&](int p) {
     const Plane& own = picture.planes[p];
     return own.data + (ptrdiff_t{picture.format.plane_size(p).width - 1} * own.step + 1) * own.bytes;
@@ -55,14 +56,21 @@ const Upload::Span& Upload::span_for(const Picture& picture, int plane, int plan
   const int rows = picture.format.plane_size(plane).height;
   for (int p = 0; p < planes; ++p) {
     const Plane& other = picture.planes[p];
-    if (other.stride != own.stride || picture.format.plane_size(p).height != rows || other.data >= end_of(plane) || end_of(p) <= own.data) continue;
+    if (other.stride != own.stride || picture.format.plane_size(p).height != rows ||
+        other.data >= end_of(plane) || end_of(p) <= own.data)
+      continue;
     begin = std::min(begin, other.data);
     end = std::max(end, end_of(p));
   }
-  const Span wanted = resident != nullptr ? Span{resident->mirror, 0, resident->bytes, 1, end_, resident}
-                                          : Span{begin, own.stride, static_cast<size_t>(end - begin), static_cast<size_t>(rows), end_, nullptr};
+  const Span wanted =
+      resident != nullptr
+          ? Span{resident->mirror, 0, resident->bytes, 1, end_, resident}
+          : Span{begin, own.stride, static_cast<size_t>(end - begin), static_cast<size_t>(rows),
+                 end_,  nullptr};
   for (const Span& span : spans_) {
-    if (span.data == wanted.data && span.stride == wanted.stride && span.row_bytes == wanted.row_bytes && span.rows == wanted.rows) return span;
+    if (span.data == wanted.data && span.stride == wanted.stride && span.row_bytes == wanted.row_bytes &&
+        span.rows == wanted.rows)
+      return span;
   }
   end_ += wanted.pitch() * wanted.rows;
   signature_.insert(signature_.end(), {static_cast<int64_t>(end_), resident != nullptr ? 1 : 0});
@@ -72,26 +80,31 @@ const Upload::Span& Upload::span_for(const Picture& picture, int plane, int plan
 void Upload::add(int side, const Picture& picture, int depth, int planes, const DeviceFrame* resident) {
   const Format& format = formats_[side] = picture.format;
   shader::Side& description = sides_[side];
-  description.samples = {(1 << (8 * picture.planes[0].bytes)) - 1, depth - format.depth, format.family == Family::rgb ? shader::kFamilyRgb : shader::kFamilyYuv};
+  description.samples = {(1 << (8 * picture.planes[0].bytes)) - 1, depth - format.depth,
+                         format.family == Family::rgb ? shader::kFamilyRgb : shader::kFamilyYuv};
   for (int p = 0; p < 3; ++p) {
     const Plane& plane = picture.planes[p % planes];
     const Span& span = span_for(picture, p % planes, planes, resident);
-    description.planes[p] = {static_cast<int>(span.offset + (plane.data - span.data)), static_cast<int>(resident != nullptr ? plane.stride : static_cast<ptrdiff_t>(span.pitch())),
-                             plane.step * plane.bytes, plane.shift};
+    description.planes[p] = {
+        static_cast<int>(span.offset + (plane.data - span.data)),
+        static_cast<int>(resident != nullptr ? plane.stride : static_cast<ptrdiff_t>(span.pitch())),
+        plane.step * plane.bytes, plane.shift};
     signature_.insert(signature_.end(), description.planes[p].begin(), description.planes[p].end());
   }
 }
 
 void Upload::write_descriptions(uint8_t* buffer) const {
   auto sides = sides_;
-  for (int which = 0; which < 2; ++which) describe_light(formats_[shader::kLightSide + which], which, sides[shader::kLightSide + which], buffer);
+  for (int which = 0; which < 2; ++which)
+    describe_light(formats_[shader::kLightSide + which], which, sides[shader::kLightSide + which], buffer);
   std::memcpy(buffer, sides.data(), sizeof sides);
 }
 
 void Upload::write_samples(uint8_t* buffer) const {
   for (const Span& span : spans_) {
     for (size_t y = 0; span.resident == nullptr && y < span.rows; ++y) {
-      std::memcpy(buffer + span.offset + y * span.pitch(), span.data + static_cast<ptrdiff_t>(y) * span.stride, span.row_bytes);
+      std::memcpy(buffer + span.offset + y * span.pitch(),
+                  span.data + static_cast<ptrdiff_t>(y) * span.stride, span.row_bytes);
     }
   }
 }

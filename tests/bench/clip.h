@@ -17,7 +17,8 @@ struct Clip {
     format.depth = depth;
     const auto bytes = static_cast<size_t>(size.area() * 1.5) * format.bytes();
     std::ifstream file(path, std::ios::binary);
-    for (AlignedVector<uint8_t> frame(bytes); file.read(reinterpret_cast<char*>(frame.data()), std::ssize(frame));) {
+    for (AlignedVector<uint8_t> frame(bytes);
+         file.read(reinterpret_cast<char*>(frame.data()), std::ssize(frame));) {
       frames.push_back(frame);
     }
     if (frames.empty()) throw Error("no frames in " + path);

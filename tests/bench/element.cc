@@ -1,5 +1,6 @@
 // bench-element REFERENCE DISTORTED METRIC THREADS RATE
-// Feeds 1080p frames from memory through vqcompare: as fast as it takes them, or live at RATE for ten seconds.
+// Feeds 1080p frames from memory through vqcompare: as fast as it takes them, or live at RATE for ten
+// seconds.
 #include <cstdio>
 #include <thread>
 
@@ -14,7 +15,9 @@ void feed(GstElement* source, const Clip& clip, int frames, int rate) {
   GstFlowReturn flow = GST_FLOW_OK;
   for (int i = 0; i < frames; ++i) {
     const auto& frame = clip.frames[i % clip.frames.size()];
-    const Owned<GstBuffer> buffer(gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<uint8_t*>(frame.data()), frame.size(), 0, frame.size(), nullptr, nullptr));
+    const Owned<GstBuffer> buffer(
+        gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<uint8_t*>(frame.data()),
+                                    frame.size(), 0, frame.size(), nullptr, nullptr));
     buffer->duration = GST_SECOND / std::max(rate, 1);
     buffer->pts = i * buffer->duration;
     buffer->offset = i;
@@ -29,13 +32,20 @@ void measure(const std::vector<std::string>& arguments) {
   const Clip distorted(arguments.at(2), {1920, 1080}, 8);
   const int rate = std::stoi(arguments.at(5));
   const int frames = rate > 0 ? 10 * rate : arguments[3] == "butteraugli" ? 40 : 120;
-  const std::string source = std::string(" appsrc format=time max-bytes=0 is-live=") + (rate > 0 ? "true" : "false") +
-                             " caps=video/x-raw,format=I420,width=1920,height=1080,framerate=" + std::to_string(std::max(rate, 1)) + "/1";
-  test::Pipeline pipeline("vqcompare name=vq metrics=" + arguments[3] + " threads=" + arguments[4] + " ! fakesink async=false" + source + " name=a ! vq.reference" + source + " name=b ! vq.distorted");
+  const std::string source =
+      std::string(" appsrc format=time max-bytes=0 is-live=") + (rate > 0 ? "true" : "false") +
+      " caps=video/x-raw,format=I420,width=1920,height=1080,framerate=" + std::to_string(std::max(rate, 1)) +
+      "/1";
+  test::Pipeline pipeline("vqcompare name=vq metrics=" + arguments[3] + " threads=" + arguments[4] +
+                          " ! fakesink async=false" + source + " name=a ! vq.reference" + source +
+                          " name=b ! vq.distorted");
   double entered = 0;
   std::vector<double> delays;
-  pipeline.watch("vq", "distorted", [&](GstBuffer*) { return (entered = milliseconds(CLOCK_MONOTONIC)) > 0; });
-  pipeline.watch("vq", "src", [&](GstBuffer*) { return delays.emplace_back(milliseconds(CLOCK_MONOTONIC) - entered) >= 0; });
+  pipeline.watch("vq", "distorted",
+                 [&](GstBuffer*) { return (entered = milliseconds(CLOCK_MONOTONIC)) > 0; });
+  pipeline.watch("vq", "src", [&](GstBuffer*) {
+    return delays.emplace_back(milliseconds(CLOCK_MONOTONIC) - entered) >= 0;
+  });
   pipeline.play();
 
   const double wall = milliseconds(CLOCK_MONOTONIC);
@@ -44,8 +54,10 @@ void measure(const std::vector<std::string>& arguments) {
   feed(pipeline.element("b"), distorted, frames, rate);
   other.join();
   pipeline.wait_for_end();
-  std::printf("wall %f\ncpu %f\n", (milliseconds(CLOCK_MONOTONIC) - wall) / frames, (milliseconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / frames);
-  std::printf("frames %d\nlost %zu\nscored %f\np99 %f\n", frames, frames - delays.size(), pipeline.summary()["scored"], percentile(delays, 99));
+  std::printf("wall %f\ncpu %f\n", (milliseconds(CLOCK_MONOTONIC) - wall) / frames,
+              (milliseconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / frames);
+  std::printf("frames %d\nlost %zu\nscored %f\np99 %f\n", frames, frames - delays.size(),
+              pipeline.summary()["scored"], percentile(delays, 99));
 }
 
 }  // namespace

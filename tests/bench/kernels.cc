@@ -35,8 +35,10 @@ Work just_read(const Inputs& in) {
 }
 
 Work scoring(const Inputs& in, const Settings& settings, bool with_map) {
-  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers()](size_t frame) mutable {
-    scorer->score(in[frame], settings, with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt);
+  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()),
+          map = MapLayers()](size_t frame) mutable {
+    scorer->score(in[frame], settings,
+                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt);
   };
 }
 
@@ -53,7 +55,8 @@ Work overlay(const Inputs& in) {
   const auto state = std::make_shared<State>();
   state->config.scoring = {{Metric::ssimulacra2}, in.level};
   state->outcome.fate = Fate::scored;
-  state->outcome.measurement = make_cpu_scorer()->score(in[0], state->config.scoring, MapRequest{Metric::ssimulacra2, &state->map});
+  state->outcome.measurement =
+      make_cpu_scorer()->score(in[0], state->config.scoring, MapRequest{Metric::ssimulacra2, &state->map});
   state->output.reset(in.distorted.format);
   return [&in, state](size_t frame) {
     const Scene scene = {in.distorted[frame], in.reference[frame], &state->map, Metric::ssimulacra2};
@@ -67,12 +70,15 @@ Work overlay(const Inputs& in) {
 
 // Both fingerprints and the search. The clip is played back and forth, so that it never cuts.
 Work pairing(const Inputs& in) {
-  return [&in, pairer = std::shared_ptr(make_pairer(Align::content)), printer = Fingerprinter(), number = uint64_t{0}](size_t) mutable {
+  return [&in, pairer = std::shared_ptr(make_pairer(Align::content)), printer = Fingerprinter(),
+          number = uint64_t{0}](size_t) mutable {
     const size_t last = in.reference.frames.size() - 1;
     const size_t phase = number % (2 * last);
     const PicturePair pair = in[std::min(phase, 2 * last - phase)];
-    pairer->add_reference({.number = number, .print = std::make_shared<Fingerprint>(printer.take(pair.reference))});
-    pairer->add_distorted({.number = number++, .print = std::make_shared<Fingerprint>(printer.take(pair.distorted))});
+    pairer->add_reference(
+        {.number = number, .print = std::make_shared<Fingerprint>(printer.take(pair.reference))});
+    pairer->add_distorted(
+        {.number = number++, .print = std::make_shared<Fingerprint>(printer.take(pair.distorted))});
     while (pairer->next(0)) {
     }
   };
@@ -83,7 +89,9 @@ Work work_for(const std::string& name, const Inputs& in) {
   if (name == "overlay") return overlay(in);
   if (name == "pairing") return pairing(in);
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
-  if (name == "monitor") return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}}, false);
+  if (name == "monitor")
+    return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}},
+                   false);
   return scoring(in, {{fields()[find_field(name).value()].metric}, in.level}, false);
 }
 
@@ -99,7 +107,8 @@ void measure(const std::string& name, const Inputs& in) {
   work(0);
   const size_t frames = in.reference.frames.size();
   std::vector<double> passes;
-  for (const double began = milliseconds(CLOCK_THREAD_CPUTIME_ID); milliseconds(CLOCK_THREAD_CPUTIME_ID) - began < kLeastTime;) {
+  for (const double began = milliseconds(CLOCK_THREAD_CPUTIME_ID);
+       milliseconds(CLOCK_THREAD_CPUTIME_ID) - began < kLeastTime;) {
     const double start = milliseconds(CLOCK_THREAD_CPUTIME_ID);
     for (size_t frame = 0; frame < frames; ++frame) work(frame);
     passes.push_back((milliseconds(CLOCK_THREAD_CPUTIME_ID) - start) / static_cast<double>(frames));

@@ -21,7 +21,9 @@ int main(int count, char** arguments) try {
       times.push_back(scorer->costs.milliseconds);
     }
     const vulkan::Costs& costs = scorer->costs;
-    std::printf("%s %zu %.1f %zu %zu %.2f\n", metric.name, costs.dispatches, static_cast<double>(costs.memory) / 1e6, costs.bytes_up, costs.bytes_down, bench::percentile(times, 50));
+    std::printf("%s %zu %.1f %zu %zu %.2f\n", metric.name, costs.dispatches,
+                static_cast<double>(costs.memory) / 1e6, costs.bytes_up, costs.bytes_down,
+                bench::percentile(times, 50));
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -34,29 +34,36 @@ VQ_TEST(missing_timestamps_need_another_align) {
 }
 
 VQ_LOOP_TEST(an_unlinked_side_is_named, 2) {
-  Pipeline pipeline("vqcompare name=vq ! fakesink " + bars(5) + (round_number() == 0 ? " ! vq.distorted" : " ! vq.reference"));
-  CHECK_SAYS(pipeline.run().error(), round_number() == 0 ? "reference pad is not linked" : "distorted pad is not linked");
+  Pipeline pipeline("vqcompare name=vq ! fakesink " + bars(5) +
+                    (round_number() == 0 ? " ! vq.distorted" : " ! vq.reference"));
+  CHECK_SAYS(pipeline.run().error(),
+             round_number() == 0 ? "reference pad is not linked" : "distorted pad is not linked");
 }
 
 VQ_LOOP_TEST(an_empty_side_is_named, 2) {
   Pipeline pipeline(comparison("", bars(5 * round_number()), bars(5 - 5 * round_number())));
-  CHECK_SAYS(pipeline.run().error(), round_number() == 0 ? "reference stream is empty" : "distorted stream is empty");
+  CHECK_SAYS(pipeline.run().error(),
+             round_number() == 0 ? "reference stream is empty" : "distorted stream is empty");
 }
 
 VQ_LOOP_TEST(a_buffer_must_hold_its_frame, 3) {
   Rig rig("align=index");
   Owned<GstBuffer> buffer = painted(caps_of(), flat(1));
   if (round_number() == 0) gst_buffer_set_size(buffer.get(), 100);
-  if (round_number() == 1) gst_buffer_add_video_meta(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_I420, 96, 64)->stride[2] = 4000;
+  if (round_number() == 1)
+    gst_buffer_add_video_meta(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_I420, 96, 64)
+        ->stride[2] = 4000;
   if (round_number() == 2) gst_buffer_add_video_crop_meta(buffer.get())->x = 4000;
   rig.reference.push(0, flat(1));
   rig.distorted.push(0, std::move(buffer));
   rig.end();
-  CHECK_SAYS(rig.error(), round_number() < 2 ? "does not hold the 96x64 I420 frame" : "crop meta lies outside");
+  CHECK_SAYS(rig.error(),
+             round_number() < 2 ? "does not hold the 96x64 I420 frame" : "crop meta lies outside");
 }
 
 VQ_TEST(being_stuck_names_max_memory) {
-  Pipeline pipeline(bars(150) + " ! tee name=t " + comparison("max-memory=100000", "t.", "t. ! x264enc rc-lookahead=60 ! avdec_h264"));
+  Pipeline pipeline(bars(150) + " ! tee name=t " +
+                    comparison("max-memory=100000", "t.", "t. ! x264enc rc-lookahead=60 ! avdec_h264"));
   CHECK_SAYS(pipeline.run().error(), "max-memory");
 }
 

@@ -62,7 +62,8 @@ VQ_TEST(changes_gaps_and_segments_do_not_stop_it) {
   for (int i = 9; i < 12; ++i) forward(rig, i);
   rig.distorted.send(gst_event_new_gap(12 * kFrameTime, 3 * kFrameTime));
   score_run(rig, 15, 18);
-  for (const Feed* feed : {&rig.reference, &rig.distorted}) feed->new_segment(1000 * kFrameTime, 18 * kFrameTime);
+  for (const Feed* feed : {&rig.reference, &rig.distorted})
+    feed->new_segment(1000 * kFrameTime, 18 * kFrameTime);
   score_run(rig, 1000, 1003);
   score_run(rig, 2000, 2003);
   CHECK_EQ(rig.finish()["unmatched"], 3);
@@ -112,7 +113,8 @@ VQ_TEST(a_blocked_heatmap_consumer_holds_up_nothing) {
 int scoring_niceness() {
   for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
     std::string name;
-    if (std::ifstream(task.path() / "comm") >> name && name == "vq-score") return getpriority(PRIO_PROCESS, std::stoi(task.path().filename()));
+    if (std::ifstream(task.path() / "comm") >> name && name == "vq-score")
+      return getpriority(PRIO_PROCESS, std::stoi(task.path().filename()));
   }
   return -100;
 }
@@ -122,7 +124,8 @@ VQ_TEST(overload_skips_and_then_recovers) {
   Rig rig("metrics=butteraugli threads=1", true, caps);
   const Owned<GstBuffer> frame = painted(caps, texture(1));
   for (int i = 0; i < 300; ++i) {
-    for (Feed* feed : {&rig.reference, &rig.distorted}) CHECK_EQ(feed->push(i, own(gst_buffer_copy(frame.get()))), GST_FLOW_OK);
+    for (Feed* feed : {&rig.reference, &rig.distorted})
+      CHECK_EQ(feed->push(i, own(gst_buffer_copy(frame.get()))), GST_FLOW_OK);
     CHECK_EQ(rig.distorted.received(), i + 1);
   }
   rig.wait_until([&] { return rig.stats()["frames"] == 300; });
@@ -136,7 +139,8 @@ VQ_LOOP_TEST(a_pool_of_four_buffers_is_enough, 2) {
   Rig rig("", round_number() == 0);
   const Owned<GstBufferPool> pool(gst_video_buffer_pool_new());
   GstStructure* config = gst_buffer_pool_get_config(pool.get());
-  gst_buffer_pool_config_set_params(config, own(gst_caps_from_string(caps_of().c_str())).get(), 96 * 96, 4, 4);
+  gst_buffer_pool_config_set_params(config, own(gst_caps_from_string(caps_of().c_str())).get(), 96 * 96, 4,
+                                    4);
   CHECK(gst_buffer_pool_set_config(pool.get(), config) && gst_buffer_pool_set_active(pool.get(), TRUE));
   GstBufferPoolAcquireParams never_wait = {.flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT};
   const auto push = [&](Feed& feed, int frame) {

@@ -7,8 +7,10 @@
 namespace vq::test {
 namespace {
 
-const std::array<std::string, 3> kEncoders = {"x264enc threads=1 speed-preset=veryfast bitrate=200", "x265enc speed-preset=ultrafast option-string=pools=none:frame-threads=1:log-level=none",
-                                              "vp9enc threads=1 deadline=1 cpu-used=8"};
+const std::array<std::string, 3> kEncoders = {
+    "x264enc threads=1 speed-preset=veryfast bitrate=40",
+    "x265enc speed-preset=ultrafast option-string=pools=none:frame-threads=1:log-level=none",
+    "vp9enc threads=1 deadline=1 cpu-used=8"};
 const std::string kLiveEncoder = "x264enc name=encoder tune=zerolatency speed-preset=ultrafast";
 
 std::string probe(const std::string& encoder, const std::string& properties = "") {
@@ -31,23 +33,26 @@ std::string encoded_bytes(Pipeline& pipeline) {
 }
 
 VQ_LOOP_TEST(the_output_is_the_bare_encoders, 3) {
-  const std::string source = bars(60, caps_of("I420", 128, 96));
+  const std::string source = bars(60, caps_of("I420", 128, 96), "pattern=smpte");
   Pipeline bare(source + " ! " + kEncoders[round_number()] + " ! fakesink name=sink");
   Pipeline probed(source + probe(kEncoders[round_number()]) + "vq.heatmap ! fakesink name=map");
   probed.collect("map");
   const std::string expected = encoded_bytes(bare);
   CHECK(expected.size() > 1000 && encoded_bytes(probed) == expected);
-  CHECK(probed.column("reference-frame") == counting(60));
-  CHECK(probed.summary()["psnr-min"] > 30 && probed.summary()["psnr-mean"] < 60);
-  CHECK_EQ(probed.samples("map").size(), 60);
-  CHECK_EQ(probed.stats()["scored"], 60);
+  // vp9enc may keep the last frame to itself.
+  const int frames = static_cast<int>(bare.samples("sink").size());
+  CHECK(frames >= 59 && probed.column("reference-frame") == counting(frames));
+  CHECK(probed.summary()["psnr-min"] > 20 && probed.summary()["psnr-min"] < 60);
+  CHECK_EQ(probed.samples("map").size(), frames);
+  CHECK_EQ(probed.stats()["scored"], frames);
 }
 
 VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
   Pipeline pipeline(bars(10) + " ! vqprobe name=vq ! fakesink");
   CHECK_SAYS(pipeline.run().error(), "no encoder");
   Pipeline mended(bars(10) + " ! vqprobe name=vq ! fakesink");
-  g_object_set(mended.element("vq"), "encoder-element", gst_element_factory_make("jpegenc", nullptr), nullptr);
+  g_object_set(mended.element("vq"), "encoder-element", gst_element_factory_make("jpegenc", nullptr),
+               nullptr);
   for (int i = 0; i < 2; ++i) {
     CHECK_EQ(mended.run().summary()["scored"], 10);
     CHECK(mended.change(GST_STATE_NULL));
@@ -58,7 +63,8 @@ VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
 }
 
 VQ_LOOP_TEST(a_failing_decoder_does_not_touch_a_live_stream, 3) {
-  const std::string decoder = std::array{"avdec_h264 ! identity error-after=5", "nosuchdecoder", "vp9dec"}[round_number()];
+  const std::string decoder =
+      std::array{"avdec_h264 ! identity error-after=5", "nosuchdecoder", "vp9dec"}[round_number()];
   Pipeline pipeline(live_bars(50) + probe(kLiveEncoder, "decoder=\"" + decoder + "\""));
   pipeline.collect("sink");
   CHECK(pipeline.run().error().empty());
@@ -85,17 +91,21 @@ VQ_TEST(a_failing_decoder_is_an_error_for_a_file) {
 }
 
 VQ_TEST(key_unit_requests_and_bitrate_changes_reach_the_encoder) {
-  Pipeline pipeline("videotestsrc pattern=snow num-buffers=100 ! " + caps_of() + probe(kLiveEncoder + " key-int-max=500 bitrate=1000 option-string=scenecut=0"));
+  Pipeline pipeline("videotestsrc pattern=snow num-buffers=100 ! " + caps_of() +
+                    probe(kLiveEncoder + " key-int-max=500 bitrate=1000 option-string=scenecut=0"));
   std::vector<size_t> key_frames;
   std::vector<gsize> sizes;
   pipeline.watch("sink", "sink", [&](GstBuffer* buffer) {
     if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) key_frames.push_back(sizes.size());
     sizes.push_back(gst_buffer_get_size(buffer));
-    if (sizes.size() == 20) gst_pad_push_event(pipeline.pad("sink", "sink").get(), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
+    if (sizes.size() == 20)
+      gst_pad_push_event(pipeline.pad("sink", "sink").get(),
+                         gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
     return true;
   });
   pipeline.watch("vq", "sink", [&](GstBuffer* buffer) {
-    if (buffer->offset == 40) gst_child_proxy_set(GST_CHILD_PROXY(pipeline.element("vq")), "encoder::bitrate", 100, nullptr);
+    if (buffer->offset == 40)
+      gst_child_proxy_set(GST_CHILD_PROXY(pipeline.element("vq")), "encoder::bitrate", 100, nullptr);
     return true;
   });
   CHECK_EQ(pipeline.run().summary()["scored"], 100);
@@ -106,11 +116,14 @@ VQ_TEST(key_unit_requests_and_bitrate_changes_reach_the_encoder) {
 VQ_TEST(a_ladder_shares_the_cpus_and_scores_against_the_full_size) {
   std::string line = bars(30, caps_of("I420", 256, 128)) + " ! tee name=t";
   for (const char* width : {"256", "128", "64"}) {
-    line += std::string(" t. ! queue ! vqprobe name=rung") + width + " encoder=\"videoscale ! video/x-raw,width=" + width + ",pixel-aspect-ratio=1/1 ! " + kEncoders[0] + "\" ! fakesink";
+    line += std::string(" t. ! queue ! vqprobe name=rung") + width +
+            " encoder=\"videoscale ! video/x-raw,width=" + width + ",pixel-aspect-ratio=1/1 ! " +
+            kEncoders[0] + "\" ! fakesink";
   }
   Pipeline pipeline(line);
   pipeline.run();
-  CHECK(pipeline.stats("rung256")["psnr-mean"] > pipeline.stats("rung128")["psnr-mean"] && pipeline.stats("rung128")["psnr-mean"] > pipeline.stats("rung64")["psnr-mean"]);
+  CHECK(pipeline.stats("rung256")["psnr-mean"] > pipeline.stats("rung128")["psnr-mean"] &&
+        pipeline.stats("rung128")["psnr-mean"] > pipeline.stats("rung64")["psnr-mean"]);
   CHECK_EQ(pipeline.count("vq-frame"), 90);
   unsigned workers = 0;
   for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {

@@ -11,7 +11,8 @@ Owned<GstBuffer> painted(const std::string& caps, const Paint& paint) {
   // Some of GStreamer's packers write a little past a short row.
   constexpr gsize kSlack = 256;
   gpointer pixels = g_malloc0(info.size + kSlack);
-  Owned<GstBuffer> buffer(gst_buffer_new_wrapped_full(GstMemoryFlags{}, pixels, info.size + kSlack, 0, info.size, pixels, g_free));
+  Owned<GstBuffer> buffer(gst_buffer_new_wrapped_full(GstMemoryFlags{}, pixels, info.size + kSlack, 0,
+                                                      info.size, pixels, g_free));
   GstVideoFrame frame;
   CHECK(gst_video_frame_map(&frame, &info, buffer.get(), GST_MAP_WRITE));
   const bool deep = gst_video_format_get_info(layout->unpack_format)->bits > 8;
@@ -22,7 +23,9 @@ Owned<GstBuffer> painted(const std::string& caps, const Paint& paint) {
       narrow[i] = static_cast<uint8_t>(i % 4 == 0 ? 255 : std::clamp(paint(i % 4 - 1, i / 4, y), 0, 255));
       wide[i] = static_cast<uint16_t>(narrow[i] << 8);
     }
-    layout->pack_func(layout, GST_VIDEO_PACK_FLAG_NONE, deep ? static_cast<void*>(wide.data()) : narrow.data(), 0, frame.data, frame.info.stride, info.chroma_site, y, info.width);
+    layout->pack_func(layout, GST_VIDEO_PACK_FLAG_NONE,
+                      deep ? static_cast<void*>(wide.data()) : narrow.data(), 0, frame.data,
+                      frame.info.stride, info.chroma_site, y, info.width);
   }
   gst_video_frame_unmap(&frame);
   return buffer;
@@ -42,14 +45,16 @@ std::array<int, 3> pixel(GstSample* sample, int x, int y) {
   std::array<int, 3> components{};
   for (int c = 0; c < 3; ++c) {
     guint8 value = 0;
-    const int at = (y >> info.finfo->h_sub[c]) * GST_VIDEO_INFO_COMP_STRIDE(&info, c) + (x >> info.finfo->w_sub[c]) * GST_VIDEO_INFO_COMP_PSTRIDE(&info, c);
+    const int at = (y >> info.finfo->h_sub[c]) * GST_VIDEO_INFO_COMP_STRIDE(&info, c) +
+                   (x >> info.finfo->w_sub[c]) * GST_VIDEO_INFO_COMP_PSTRIDE(&info, c);
     gst_buffer_extract(gst_sample_get_buffer(sample), GST_VIDEO_INFO_COMP_OFFSET(&info, c) + at, &value, 1);
     components[c] = value;
   }
   return components;
 }
 
-Feed::Feed(GstElement* element, const char* sink, const char* src, bool live) : harness_(gst_harness_new_with_element(element, sink, src), gst_harness_teardown) {
+Feed::Feed(GstElement* element, const char* sink, const char* src, bool live)
+    : harness_(gst_harness_new_with_element(element, sink, src), gst_harness_teardown) {
   gst_harness_set_live(harness(), live);
   gst_harness_set_drop_buffers(harness(), TRUE);
 }
@@ -81,7 +86,9 @@ void Feed::flush() const {
 }
 
 Rig::Rig(const std::string& properties, bool live, const std::string& caps)
-    : Pipeline("vqcompare name=vq " + properties), reference(element("vq"), "reference", nullptr, live), distorted(element("vq"), "distorted", "src", live) {
+    : Pipeline("vqcompare name=vq " + properties),
+      reference(element("vq"), "reference", nullptr, live),
+      distorted(element("vq"), "distorted", "src", live) {
   play();
   if (caps.empty()) return;
   reference.set_caps(caps);
@@ -98,13 +105,16 @@ void Rig::add_heatmap(const std::string& caps) {
   gst_bin_add(GST_BIN(get()), sink);
   collect("map");
   gst_element_sync_state_with_parent(sink);
-  CHECK(gst_element_link_pads_filtered(element("vq"), "heatmap", sink, "sink", own(gst_caps_from_string(caps.c_str())).get()));
+  CHECK(gst_element_link_pads_filtered(element("vq"), "heatmap", sink, "sink",
+                                       own(gst_caps_from_string(caps.c_str())).get()));
 }
 
 void Rig::end() {
   reference.send(gst_event_new_eos());
   distorted.send(gst_event_new_eos());
-  wait_until([&] { return !error().empty() || (count("vq-summary") > 0 && messages("vq-summary").back()["final"] != 0); });
+  wait_until([&] {
+    return !error().empty() || (count("vq-summary") > 0 && messages("vq-summary").back()["final"] != 0);
+  });
 }
 
 }  // namespace vq::test

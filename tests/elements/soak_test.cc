@@ -36,7 +36,8 @@ VQ_TEST(memory_is_flat_after_warm_up) {
     rig.wait_until([&] { return rig.count("vq-frame") == kStretch; });
     rig.forget();
     for (const Feed* feed : {&rig.reference, &rig.distorted}) {
-      while (own(gst_harness_try_pull_event(feed->harness())) || own(gst_harness_try_pull_upstream_event(feed->harness()))) {
+      while (own(gst_harness_try_pull_event(feed->harness())) ||
+             own(gst_harness_try_pull_upstream_event(feed->harness()))) {
       }
     }
     if (stretch == 19) warm = heap_in_use();

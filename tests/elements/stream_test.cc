@@ -39,7 +39,8 @@ VQ_TEST(passes_the_same_buffers_and_describes_each_pair) {
 VQ_TEST(any_thread_count_gives_the_same_bits_in_order) {
   std::vector<std::vector<double>> scores;
   for (const char* threads : {"1", "2", "7"}) {
-    Pipeline pipeline(comparison(std::string("metrics=ssimulacra2 threads=") + threads, bars(40), bars(40) + " ! videobalance contrast=0.9"));
+    Pipeline pipeline(comparison(std::string("metrics=ssimulacra2 threads=") + threads, bars(40),
+                                 bars(40) + " ! videobalance contrast=0.9"));
     CHECK(pipeline.run().column("frame") == counting(40));
     scores.push_back(pipeline.column("ssimulacra2"));
   }
@@ -66,16 +67,21 @@ VQ_TEST(offset_shifts_the_pairs) {
 
 VQ_LOOP_TEST(flushing_seeks_keep_the_sides_together, 2) {
   const std::string source = "videotestsrc pattern=ball ! " + caps_of();
-  Pipeline pipeline((round_number() == 0 ? comparison("", source, source) : source + " ! tee name=t " + comparison("", "t. ! queue", "t. ! queue")) + "vq.heatmap ! fakesink");
+  Pipeline pipeline((round_number() == 0
+                         ? comparison("", source, source)
+                         : source + " ! tee name=t " + comparison("", "t. ! queue", "t. ! queue")) +
+                    "vq.heatmap ! fakesink");
   CHECK(pipeline.change(GST_STATE_PAUSED));
   for (const GstClockTime position : {400 * GST_SECOND, 2 * GST_SECOND, 900 * GST_SECOND}) {
     CHECK(pipeline.seek(position, GST_SEEK_FLAG_KEY_UNIT));
     pipeline.play();
-    pipeline.wait_until([&] { return std::ranges::count(pipeline.column("stream-time"), position + 10 * kFrameTime) > 0; });
+    pipeline.wait_until(
+        [&] { return std::ranges::count(pipeline.column("stream-time"), position + 10 * kFrameTime) > 0; });
     if (position == 2 * GST_SECOND) CHECK(pipeline.change(GST_STATE_PAUSED));
   }
   CHECK(pipeline.change(GST_STATE_READY));
-  for (const Fields& frame : pipeline.messages("vq-frame")) CHECK_EQ(frame["stream-time"], frame["reference-stream-time"]);
+  for (const Fields& frame : pipeline.messages("vq-frame"))
+    CHECK_EQ(frame["stream-time"], frame["reference-stream-time"]);
   CHECK_EQ(pipeline.stats()["missing"], 0);
 }
 
@@ -90,7 +96,8 @@ VQ_TEST(a_restart_begins_afresh) {
 }
 
 VQ_LOOP_TEST(the_state_may_change_at_any_moment, 2) {
-  Pipeline pipeline(comparison(round_number() == 0 ? "align=time" : "align=content", bars(60), bars(60)) + "vq.heatmap ! fakesink");
+  Pipeline pipeline(comparison(round_number() == 0 ? "align=time" : "align=content", bars(60), bars(60)) +
+                    "vq.heatmap ! fakesink");
   std::minstd_rand random(3);
   for (int i = 0; i < 100; ++i) {
     gst_element_set_state(pipeline.get(), static_cast<GstState>(GST_STATE_NULL + random() % 4));
@@ -103,8 +110,10 @@ VQ_LOOP_TEST(the_state_may_change_at_any_moment, 2) {
 
 VQ_LOOP_TEST(a_tee_into_an_encoder_that_looks_ahead_does_not_deadlock, 4) {
   const std::string queue = round_number() % 2 == 0 ? "t." : "t. ! queue max-size-buffers=3";
-  const std::string encoder = " ! x264enc rc-lookahead=60 option-string=keyint=250 speed-preset=veryfast ! avdec_h264";
-  Pipeline pipeline(bars(150) + " ! tee name=t " + comparison("", queue, queue + encoder) + (round_number() < 2 ? "" : "vq.heatmap ! fakesink"));
+  const std::string encoder =
+      " ! x264enc rc-lookahead=60 option-string=keyint=250 speed-preset=veryfast ! avdec_h264";
+  Pipeline pipeline(bars(150) + " ! tee name=t " + comparison("", queue, queue + encoder) +
+                    (round_number() < 2 ? "" : "vq.heatmap ! fakesink"));
   CHECK(pipeline.run().column("reference-frame") == counting(150));
   CHECK(pipeline.summary()["psnr-min"] > 35);
 }
@@ -113,7 +122,8 @@ VQ_TEST(few_frames_are_held_while_both_sides_flow) {
   Pipeline pipeline(comparison("threads=1", bars(300), bars(300) + " ! identity sleep-time=1000"));
   std::atomic<int> lead = 0;
   std::atomic<int> longest = 0;
-  pipeline.watch("vq", "reference", [&](GstBuffer*) { return (longest = std::max<int>(longest, ++lead)) >= 0; });
+  pipeline.watch("vq", "reference",
+                 [&](GstBuffer*) { return (longest = std::max<int>(longest, ++lead)) >= 0; });
   pipeline.watch("vq", "distorted", [&](GstBuffer*) { return --lead < 300; });
   CHECK_EQ(pipeline.run().summary()["scored"], 300);
   CHECK(longest < 30);
@@ -143,7 +153,8 @@ VQ_TEST(a_freeze_is_announced_while_it_lasts) {
   Rig rig("align=content search-window=400000000 alarms=freeze,lost alarm-hold=400000000");
   for (int i = 0; i < 100; ++i) rig.push_both(i, texture(i), texture(std::min(i, 19)));
   rig.wait_until([&] { return rig.count("vq-alarm") == 1 && rig.count("vq-align") == 2; });
-  CHECK(rig.messages("vq-align")[1].text("event") == "repeated" && rig.messages("vq-align")[1]["ongoing"] != 0);
+  CHECK(rig.messages("vq-align")[1].text("event") == "repeated" &&
+        rig.messages("vq-align")[1]["ongoing"] != 0);
   for (int i = 100; i < 200; ++i) rig.push_both(i, texture(i), texture(i < 130 || i >= 160 ? i : 1000 + i));
   const Fields summary = rig.finish();
   CHECK_EQ(summary["repeated"], 80);

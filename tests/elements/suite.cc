@@ -41,10 +41,12 @@ bool register_test(const char* file, const char* name, void (*body)(), int loops
 int round_number() { return current_round; }
 
 void check(bool passed, const std::string& what, const char* file, int line) {
-  if (!passed) _ck_assert_failed(file, line, "", "%s (round %d)", what.substr(0, 900).c_str(), current_round, nullptr);
+  if (!passed)
+    _ck_assert_failed(file, line, "", "%s (round %d)", what.substr(0, 900).c_str(), current_round, nullptr);
 }
 
-void check_near(double actual, double expected, double tolerance, const char* what, const char* file, int line) {
+void check_near(double actual, double expected, double tolerance, const char* what, const char* file,
+                int line) {
   if (std::abs(actual - expected) <= tolerance) return;
   check(false, what + (" is " + std::to_string(actual)) + ", not " + std::to_string(expected), file, line);
 }
@@ -61,9 +63,11 @@ int main(int count, char** arguments) {
   tcase_set_timeout(tests, 600);
   bool found = false;
   for (int i = 0; i < std::ssize(entries()); ++i) {
-    if (std::strstr(entries()[i].file, (std::string("/") + arguments[1] + "_test.cc").c_str()) == nullptr) continue;
+    if (std::strstr(entries()[i].file, (std::string("/") + arguments[1] + "_test.cc").c_str()) == nullptr)
+      continue;
     found = true;
-    if (_gst_check_run_test_func(entries()[i].name)) _tcase_add_test(tests, vq::test::run_entry, entries()[i].name, 0, 0, i, i + 1);
+    if (_gst_check_run_test_func(entries()[i].name))
+      _tcase_add_test(tests, vq::test::run_entry, entries()[i].name, 0, 0, i, i + 1);
   }
   return found ? gst_check_run_suite(suite, arguments[1], __FILE__) : 2;
 }

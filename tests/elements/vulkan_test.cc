@@ -10,22 +10,31 @@ void check_like_the_cpu(const Pipeline& actual, const Pipeline& expected) {
   for (const char* field : {"psnr", "ssim", "ssimulacra2"}) {
     const std::vector<double> scores = expected.column(field);
     CHECK(scores.size() >= 12 && actual.count("vq-frame") == scores.size());
-    for (size_t i = 0; i < scores.size(); ++i) CHECK_NEAR(actual.column(field)[i], scores[i], 1e-4 * std::abs(scores[i]));
+    for (size_t i = 0; i < scores.size(); ++i)
+      CHECK_NEAR(actual.column(field)[i], scores[i], 1e-4 * std::abs(scores[i]));
   }
 }
 
 const std::string kThree = "metrics=psnr+ssim+ssimulacra2 ";
-std::string dimmed(const std::string& caps) { return bars(12, caps) + " ! videobalance contrast=0.95 ! " + caps; }
+std::string dimmed(const std::string& caps) {
+  return bars(12, caps) + " ! videobalance contrast=0.95 ! " + caps;
+}
 
 VQ_TEST(frames_in_flight_keep_their_order_and_their_maps) {
-  const auto line = [](const char* backend) { return comparison(kThree + backend, bars(12), dimmed(caps_of())) + "vq.heatmap ! video/x-raw,format=BGRx ! fakesink name=map"; };
+  const auto line = [](const char* backend) {
+    return comparison(kThree + backend, bars(12), dimmed(caps_of())) +
+           "vq.heatmap ! video/x-raw,format=BGRx ! fakesink name=map";
+  };
   Pipeline cpu(line("backend=auto heatmap-mode=map"));
   Pipeline device(line("backend=vulkan device=LLVMpipe heatmap-mode=map"));
   cpu.collect("map");
   device.collect("map");
   check_like_the_cpu(device.run(), cpu.run());
-  CHECK(cpu.summary().text("backend").starts_with("cpu/") && device.summary().text("backend").starts_with("vulkan/llvmpipe"));
-  for (int x = 0; x < 96; ++x) CHECK_NEAR(pixel(device.samples("map").at(11).get(), x, 40)[0], pixel(cpu.samples("map").at(11).get(), x, 40)[0], 2);
+  CHECK(cpu.summary().text("backend").starts_with("cpu/") &&
+        device.summary().text("backend").starts_with("vulkan/llvmpipe"));
+  for (int x = 0; x < 96; ++x)
+    CHECK_NEAR(pixel(device.samples("map").at(11).get(), x, 40)[0],
+               pixel(cpu.samples("map").at(11).get(), x, 40)[0], 2);
 }
 
 // Rounds 3 to 7 need the frames in system memory after all.
@@ -36,7 +45,9 @@ VQ_LOOP_TEST(vulkan_images_are_scored_where_they_are, 8) {
   const std::string properties = kThree + (round == 4 ? "align=content" : round == 5 ? "backend=cpu" : "");
   const std::string upload = " ! vulkanupload ! video/x-raw(memory:VulkanImage)";
   Pipeline cpu(comparison(properties, bars(12, caps), dimmed(second)));
-  Pipeline device(comparison(properties, bars(12, caps) + (round == 6 ? "" : upload), dimmed(second) + upload) + (round == 7 ? "vq.heatmap ! fakesink" : ""));
+  Pipeline device(
+      comparison(properties, bars(12, caps) + (round == 6 ? "" : upload), dimmed(second) + upload) +
+      (round == 7 ? "vq.heatmap ! fakesink" : ""));
   check_like_the_cpu(device.run(), cpu.run());
   CHECK(device.summary().text("backend").starts_with(round == 5 ? "cpu/" : "vulkan/"));
 }
@@ -44,10 +55,12 @@ VQ_LOOP_TEST(vulkan_images_are_scored_where_they_are, 8) {
 VQ_TEST(the_images_stay_usable_downstream) {
   const std::string caps = caps_of("RGBA");
   const std::string upload = " ! vulkanupload ! video/x-raw(memory:VulkanImage)";
-  Pipeline pipeline("vqcompare name=vq ! vulkandownload ! video/x-raw ! back.distorted " + bars(12, caps) + upload + " ! vq.reference " + bars(12, caps) + upload +
+  Pipeline pipeline("vqcompare name=vq ! vulkandownload ! video/x-raw ! back.distorted " + bars(12, caps) +
+                    upload + " ! vq.reference " + bars(12, caps) + upload +
                     " ! vq.distorted vqcompare name=back ! fakesink " + bars(12, caps) + " ! back.reference");
   CHECK(pipeline.run().error().empty());
-  for (const char* name : {"vq", "back"}) CHECK(pipeline.stats(name)["scored"] == 12 && pipeline.stats(name)["psnr-min"] == 60);
+  for (const char* name : {"vq", "back"})
+    CHECK(pipeline.stats(name)["scored"] == 12 && pipeline.stats(name)["psnr-min"] == 60);
 }
 
 // Even rounds are files, odd rounds are live.
@@ -55,10 +68,16 @@ VQ_LOOP_TEST(faults_name_their_cause_and_the_devices, 8) {
   const int fault = round_number() / 2;
   const bool live = round_number() % 2 == 1;
   const std::string manifest = g_get_tmp_dir() + ("/vq-driver-" + std::to_string(getpid()) + ".json");
-  if (fault >= 2) std::ofstream(manifest) << R"({"file_format_version": "1.0.0", "ICD": {"api_version": "1.1.0", "library_path": ")" << g_getenv("VQ_FAILING_DRIVER") << "\"}}";
+  if (fault >= 2)
+    std::ofstream(manifest)
+        << R"({"file_format_version": "1.0.0", "ICD": {"api_version": "1.1.0", "library_path": ")"
+        << g_getenv("VQ_FAILING_DRIVER") << "\"}}";
   if (fault >= 1) g_setenv("VK_ICD_FILENAMES", manifest.c_str(), TRUE);
+  // The validation layer would wait for the submission that the driver refused.
+  if (fault == 3) g_unsetenv("VK_INSTANCE_LAYERS");
   g_setenv("VQ_FAULT", fault == 2 ? "memory" : "lost", TRUE);
-  Rig rig(std::string("metrics=psnr overload=wait backend=vulkan") + (fault == 0 ? " device=voodoo" : ""), live);
+  Rig rig(std::string("metrics=psnr overload=wait backend=vulkan") + (fault == 0 ? " device=voodoo" : ""),
+          live);
   for (int i = 0; i < 10; ++i) {
     rig.reference.push(i, flat(100));
     rig.distorted.push(i, flat(101));
@@ -66,7 +85,8 @@ VQ_LOOP_TEST(faults_name_their_cause_and_the_devices, 8) {
   rig.end();
   std::remove(manifest.c_str());
   const std::string text = live ? rig.warnings().at(0) : rig.error();
-  const char* cause = std::array{"there is no device \"voodoo\"", "no driver", "too little memory", "was lost"}[fault];
+  const char* cause =
+      std::array{"there is no device \"voodoo\"", "no driver", "too little memory", "was lost"}[fault];
   CHECK_SAYS(text, cause);
   CHECK_SAYS(text, fault == 1 ? "Devices: none" : "\"llvmpipe");
   if (!live) return;

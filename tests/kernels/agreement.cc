@@ -11,7 +11,8 @@ Plain flattened(const Planes& planes, const std::vector<Layer>& layers) {
       const double own = planes[i](x, y) * layers[i].weight;
       if (i + 1 == layers.size()) return own;
       const Grid& from = layers[i + 1].grid;
-      return own + sum.bilinear((to.origin_x + x * to.step_x - from.origin_x) / from.step_x, (to.origin_y + y * to.step_y - from.origin_y) / from.step_y);
+      return own + sum.bilinear((to.origin_x + x * to.step_x - from.origin_x) / from.step_x,
+                                (to.origin_y + y * to.step_y - from.origin_y) / from.step_y);
     });
   }
   return sum;
@@ -34,11 +35,15 @@ Tolerance tolerance(Metric metric) {
 
 }  // namespace
 
-testing::AssertionResult close_to(const Plain& expected, const Plain& actual, double absolute, double relative) {
-  if (expected.size != actual.size) return testing::AssertionFailure() << to_string(actual.size) << " should be " << to_string(expected.size);
+testing::AssertionResult close_to(const Plain& expected, const Plain& actual, double absolute,
+                                  double relative) {
+  if (expected.size != actual.size)
+    return testing::AssertionFailure() << to_string(actual.size) << " should be " << to_string(expected.size);
   for (size_t i = 0; i < expected.values.size(); ++i) {
-    if (std::abs(expected.values[i] - actual.values[i]) <= absolute + relative * std::abs(expected.values[i])) continue;
-    return testing::AssertionFailure() << actual.values[i] << " should be " << expected.values[i] << " at " << i % actual.size.width << "," << i / actual.size.width;
+    if (std::abs(expected.values[i] - actual.values[i]) <= absolute + relative * std::abs(expected.values[i]))
+      continue;
+    return testing::AssertionFailure() << actual.values[i] << " should be " << expected.values[i] << " at "
+                                       << i % actual.size.width << "," << i / actual.size.width;
   }
   return testing::AssertionSuccess();
 }
@@ -54,7 +59,8 @@ void expect_plain_answer(Metric metric, const TestPicture& a, const TestPicture&
   const Tolerance allowed = tolerance(metric);
   for (const auto& [scorer, level] : engines()) {
     const Settings settings = {{metric}, level};
-    SCOPED_TRACE(info(metric).name + (" on " + scorer->name(settings)) + " at " + to_string(format.size) + ", depth " + std::to_string(format.depth));
+    SCOPED_TRACE(info(metric).name + (" on " + scorer->name(settings)) + " at " + to_string(format.size) +
+                 ", depth " + std::to_string(format.depth));
     MapLayers map;
     const Scores scores = scorer->score({a.picture, b.picture}, settings, MapRequest{metric, &map}).scores;
     for (size_t i = 0; i < fields().size(); ++i) {
@@ -62,10 +68,13 @@ void expect_plain_answer(Metric metric, const TestPicture& a, const TestPicture&
       ASSERT_EQ(scores.has(static_cast<int>(i)), answer.scores.contains(name)) << name;
       if (!answer.scores.contains(name)) continue;
       const double expected = answer.scores.at(name);
-      EXPECT_NEAR(scores[static_cast<int>(i)], expected, allowed.score + allowed.relative_score * std::abs(expected)) << name;
+      EXPECT_NEAR(scores[static_cast<int>(i)], expected,
+                  allowed.score + allowed.relative_score * std::abs(expected))
+          << name;
     }
     EXPECT_TRUE(close_to(expected_map, values_of(map.layers.at(0)), allowed.map, allowed.relative_map));
-    EXPECT_TRUE(scores == scorer->score({a.picture, b.picture}, settings).scores) << "the map changed the scores";
+    EXPECT_TRUE(scores == scorer->score({a.picture, b.picture}, settings).scores)
+        << "the map changed the scores";
   }
 }
 

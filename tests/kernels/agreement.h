@@ -18,7 +18,8 @@ struct Engine {
 std::vector<Engine> engines();
 
 // Fails on NaN too.
-testing::AssertionResult close_to(const Plain& expected, const Plain& actual, double absolute, double relative = 0);
+testing::AssertionResult close_to(const Plain& expected, const Plain& actual, double absolute,
+                                  double relative = 0);
 Plain values_of(const Map& map);
 
 // Checks the scores and every sample of the map.

@@ -33,12 +33,17 @@ std::vector<Engine> engines() {
 namespace {
 
 TEST(Cpu, LevelsWithFusedMultiplyAddAgree) {
+  std::cout << "SIMD levels:";
+  for (const Simd level : available_levels()) std::cout << ' ' << name(level);
+  std::cout << '\n';
   const Format format = yuv({641, 361});
   const TestPicture a(format, content(format));
   const TestPicture b(format, noisy(a.codes, 5));
   const Scores best = make_cpu_scorer()->score({a.picture, b.picture}, {MetricSet(255)}).scores;
-  const Scores narrow = make_cpu_scorer()->score({a.picture, b.picture}, {MetricSet(255), best_level(Simd::avx2)}).scores;
-  for (int field = 0; field < kMaxFields; ++field) EXPECT_NEAR(narrow[field], best[field], 1e-5 * best[field]);
+  const Scores narrow =
+      make_cpu_scorer()->score({a.picture, b.picture}, {MetricSet(255), best_level(Simd::avx2)}).scores;
+  for (int field = 0; field < kMaxFields; ++field)
+    EXPECT_NEAR(narrow[field], best[field], 1e-5 * best[field]);
 }
 
 #ifndef __SANITIZE_ADDRESS__

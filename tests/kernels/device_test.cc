@@ -24,21 +24,25 @@ void race() {
   VkPhysicalDevice physical = nullptr;
   vkEnumeratePhysicalDevices(instance, &count, &physical);
   const float priority = 0;
-  const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+  const VkDeviceQueueCreateInfo queue = {
+      VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
   const VkDeviceCreateInfo wanted = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, nullptr, 0, 1, &queue};
   VkDevice own = nullptr;
   vkCreateDevice(physical, &wanted, nullptr, &own);
-  const VkBufferCreateInfo small = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, 64, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  const VkBufferCreateInfo small = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, 64,
+                                    VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   VkBuffer buffer = nullptr;
   vkCreateBuffer(own, &small, nullptr, &buffer);
   VkMemoryRequirements needs;
   vkGetBufferMemoryRequirements(own, buffer, &needs);
-  const VkMemoryAllocateInfo room = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, static_cast<uint32_t>(std::countr_zero(needs.memoryTypeBits))};
+  const VkMemoryAllocateInfo room = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size,
+                                     static_cast<uint32_t>(std::countr_zero(needs.memoryTypeBits))};
   VkDeviceMemory memory = nullptr;
   vkAllocateMemory(own, &room, nullptr, &memory);
   vkBindBufferMemory(own, buffer, memory, 0);
   const VkCommandPoolCreateInfo plain = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
-  VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, nullptr, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, nullptr,
+                                     VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
   vkCreateCommandPool(own, &plain, nullptr, &one.commandPool);
   VkCommandBuffer commands = nullptr;
   vkAllocateCommandBuffers(own, &one, &commands);
@@ -61,9 +65,14 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
   for (const TestPicture* b : {&same, &rung}) {
     for (const MetricInfo& metric : metric_table()) {
       std::array<MapLayers, 2> maps;
-      const Scores expected = make_cpu_scorer()->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, maps.data()}).scores;
-      const Scores actual = scorer->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, &maps[1]}).scores;
-      EXPECT_NEAR(actual[metric.id], expected[metric.id], 1e-4 * std::abs(expected[metric.id])) << metric.name;
+      const Scores expected =
+          make_cpu_scorer()
+              ->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, maps.data()})
+              .scores;
+      const Scores actual =
+          scorer->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, &maps[1]}).scores;
+      EXPECT_NEAR(actual[metric.id], expected[metric.id], 1e-4 * std::abs(expected[metric.id]))
+          << metric.name;
       const Plain map = values_of(maps[0].layers.at(0));
       EXPECT_TRUE(close_to(map, values_of(maps[1].layers.at(0)), 0.005 * map.mean(), 0.005)) << metric.name;
     }
@@ -75,7 +84,8 @@ TEST(Device, AHundredRunsGiveTheSameBits) {
   const TestPicture a(format, content(format));
   const TestPicture b(format, noisy(a.codes, 6));
   const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {MetricSet(255)}).scores;
-  for (int run = 0; run < 100; ++run) ASSERT_TRUE(scorer->score({a.picture, b.picture}, {MetricSet(255)}).scores == first);
+  for (int run = 0; run < 100; ++run)
+    ASSERT_TRUE(scorer->score({a.picture, b.picture}, {MetricSet(255)}).scores == first);
 }
 
 TEST(Device, StaysWithinItsBudgetsAt1080p) {

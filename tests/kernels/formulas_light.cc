@@ -7,10 +7,12 @@ namespace {
 
 double display_curve(Transfer transfer, double v) {
   if (transfer == Transfer::srgb) return v <= 0.04045 ? v / 12.92 : std::pow((v + 0.055) / 1.055, 2.4);
-  if (transfer == Transfer::hlg) return v <= 0.5 ? v * v / 3 : (std::exp((v - 0.55991073) / 0.17883277) + 0.28466892) / 12;
+  if (transfer == Transfer::hlg)
+    return v <= 0.5 ? v * v / 3 : (std::exp((v - 0.55991073) / 0.17883277) + 0.28466892) / 12;
   if (transfer != Transfer::pq) return std::pow(v, 2.4);
   const double p = std::pow(v, 1 / 78.84375);
-  return 10000.0 / 255 * std::pow(std::max(p - 0.8359375, 0.0) / (18.8515625 - 18.6875 * p), 1 / 0.1593017578125);
+  return 10000.0 / 255 *
+         std::pow(std::max(p - 0.8359375, 0.0) / (18.8515625 - 18.6875 * p), 1 / 0.1593017578125);
 }
 
 std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
@@ -21,12 +23,15 @@ std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
     return f.colour.full_range ? code / f.peak() : (code - 16 * unit) / (219 * unit);
   };
   const auto chroma = [&](int p) {
-    const double code = picture.codes[p].bilinear((x - double{f.site_x}) / (1 << f.sub_x), (y - double{f.site_y}) / (1 << f.sub_y));
+    const double code = picture.codes[p].bilinear((x - double{f.site_x}) / (1 << f.sub_x),
+                                                  (y - double{f.site_y}) / (1 << f.sub_y));
     return (code - 128 * unit) / (f.colour.full_range ? f.peak() : 224 * unit);
   };
   std::array<double, 3> v = {level(0), 0, 0};
   if (f.family == Family::yuv) {
-    const auto [kr, kb] = f.colour.matrix == Matrix::bt601 ? std::pair(0.299, 0.114) : f.colour.matrix == Matrix::bt2020 ? std::pair(0.2627, 0.0593) : std::pair(0.2126, 0.0722);
+    const auto [kr, kb] = f.colour.matrix == Matrix::bt601    ? std::pair(0.299, 0.114)
+                          : f.colour.matrix == Matrix::bt2020 ? std::pair(0.2627, 0.0593)
+                                                              : std::pair(0.2126, 0.0722);
     v[0] = level(0) + 2 * (1 - kr) * chroma(2);
     v[2] = level(0) + 2 * (1 - kb) * chroma(1);
     v[1] = (level(0) - kr * v[0] - kb * v[2]) / (1 - kr - kb);
@@ -39,31 +44,43 @@ std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
     for (double& c : v) c *= gain;
   }
   if (f.colour.primaries == kBt709Primaries) return v;
-  return {1.6604910 * v[0] - 0.5876411 * v[1] - 0.0728499 * v[2], -0.1245505 * v[0] + 1.1328999 * v[1] - 0.0083494 * v[2],
+  return {1.6604910 * v[0] - 0.5876411 * v[1] - 0.0728499 * v[2],
+          -0.1245505 * v[0] + 1.1328999 * v[1] - 0.0083494 * v[2],
           -0.0181508 * v[0] - 0.1005789 * v[1] + 1.1187297 * v[2]};
 }
 
 Planes xyb(const Planes& light) {
   Planes cones;
   for (const float* mix = kXybCones; cones.size() < 3; mix += 3) {
-    cones.push_back(each([&](double r, double g, double b) { return std::cbrt(std::max(mix[0] * r + mix[1] * g + mix[2] * b + kXybBias, 0.0)) - std::cbrt(double{kXybBias}); },
-                         light[0], light[1], light[2]));
+    cones.push_back(each(
+        [&](double r, double g, double b) {
+          return std::cbrt(std::max(mix[0] * r + mix[1] * g + mix[2] * b + kXybBias, 0.0)) -
+                 std::cbrt(double{kXybBias});
+        },
+        light[0], light[1], light[2]));
   }
   return {each([](double l, double m) { return 14 * (l - m) / 2 + 0.42; }, cones[0], cones[1]),
           each([](double l, double m) { return (l + m) / 2 + 0.01; }, cones[0], cones[1]),
-          each([](double l, double m, double s) { return s - (l + m) / 2 + 0.55; }, cones[0], cones[1], cones[2])};
+          each([](double l, double m, double s) { return s - (l + m) / 2 + 0.55; }, cones[0], cones[1],
+               cones[2])};
 }
 
 // The SSIM error, the artifact and the lost detail.
 Planes error_maps(const Plain& a, const Plain& b) {
-  const auto blur = [](const Plain& plane) { return filtered(plane, {kSsimulacra2Taps, kSsimulacra2Taps + 5}, Edge::zero); };
+  const auto blur = [](const Plain& plane) {
+    return filtered(plane, {kSsimulacra2Taps, kSsimulacra2Taps + 5}, Edge::zero);
+  };
   const auto moment = [&](const Plain& p, const Plain& q) { return blur(each(std::multiplies(), p, q)); };
   const auto ssim = [](double ma, double mb, double aa, double bb, double ab) {
-    return std::max(0.0, 1 - (1 - (ma - mb) * (ma - mb)) * (2 * (ab - ma * mb) + 0.0009) / (aa - ma * ma + bb - mb * mb + 0.0009));
+    return std::max(0.0, 1 - (1 - (ma - mb) * (ma - mb)) * (2 * (ab - ma * mb) + 0.0009) /
+                                 (aa - ma * ma + bb - mb * mb + 0.0009));
   };
-  const Plain growth = each([](double va, double ma, double vb, double mb) { return (1 + std::abs(vb - mb)) / (1 + std::abs(va - ma)) - 1; }, a, blur(a), b, blur(b));
+  const Plain growth = each([](double va, double ma, double vb,
+                               double mb) { return (1 + std::abs(vb - mb)) / (1 + std::abs(va - ma)) - 1; },
+                            a, blur(a), b, blur(b));
   return {each(ssim, blur(a), blur(b), moment(a, a), moment(b, b), moment(a, b)),
-          each([](double v) { return std::max(v, 0.0); }, growth), each([](double v) { return std::max(-v, 0.0); }, growth)};
+          each([](double v) { return std::max(v, 0.0); }, growth),
+          each([](double v) { return std::max(-v, 0.0); }, growth)};
 }
 
 }  // namespace
@@ -83,7 +100,8 @@ Plain filtered(const Plain& plane, const std::vector<double>& taps, Edge edge) {
       double sum = 0;
       double inside = 0;
       for (int i = -radius; i <= radius; ++i) {
-        sum += taps[std::abs(i)] * (edge == Edge::mirror ? from.or_mirror(x + i * dx, y + i * dy) : from.or_zero(x + i * dx, y + i * dy));
+        sum += taps[std::abs(i)] * (edge == Edge::mirror ? from.or_mirror(x + i * dx, y + i * dy)
+                                                         : from.or_zero(x + i * dx, y + i * dy));
         if (from.has(x + i * dx, y + i * dy)) inside += taps[std::abs(i)];
       }
       return edge == Edge::rescale ? sum / inside : sum;
@@ -95,14 +113,17 @@ Plain filtered(const Plain& plane, const std::vector<double>& taps, Edge edge) {
 Planes halved(const Planes& planes) {
   Planes result;
   for (const Plain& plane : planes) {
-    result.emplace_back(Size{divide_up(plane.size.width, 2), divide_up(plane.size.height, 2)}, [&](int x, int y) { return plane.bilinear(2 * x + 0.5, 2 * y + 0.5); });
+    result.emplace_back(Size{divide_up(plane.size.width, 2), divide_up(plane.size.height, 2)},
+                        [&](int x, int y) { return plane.bilinear(2 * x + 0.5, 2 * y + 0.5); });
   }
   return result;
 }
 
 Planes linear_light(const TestPicture& picture) {
   Planes light;
-  for (int c = 0; c < 3; ++c) light.emplace_back(picture.picture.format.size, [&](int x, int y) { return pixel_light(picture, x, y)[c]; });
+  for (int c = 0; c < 3; ++c)
+    light.emplace_back(picture.picture.format.size,
+                       [&](int x, int y) { return pixel_light(picture, x, y)[c]; });
   return light;
 }
 
@@ -112,7 +133,8 @@ Answer plain_ssimulacra2(Planes a, Planes b) {
     if (!scales.empty()) a = halved(a), b = halved(b);
     const Planes first = xyb(a);
     const Planes second = xyb(b);
-    scales.push_back({error_maps(first[0], second[0]), error_maps(first[1], second[1]), error_maps(first[2], second[2])});
+    scales.push_back(
+        {error_maps(first[0], second[0]), error_maps(first[1], second[1]), error_maps(first[2], second[2])});
   }
   Answer answer;
   for (const auto& scale : scales) answer.layers.push_back(each([](double) { return 0.0; }, scale[0][0]));
@@ -123,7 +145,8 @@ Answer plain_ssimulacra2(Planes a, Planes b) {
       for (int i = 0; i < 6; ++i, ++weight) {
         const Plain& map = scales[s][c][i % 3];
         e += *weight * map.norm(i < 3 ? 1 : 4);
-        answer.layers[s] = each([&](double sum, double v) { return sum + *weight * v; }, answer.layers[s], map);
+        answer.layers[s] =
+            each([&](double sum, double v) { return sum + *weight * v; }, answer.layers[s], map);
       }
     }
   }

@@ -12,7 +12,8 @@ class EachMetric : public testing::TestWithParam<Metric> {
   }
   static void check_noise(const Format& format, int step = 1, int shift = 0) {
     const Planes source = content(format);
-    expect_plain_answer(GetParam(), {format, source, step, shift}, {format, noisy(source, 0.03 * format.peak())});
+    expect_plain_answer(GetParam(), {format, source, step, shift},
+                        {format, noisy(source, 0.03 * format.peak())});
   }
 };
 
@@ -47,7 +48,8 @@ TEST_P(EachMetric, ExtremeValues) {
     expect_plain_answer(GetParam(), black, white);
     expect_plain_answer(GetParam(), black, black);
     expect_plain_answer(GetParam(), white, white);
-    expect_plain_answer(GetParam(), made([](int x, int y) { return (x + y) % 2 * 65535; }), made([](int x, int y) { return (x / 3 + y) % 2 * 65535; }));
+    expect_plain_answer(GetParam(), made([](int x, int y) { return (x + y) % 2 * 65535; }),
+                        made([](int x, int y) { return (x / 3 + y) % 2 * 65535; }));
   }
 }
 
@@ -56,7 +58,9 @@ TEST_P(EachMetric, DamageOnlyInTheRightHalfOfTenBits) {
   const Planes source = content(format);
   Planes damaged = noisy(source, 60);
   for (int p = 0; p < 3; ++p) {
-    damaged[p] = Plain(source[p].size, [&](int x, int y) { return (2 * x < source[p].size.width ? source : damaged)[p](x, y); });
+    damaged[p] = Plain(source[p].size, [&](int x, int y) {
+      return (2 * x < source[p].size.width ? source : damaged)[p](x, y);
+    });
   }
   expect_plain_answer(GetParam(), {format, source}, {format, damaged});
 }
@@ -70,7 +74,9 @@ TEST_P(EachMetric, HighDynamicRange) {
 }
 
 INSTANTIATE_TEST_SUITE_P(All, EachMetric,
-                         testing::Values(Metric::psnr, Metric::ssim, Metric::ssim_fast, Metric::ssim_block, Metric::ms_ssim, Metric::psnr_hvs, Metric::ssimulacra2, Metric::butteraugli));
+                         testing::Values(Metric::psnr, Metric::ssim, Metric::ssim_fast, Metric::ssim_block,
+                                         Metric::ms_ssim, Metric::psnr_hvs, Metric::ssimulacra2,
+                                         Metric::butteraugli));
 
 Plain distorted(const Plain& base, int kind, int severity) {
   const Plain blurred = kind == 3 ? filtered(base, gaussian(0.5 * severity, 8), Edge::mirror) : Plain();
@@ -79,7 +85,9 @@ Plain distorted(const Plain& base, int kind, int severity) {
             switch (kind) {
               case 0: return base(x, y) + 5 * severity;
               case 1: return noise(x, y);
-              case 2: return std::lerp(base(x, y), base(x / 8 * 8, y / 8 * 8), severity / 5.0) + (x / 8 + y / 8) % 2 * severity;
+              case 2:
+                return std::lerp(base(x, y), base(x / 8 * 8, y / 8 * 8), severity / 5.0) +
+                       (x / 8 + y / 8) % 2 * severity;
               case 3: return blurred(x, y);
               default: return std::floor(base(x, y) / (2 << severity)) * (2 << severity);
             }
@@ -95,7 +103,8 @@ TEST(SsimFamily, DistortionMatrix) {
                           {format.size, [](int x, int y) { return (x / 13 + y / 9) % 2 * 220 + 16; }}};
     for (int i = 0; i < 75; ++i) {
       SCOPED_TRACE("case " + std::to_string(i));
-      expect_plain_answer(metric, {format, {bases[i / 25]}}, {format, {distorted(bases[i / 25], i / 5 % 5, i % 5 + 1)}});
+      expect_plain_answer(metric, {format, {bases[i / 25]}},
+                          {format, {distorted(bases[i / 25], i / 5 % 5, i % 5 + 1)}});
     }
   }
 }
@@ -107,7 +116,9 @@ TEST(Scorer, SharingConversionsChangesNoScore) {
   for (const auto& [scorer, level] : engines()) {
     const Scores together = scorer->score({a.picture, b.picture}, {MetricSet(255), level}).scores;
     for (const MetricInfo& metric : metric_table()) {
-      EXPECT_EQ(together[metric.id], scorer->score({a.picture, b.picture}, {{metric.id}, level}).scores[metric.id]) << metric.name;
+      EXPECT_EQ(together[metric.id],
+                scorer->score({a.picture, b.picture}, {{metric.id}, level}).scores[metric.id])
+          << metric.name;
     }
   }
 }
@@ -127,7 +138,8 @@ TEST(Scorer, RandomPicturesScoreWorseWithMoreNoise) {
       for (const MetricInfo& metric : metric_table()) {
         ASSERT_EQ(scores[0].has(metric.id), large_enough(metric.id, format));
         for (int i = 0; i < 2 && scores[0].has(metric.id); ++i) {
-          EXPECT_GT((scores[i][metric.id] - scores[i + 1][metric.id]) * (metric.higher_is_better ? 1 : -1), 0) << metric.name << " at " << to_string(format.size);
+          EXPECT_GT((scores[i][metric.id] - scores[i + 1][metric.id]) * (metric.higher_is_better ? 1 : -1), 0)
+              << metric.name << " at " << to_string(format.size);
         }
       }
     }

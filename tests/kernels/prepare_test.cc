@@ -18,10 +18,13 @@ Plain codes_of(const Picture& picture, int p) {
 }
 
 std::vector<Format> colour_formats(Size size) {
-  std::vector<Format> formats = {yuv(size), yuv(size, 10, 1, 0), yuv(size, 16, 0, 0), rgb(size), grey(size, 16)};
+  std::vector<Format> formats = {yuv(size), yuv(size, 10, 1, 0), yuv(size, 16, 0, 0), rgb(size),
+                                 grey(size, 16)};
   formats.push_back({size, Family::yuv, 8, 0, 1, 1, 0.5, 0.5, {true, Matrix::bt601, Transfer::srgb}});
-  formats.push_back({size, Family::yuv, 10, 0, 1, 1, 0, 0, {false, Matrix::bt2020, Transfer::pq, kBt2020Primaries}});
-  formats.push_back({size, Family::yuv, 10, 0, 1, 1, 0, 0, {false, Matrix::bt2020, Transfer::hlg, kBt2020Primaries}});
+  formats.push_back(
+      {size, Family::yuv, 10, 0, 1, 1, 0, 0, {false, Matrix::bt2020, Transfer::pq, kBt2020Primaries}});
+  formats.push_back(
+      {size, Family::yuv, 10, 0, 1, 1, 0, 0, {false, Matrix::bt2020, Transfer::hlg, kBt2020Primaries}});
   return formats;
 }
 
@@ -43,7 +46,8 @@ TEST(Light, MatchesTheFormulasAndHalvesInLinearLight) {
       const double absolute = format.colour.hdr() ? 2e-4 : 1e-6;
       for (int c = 0; c < 3; ++c) {
         EXPECT_TRUE(close_to(expected[c], plane_of(light.plane(c), size), absolute, 2e-5)) << name(level);
-        EXPECT_TRUE(close_to(halved(expected)[c], plane_of(half.plane(c), half.size()), absolute, 2e-5)) << name(level);
+        EXPECT_TRUE(close_to(halved(expected)[c], plane_of(half.plane(c), half.size()), absolute, 2e-5))
+            << name(level);
       }
     }
   }
@@ -53,14 +57,19 @@ TEST(AreaScaler, AveragesTheAreaThatEachSampleCovers) {
   for (const auto& [from, to] : {std::pair(Size{203, 77}, Size{31, 10}), {{640, 600}, {40, 2}}}) {
     for (const int depth : {8, 10}) {
       const TestPicture picture(grey(from, depth), noisy(content(grey(from, depth)), 40));
-      const auto overlap = [](int i, int j, double scale) { return std::max(0.0, std::min(j + 1.0, (i + 1) * scale) - std::max<double>(j, i * scale)) / scale; };
+      const auto overlap = [](int i, int j, double scale) {
+        return std::max(0.0, std::min(j + 1.0, (i + 1) * scale) - std::max<double>(j, i * scale)) / scale;
+      };
       const Plain expected(to, [&, from = from, to = to](int x, int y) {
         return from.area() * Plain(from, [&](int i, int j) {
-                 return picture.codes[0](i, j) * overlap(x, i, 1.0 * from.width / to.width) * overlap(y, j, 1.0 * from.height / to.height);
-               }).mean();
+                               return picture.codes[0](i, j) * overlap(x, i, 1.0 * from.width / to.width) *
+                                      overlap(y, j, 1.0 * from.height / to.height);
+                             }).mean();
       });
       for (const Simd level : available_levels()) {
-        EXPECT_TRUE(close_to(expected, codes_of(AreaScaler().scale(picture.picture, to, depth, 1, level), 0), 0.501)) << name(level);
+        EXPECT_TRUE(
+            close_to(expected, codes_of(AreaScaler().scale(picture.picture, to, depth, 1, level), 0), 0.501))
+            << name(level);
       }
     }
   }
@@ -71,9 +80,16 @@ TEST(Converter, BicubicIsTheOneWithCOfSixTenths) {
   const TestPicture impulse(small, {Plain(small.size, [](int x, int) { return x == 16 ? 40000 : 20000; })});
   const Plain expected({66, 1}, [](int x, int) {
     const double t = std::abs((x + 0.5) / 2 - 16.5);
-    return 20000 + 20000 * (t < 1 ? (1.4 * t - 2.4) * t * t + 1 : t < 2 ? -0.6 * (t - 1) * (t - 2) * (t - 2) : 0);
+    return 20000 + 20000 * (t < 1   ? (1.4 * t - 2.4) * t * t + 1
+                            : t < 2 ? -0.6 * (t - 1) * (t - 2) * (t - 2)
+                                    : 0);
   });
-  EXPECT_TRUE(close_to(expected, codes_of(Converter().convert(impulse.picture, grey({66, 1}, 16), Scaler::bicubic, best_level()).picture(), 0), 2));
+  EXPECT_TRUE(close_to(
+      expected,
+      codes_of(
+          Converter().convert(impulse.picture, grey({66, 1}, 16), Scaler::bicubic, best_level()).picture(),
+          0),
+      2));
 }
 
 }  // namespace

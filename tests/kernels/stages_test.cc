@@ -16,7 +16,8 @@ using test::Plain;
 using Stages = std::map<std::string, Plain>;
 
 void fill(RowRing& ring, const Plain& plane) {
-  for (int y = 0; y < plane.size.height; ++y) std::copy_n(plane.values.begin() + ptrdiff_t{y} * plane.size.width, plane.size.width, ring.row(y));
+  for (int y = 0; y < plane.size.height; ++y)
+    std::copy_n(plane.values.begin() + ptrdiff_t{y} * plane.size.width, plane.size.width, ring.row(y));
 }
 
 RowRing ring_of(const Plain& plane, float outside = 0) {
@@ -28,7 +29,8 @@ RowRing ring_of(const Plain& plane, float outside = 0) {
 Plain plain_of(const RowRing& ring, Size size) {
   Plain plane;
   plane.size = size;
-  for (int y = 0; y < size.height; ++y) plane.values.insert(plane.values.end(), ring.row(y), ring.row(y) + size.width);
+  for (int y = 0; y < size.height; ++y)
+    plane.values.insert(plane.values.end(), ring.row(y), ring.row(y) + size.width);
   return plane;
 }
 
@@ -40,8 +42,11 @@ Plain blurred(const Plain& plane, float sigma) {
   RowRing scratch(size.width, kBatch, kBatch, kStripMargin);
   RowRing batch = scratch;
   for (int y = 0; y < size.height; y += kBatch) {
-    Blur<Radius>(sigma, size, true).run(from.window<Blur<Radius>::kRows>(y - Radius), y, 0, {0, round_up(size.width, N)}, scratch, batch);
-    for (int r = 0; r < std::min(kBatch, size.height - y); ++r) std::copy_n(batch.row(r), size.width, to.row(y + r));
+    Blur<Radius>(sigma, size, true)
+        .run(from.window<Blur<Radius>::kRows>(y - Radius), y, 0, {0, round_up(size.width, N)}, scratch,
+             batch);
+    for (int r = 0; r < std::min(kBatch, size.height - y); ++r)
+      std::copy_n(batch.row(r), size.width, to.row(y + r));
   }
   return plain_of(to, size);
 }
@@ -56,20 +61,23 @@ Stages run_stages(const test::Planes& light, const test::Planes& bands) {
   const auto row = [&](const char* name, int y) { return out.try_emplace(name, a).first->second.row(y); };
   const Opsin opsin(80);
   for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; x += N) {
-      const Triple own = {load(rgb[0].row(y) + x), load(rgb[1].row(y) + x), load(rgb[2].row(y) + x)};
-      const Triple xyb = opsin(own, {own[2], own[0], own[1]});
-      const V first = load(a.row(y) + x);
-      const V second = load(b.row(y) + x);
+    for (int x = 0; x < size.width; x += Wide::kLanes) {
+      const WideTriple own = {load_wide(rgb[0].row(y) + x), load_wide(rgb[1].row(y) + x),
+                              load_wide(rgb[2].row(y) + x)};
+      const WideTriple xyb = opsin(own, {own[2], own[0], own[1]});
+      const Wide first = load_wide(a.row(y) + x);
+      const Wide second = load_wide(b.row(y) + x);
       const auto near = masking.window<7>(y - 3);
       for (int c = 0; c < 3; ++c) store(xyb[c], row(std::array{"x", "y", "b"}[c], y) + x);
       store(line_input<1>(first, second), row("medium input", y) + x);
       store(line_input<4>(first, second), row("ultra input", y) + x);
-      store(line_energy<false>(a.window<9>(y - 4), x), row("sparse", y) + x);
-      store(line_energy<true>(a.window<9>(y - 4), x), row("dense", y) + x);
       store(activity(first, second), row("activity", y) + x);
       store(eroded({near[0], near[3], near[6]}, x), row("eroded", y) + x);
       store(distance(own[0], own[1], own[2]), row("distance", y) + x);
+    }
+    for (int x = 0; x < size.width; x += N) {
+      store(line_energy<false>(a.window<9>(y - 4), x), row("sparse", y) + x);
+      store(line_energy<true>(a.window<9>(y - 4), x), row("dense", y) + x);
     }
   }
 
@@ -88,7 +96,8 @@ Stages run_stages(const test::Planes& light, const test::Planes& bands) {
     }
   }
 
-  Stages stages = {{"low", blurred<kLowRadius>(bands[0], kLowSigma)}, {"high", blurred<kHighRadius>(bands[0], kHighSigma)}};
+  Stages stages = {{"low", blurred<kLowRadius>(bands[0], kLowSigma)},
+                   {"high", blurred<kHighRadius>(bands[0], kHighSigma)}};
   for (const auto& [name, ring] : out) stages[name] = plain_of(ring, size);
   return stages;
 }
@@ -115,7 +124,8 @@ TEST(Stages, MatchTheFormulas) {
       {"b", xyb[2]},
       {"low", filtered(bands[0], test::gaussian(kLowSigma, 16), Edge::rescale)},
       {"high", filtered(bands[0], test::gaussian(kHighSigma, 3), Edge::rescale)},
-      {"medium input", each([](double a, double b) { return test::line_input(1, a, b); }, bands[0], bands[1])},
+      {"medium input",
+       each([](double a, double b) { return test::line_input(1, a, b); }, bands[0], bands[1])},
       {"ultra input", each([](double a, double b) { return test::line_input(4, a, b); }, bands[0], bands[1])},
       {"sparse", test::line_energy(bands[0], false)},
       {"dense", test::line_energy(bands[0], true)},
@@ -128,7 +138,8 @@ TEST(Stages, MatchTheFormulas) {
     const auto actual = VQ_FOR_LEVEL(level, run_stages)(light, bands);
     for (const auto& [stage, plane] : expected) {
       // X is a small difference of cone responses near 100.
-      EXPECT_TRUE(test::close_to(plane, actual.at(stage), stage == "x" ? 5e-4 : 1e-5, 1e-5)) << stage << " on " << name(level);
+      EXPECT_TRUE(test::close_to(plane, actual.at(stage), stage == "x" ? 5e-4 : 1e-5, 1e-5))
+          << stage << " on " << name(level);
     }
   }
 }

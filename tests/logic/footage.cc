@@ -8,12 +8,17 @@ constexpr Size kFrameSize = {128, 96};
 // The photograph, seen from far enough to have detail everywhere.
 const Plain& scenery() {
   static const Plain whole = photograph({2268, 1512}, 0, 0)[1];
-  static const Plain plane({756, 504}, [](int x, int y) { return (whole.bilinear(3 * x + 0.5, 3 * y + 0.5) + whole.bilinear(3 * x + 1.5, 3 * y + 1.5)) / 2; });
+  static const Plain plane({756, 504}, [](int x, int y) {
+    return (whole.bilinear(3 * x + 0.5, 3 * y + 0.5) + whole.bilinear(3 * x + 1.5, 3 * y + 1.5)) / 2;
+  });
   return plane;
 }
 
 int look_of(Content content, int frame) {
-  return content == Content::doubled ? frame / 2 : content == Content::screen ? frame / 45 : content == Content::black ? 0 : frame;
+  return content == Content::doubled  ? frame / 2
+         : content == Content::screen ? frame / 45
+         : content == Content::black  ? 0
+                                      : frame;
 }
 
 Plain picture_of(Content content, int frame) {
@@ -31,7 +36,8 @@ Plain picture_of(Content content, int frame) {
     if (scene % 2 == 1) gain = std::min(1.0, (look % 50 + 3) / 15.0);
   }
   return {kFrameSize, [&](int x, int y) {
-            const bool cursor = content == Content::screen && frame / 10 % 2 == 0 && x == 60 && std::abs(y - 40) < 2;
+            const bool cursor =
+                content == Content::screen && frame / 10 % 2 == 0 && x == 60 && std::abs(y - 40) < 2;
             return cursor ? 255 : 16 + 0.8 * gain * scenery().bilinear(left + x, top + y);
           }};
 }
@@ -39,13 +45,18 @@ Plain picture_of(Content content, int frame) {
 // A fingerprint cell has only 12 of these pixels, so noise weighs as three times as much would at 480x270.
 Plain damaged(const Plain& picture, Damage damage, int frame) {
   const Plain grain = noisy({picture}, damage == Damage::noise ? 7 : 3, frame + 1)[0];
-  const auto mean = [&](int x, int y) { return (grain.bilinear(4 * x + 0.5, 4 * y + 0.5) + grain.bilinear(4 * x + 2.5, 4 * y + 0.5) + grain.bilinear(4 * x + 0.5, 4 * y + 2.5) + grain.bilinear(4 * x + 2.5, 4 * y + 2.5)) / 4; };
+  const auto mean = [&](int x, int y) {
+    return (grain.bilinear(4 * x + 0.5, 4 * y + 0.5) + grain.bilinear(4 * x + 2.5, 4 * y + 0.5) +
+            grain.bilinear(4 * x + 0.5, 4 * y + 2.5) + grain.bilinear(4 * x + 2.5, 4 * y + 2.5)) /
+           4;
+  };
   if (damage == Damage::small_rung) return {{kFrameSize.width / 4, kFrameSize.height / 4}, mean};
   return {kFrameSize, [&](int x, int y) {
             switch (damage) {
               case Damage::compression: return std::round(mean(x / 4, y / 4) / 6) * 6;
               case Damage::level_shift: return (grain(x, y) - 16) * 255 / 219 + 8;
-              case Damage::logo: return x > 100 && x < 122 && y > 6 && y < 20 ? 235.0 * (x / 3 % 2) : grain(x, y);
+              case Damage::logo:
+                return x > 100 && x < 122 && y > 6 && y < 20 ? 235.0 * (x / 3 % 2) : grain(x, y);
               default: return grain(x, y);
             }
           }};
@@ -55,7 +66,9 @@ Plain damaged(const Plain& picture, Damage damage, int frame) {
 
 Footage::Footage(Content content, Damage damage, int frames) {
   Fingerprinter printer;
-  const auto print = [&](const Plain& plane) { return std::make_shared<Fingerprint>(printer.take(TestPicture(grey(plane.size), {plane}).picture)); };
+  const auto print = [&](const Plain& plane) {
+    return std::make_shared<Fingerprint>(printer.take(TestPicture(grey(plane.size), {plane}).picture));
+  };
   for (int frame = 0; frame < frames; ++frame) {
     const Plain picture = picture_of(content, frame);
     reference.push_back(print(picture));

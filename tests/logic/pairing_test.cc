@@ -11,21 +11,31 @@ constexpr Nanos kPeriod = 40 * kMillisecond;
 constexpr int kLength = 300;
 constexpr int kForeign = -1;
 
-Frame frame_at(size_t number, Nanos time, Nanos duration, std::shared_ptr<const Fingerprint> print = nullptr) {
-  return {.number = number, .time = time, .duration = duration, .arrival = time, .bytes = 1, .print = std::move(print)};
+Frame frame_at(size_t number, Nanos time, Nanos duration,
+               std::shared_ptr<const Fingerprint> print = nullptr) {
+  return {.number = number,
+          .time = time,
+          .duration = duration,
+          .arrival = time,
+          .bytes = 1,
+          .print = std::move(print)};
 }
 
 // Feeds a file's way: the reference only while it is asked for. Returns each distorted frame's partner.
-std::vector<int> pair_up(Align align, const std::vector<Frame>& references, const std::vector<Frame>& distorted) {
+std::vector<int> pair_up(Align align, const std::vector<Frame>& references,
+                         const std::vector<Frame>& distorted) {
   const auto pairer = make_pairer(align);
   std::vector<int> partners;
   size_t next = 0;
   size_t most_held = 0;
   const auto drain = [&] {
     for (bool more = true; more;) {
-      while (const auto decision = pairer->next(0)) partners.push_back(decision->reference ? static_cast<int>(decision->reference->number) : kForeign);
+      while (const auto decision = pairer->next(0))
+        partners.push_back(decision->reference ? static_cast<int>(decision->reference->number) : kForeign);
       more = pairer->needs_reference();
-      if (more) next < references.size() ? pairer->add_reference(references[next++]) : pairer->set_reference_ended(true);
+      if (more)
+        next < references.size() ? pairer->add_reference(references[next++])
+                                 : pairer->set_reference_ended(true);
       most_held = std::max(most_held, pairer->bytes());
     }
   };
@@ -41,11 +51,14 @@ std::vector<int> pair_up(Align align, const std::vector<Frame>& references, cons
 
 TEST(TimePairing, TakesTheFrameThatIsOnScreen) {
   std::vector<Frame> references;
-  for (const Nanos begin : {10, 50, 90, 300}) references.push_back(frame_at(references.size(), begin * kMillisecond, kPeriod));
+  for (const Nanos begin : {10, 50, 90, 300})
+    references.push_back(frame_at(references.size(), begin * kMillisecond, kPeriod));
   std::vector<Frame> distorted;
-  for (const Nanos begin : {-40, 9, 30, 51, 70, 200, 300, 340}) distorted.push_back(frame_at(distorted.size(), begin * kMillisecond, kPeriod / 2));
+  for (const Nanos begin : {-40, 9, 30, 51, 70, 200, 300, 340})
+    distorted.push_back(frame_at(distorted.size(), begin * kMillisecond, kPeriod / 2));
   EXPECT_EQ(pair_up(Align::time, references, distorted), std::vector({kForeign, 0, 0, 1, 1, 2, 3, kForeign}));
-  EXPECT_EQ(pair_up(Align::index, references, distorted), std::vector({0, 1, 2, 3, kForeign, kForeign, kForeign, kForeign}));
+  EXPECT_EQ(pair_up(Align::index, references, distorted),
+            std::vector({0, 1, 2, 3, kForeign, kForeign, kForeign, kForeign}));
 }
 
 // For each distorted frame, the reference frame that it shows.
@@ -55,7 +68,8 @@ std::vector<int> edit_script(unsigned seed) {
   std::vector<int> script(seed % 4 == 0 ? between(1, 30) : 0, kForeign);
   const double rate = seed % 5 == 0 ? std::array{0.5, 1.2, 2.0}[between(0, 2)] : 1;
   for (double at = between(0, 1) * between(1, 60); at < kLength - 50;) {
-    for (int run = between(8, 40); run > 0 && at < kLength; --run, at += rate) script.push_back(static_cast<int>(at));
+    for (int run = between(8, 40); run > 0 && at < kLength; --run, at += rate)
+      script.push_back(static_cast<int>(at));
     const int length = between(10, 50);
     switch (between(0, 5)) {
       case 0: at += between(1, 3); break;
@@ -70,7 +84,9 @@ std::vector<int> edit_script(unsigned seed) {
 }
 
 std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
-  const Plain waves({64, 64}, [frame](int x, int y) { return 128 + 90 * std::sin(x / 3.0 + static_cast<double>(frame)) * std::cos(y / 2.0); });
+  const Plain waves({64, 64}, [frame](int x, int y) {
+    return 128 + 90 * std::sin(x / 3.0 + static_cast<double>(frame)) * std::cos(y / 2.0);
+  });
   return std::make_shared<Fingerprint>(Fingerprinter().take(TestPicture(grey(waves.size), {waves}).picture));
 }
 
@@ -78,10 +94,13 @@ std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
 std::vector<int> partners(const Footage& footage, const std::vector<int>& script, size_t loops = 1) {
   std::vector<Frame> references;
   std::vector<Frame> distorted;
-  for (size_t i = 0; i < loops * kLength; ++i) references.push_back(frame_at(i, std::ssize(references) * kPeriod, kPeriod, footage.reference[i % kLength]));
+  for (size_t i = 0; i < loops * kLength; ++i)
+    references.push_back(
+        frame_at(i, std::ssize(references) * kPeriod, kPeriod, footage.reference[i % kLength]));
   for (const int shown : script) {
     const auto print = shown == kForeign ? foreign_print(distorted.size()) : footage.distorted[shown];
-    distorted.push_back(frame_at(distorted.size(), 3600 * kSecond + std::ssize(distorted) * kPeriod, kPeriod, print));
+    distorted.push_back(
+        frame_at(distorted.size(), 3600 * kSecond + std::ssize(distorted) * kPeriod, kPeriod, print));
   }
   return pair_up(Align::content, references, distorted);
 }
@@ -92,10 +111,13 @@ TEST(ContentPairing, InventsNothingAndFollowsRandomEdits) {
   size_t frames = 0;
   size_t wrong = 0;
   unsigned seed = 0;
-  for (const Content content : {Content::pan, Content::scenes, Content::slow, Content::doubled, Content::screen, Content::black}) {
-    for (const Damage damage : {Damage::noise, Damage::compression, Damage::small_rung, Damage::level_shift, Damage::logo}) {
+  for (const Content content :
+       {Content::pan, Content::scenes, Content::slow, Content::doubled, Content::screen, Content::black}) {
+    for (const Damage damage :
+         {Damage::noise, Damage::compression, Damage::small_rung, Damage::level_shift, Damage::logo}) {
       const Footage footage(content, damage, kLength);
-      EXPECT_EQ(partners(footage, unedited), unedited) << "content " << static_cast<int>(content) << ", damage " << static_cast<int>(damage);
+      EXPECT_EQ(partners(footage, unedited), unedited)
+          << "content " << static_cast<int>(content) << ", damage " << static_cast<int>(damage);
       const auto look = [&](int frame) { return frame == kForeign ? kForeign : footage.looks[frame]; };
       for (int round = 0; round < 10; ++round) {
         const std::vector<int> script = edit_script(++seed);

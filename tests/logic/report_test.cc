@@ -26,10 +26,14 @@ TEST(Distribution, PercentilesStayWithinTheStatedError) {
     const double allowed = count <= Distribution::kExact ? 1e-12 : (values.back() - values.front()) / 4096;
     for (const double percent : {1, 5, 50, 95, 99}) {
       const double at = percent / 100 * static_cast<double>(count - 1);
-      EXPECT_NEAR(distribution.percentile(percent), std::lerp(values[static_cast<size_t>(at)], values[static_cast<size_t>(std::ceil(at))], at - std::floor(at)), allowed);
+      EXPECT_NEAR(distribution.percentile(percent),
+                  std::lerp(values[static_cast<size_t>(at)], values[static_cast<size_t>(std::ceil(at))],
+                            at - std::floor(at)),
+                  allowed);
     }
     const double mean = std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(count);
-    const double squares = std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / static_cast<double>(count);
+    const double squares =
+        std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / static_cast<double>(count);
     EXPECT_NEAR(distribution.mean(), mean, 1e-9);
     EXPECT_NEAR(distribution.stddev(), std::sqrt(squares - mean * mean), 1e-6);
   }
@@ -41,7 +45,8 @@ TEST(FrameLog, CsvWidensWhenAMetricIsAdded) {
   log.write(Record().add("frame", uint64_t{0}).add("timestamp", Time{kNoTime}).add("psnr", 1.5));
   log.write(Record().add("frame", uint64_t{1}).add("timestamp", Time{40}).add("ssim", 0.25));
   std::ifstream file(path);
-  EXPECT_EQ(std::string(std::istreambuf_iterator(file), {}), "frame,timestamp,psnr,ssim\n0,,1.5,\n1,40,,0.25\n");
+  EXPECT_EQ(std::string(std::istreambuf_iterator(file), {}),
+            "frame,timestamp,psnr,ssim\n0,,1.5,\n1,40,,0.25\n");
   std::remove(path.c_str());
 }
 
@@ -53,11 +58,14 @@ TEST(Parsers, ReadWhatIsDocumented) {
   EXPECT_EQ(rules[0].limit, 32.5);
   EXPECT_EQ(fields()[rules[0].field].name, "psnr-y");
   EXPECT_EQ(rules[1].kind, AlarmRule::Kind::above);
-  for (const char* text : {"psnr<nan", "psnr<", "<3", "psnr<3x", "psnr<1e999"}) EXPECT_THROW(parse_alarms(text), Error) << text;
+  for (const char* text : {"psnr<nan", "psnr<", "<3", "psnr<3x", "psnr<1e999"})
+    EXPECT_THROW(parse_alarms(text), Error) << text;
 }
 
 TEST(Parsers, GiveSaneValuesOrAnErrorForAnyText) {
-  const std::vector<std::string> pieces = {"psnr", "-y", "<", ">", ",", " ", "x", ":", ":", "0", "7", "16", "-", "99999999999", "1e", ".", "inf", "lost", "none", "\xff", {'\0'}};
+  const std::vector<std::string> pieces = {"psnr", "-y", "<",   ">",    ",",    " ",    "x",
+                                           ":",    ":",  "0",   "7",    "16",   "-",    "99999999999",
+                                           "1e",   ".",  "inf", "lost", "none", "\xff", {'\0'}};
   std::minstd_rand random(1);
   std::array<int, 3> accepted{};
   for (int round = 0; round < 20000; ++round) {
@@ -71,9 +79,15 @@ TEST(Parsers, GiveSaneValuesOrAnErrorForAnyText) {
         EXPECT_NE(std::string(error.what()).find('"'), std::string::npos);
       }
     };
-    attempt(0, [&] { return parse_size(text) == Size() || Rect(0, 0, parse_size(text)).fits({kMaxSide, kMaxSide}); });
-    attempt(1, [&] { return parse_crop(text).value_or(Rect(0, 0, {1, 1})).fits({2 * kMaxSide, 2 * kMaxSide}); });
-    attempt(2, [&] { return std::ranges::all_of(parse_alarms(text), [](const AlarmRule& rule) { return std::isfinite(rule.limit); }); });
+    attempt(0, [&] {
+      return parse_size(text) == Size() || Rect(0, 0, parse_size(text)).fits({kMaxSide, kMaxSide});
+    });
+    attempt(1,
+            [&] { return parse_crop(text).value_or(Rect(0, 0, {1, 1})).fits({2 * kMaxSide, 2 * kMaxSide}); });
+    attempt(2, [&] {
+      return std::ranges::all_of(parse_alarms(text),
+                                 [](const AlarmRule& rule) { return std::isfinite(rule.limit); });
+    });
   }
   EXPECT_GT(std::ranges::min(accepted), 1100);
 }

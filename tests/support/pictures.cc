@@ -10,16 +10,19 @@
 
 namespace vq::test {
 
-TestPicture::TestPicture(const Format& format, const Planes& values, int step, int shift) : picture{format, {}} {
+TestPicture::TestPicture(const Format& format, const Planes& values, int step, int shift)
+    : picture{format, {}} {
   const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   const ptrdiff_t bytes = format.bytes();
   for (int p = 0; p < format.planes(); ++p) {
-    codes.push_back(each([&](double v) { return std::clamp<double>(std::round(v), 0, format.peak()); }, values[p]));
+    codes.push_back(
+        each([&](double v) { return std::clamp<double>(std::round(v), 0, format.peak()); }, values[p]));
     const Size size = format.plane_size(p);
     const ptrdiff_t stride = ((size.width * step + 2) | 1) * bytes;
     const size_t used = stride * (size.height - 1) + ((size.width - 1) * step + 1) * bytes;
     const size_t mapped = (used / page + 2) * page;
-    auto* base = static_cast<uint8_t*>(mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    auto* base = static_cast<uint8_t*>(
+        mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
     memory_.emplace_back(base, [mapped](void* memory) { munmap(memory, mapped); });
     std::memset(base, 0xA5, mapped);
     mprotect(base + mapped - page, page, PROT_NONE);
@@ -35,7 +38,11 @@ TestPicture::TestPicture(const Format& format, const Planes& values, int step, i
 }
 
 Format yuv(Size size, int depth, int sub_x, int sub_y) {
-  return {.size = size, .depth = depth, .sub_x = sub_x, .sub_y = sub_y, .site_y = 0.5F * static_cast<float>(sub_y)};
+  return {.size = size,
+          .depth = depth,
+          .sub_x = sub_x,
+          .sub_y = sub_y,
+          .site_y = 0.5F * static_cast<float>(sub_y)};
 }
 
 Format rgb(Size size, int depth) {
@@ -56,7 +63,8 @@ Planes photograph(Size size, int left, int top) {
     const char* path = "/usr/share/libjxl-testdata/jxl/flower/flower.pnm";
     std::ifstream file(path, std::ios::binary);
     std::string word;
-    if (!(file >> word >> whole.width >> whole.height >> word)) throw Error(std::string(path) + " is missing: install libjxl-testdata");
+    if (!(file >> word >> whole.width >> whole.height >> word))
+      throw Error(std::string(path) + " is missing: install libjxl-testdata");
     std::string data(static_cast<size_t>(3 * whole.area()), 0);
     file.ignore().read(data.data(), std::ssize(data));
     return data;
@@ -64,7 +72,8 @@ Planes photograph(Size size, int left, int top) {
   Planes planes;
   for (int c = 0; c < 3; ++c) {
     planes.emplace_back(size, [&](int x, int y) {
-      return static_cast<uint8_t>(pixels[3 * ((top + y) % whole.height * whole.width + (left + x) % whole.width) + c]);
+      return static_cast<uint8_t>(
+          pixels[3 * ((top + y) % whole.height * whole.width + (left + x) % whole.width) + c]);
     });
   }
   return planes;
@@ -74,7 +83,8 @@ Planes content(const Format& format) {
   Planes planes;
   for (int p = 0; p < format.planes(); ++p) {
     const double contrast = format.family == Family::yuv && p > 0 ? 0.4 : 1;
-    planes.push_back(each([&](double v) { return (128 + (v - 128) * contrast) * format.peak() / 255; }, photograph(format.plane_size(p))[(p + 1) % 3]));
+    planes.push_back(each([&](double v) { return (128 + (v - 128) * contrast) * format.peak() / 255; },
+                          photograph(format.plane_size(p))[(p + 1) % 3]));
   }
   return planes;
 }
@@ -83,7 +93,8 @@ Planes noisy(const Planes& planes, double amplitude, unsigned seed) {
   std::minstd_rand random(seed);
   Planes result;
   for (const Plain& plane : planes) {
-    result.push_back(each([&](double v) { return v + amplitude * (static_cast<double>(random() % 2001) / 1000 - 1); }, plane));
+    result.push_back(each(
+        [&](double v) { return v + amplitude * (static_cast<double>(random() % 2001) / 1000 - 1); }, plane));
   }
   return result;
 }

@@ -7,7 +7,8 @@ namespace vq::test {
 
 double Fields::operator[](const std::string& name) const {
   const GValue* value = gst_structure_get_value(structure_.get(), name.c_str());
-  if (value == nullptr) throw std::runtime_error("no " + name + " in " + take_text(gst_structure_to_string(structure_.get())));
+  if (value == nullptr)
+    throw std::runtime_error("no " + name + " in " + take_text(gst_structure_to_string(structure_.get())));
   if (G_VALUE_HOLDS_BOOLEAN(value)) return g_value_get_boolean(value);
   if (G_VALUE_HOLDS_UINT64(value)) return static_cast<double>(g_value_get_uint64(value));
   if (G_VALUE_HOLDS_INT64(value)) return static_cast<double>(g_value_get_int64(value));
@@ -22,7 +23,8 @@ std::string Fields::text(const char* name) const {
 
 Pipeline::Pipeline(const std::string& description) {
   GError* error = nullptr;
-  GstElement* parsed = gst_parse_launch_full(description.c_str(), nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+  GstElement* parsed =
+      gst_parse_launch_full(description.c_str(), nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
   if (error != nullptr) throw std::runtime_error(description + ": " + own(error)->message);
   const bool whole = GST_IS_PIPELINE(parsed);
   pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(whole ? parsed : gst_pipeline_new(nullptr))));
@@ -62,7 +64,9 @@ GstElement* Pipeline::element(const std::string& name) const {
   return found.get();
 }
 
-Owned<GstPad> Pipeline::pad(const std::string& name, const char* pad) const { return own(gst_element_get_static_pad(element(name), pad)); }
+Owned<GstPad> Pipeline::pad(const std::string& name, const char* pad) const {
+  return own(gst_element_get_static_pad(element(name), pad));
+}
 
 void Pipeline::set(const std::string& name, const char* property, const std::string& value) const {
   gst_util_set_object_arg(G_OBJECT(element(name)), property, value.c_str());
@@ -72,7 +76,9 @@ void Pipeline::watch(const std::string& name, const char* pad_name, std::functio
   using See = std::function<bool(GstBuffer*)>;
   gst_pad_add_probe(
       pad(name, pad_name).get(), GST_PAD_PROBE_TYPE_BUFFER,
-      [](GstPad*, GstPadProbeInfo* info, gpointer call) { return (*static_cast<See*>(call))(GST_BUFFER(info->data)) ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP; },
+      [](GstPad*, GstPadProbeInfo* info, gpointer call) {
+        return (*static_cast<See*>(call))(GST_BUFFER(info->data)) ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
+      },
       new See(std::move(see)), [](gpointer call) { delete static_cast<See*>(call); });
 }
 
@@ -94,7 +100,9 @@ bool Pipeline::change(GstState state) {
 }
 
 bool Pipeline::seek(GstClockTime position, int flags) {
-  return gst_element_seek_simple(get(), GST_FORMAT_TIME, static_cast<GstSeekFlags>(flags | GST_SEEK_FLAG_FLUSH), static_cast<gint64>(position));
+  return gst_element_seek_simple(get(), GST_FORMAT_TIME,
+                                 static_cast<GstSeekFlags>(flags | GST_SEEK_FLAG_FLUSH),
+                                 static_cast<gint64>(position));
 }
 
 void Pipeline::wait_until(const std::function<bool()>& condition) {
@@ -127,7 +135,8 @@ Fields Pipeline::summary() const {
   if (!error().empty()) throw std::runtime_error("the pipeline failed: " + error());
   const std::vector<Fields> all = messages("vq-summary");
   for (const Fields& one : all) {
-    if (one["frames"] != one["scored"] + one["skipped"] + one["unmatched"]) throw std::runtime_error("the counts do not add up");
+    if (one["frames"] != one["scored"] + one["skipped"] + one["unmatched"])
+      throw std::runtime_error("the counts do not add up");
   }
   if (all.empty() || all.back()["final"] == 0) throw std::runtime_error("no final summary");
   return all.back();
@@ -155,7 +164,8 @@ std::vector<std::string> Pipeline::warnings() const {
 }
 
 size_t Pipeline::warned(const std::string& words) const {
-  return std::ranges::count_if(warnings(), [&](const std::string& text) { return text.find(words) != std::string::npos; });
+  return std::ranges::count_if(
+      warnings(), [&](const std::string& text) { return text.find(words) != std::string::npos; });
 }
 
 void Pipeline::forget() {

@@ -23,7 +23,9 @@ struct Plain {
   bool has(int x, int y) const { return x >= 0 && y >= 0 && x < size.width && y < size.height; }
   double operator()(int x, int y) const { return values[static_cast<size_t>(y) * size.width + x]; }
   double or_zero(int x, int y) const { return has(x, y) ? (*this)(x, y) : 0; }
-  double or_edge(int x, int y) const { return (*this)(std::clamp(x, 0, size.width - 1), std::clamp(y, 0, size.height - 1)); }
+  double or_edge(int x, int y) const {
+    return (*this)(std::clamp(x, 0, size.width - 1), std::clamp(y, 0, size.height - 1));
+  }
   double or_mirror(int x, int y) const {
     const auto fold = [](int i, int count) { return i < 0 ? -1 - i : i >= count ? 2 * count - 1 - i : i; };
     return or_edge(fold(x, size.width), fold(y, size.height));

@@ -19,10 +19,11 @@ int main(int count, char** arguments) try {
     return 0;
   }
   const bool asked = command == "--help" || command == "-h";
-  (asked ? std::cout : std::cerr) << "Usage:\n"
-                                     "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
-                                     "  gst-vq monitor [--listen HOST:PORT] PIPELINE...     serve a pipeline's scores over HTTP\n"
-                                     "Each command has its own --help.\n";
+  (asked ? std::cout : std::cerr)
+      << "Usage:\n"
+         "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
+         "  gst-vq monitor [--listen HOST:PORT] PIPELINE...     serve a pipeline's scores over HTTP\n"
+         "Each command has its own --help.\n";
   return asked ? 0 : 2;
 } catch (const std::exception& error) {
   std::cerr << "gst-vq: " << tool::printable(error.what()) << '\n';

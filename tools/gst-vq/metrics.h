@@ -5,7 +5,8 @@
 
 namespace tool {
 
-// By name: label, unit, decimals, higher-is-better, rank, best, stops and fields. Throws Failure without the plugin.
+// By name: label, unit, decimals, higher-is-better, rank, best, stops and fields. Throws Failure without the
+// plugin.
 const Json& metric_table();
 
 // The metric that has this score field, or null.

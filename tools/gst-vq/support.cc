@@ -9,19 +9,22 @@ namespace {
 
 Json value_to_json(const GValue* value) {
   if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_get_double(value);
-  if (G_VALUE_HOLDS_UINT64(value)) return g_value_get_uint64(value) == GST_CLOCK_TIME_NONE ? Json() : Json(g_value_get_uint64(value));
+  if (G_VALUE_HOLDS_UINT64(value))
+    return g_value_get_uint64(value) == GST_CLOCK_TIME_NONE ? Json() : Json(g_value_get_uint64(value));
   if (G_VALUE_HOLDS_INT64(value)) return g_value_get_int64(value);
   if (G_VALUE_HOLDS_BOOLEAN(value)) return g_value_get_boolean(value) != FALSE;
   if (G_VALUE_HOLDS_STRING(value) && g_value_get_string(value) != nullptr) return g_value_get_string(value);
   if (GST_VALUE_HOLDS_STRUCTURE(value)) return to_json(gst_value_get_structure(value));
   if (!GST_VALUE_HOLDS_ARRAY(value)) return nullptr;
   Json list = Json::array();
-  for (guint i = 0; i < gst_value_array_get_size(value); ++i) list.push_back(value_to_json(gst_value_array_get_value(value, i)));
+  for (guint i = 0; i < gst_value_array_get_size(value); ++i)
+    list.push_back(value_to_json(gst_value_array_get_value(value, i)));
   return list;
 }
 
 std::string resource(const std::string& name) {
-  g_autoptr(GBytes) bytes = g_resources_lookup_data(("/vq/" + name).c_str(), G_RESOURCE_LOOKUP_FLAGS_NONE, nullptr);
+  g_autoptr(GBytes) bytes =
+      g_resources_lookup_data(("/vq/" + name).c_str(), G_RESOURCE_LOOKUP_FLAGS_NONE, nullptr);
   return {static_cast<const char*>(g_bytes_get_data(bytes, nullptr)), g_bytes_get_size(bytes)};
 }
 
@@ -36,14 +39,16 @@ std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
 
 GstElement* add_element(GstElement* bin, const char* factory) {
   GstElement* element = gst_element_factory_make(factory, nullptr);
-  if (element == nullptr) throw Failure(std::string("the GStreamer element ") + factory + " is not installed");
+  if (element == nullptr)
+    throw Failure(std::string("the GStreamer element ") + factory + " is not installed");
   gst_bin_add(GST_BIN(bin), element);
   return element;
 }
 
 GstElement* add_chain(GstElement* bin, const std::string& description) {
   g_autoptr(GError) error = nullptr;
-  GstElement* chain = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+  GstElement* chain = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr,
+                                                          GST_PARSE_FLAG_FATAL_ERRORS, &error);
   if (error != nullptr) throw Failure(error->message);
   gst_bin_add(GST_BIN(bin), chain);
   return chain;
@@ -51,7 +56,8 @@ GstElement* add_chain(GstElement* bin, const std::string& description) {
 
 std::string problem_text(GstMessage* message) {
   g_autoptr(GError) error = nullptr;
-  (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(message, &error, nullptr);
+  (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(message, &error,
+                                                                                             nullptr);
   return error->message;
 }
 
@@ -74,21 +80,25 @@ std::string dump(const Json& value) { return value.dump(-1, ' ', false, Json::er
 
 std::string fixed(double value, int places) {
   std::array<char, 400> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
+  return {text.data(),
+          std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
 }
 
 std::string clock_text(double nanoseconds) {
   const auto hundredths = static_cast<int64_t>(std::abs(nanoseconds) / 1e7 + 0.5);
   const auto two = [](int64_t value) { return (value < 10 ? "0" : "") + std::to_string(value); };
   const int64_t minutes = hundredths / 6000;
-  return (minutes >= 60 ? std::to_string(minutes / 60) + ':' + two(minutes % 60) : std::to_string(minutes)) + ':' + two(hundredths / 100 % 60) + '.' + two(hundredths % 100);
+  return (minutes >= 60 ? std::to_string(minutes / 60) + ':' + two(minutes % 60) : std::to_string(minutes)) +
+         ':' + two(hundredths / 100 % 60) + '.' + two(hundredths % 100);
 }
 
 std::string printable(const std::string& text) {
   g_autofree gchar* valid = g_utf8_make_valid(text.c_str(), -1);
   std::string shown;
   for (const char* at = valid; *at != 0; at = g_utf8_next_char(at)) {
-    shown += g_unichar_iscntrl(g_utf8_get_char(at)) ? "?" : std::string(at, static_cast<const char*>(g_utf8_next_char(at)));
+    shown += g_unichar_iscntrl(g_utf8_get_char(at))
+                 ? "?"
+                 : std::string(at, static_cast<const char*>(g_utf8_next_char(at)));
   }
   return shown;
 }
@@ -106,8 +116,10 @@ std::string page(const std::string& name, const Json& data) {
   // Without a "<", nothing in the data can end its script element.
   std::string safe;
   for (const char c : dump(data)) safe += c == '<' ? "\\u003c" : std::string(1, c);
-  std::string html = resource(name + ".html") + "<style>" + resource("style.css") + "</style>\n<script id=\"data\" type=\"application/json\">" + safe + "</script>\n";
-  for (const std::string& script : {std::string("chart.min.js"), std::string("common.js"), name + ".js"}) html += "<script>" + resource(script) + "\n</script>\n";
+  std::string html = resource(name + ".html") + "<style>" + resource("style.css") +
+                     "</style>\n<script id=\"data\" type=\"application/json\">" + safe + "</script>\n";
+  for (const std::string& script : {std::string("chart.min.js"), std::string("common.js"), name + ".js"})
+    html += "<script>" + resource(script) + "\n</script>\n";
   return html;
 }
 

@@ -27,11 +27,13 @@ int compare(char** arguments) {
   const Gate gate(options);
   const Results results = run_comparison(options);
 
-  write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout, results);
+  write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout,
+              results);
   std::cout.flush();
-  for (const std::string& fault : {write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
-                                   write_to(options.csv, [&](std::ostream& out) { write_csv(out, results); }),
-                                   write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {
+  for (const std::string& fault :
+       {write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
+        write_to(options.csv, [&](std::ostream& out) { write_csv(out, results); }),
+        write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {
     if (!fault.empty()) throw Failure(fault);
   }
   if (results.partial) return 2;

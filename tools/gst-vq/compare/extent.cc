@@ -19,7 +19,9 @@ GstPadProbeReturn survey_buffer(GstPad* pad, GstPadProbeInfo* info, gpointer dat
   const GstClockTime time = gst_segment_to_stream_time(segment, GST_FORMAT_TIME, buffer->pts);
   Survey& survey = *static_cast<Survey*>(data);
   const std::lock_guard lock(survey.mutex);
-  if (GST_CLOCK_TIME_IS_VALID(time)) survey.end = std::max(survey.end, time + (GST_CLOCK_TIME_IS_VALID(buffer->duration) ? buffer->duration : 0));
+  if (GST_CLOCK_TIME_IS_VALID(time))
+    survey.end =
+        std::max(survey.end, time + (GST_CLOCK_TIME_IS_VALID(buffer->duration) ? buffer->duration : 0));
   return GST_PAD_PROBE_DROP;
 }
 
@@ -42,7 +44,9 @@ GstClockTime extent_of(const std::string& path) {
   g_signal_connect(parser, "pad-added", G_CALLBACK(survey_stream), &survey);
   gst_element_link(file, parser);
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
-  gst_message_unref(gst_bus_timed_pop_filtered(hold(gst_element_get_bus(pipeline.get())).get(), GST_CLOCK_TIME_NONE, static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
+  gst_message_unref(
+      gst_bus_timed_pop_filtered(hold(gst_element_get_bus(pipeline.get())).get(), GST_CLOCK_TIME_NONE,
+                                 static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
   pipeline.reset();
   return survey.end;
 }

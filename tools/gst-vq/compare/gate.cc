@@ -17,7 +17,8 @@ std::vector<std::string> match(const char* pattern, const std::string& text) {
 }  // namespace
 
 Gate::Gate(const Options& options) {
-  const std::vector<std::string> enabled = split(options.properties.contains("metrics") ? options.properties.at("metrics") : "", "+,");
+  const std::vector<std::string> enabled =
+      split(options.properties.contains("metrics") ? options.properties.at("metrics") : "", "+,");
   for (const std::string& text : split(options.fail_if, ",")) {
     const auto fail = [&](const std::string& why) { return Failure("--fail-if \"" + text + "\": " + why); };
     const auto parts = match(R"(^([\w-]+)\s*([<>]=?)\s*(-?\d*\.?\d+)$)", text);
@@ -26,7 +27,9 @@ Gate::Gate(const Options& options) {
     if (!match("^(frames|scored|skipped|unmatched|missing|repeated)$", parts[0]).empty()) continue;
     const auto score = match("^(.*)-(mean|min|max|stddev|p1|p5|median|p95|p99|global)$", parts[0]);
     const Json* metric = score.empty() ? nullptr : metric_of_field(score[0]);
-    if (metric == nullptr) throw fail("the summary has no such field; it has counts, and scores with -mean, -min, -max, -p5 and so on");
+    if (metric == nullptr)
+      throw fail(
+          "the summary has no such field; it has counts, and scores with -mean, -min, -max, -p5 and so on");
     const std::string name = (*metric)["fields"][0];
     if (std::ranges::find(enabled, name) == enabled.end()) throw fail(name + " is not in --metrics");
   }
@@ -37,10 +40,15 @@ std::vector<std::string> Gate::breaches(const Results& results) const {
   std::vector<std::string> lines;
   for (const Result& result : results.files) {
     for (const Rule& rule : rules_) {
-      if (!result.summary.contains(rule.field)) throw Failure(result.path + ": --fail-if \"" + rule.text + "\" cannot be judged: there is no " + rule.field);
+      if (!result.summary.contains(rule.field))
+        throw Failure(result.path + ": --fail-if \"" + rule.text + "\" cannot be judged: there is no " +
+                      rule.field);
       const double value = result.summary[rule.field];
-      const bool met = (rule.relation[0] == '<' ? value < rule.limit : value > rule.limit) || (rule.relation.size() > 1 && value == rule.limit);
-      if (met) lines.push_back(result.path + ": " + rule.field + " is " + dump(result.summary[rule.field]) + ", which meets --fail-if \"" + rule.text + '"');
+      const bool met = (rule.relation[0] == '<' ? value < rule.limit : value > rule.limit) ||
+                       (rule.relation.size() > 1 && value == rule.limit);
+      if (met)
+        lines.push_back(result.path + ": " + rule.field + " is " + dump(result.summary[rule.field]) +
+                        ", which meets --fail-if \"" + rule.text + '"');
     }
   }
   return lines;

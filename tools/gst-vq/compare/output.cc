@@ -10,13 +10,17 @@ using Row = std::vector<std::string>;
 std::vector<Row> rows_of(const Result& result) {
   const Json& summary = result.summary;
   const std::string rate = result.bitrate > 0 ? fixed(result.bitrate / 1000, 0) + " kb/s" : "-";
-  const std::string scored = dump(summary["scored"]) + (summary["scored"] != summary["frames"] ? " of " + dump(summary["frames"]) : "");
+  const std::string scored = dump(summary["scored"]) +
+                             (summary["scored"] != summary["frames"] ? " of " + dump(summary["frames"]) : "");
   std::vector<Row> rows;
   for (const std::string& name : result.metrics()) {
     const Json& metric = metric_table()[name];
     const bool higher = metric["higher-is-better"];
-    const auto statistic = [&](const char* suffix) { return fixed(summary[name + suffix], metric["decimals"]); };
-    rows.push_back({"", "", "", metric["label"], statistic("-mean"), statistic(higher ? "-p5" : "-p95"), statistic(higher ? "-min" : "-max"), dump(summary[name + "-worst-frame"])});
+    const auto statistic = [&](const char* suffix) {
+      return fixed(summary[name + suffix], metric["decimals"]);
+    };
+    rows.push_back({"", "", "", metric["label"], statistic("-mean"), statistic(higher ? "-p5" : "-p95"),
+                    statistic(higher ? "-min" : "-max"), dump(summary[name + "-worst-frame"])});
   }
   if (rows.empty()) rows.emplace_back(8, "-");
   std::tie(rows[0][0], rows[0][1], rows[0][2]) = std::tuple(printable(result.path), rate, scored);
@@ -44,7 +48,10 @@ void write_table(std::ostream& out, const Results& results) {
   std::vector<Row> rows = {{"File", "Bitrate", "Frames", "Metric", "Mean", "Worst 5%", "Worst", "At frame"}};
   for (const Result& result : results.files) std::ranges::move(rows_of(result), std::back_inserter(rows));
   std::vector<size_t> widths(rows[0].size());
-  for (const Row& row : rows) std::ranges::transform(row, widths, widths.begin(), [](const std::string& cell, size_t width) { return std::max(width, width_of(cell)); });
+  for (const Row& row : rows)
+    std::ranges::transform(row, widths, widths.begin(), [](const std::string& cell, size_t width) {
+      return std::max(width, width_of(cell));
+    });
   for (const Row& row : rows) {
     for (size_t i = 0; i < row.size(); ++i) {
       const std::string padding(widths[i] - width_of(row[i]), ' ');
@@ -66,12 +73,19 @@ void write_json(std::ostream& out, const Results& results) {
     const std::string text = dump(object);
     return text.substr(0, text.size() - 1);
   };
-  out << unclosed({{"version", 1}, {"reference", results.reference}, {"partial", results.partial}}) << ",\"results\":[";
+  out << unclosed({{"version", 1}, {"reference", results.reference}, {"partial", results.partial}})
+      << ",\"results\":[";
   for (const Result& result : results.files) {
     const Json bitrate = result.bitrate > 0 ? Json(std::llround(result.bitrate)) : Json();
     out << (&result == results.files.data() ? "\n" : ",\n")
-        << unclosed({{"distorted", result.path}, {"bitrate", bitrate}, {"summary", result.summary}, {"alignment", result.events}, {"warnings", result.warnings}}) << ",\"frames\":[";
-    for (size_t i = 0; i < result.frames.size(); ++i) out << (i > 0 ? ",\n" : "\n") << dump(result.frames.row(i));
+        << unclosed({{"distorted", result.path},
+                     {"bitrate", bitrate},
+                     {"summary", result.summary},
+                     {"alignment", result.events},
+                     {"warnings", result.warnings}})
+        << ",\"frames\":[";
+    for (size_t i = 0; i < result.frames.size(); ++i)
+      out << (i > 0 ? ",\n" : "\n") << dump(result.frames.row(i));
     out << "]}";
   }
   out << "]}\n";

@@ -23,11 +23,13 @@ class Progress {
     if (!terminal_ || now - shown_ < G_USEC_PER_SEC / 10) return;
     shown_ = now;
     const double seconds = static_cast<double>(now - began_) / G_USEC_PER_SEC;
-    std::string line = std::to_string(frames) + " frames, " + fixed(static_cast<double>(frames) / seconds, 1) + " fps";
+    std::string line =
+        std::to_string(frames) + " frames, " + fixed(static_cast<double>(frames) / seconds, 1) + " fps";
     if (share > 0) {
       const auto done = static_cast<size_t>(share * kWidth);
       const std::string left = clock_text(1e9 * seconds * (1 - share) / share);
-      line = '[' + std::string(done, '#') + std::string(kWidth - done, '.') + "] " + fixed(100 * share, 0) + "%  " + line + ", " + left.substr(0, left.size() - 3) + " left";
+      line = '[' + std::string(done, '#') + std::string(kWidth - done, '.') + "] " + fixed(100 * share, 0) +
+             "%  " + line + ", " + left.substr(0, left.size() - 3) + " left";
     }
     std::cerr << '\r' << line << "\033[K" << std::flush;
   }

@@ -14,13 +14,14 @@ constexpr size_t kBins = 40;
 constexpr size_t kWorstFrames = 3;
 constexpr size_t kEvents = 200;
 
-double seconds_at(const Frames& frames, size_t row) {
-  const double time = frames.at("stream-time", row);
-  return std::isnan(time) ? frames.at("frame", row) / 25 : time / 1e9;
+double seconds_at(const Result& result, size_t row) {
+  const double time = result.frames.at("stream-time", row) - result.origin;
+  return std::isnan(time) ? result.frames.at("frame", row) / 25 : time / 1e9;
 }
 
 // The time, the mean and the worst score of each run of frames.
-Json series(const Frames& frames, const std::string& metric) {
+Json series(const Result& result, const std::string& metric) {
+  const Frames& frames = result.frames;
   const bool higher = metric_table()[metric]["higher-is-better"];
   const size_t run = (frames.size() + kPoints - 1) / kPoints;
   Json points = Json::array();
@@ -30,7 +31,9 @@ Json series(const Frames& frames, const std::string& metric) {
       if (const double score = frames.at(metric, row); !std::isnan(score)) scores.push_back(score);
     }
     if (scores.empty()) continue;
-    points.push_back({seconds_at(frames, first), std::reduce(scores.begin(), scores.end()) / static_cast<double>(scores.size()), higher ? std::ranges::min(scores) : std::ranges::max(scores)});
+    points.push_back({seconds_at(result, first),
+                      std::reduce(scores.begin(), scores.end()) / static_cast<double>(scores.size()),
+                      higher ? std::ranges::min(scores) : std::ranges::max(scores)});
   }
   return points;
 }
@@ -46,7 +49,8 @@ Json histogram(const Results& results, const Frames& frames, const std::string& 
   const double width = std::max(high - low, 1e-3) / kBins;
   std::vector<size_t> counts(kBins);
   for (size_t row = 0; row < frames.size(); ++row) {
-    if (const double score = frames.at(metric, row); !std::isnan(score)) ++counts[std::min(static_cast<size_t>((score - low) / width), kBins - 1)];
+    if (const double score = frames.at(metric, row); !std::isnan(score))
+      ++counts[std::min(static_cast<size_t>((score - low) / width), kBins - 1)];
   }
   return {{"low", low}, {"width", width}, {"counts", counts}};
 }
@@ -57,13 +61,17 @@ Json worst_frames(const Result& result, const std::string& metric, const Options
   const double sign = metric_table()[metric]["higher-is-better"] == true ? 1 : -1;
   std::vector<std::pair<double, size_t>> ranking;
   for (size_t row = 0; row < frames.size(); ++row) {
-    if (const double score = frames.at(metric, row); !std::isnan(score)) ranking.emplace_back(sign * score, row);
+    if (const double score = frames.at(metric, row); !std::isnan(score))
+      ranking.emplace_back(sign * score, row);
   }
   Json worst = Json::array();
   while (!ranking.empty() && worst.size() < kWorstFrames) {
     const size_t row = std::ranges::min(ranking).second;
-    std::erase_if(ranking, [&](const auto& other) { return std::abs(seconds_at(frames, other.second) - seconds_at(frames, row)) < 1; });
+    std::erase_if(ranking, [&](const auto& other) {
+      return std::abs(seconds_at(result, other.second) - seconds_at(result, row)) < 1;
+    });
     Json frame = frames.row(row);
+    frame["seconds"] = seconds_at(result, row);
     try {
       frame["pictures"] = snapshot(options, result.path, frames.row(row), metric);
     } catch (const Failure& failure) {
@@ -79,12 +87,20 @@ Json worst_frames(const Result& result, const std::string& metric, const Options
 void write_report(std::ostream& out, const Results& results, const Options& options) {
   Json data = {{"reference", results.reference}, {"partial", results.partial}, {"metrics", metric_table()}};
   for (const Result& result : results.files) {
-    Json file = {{"path", result.path}, {"bitrate", result.bitrate}, {"summary", result.summary}, {"warnings", result.warnings},
-                 {"remarks", remarks(results, result, kEvents)}, {"charts", Json::object()}, {"worst", Json::array()}};
+    Json file = {{"path", result.path},
+                 {"bitrate", result.bitrate},
+                 {"summary", result.summary},
+                 {"warnings", result.warnings},
+                 {"remarks", remarks(results, result, kEvents)},
+                 {"charts", Json::object()},
+                 {"worst", Json::array()}};
     const std::vector<std::string> metrics = result.metrics();
-    for (const std::string& metric : metrics) file["charts"][metric] = {{"series", series(result.frames, metric)}, {"histogram", histogram(results, result.frames, metric)}};
+    for (const std::string& metric : metrics)
+      file["charts"][metric] = {{"series", series(result, metric)},
+                                {"histogram", histogram(results, result.frames, metric)}};
     if (!metrics.empty()) {
-      const std::string lead = std::ranges::max(metrics, {}, [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
+      const std::string lead = std::ranges::max(
+          metrics, {}, [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
       file["lead"] = lead;
       file["worst"] = worst_frames(result, lead, options);
     }

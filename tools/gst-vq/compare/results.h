@@ -27,6 +27,7 @@ class Frames {
 
 struct Result {
   std::string path;
+  double origin = 0;  // the stream time of the first frame
   double bitrate = 0;
   Json summary;
   Frames frames;
@@ -39,6 +40,7 @@ struct Result {
 
 struct Results {
   std::string reference;
+  double origin = 0;
   std::vector<Result> files;
   bool partial = false;  // interrupted
   bool ranged = false;

@@ -23,6 +23,7 @@ class Comparison {
     results_ = {.reference = options.reference, .ranged = options.start > 0 || options.duration};
     if (options.duration) stop_ = options.start + *options.duration;
     reference_.open(pipeline(), options);
+    results_.origin = static_cast<double>(reference_.origin());
     GstElement* tee = add_element(pipeline(), "tee");
     gst_element_link(reference_.output(), tee);
     for (const std::string& path : options.distorted) add_branch(path, tee);
@@ -39,7 +40,8 @@ class Comparison {
     for (bool ended = false; !ended;) {
       g_autoptr(GstMessage) message = gst_bus_timed_pop(bus.get(), 100 * GST_MSECOND);
       ended = message != nullptr && !handle(message);
-      if (interrupted != 0 && !std::exchange(results_.partial, true)) std::ranges::for_each(sources_, &Source::cut_short);
+      if (interrupted != 0 && !std::exchange(results_.partial, true))
+        std::ranges::for_each(sources_, &Source::cut_short);
       show_progress();
     }
     gst_element_set_state(pipeline(), GST_STATE_NULL);
@@ -58,27 +60,32 @@ class Comparison {
     Source& source = sources_.emplace_back(path);
     source.open(pipeline(), options_);
     GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
-    gst_util_set_object_arg(G_OBJECT(compare), "align", source.is_image() && reference_.is_image() ? "index" : "content");
+    gst_util_set_object_arg(G_OBJECT(compare), "align",
+                            source.is_image() && reference_.is_image() ? "index" : "content");
     options_.configure(compare);
     GstElement* queue = add_chain(pipeline(), "queue max-size-buffers=2 max-size-bytes=0 max-size-time=0");
     gst_element_link(tee, queue);
     gst_element_link_pads(queue, "src", compare, "reference");
     gst_element_link_pads(source.output(), "src", compare, "distorted");
-    gst_element_link_pads(compare, "src", add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
+    gst_element_link_pads(compare, "src",
+                          add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
     if (const std::string video = options_.heatmap_path(results_.files.size()); !video.empty()) {
-      GstElement* writer = add_chain(pipeline(),
-                                     "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! x264enc pass=qual quantizer=18 "
-                                     "bitrate=200000 speed-preset=veryfast ! mp4mux ! filesink name=file async=false");
+      GstElement* writer =
+          add_chain(pipeline(),
+                    "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
+                    "x264enc pass=qual quantizer=18 "
+                    "bitrate=200000 speed-preset=veryfast ! mp4mux ! filesink name=file async=false");
       gst_child_proxy_set(GST_CHILD_PROXY(writer), "file::location", video.c_str(), nullptr);
       gst_element_link_pads(compare, "heatmap", writer, "sink");
     }
-    results_.files.push_back({path});
+    results_.files.push_back({path, static_cast<double>(source.origin())});
   }
 
   // Pairing by content gets the reference from a search window earlier until one later.
   void select_range() {
     guint64 margin = 0;
-    if (!options_.properties.contains("align") || options_.properties.at("align") == "content") g_object_get(compares_[0], "search-window", &margin, nullptr);
+    if (!options_.properties.contains("align") || options_.properties.at("align") == "content")
+      g_object_get(compares_[0], "search-window", &margin, nullptr);
     const GstClockTime lead = std::min<GstClockTime>(margin, options_.start);
     for (GstElement* compare : compares_) {
       gint64 offset = 0;
@@ -86,8 +93,10 @@ class Comparison {
       g_object_set(compare, "offset", offset + static_cast<gint64>(lead), nullptr);
     }
     const auto seek = [](Source& source, GstClockTime start, std::optional<GstClockTime> stop) {
-      if (const auto length = source.duration(); length && start >= *length) throw source.failure("--start lies beyond its end at " + clock_text(static_cast<double>(*length)));
-      if (!source.seek(start, stop)) throw source.failure("it cannot seek, which --start and --duration need");
+      if (const auto length = source.duration(); length && start >= *length)
+        throw source.failure("--start lies beyond its end at " + clock_text(static_cast<double>(*length)));
+      if (!source.seek(start, stop))
+        throw source.failure("it cannot seek, which --start and --duration need");
     };
     for (Source& source : sources_) seek(source, options_.start, stop_);
     seek(reference_, options_.start - lead, stop_ ? std::optional(*stop_ + margin) : std::nullopt);
@@ -95,12 +104,18 @@ class Comparison {
 
   // False at the end.
   bool handle(GstMessage* message) {
-    const size_t index = std::ranges::find(compares_, message->src, [](GstElement* element) { return GST_OBJECT(element); }) - compares_.begin();
-    const Source* source = index < sources_.size() ? &sources_[index] : reference_.holds(message->src) ? &reference_ : nullptr;
+    const size_t index =
+        std::ranges::find(compares_, message->src, [](GstElement* element) { return GST_OBJECT(element); }) -
+        compares_.begin();
+    const Source* source = index < sources_.size()          ? &sources_[index]
+                           : reference_.holds(message->src) ? &reference_
+                                                            : nullptr;
     for (const Source& candidate : sources_) source = candidate.holds(message->src) ? &candidate : source;
     const std::string subject = source != nullptr ? source->path() + ": " : "";
 
-    if (message->type == GST_MESSAGE_ERROR) throw source != nullptr && source->holds(message->src) ? source->failure(message) : Failure(subject + problem_text(message));
+    if (message->type == GST_MESSAGE_ERROR)
+      throw source != nullptr && source->holds(message->src) ? source->failure(message)
+                                                             : Failure(subject + problem_text(message));
     if (message->type == GST_MESSAGE_WARNING) warn(subject, problem_text(message), index);
     if (message->type == GST_MESSAGE_ELEMENT && index < compares_.size()) {
       const GstStructure* fields = gst_message_get_structure(message);
@@ -110,7 +125,10 @@ class Comparison {
       if (gst_structure_has_name(fields, "vq-summary")) result.summary = to_json(fields);
       if (gst_structure_has_name(fields, "vq-alarm")) {
         const Json alarm = to_json(fields);
-        warn(subject, "The alarm " + dump(alarm["rule"]) + (alarm["active"] == true ? " is raised" : " is cleared") + " at frame " + dump(alarm["frame"]) + ".", index);
+        warn(subject,
+             "The alarm " + dump(alarm["rule"]) + (alarm["active"] == true ? " is raised" : " is cleared") +
+                 " at frame " + dump(alarm["frame"]) + ".",
+             index);
       }
     }
     return message->type != GST_MESSAGE_EOS;
@@ -128,8 +146,11 @@ class Comparison {
     double share = 1;
     for (size_t i = 0; i < sources_.size(); ++i) {
       frames += results_.files[i].frames.size();
-      const auto from_start = [&](GstClockTime time) { return static_cast<double>(time) - static_cast<double>(options_.start); };
-      const double length = from_start(std::min(sources_[i].duration().value_or(0), stop_.value_or(GST_CLOCK_TIME_NONE)));
+      const auto from_start = [&](GstClockTime time) {
+        return static_cast<double>(time) - static_cast<double>(options_.start);
+      };
+      const double length =
+          from_start(std::min(sources_[i].duration().value_or(0), stop_.value_or(GST_CLOCK_TIME_NONE)));
       share = std::min(share, length > 0 ? from_start(sources_[i].position()) / length : 0);
     }
     progress_.show(frames, share);
@@ -143,7 +164,8 @@ class Comparison {
   Results results_;
   std::string last_warning_;
   Progress progress_;
-  std::shared_ptr<GstElement> pipeline_ = hold_pipeline(gst_pipeline_new(nullptr));  // last, so that it stops first
+  std::shared_ptr<GstElement> pipeline_ =
+      hold_pipeline(gst_pipeline_new(nullptr));  // last, so that it stops first
 };
 
 }  // namespace

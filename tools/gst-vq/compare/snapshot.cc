@@ -18,19 +18,25 @@ Sample pull(GstElement* sink) {
 }
 
 // By its time if it has one, else by its number.
-Sample find_frame(const std::string& path, const Options& options, const Json& time, uint64_t number, bool by_seeking) {
+Sample find_frame(const std::string& path, const Options& options, const Json& time, uint64_t number,
+                  bool by_seeking) {
   Source source(path);
   const auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
   source.open(pipeline.get(), options);
   GstElement* sink = add_element(pipeline.get(), "appsink");
   g_object_set(sink, "sync", FALSE, "async", FALSE, "max-buffers", 1, nullptr);
   gst_element_link(source.output(), sink);
-  if (by_seeking && !time.is_null() && time > GST_SECOND) source.seek(time.get<GstClockTime>() - GST_SECOND, std::nullopt);
+  if (by_seeking && !time.is_null() && time > source.origin() + GST_SECOND)
+    source.seek(time.get<GstClockTime>() - source.origin() - GST_SECOND, std::nullopt);
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
   source.release();
   for (uint64_t count = 0;; ++count) {
     Sample sample = pull(sink);
-    if (time.is_null() ? count == number : gst_segment_to_stream_time(gst_sample_get_segment(sample.get()), GST_FORMAT_TIME, gst_sample_get_buffer(sample.get())->pts) + GST_MSECOND / 2 >= time) {
+    if (time.is_null() ? count == number
+                       : gst_segment_to_stream_time(gst_sample_get_segment(sample.get()), GST_FORMAT_TIME,
+                                                    gst_sample_get_buffer(sample.get())->pts) +
+                                 GST_MSECOND / 2 >=
+                             time) {
       return sample;
     }
   }
@@ -48,16 +54,22 @@ std::string data_url(const Sample& picture, const std::string& type) {
 }
 
 // The element itself draws all three, so that they are cropped and scaled as they were compared.
-Json render(const Options& options, const std::array<Sample, 2>& pair, const std::string& metric, double score) {
+Json render(const Options& options, const std::array<Sample, 2>& pair, const std::string& metric,
+            double score) {
   int width = 0;
   gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(pair[0].get()), 0), "width", &width);
   const auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
-  GstElement* bin = add_chain(pipeline.get(), "vqcompare name=vq ! fakesink async=false appsrc name=reference format=time ! vq.reference appsrc name=distorted format=time ! vq.distorted "
-                                              "vq.heatmap ! video/x-raw,format=BGRx,width=" + std::to_string(width) + " ! appsink name=sink sync=false async=false");
+  GstElement* bin = add_chain(pipeline.get(),
+                              "vqcompare name=vq ! fakesink async=false appsrc name=reference format=time ! "
+                              "vq.reference appsrc name=distorted format=time ! vq.distorted "
+                              "vq.heatmap ! video/x-raw,format=BGRx,width=" +
+                                  std::to_string(width) + " ! appsink name=sink sync=false async=false");
   const auto element = [&](const char* name) { return hold(gst_bin_get_by_name(GST_BIN(bin), name)).get(); };
   Options own = options;
   for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom"}) own.properties.erase(name);
-  for (const auto& [name, value] : {std::pair("metrics", metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}}) own.properties[name] = value;
+  for (const auto& [name, value] :
+       {std::pair("metrics", metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
+    own.properties[name] = value;
   own.configure(element("vq"));
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
 
@@ -67,7 +79,9 @@ Json render(const Options& options, const std::array<Sample, 2>& pair, const std
     gst_util_set_object_arg(G_OBJECT(element("vq")), "annotations", view == "heatmap" ? "legend" : "none");
     g_object_set(element("vq"), "split-position", view == "reference" ? 1.0 : 0.0, nullptr);
     GstFlowReturn flow = GST_FLOW_OK;
-    for (int side = 0; side < 2; ++side) g_signal_emit_by_name(element(side == 0 ? "reference" : "distorted"), "push-sample", pair[side].get(), &flow);
+    for (int side = 0; side < 2; ++side)
+      g_signal_emit_by_name(element(side == 0 ? "reference" : "distorted"), "push-sample", pair[side].get(),
+                            &flow);
     const Sample picture = pull(element("sink"));
     if (structure_property(element("vq"), "stats")[metric + "-min"] != score) return nullptr;
     // What is to be inspected for damage must not get any more.
@@ -78,11 +92,14 @@ Json render(const Options& options, const std::array<Sample, 2>& pair, const std
 
 }  // namespace
 
-Json snapshot(const Options& options, const std::string& distorted, const Json& frame, const std::string& metric) {
+Json snapshot(const Options& options, const std::string& distorted, const Json& frame,
+              const std::string& metric) {
   for (const bool by_seeking : {true, false}) {
     try {
-      const std::array pair = {find_frame(options.reference, options, frame["reference-stream-time"], frame["reference-frame"], by_seeking),
-                               find_frame(distorted, options, frame["stream-time"], frame["frame"], by_seeking)};
+      const std::array pair = {
+          find_frame(options.reference, options, frame["reference-stream-time"], frame["reference-frame"],
+                     by_seeking),
+          find_frame(distorted, options, frame["stream-time"], frame["frame"], by_seeking)};
       if (Json pictures = render(options, pair, metric, frame[metric]); !pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;

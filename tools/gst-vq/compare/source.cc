@@ -11,10 +11,14 @@
 namespace tool {
 namespace {
 
-std::string media_of(const GstCaps* caps) { return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : ""; }
+std::string media_of(const GstCaps* caps) {
+  return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : "";
+}
 
 bool is_raw_file(const std::string& path) {
-  return g_regex_match_simple(R"(\.(yuv|raw|rgb)$)", path.c_str(), static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW), GRegexMatchFlags{});
+  return g_regex_match_simple(R"(\.(yuv|raw|rgb)$)", path.c_str(),
+                              static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW),
+                              GRegexMatchFlags{});
 }
 
 // Files have no padding, whereas GStreamer rounds rows up. Returns the size of a frame.
@@ -28,7 +32,8 @@ gsize describe_tight_planes(const GstVideoInfo& info, GstElement* parser) {
     gsize rows = 0;
     for (guint c = 0; c < info.finfo->n_components; ++c) {
       if (info.finfo->plane[c] != p) continue;
-      stride = std::max<gsize>(stride, static_cast<gsize>(GST_VIDEO_INFO_COMP_WIDTH(&info, c)) * info.finfo->pixel_stride[c]);
+      stride = std::max<gsize>(
+          stride, static_cast<gsize>(GST_VIDEO_INFO_COMP_WIDTH(&info, c)) * info.finfo->pixel_stride[c]);
       rows = GST_VIDEO_INFO_COMP_HEIGHT(&info, c);
     }
     strides += (p > 0 ? "," : "") + std::to_string(stride);
@@ -62,20 +67,43 @@ void Source::open(GstElement* pipeline, const Options& options) {
   pad_ = gst_ghost_pad_new("src", hold(gst_element_get_static_pad(filter_, "src")).get());
   gst_element_add_pad(bin_, pad_);
 
-  const auto hold_back = [](GstPad*, GstPadProbeInfo*, gpointer self) {
-    static_cast<Source*>(self)->ready_ = true;
+  const auto hold_back = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+    Source& self = *static_cast<Source*>(data);
+    if (!self.ready_) self.origin_ = self.stream_time(GST_BUFFER(info->data)).value_or(0);
+    self.ready_ = true;
     return GST_PAD_PROBE_OK;
   };
-  block_ = gst_pad_add_probe(pad_, static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER), hold_back, this, nullptr);
-  const auto observe = [](GstPad*, GstPadProbeInfo* info, gpointer self) { return static_cast<Source*>(self)->on_output(info); };
+  block_ = gst_pad_add_probe(
+      pad_, static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER), hold_back,
+      this, nullptr);
+  const auto observe = [](GstPad*, GstPadProbeInfo* info, gpointer self) {
+    return static_cast<Source*>(self)->on_output(info);
+  };
   gst_pad_add_probe(pad_, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, observe, this, nullptr);
   wait_for_first_frame(pipeline);
 
-  if (gint64 length = 0; !image_ && gst_pad_query_duration(pad_, GST_FORMAT_TIME, &length) && length > 0) duration_ = length;
+  if (gint64 length = 0; !image_ && gst_pad_query_duration(pad_, GST_FORMAT_TIME, &length) && length > 0)
+    duration_ = length;
+  if (image_) tag_as_srgb(pipeline);
   if (is_rotated()) {
-    output_ = add_chain(pipeline, "videoconvert dither=none ! videoflip video-direction=auto");
-    gst_element_link(bin_, output_);
+    append(add_chain(pipeline, "videoconvert dither=none ! videoflip video-direction=auto"));
   }
+}
+
+void Source::append(GstElement* element) { gst_element_link(std::exchange(output_, element), element); }
+
+// Image decoders leave the curve and the primaries open, or fill in those of video.
+void Source::tag_as_srgb(GstElement* pipeline) {
+  GstVideoInfo info;
+  g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad_);
+  if (!gst_video_info_from_caps(&info, caps)) return;
+  info.colorimetry.transfer = GST_VIDEO_TRANSFER_SRGB;
+  info.colorimetry.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
+  g_autofree gchar* colorimetry = gst_video_colorimetry_to_string(&info.colorimetry);
+  g_autoptr(GstCaps) tag =
+      gst_caps_new_simple("video/x-raw", "colorimetry", G_TYPE_STRING, colorimetry, nullptr);
+  append(add_element(pipeline, "capssetter"));
+  g_object_set(output_, "caps", tag, nullptr);
 }
 
 GstElement* Source::add_raw_parser(const Options& options) {
@@ -83,16 +111,19 @@ GstElement* Source::add_raw_parser(const Options& options) {
   const std::vector<std::string> sides = split(options.raw_size, "x");
   std::array<guint64, 2> size{};
   for (size_t i = 0; i < 2; ++i) {
-    if (sides.size() != 2 || !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, 16384, &size[i], nullptr)) throw Failure("--size: \"" + options.raw_size + "\" is not WxH");
+    if (sides.size() != 2 || !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, 16384, &size[i], nullptr))
+      throw Failure("--size: \"" + options.raw_size + "\" is not WxH");
   }
   GstVideoInfo info;
   const GstVideoFormat format = gst_video_format_from_string(options.raw_format.c_str());
   if (format <= GST_VIDEO_FORMAT_ENCODED || !gst_video_info_set_format(&info, format, size[0], size[1])) {
-    throw Failure("--format: \"" + options.raw_format + "\" is not a GStreamer format such as I420, NV12, Y444 or I420_10LE");
+    throw Failure("--format: \"" + options.raw_format +
+                  "\" is not a GStreamer format such as I420, NV12, Y444 or I420_10LE");
   }
   g_auto(GValue) rate = G_VALUE_INIT;
   g_value_init(&rate, GST_TYPE_FRACTION);
-  if (!gst_value_deserialize(&rate, options.raw_rate.c_str()) || gst_value_get_fraction_numerator(&rate) <= 0) {
+  if (!gst_value_deserialize(&rate, options.raw_rate.c_str()) ||
+      gst_value_get_fraction_numerator(&rate) <= 0) {
     throw Failure("--rate: \"" + options.raw_rate + "\" is not a rate such as 25 or 30000/1001");
   }
   GstElement* parser = add_element(bin_, "rawvideoparse");
@@ -101,11 +132,14 @@ GstElement* Source::add_raw_parser(const Options& options) {
   const gsize frame = describe_tight_planes(info, parser);
   g_object_set(parser, "frame-size", static_cast<guint>(frame), nullptr);
   if (std::filesystem::file_size(path_) % frame != 0) {
-    throw failure("it is truncated, or not " + options.raw_size + " " + options.raw_format + ": its size is no multiple of " + std::to_string(frame) + " bytes");
+    throw failure("it is truncated, or not " + options.raw_size + " " + options.raw_format +
+                  ": its size is no multiple of " + std::to_string(frame) + " bytes");
   }
   // A raw file says nothing of its colours, so the parser's guesses must not pass for tags.
   GstElement* untag = add_element(bin_, "capssetter");
-  g_autoptr(GstCaps) caps = gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, info.finfo->name, "width", G_TYPE_INT, info.width, "height", G_TYPE_INT, info.height, nullptr);
+  g_autoptr(GstCaps) caps =
+      gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, info.finfo->name, "width", G_TYPE_INT,
+                          info.width, "height", G_TYPE_INT, info.height, nullptr);
   gst_caps_set_value(caps, "framerate", &rate);
   g_object_set(untag, "caps", caps, "replace", TRUE, nullptr);
   gst_element_link_many(parser, untag, filter_, nullptr);
@@ -114,32 +148,52 @@ GstElement* Source::add_raw_parser(const Options& options) {
 
 GstElement* Source::add_decoder() {
   GstElement* decoder = add_element(bin_, "decodebin");
-  connect(decoder, "autoplug-continue", [](GstElement*, GstPad* pad, GstCaps* caps, Source* self) -> gboolean {
-    const std::string media = media_of(caps);
-    if (media.starts_with("image/") && g_str_equal(GST_OBJECT_NAME(GST_OBJECT_PARENT(pad)), "typefind")) self->image_ = true;
-    return !media.starts_with("audio/") && !media.starts_with("text/") && !media.starts_with("subpicture/");
-  }, this);
-  connect(decoder, "unknown-type", [](GstElement*, GstPad*, GstCaps* caps, Source* self) {
-    if (!media_of(caps).starts_with("video/") && !media_of(caps).starts_with("image/")) return;
-    g_autofree gchar* codec = gst_pb_utils_get_codec_description(caps);
-    self->note("no GStreamer plugin for " + (codec != nullptr ? std::string(codec) : media_of(caps)) + " is installed");
-  }, this);
-  connect(decoder, "pad-added", [](GstElement*, GstPad* pad, Source* self) {
-    g_autoptr(GstCaps) caps = gst_pad_query_caps(pad, nullptr);
-    if (media_of(caps) == "video/x-raw") gst_pad_link(pad, hold(gst_element_get_static_pad(self->filter_, "sink")).get());
-  }, this);
-  connect(decoder, "no-more-pads", [](GstElement*, Source* self) {
-    if (!gst_pad_is_linked(hold(gst_element_get_static_pad(self->filter_, "sink")).get())) self->note("it has no video");
-  }, this);
-  connect(decoder, "element-added", [](GstElement*, GstElement* element, Source* self) {
-    if (!GST_IS_VIDEO_DECODER(element)) return;
-    const auto count = [](GstPad*, GstPadProbeInfo* info, gpointer source) {
-      static_cast<Source*>(source)->coded_bytes_ += gst_buffer_get_size(GST_BUFFER(info->data));
-      ++static_cast<Source*>(source)->coded_frames_;
-      return GST_PAD_PROBE_OK;
-    };
-    gst_pad_add_probe(GST_VIDEO_DECODER_SINK_PAD(element), GST_PAD_PROBE_TYPE_BUFFER, count, self, nullptr);
-  }, this);
+  connect(
+      decoder, "autoplug-continue",
+      [](GstElement*, GstPad*, GstCaps* caps, Source* self) -> gboolean {
+        const std::string media = media_of(caps);
+        if (!self->typed_.exchange(true)) self->image_ = media.starts_with("image/");
+        return !media.starts_with("audio/") && !media.starts_with("text/") &&
+               !media.starts_with("subpicture/");
+      },
+      this);
+  connect(
+      decoder, "unknown-type",
+      [](GstElement*, GstPad*, GstCaps* caps, Source* self) {
+        if (!media_of(caps).starts_with("video/") && !media_of(caps).starts_with("image/")) return;
+        g_autofree gchar* codec = gst_pb_utils_get_codec_description(caps);
+        self->note("no GStreamer plugin for " + (codec != nullptr ? std::string(codec) : media_of(caps)) +
+                   " is installed");
+      },
+      this);
+  connect(
+      decoder, "pad-added",
+      [](GstElement*, GstPad* pad, Source* self) {
+        g_autoptr(GstCaps) caps = gst_pad_query_caps(pad, nullptr);
+        if (media_of(caps) == "video/x-raw")
+          gst_pad_link(pad, hold(gst_element_get_static_pad(self->filter_, "sink")).get());
+      },
+      this);
+  connect(
+      decoder, "no-more-pads",
+      [](GstElement*, Source* self) {
+        if (!gst_pad_is_linked(hold(gst_element_get_static_pad(self->filter_, "sink")).get()))
+          self->note("it has no video");
+      },
+      this);
+  connect(
+      decoder, "element-added",
+      [](GstElement*, GstElement* element, Source* self) {
+        if (!GST_IS_VIDEO_DECODER(element)) return;
+        const auto count = [](GstPad*, GstPadProbeInfo* info, gpointer source) {
+          static_cast<Source*>(source)->coded_bytes_ += gst_buffer_get_size(GST_BUFFER(info->data));
+          ++static_cast<Source*>(source)->coded_frames_;
+          return GST_PAD_PROBE_OK;
+        };
+        gst_pad_add_probe(GST_VIDEO_DECODER_SINK_PAD(element), GST_PAD_PROBE_TYPE_BUFFER, count, self,
+                          nullptr);
+      },
+      this);
   return decoder;
 }
 
@@ -153,13 +207,15 @@ Failure Source::failure(GstMessage* error) const {
   gst_message_parse_error(error, &details, nullptr);
   const std::lock_guard lock(mutex_);
   if (!ready_ && !obstacle_.empty()) return failure(obstacle_);
-  if (g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) || g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE)) {
+  if (g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) ||
+      g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE)) {
     return failure("it is not a video or an image that GStreamer knows");
   }
   return failure(std::string("it is truncated or cannot be decoded: ") + details->message);
 }
 
 void Source::wait_for_first_frame(GstElement* pipeline) {
+  gst_element_set_state(pipeline, GST_STATE_PAUSED);
   gst_element_set_state(bin_, GST_STATE_PAUSED);
   const auto bus = hold(gst_element_get_bus(pipeline));
   while (!ready_) {
@@ -178,18 +234,31 @@ bool Source::is_rotated() const {
     GstTagList* tags = nullptr;
     gst_event_parse_tag(event, &tags);
     g_autofree gchar* orientation = nullptr;
-    if (gst_tag_list_get_string(tags, GST_TAG_IMAGE_ORIENTATION, &orientation) && !g_str_equal(orientation, "rotate-0")) return true;
+    if (gst_tag_list_get_string(tags, GST_TAG_IMAGE_ORIENTATION, &orientation) &&
+        !g_str_equal(orientation, "rotate-0"))
+      return true;
   }
 }
 
 bool Source::seek(GstClockTime start, std::optional<GstClockTime> stop) {
-  return gst_pad_send_event(pad_, gst_event_new_seek(1, GST_FORMAT_TIME, static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE), GST_SEEK_TYPE_SET,
-                                                     static_cast<gint64>(start), stop ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE, static_cast<gint64>(stop.value_or(0))));
+  return gst_pad_send_event(
+      pad_, gst_event_new_seek(1, GST_FORMAT_TIME,
+                               static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE),
+                               GST_SEEK_TYPE_SET, static_cast<gint64>(origin_ + start),
+                               stop ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE,
+                               static_cast<gint64>(origin_ + stop.value_or(0))));
+}
+
+std::optional<GstClockTime> Source::stream_time(const GstBuffer* frame) const {
+  if (segment_.format != GST_FORMAT_TIME) return std::nullopt;
+  const GstClockTime time = gst_segment_to_stream_time(&segment_, GST_FORMAT_TIME, frame->pts);
+  return GST_CLOCK_TIME_IS_VALID(time) ? std::optional(time) : std::nullopt;
 }
 
 GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
   if (GST_IS_EVENT(info->data)) {
-    if (GST_EVENT_TYPE(info->data) == GST_EVENT_SEGMENT) gst_event_copy_segment(GST_EVENT(info->data), &segment_);
+    if (GST_EVENT_TYPE(info->data) == GST_EVENT_SEGMENT)
+      gst_event_copy_segment(GST_EVENT(info->data), &segment_);
     if (GST_EVENT_TYPE(info->data) == GST_EVENT_EOS) ended_ = true;
     return GST_PAD_PROBE_OK;
   }
@@ -198,10 +267,8 @@ GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
     return GST_PAD_PROBE_OK;
   }
   const GstBuffer* frame = GST_BUFFER(info->data);
-  if (segment_.format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID(frame->pts)) return GST_PAD_PROBE_OK;
   const GstClockTime length = GST_CLOCK_TIME_IS_VALID(frame->duration) ? frame->duration : 0;
-  const GstClockTime time = gst_segment_to_stream_time(&segment_, GST_FORMAT_TIME, frame->pts);
-  if (GST_CLOCK_TIME_IS_VALID(time)) position_ = time + length;
+  if (const auto time = stream_time(frame)) position_ = *time + length;
   shown_time_ += length;
   ++shown_frames_;
   return GST_PAD_PROBE_OK;
@@ -210,15 +277,19 @@ GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
 // By the frame, since a seek decodes more than it shows.
 double Source::bitrate() const {
   if (image_ || coded_frames_ == 0 || shown_time_ == 0) return 0;
-  return 8e9 * static_cast<double>(coded_bytes_) / static_cast<double>(coded_frames_) * static_cast<double>(shown_frames_) / static_cast<double>(shown_time_);
+  return 8e9 * static_cast<double>(coded_bytes_) / static_cast<double>(coded_frames_) *
+         static_cast<double>(shown_frames_) / static_cast<double>(shown_time_);
 }
 
 void Source::check_complete(std::optional<GstClockTime> stop) const {
   constexpr GstClockTime kSlack = 300 * GST_MSECOND;
-  if (!ended_ || cut_ || !duration_ || position_ + kSlack >= std::min(*duration_, stop.value_or(*duration_))) return;
+  if (!ended_ || cut_ || !duration_ ||
+      position_ + kSlack >= std::min(*duration_, origin_ + stop.value_or(*duration_)))
+    return;
   // The video may simply be shorter than the sound.
   if (extent_of(path_) + kSlack >= *duration_) return;
-  throw failure("it is truncated: it ends at " + clock_text(static_cast<double>(position_)) + " of " + clock_text(static_cast<double>(*duration_)));
+  throw failure("it is truncated: it ends at " + clock_text(static_cast<double>(position_)) + " of " +
+                clock_text(static_cast<double>(*duration_)));
 }
 
 }  // namespace tool

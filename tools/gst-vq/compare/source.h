@@ -15,6 +15,7 @@ class Source {
 
   // Adds its elements to the pipeline, and holds back the first frame until release().
   void open(GstElement* pipeline, const Options& options);
+  // Times count from the first frame.
   bool seek(GstClockTime start, std::optional<GstClockTime> stop);
   GstElement* output() const { return output_; }
   void release() { gst_pad_remove_probe(pad_, block_); }
@@ -27,6 +28,8 @@ class Source {
   Failure failure(GstMessage* error) const;
   bool is_image() const { return image_; }
   std::optional<GstClockTime> duration() const { return duration_; }
+  // The stream time of the first frame, which in a transport stream is not 0.
+  GstClockTime origin() const { return origin_; }
   // The stream time that has been decoded up to.
   GstClockTime position() const { return position_; }
   // Of the coded video that was read, in bits a second; 0 if unknown.
@@ -38,7 +41,10 @@ class Source {
   GstElement* add_raw_parser(const Options& options);
   GstElement* add_decoder();
   void wait_for_first_frame(GstElement* pipeline);
+  void append(GstElement* element);
+  void tag_as_srgb(GstElement* pipeline);
   bool is_rotated() const;
+  std::optional<GstClockTime> stream_time(const GstBuffer* frame) const;
   GstPadProbeReturn on_output(GstPadProbeInfo* info);
   void note(const std::string& obstacle);
 
@@ -50,6 +56,8 @@ class Source {
   gulong block_ = 0;
   std::optional<GstClockTime> duration_;
   GstSegment segment_{};
+  GstClockTime origin_ = 0;
+  std::atomic<bool> typed_ = false;
   std::atomic<bool> image_ = false;
   std::atomic<bool> ready_ = false;
   std::atomic<bool> ended_ = false;

@@ -16,7 +16,8 @@ std::vector<double> bounds_of(const Json& metric) {
   stops.insert(stops.begin(), metric["best"].get<double>());
   std::vector<double> bounds = {stops[0]};
   for (size_t i = 1; i < stops.size(); ++i) {
-    for (int step = 1; step <= 5; ++step) bounds.push_back(std::round(1e6 * std::lerp(stops[i - 1], stops[i], step / 5.0)) / 1e6);
+    for (int step = 1; step <= 5; ++step)
+      bounds.push_back(std::round(1e6 * std::lerp(stops[i - 1], stops[i], step / 5.0)) / 1e6);
   }
   std::ranges::sort(bounds);
   return bounds;
@@ -25,7 +26,8 @@ std::vector<double> bounds_of(const Json& metric) {
 std::string label(const char* name, const std::string& value) {
   g_autofree gchar* valid = g_utf8_make_valid(value.c_str(), -1);
   std::string text = std::string(name) + "=\"";
-  for (const char c : std::string_view(valid)) text += c == '\n' ? "\\n" : c == '"' || c == '\\' ? std::string{'\\', c} : std::string(1, c);
+  for (const char c : std::string_view(valid))
+    text += c == '\n' ? "\\n" : c == '"' || c == '\\' ? std::string{'\\', c} : std::string(1, c);
   return text + '"';
 }
 
@@ -62,7 +64,8 @@ void Channels::take(const std::string& label, const std::string& kind, const Jso
     ++score.counts[std::ranges::lower_bound(score.bounds, number) - score.bounds.begin()];
     score.sum += number;
     score.recent_sum += number;
-    if (score.recent_count++ == 0 || (number < score.recent_worst) == score.higher_is_better) score.recent_worst = number;
+    if (score.recent_count++ == 0 || (number < score.recent_worst) == score.higher_is_better)
+      score.recent_worst = number;
   }
 }
 
@@ -79,7 +82,8 @@ void Channels::visit(GstElement* element) {
     channel.stats = structure_property(element, "stats");
     g_autofree gchar* rules = nullptr;
     g_object_get(element, "alarms", &rules, nullptr);
-    for (const std::string& rule : split(rules != nullptr ? rules : "", ",")) channel.alarms.try_emplace(rule, false);
+    for (const std::string& rule : split(rules != nullptr ? rules : "", ","))
+      channel.alarms.try_emplace(rule, false);
     return;
   }
   for (guint i = 0; GST_IS_BIN(element); ++i) {
@@ -94,19 +98,28 @@ void Channels::tick(GstElement* pipeline) {
   for (auto& [name, channel] : channels_) {
     for (auto& [field, score] : channel.scores) {
       if (score.recent_count == 0) continue;
-      score.history.push_back({now(), std::exchange(score.recent_sum, 0) / static_cast<double>(std::exchange(score.recent_count, 0)), score.recent_worst});
+      score.history.push_back(
+          {now(),
+           std::exchange(score.recent_sum, 0) / static_cast<double>(std::exchange(score.recent_count, 0)),
+           score.recent_worst});
       if (score.history.size() > kHistory) score.history.pop_front();
     }
   }
 }
 
 std::string Channels::exposition() const {
-  const auto family = [](const std::string& name, const char* type, const char* help) { return "# HELP " + name + ' ' + help + "\n# TYPE " + name + ' ' + type + '\n'; };
-  const auto sample = [](const char* name, const std::string& labels, const Json& value) { return name + ('{' + labels + "} ") + dump(value) + '\n'; };
+  const auto family = [](const std::string& name, const char* type, const char* help) {
+    return "# HELP " + name + ' ' + help + "\n# TYPE " + name + ' ' + type + '\n';
+  };
+  const auto sample = [](const char* name, const std::string& labels, const Json& value) {
+    return name + ('{' + labels + "} ") + dump(value) + '\n';
+  };
   std::string scores = family("vq_score", "histogram", "The scores of the frames.");
   std::string frames = family("vq_frames_total", "counter", "Distorted frames, by what became of them.");
-  std::string missing = family("vq_missing_frames_total", "counter", "Reference frames that no distorted frame showed.");
-  std::string repeated = family("vq_repeated_frames_total", "counter", "Distorted frames that showed the previous reference frame again.");
+  std::string missing =
+      family("vq_missing_frames_total", "counter", "Reference frames that no distorted frame showed.");
+  std::string repeated = family("vq_repeated_frames_total", "counter",
+                                "Distorted frames that showed the previous reference frame again.");
   std::string alarms = family("vq_alarm_active", "gauge", "Whether an alarm rule is raised.");
   for (const auto& [name, channel] : channels_) {
     const std::string element = label("element", name);
@@ -114,15 +127,21 @@ std::string Channels::exposition() const {
       const std::string labels = element + ',' + label("field", field);
       uint64_t count = 0;
       for (size_t i = 0; i < score.counts.size(); ++i) {
-        scores += sample("vq_score_bucket", labels + ',' + label("le", i < score.bounds.size() ? dump(score.bounds[i]) : "+Inf"), count += score.counts[i]);
+        scores += sample("vq_score_bucket",
+                         labels + ',' + label("le", i < score.bounds.size() ? dump(score.bounds[i]) : "+Inf"),
+                         count += score.counts[i]);
       }
       scores += sample("vq_score_sum", labels, score.sum) + sample("vq_score_count", labels, count);
     }
-    const auto count = [&stats = channel.stats](const char* field) { return stats.value(field, uint64_t{0}); };
-    for (const char* outcome : {"scored", "skipped", "unmatched"}) frames += sample("vq_frames_total", element + ',' + label("outcome", outcome), count(outcome));
+    const auto count = [&stats = channel.stats](const char* field) {
+      return stats.value(field, uint64_t{0});
+    };
+    for (const char* outcome : {"scored", "skipped", "unmatched"})
+      frames += sample("vq_frames_total", element + ',' + label("outcome", outcome), count(outcome));
     missing += sample("vq_missing_frames_total", element, count("missing"));
     repeated += sample("vq_repeated_frames_total", element, count("repeated"));
-    for (const auto& [rule, active] : channel.alarms) alarms += sample("vq_alarm_active", element + ',' + label("rule", rule), active ? 1 : 0);
+    for (const auto& [rule, active] : channel.alarms)
+      alarms += sample("vq_alarm_active", element + ',' + label("rule", rule), active ? 1 : 0);
   }
   return scores + frames + missing + repeated + alarms;
 }
@@ -134,7 +153,11 @@ Json Channels::status() const {
     for (const auto& [field, score] : channel.scores) {
       if (metric_table().contains(field)) history[field] = score.history;
     }
-    all.push_back({{"element", name}, {"stats", channel.stats}, {"alarms", channel.alarms}, {"warnings", channel.warnings}, {"history", history}});
+    all.push_back({{"element", name},
+                   {"stats", channel.stats},
+                   {"alarms", channel.alarms},
+                   {"warnings", channel.warnings},
+                   {"history", history}});
   }
   return {{"now", now()}, {"elements", all}};
 }

@@ -10,7 +10,8 @@ constexpr size_t kLongestBacklog = size_t{256} << 10;
 constexpr guint kClientPatience = 30;  // seconds
 
 // Before any body is read, so that none is kept.
-void screen(SoupServer* /*server*/, SoupServerMessage* request, const char* /*path*/, GHashTable* /*query*/, gpointer /*data*/) {
+void screen(SoupServer* /*server*/, SoupServerMessage* request, const char* /*path*/, GHashTable* /*query*/,
+            gpointer /*data*/) {
   soup_message_body_set_accumulate(soup_server_message_get_request_body(request), FALSE);
   const char* method = soup_server_message_get_method(request);
   if (method == SOUP_METHOD_GET || method == SOUP_METHOD_HEAD) return;
@@ -19,25 +20,32 @@ void screen(SoupServer* /*server*/, SoupServerMessage* request, const char* /*pa
 }
 
 void limit_patience(SoupServer* /*server*/, SoupServerMessage* request, gpointer /*data*/) {
-  if (GSocket* socket = soup_server_message_get_socket(request)) g_socket_set_timeout(socket, kClientPatience);
+  if (GSocket* socket = soup_server_message_get_socket(request))
+    g_socket_set_timeout(socket, kClientPatience);
 }
 
 }  // namespace
 
-Server::Server(const std::string& address, const Channels& channels) : channels_(channels), server_(hold(soup_server_new("server-header", "gst-vq", nullptr))) {
+Server::Server(const std::string& address, const Channels& channels)
+    : channels_(channels), server_(hold(soup_server_new("server-header", "gst-vq", nullptr))) {
   g_autoptr(GError) error = nullptr;
   const size_t colon = address.rfind(':');
-  const std::vector<std::string> hosts = split(colon == std::string::npos ? "" : address.substr(0, colon), "[]");
+  const std::vector<std::string> hosts =
+      split(colon == std::string::npos ? "" : address.substr(0, colon), "[]");
   const std::string host = hosts.empty() || hosts[0] == "localhost" ? "127.0.0.1" : hosts[0];
   guint64 port = 0;
-  const bool numbered = g_ascii_string_to_unsigned(address.substr(colon + 1).c_str(), 10, 0, 65535, &port, nullptr);
+  const bool numbered =
+      g_ascii_string_to_unsigned(address.substr(colon + 1).c_str(), 10, 0, 65535, &port, nullptr);
   const auto socket_address = hold(g_inet_socket_address_new_from_string(host.c_str(), port));
-  if (!numbered || !socket_address) throw Failure("--listen: \"" + address + "\" is not an address such as 127.0.0.1:9464 or [::]:9464");
-  if (!soup_server_listen(server_.get(), socket_address.get(), SoupServerListenOptions{}, &error)) throw Failure("cannot listen on " + address + ": " + error->message);
+  if (!numbered || !socket_address)
+    throw Failure("--listen: \"" + address + "\" is not an address such as 127.0.0.1:9464 or [::]:9464");
+  if (!soup_server_listen(server_.get(), socket_address.get(), SoupServerListenOptions{}, &error))
+    throw Failure("cannot listen on " + address + ": " + error->message);
 
   g_signal_connect(server_.get(), "request-started", G_CALLBACK(limit_patience), nullptr);
   soup_server_add_early_handler(server_.get(), nullptr, screen, nullptr, nullptr);
-  const auto handler = [](SoupServer*, SoupServerMessage* request, const char* path, GHashTable*, gpointer self) {
+  const auto handler = [](SoupServer*, SoupServerMessage* request, const char* path, GHashTable*,
+                          gpointer self) {
     try {
       static_cast<Server*>(self)->respond(request, path);
     } catch (const std::exception&) {
@@ -61,29 +69,39 @@ void Server::respond(SoupServerMessage* request, const std::string& path) {
   SoupMessageHeaders* headers = soup_server_message_get_response_headers(request);
   soup_message_headers_replace(headers, "Cache-Control", "no-store");
   soup_message_headers_replace(headers, "X-Content-Type-Options", "nosniff");
-  if (path == "/metrics") return reply(SOUP_STATUS_OK, "text/plain; version=0.0.4; charset=utf-8", channels_.exposition());
+  if (path == "/metrics")
+    return reply(SOUP_STATUS_OK, "text/plain; version=0.0.4; charset=utf-8", channels_.exposition());
   if (path == "/status") return reply(SOUP_STATUS_OK, "application/json", dump(channels_.status()));
-  if (path == "/") return reply(SOUP_STATUS_OK, "text/html; charset=utf-8", page("dashboard", {{"metrics", metric_table()}}));
-  if (path != "/events") return reply(SOUP_STATUS_NOT_FOUND, "text/plain", "There are /, /metrics, /events and /status.\n");
-  if (unsent_.size() >= kMostClients) return reply(SOUP_STATUS_SERVICE_UNAVAILABLE, "text/plain", "Too many clients of /events.\n");
+  if (path == "/")
+    return reply(SOUP_STATUS_OK, "text/html; charset=utf-8",
+                 page("dashboard", {{"metrics", metric_table()}}));
+  if (path != "/events")
+    return reply(SOUP_STATUS_NOT_FOUND, "text/plain", "There are /, /metrics, /events and /status.\n");
+  if (unsent_.size() >= kMostClients)
+    return reply(SOUP_STATUS_SERVICE_UNAVAILABLE, "text/plain", "Too many clients of /events.\n");
   reply(SOUP_STATUS_OK, "text/event-stream", "");
   if (soup_server_message_get_method(request) == SOUP_METHOD_GET) subscribe(request);
 }
 
 void Server::subscribe(SoupServerMessage* request) {
   const bool old = soup_server_message_get_http_version(request) == SOUP_HTTP_1_0;
-  soup_message_headers_set_encoding(soup_server_message_get_response_headers(request), old ? SOUP_ENCODING_EOF : SOUP_ENCODING_CHUNKED);
+  soup_message_headers_set_encoding(soup_server_message_get_response_headers(request),
+                                    old ? SOUP_ENCODING_EOF : SOUP_ENCODING_CHUNKED);
   soup_message_body_set_accumulate(soup_server_message_get_response_body(request), FALSE);
-  const auto wrote = [](SoupServerMessage* client, guint bytes, Server* self) { self->unsent_[client] -= bytes; };
+  const auto wrote = [](SoupServerMessage* client, guint bytes, Server* self) {
+    self->unsent_[client] -= bytes;
+  };
   const auto gone = [](SoupServerMessage* client, Server* self) { self->unsent_.erase(client); };
   g_signal_connect(request, "wrote-body-data", G_CALLBACK(+wrote), this);
-  for (const char* signal : {"finished", "disconnected"}) g_signal_connect(request, signal, G_CALLBACK(+gone), this);
+  for (const char* signal : {"finished", "disconnected"})
+    g_signal_connect(request, signal, G_CALLBACK(+gone), this);
   send(request, ": gst-vq\n\n");
 }
 
 void Server::send(SoupServerMessage* request, const std::string& text) {
   unsent_[request] += text.size();
-  soup_message_body_append(soup_server_message_get_response_body(request), SOUP_MEMORY_COPY, text.data(), text.size());
+  soup_message_body_append(soup_server_message_get_response_body(request), SOUP_MEMORY_COPY, text.data(),
+                           text.size());
 }
 
 void Server::broadcast(const std::string& text) {

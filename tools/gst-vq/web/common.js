@@ -1,16 +1,16 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const main = document.querySelector("main");
-const colours = ["#2a78d6", "#e8710a", "#1a9e77", "#b04fc4", "#c9a400", "#d6455d"];
+'use strict';
+const data = JSON.parse(document.getElementById('data').textContent);
+const main = document.querySelector('main');
+const colours = ['#2a78d6', '#e8710a', '#1a9e77', '#b04fc4', '#c9a400', '#d6455d'];
 const colour = (index) => colours[index % colours.length];
 
 const theme = getComputedStyle(document.documentElement);
-Chart.defaults.color = theme.getPropertyValue("--muted");
-Chart.defaults.borderColor = theme.getPropertyValue("--rule");
+Chart.defaults.color = theme.getPropertyValue('--muted');
+Chart.defaults.borderColor = theme.getPropertyValue('--rule');
 
 /** Makes an element from "tag.class". Strings among the children become text, never markup. */
 function make(name, ...children) {
-  const [tag, ...classes] = name.split(".");
+  const [tag, ...classes] = name.split('.');
   const element = document.createElement(tag);
   element.classList.add(...classes);
   element.append(...children);
@@ -20,33 +20,34 @@ function make(name, ...children) {
 function clock(seconds, decimals = 0) {
   const rounded = Number(Math.abs(seconds).toFixed(decimals));
   const minutes = Math.floor(rounded / 60);
-  const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-  const front = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}`;
-  return `${seconds < 0 ? "−" : ""}${front}:${rest}`;
+  const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, '0');
+  const front =
+      minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, '0')}`;
+  return `${seconds < 0 ? '−' : ''}${front}:${rest}`;
 }
 
 function reading(name, value) {
-  const { decimals, unit } = data.metrics[name];
+  const {decimals, unit} = data.metrics[name];
   return `${value.toFixed(decimals)} ${unit}`.trim();
 }
 
 function line(label, tint, points, column, more = {}) {
-  const data = points.map((point) => ({ x: point[0], y: point[column] }));
+  const data = points.map((point) => ({x: point[0], y: point[column]}));
   const pointRadius = data.length < 3 ? 3 : 0;
-  return { label, data, borderColor: tint, backgroundColor: tint, borderWidth: 1.5, pointRadius, ...more };
+  return {label, data, borderColor: tint, backgroundColor: tint, borderWidth: 1.5, pointRadius, ...more};
 }
 
 /** Adds a line chart to `parent`, which must be on the page. */
 function plot(parent, datasets, x, y = {}) {
-  const canvas = make("canvas");
-  parent.append(make("div.plot", canvas));
+  const canvas = make('canvas');
+  parent.append(make('div.plot', canvas));
   const options = {
     animation: false,
     maintainAspectRatio: false,
     parsing: false,
-    interaction: { mode: "nearest", axis: "x", intersect: false },
-    plugins: { legend: { display: false } },
-    scales: { x: { type: "linear", ...x }, y },
+    interaction: {mode: 'nearest', axis: 'x', intersect: false},
+    plugins: {legend: {display: false}},
+    scales: {x: {type: 'linear', ...x}, y},
   };
-  return new Chart(canvas, { type: "line", data: { datasets }, options });
+  return new Chart(canvas, {type: 'line', data: {datasets}, options});
 }

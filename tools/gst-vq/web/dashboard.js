@@ -1,12 +1,12 @@
-"use strict";
-const connection = make("span.muted", "Connecting");
-main.append(make("div.row", make("h1", "Video quality"), connection));
+'use strict';
+const connection = make('span.muted', 'Connecting');
+main.append(make('div.row', make('h1', 'Video quality'), connection));
 const cards = new Map();
 
 function cardFor(name) {
   if (!cards.has(name)) {
-    const card = { head: make("div"), plots: make("div.charts"), charts: new Map() };
-    main.append(make("section", card.head, card.plots));
+    const card = {head: make('div'), plots: make('div.charts'), charts: new Map()};
+    main.append(make('section', card.head, card.plots));
     cards.set(name, card);
   }
   return cards.get(name);
@@ -14,29 +14,37 @@ function cardFor(name) {
 
 function drawHistory(card, name, history, now) {
   if (!card.charts.has(name)) {
-    const title = make("h3");
-    const axis = { max: 0, ticks: { maxTicksLimit: 6, includeBounds: false, callback: (value) => (value ? clock(value) : "now") } };
-    card.charts.set(name, { title, chart: plot(card.plots.appendChild(make("div", title)), [], axis) });
+    const title = make('h3');
+    const axis = {
+      max: 0,
+      ticks: {maxTicksLimit: 6, includeBounds: false, callback: (value) => (value ? clock(value) : 'now')}
+    };
+    card.charts.set(name, {title, chart: plot(card.plots.appendChild(make('div', title)), [], axis)});
   }
-  const { title, chart } = card.charts.get(name);
+  const {title, chart} = card.charts.get(name);
   const points = history.map(([time, mean, worst]) => [time - now, mean, worst]);
   const [age, mean] = points.at(-1);
-  title.replaceChildren(make("span.muted", `${data.metrics[name].label} `), age > -5 ? reading(name, mean) : make("span.bad", "no recent score"));
-  chart.data.datasets = [line("Mean", colour(0), points, 1), line("Worst", `${colour(1)}88`, points, 2)];
+  title.replaceChildren(
+      make('span.muted', `${data.metrics[name].label} `),
+      age > -5 ? reading(name, mean) : make('span.bad', 'no recent score'));
+  chart.data.datasets = [line('Mean', colour(0), points, 1), line('Worst', `${colour(1)}88`, points, 2)];
   chart.options.scales.x.min = Math.min(-10, points[0][0]);
   chart.update();
 }
 
-function drawElement({ element, stats, alarms, warnings, history }, now) {
+function drawElement({element, stats, alarms, warnings, history}, now) {
   const card = cardFor(element);
-  const pills = Object.entries(alarms).map(([rule, raised]) => make(`span.pill.${raised ? "bad" : "good"}`, `${rule}: ${raised ? "raised" : "clear"}`));
-  const counts = ["frames", "scored", "skipped", "unmatched", "missing", "repeated"].map((name) =>
-    make("span.count", make("b", (stats[name] ?? 0).toLocaleString("en")), make("span.muted", name)),
+  const pills = Object.entries(alarms).map(
+      ([rule, raised]) =>
+          make(`span.pill.${raised ? 'bad' : 'good'}`, `${rule}: ${raised ? 'raised' : 'clear'}`));
+  const counts = ['frames', 'scored', 'skipped', 'unmatched', 'missing', 'repeated'].map(
+      (name) =>
+          make('span.count', make('b', (stats[name] ?? 0).toLocaleString('en')), make('span.muted', name)),
   );
   card.head.replaceChildren(
-    make("div.row", make("h2", element), ...pills, make("span.muted", stats.backend ?? "")),
-    make("div.row", ...counts),
-    ...warnings.map((text) => make("p.muted", `Warning: ${text}`)),
+      make('div.row', make('h2', element), ...pills, make('span.muted', stats.backend ?? '')),
+      make('div.row', ...counts),
+      ...warnings.map((text) => make('p.muted', `Warning: ${text}`)),
   );
   for (const [name, points] of Object.entries(history)) {
     if (points.length) drawHistory(card, name, points, now);
@@ -44,10 +52,11 @@ function drawElement({ element, stats, alarms, warnings, history }, now) {
 }
 
 async function refresh() {
-  const status = await fetch("status").then((response) => response.json()).catch(() => null);
+  const status = await fetch('status').then((response) => response.json()).catch(() => null);
   setTimeout(refresh, 1000);
-  connection.className = status ? "muted" : "bad";
-  connection.textContent = status ? "Each second’s mean in blue, its worst frame in orange" : "The monitor does not answer; these are its last figures";
+  connection.className = status ? 'muted' : 'bad';
+  connection.textContent = status ? 'Each second’s mean in blue, its worst frame in orange' :
+                                    'The monitor does not answer; these are its last figures';
   for (const element of status?.elements ?? []) drawElement(element, status.now);
 }
 refresh();

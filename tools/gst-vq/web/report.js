@@ -1,58 +1,73 @@
-"use strict";
+'use strict';
 
 function section(...children) {
-  return main.appendChild(make("section", ...children));
+  return main.appendChild(make('section', ...children));
 }
 
 function swatch(index) {
-  const dot = make("span", "● ");
+  const dot = make('span', '● ');
   dot.style.color = colour(index);
   return dot;
 }
 
-function summaryRows({ path, bitrate, summary, charts }, index) {
-  const frames = summary.scored === summary.frames ? `${summary.frames}` : `${summary.scored} of ${summary.frames}`;
-  const head = [make("span", swatch(index), path), bitrate ? `${Math.round(bitrate / 1000)} kb/s` : "–", frames];
+function summaryRows({path, bitrate, summary, charts}, index) {
+  const frames =
+      summary.scored === summary.frames ? `${summary.frames}` : `${summary.scored} of ${summary.frames}`;
+  const head =
+      [make('span', swatch(index), path), bitrate ? `${Math.round(bitrate / 1000)} kb/s` : '–', frames];
   const scores = Object.keys(charts).map((name) => {
-    const statistics = data.metrics[name]["higher-is-better"] ? ["mean", "p5", "min"] : ["mean", "p95", "max"];
+    const statistics =
+        data.metrics[name]['higher-is-better'] ? ['mean', 'p5', 'min'] : ['mean', 'p95', 'max'];
     const values = statistics.map((statistic) => reading(name, summary[`${name}-${statistic}`]));
     return [data.metrics[name].label, ...values, `${summary[`${name}-worst-frame`]}`];
   });
-  return (scores.length ? scores : [["Nothing was scored"]]).map((cells, row) =>
-    make(row ? "tr" : "tr.first", ...[...(row ? ["", "", ""] : head), ...cells].map((cell) => make("td", cell))),
-  );
+  return (scores.length ? scores : [['Nothing was scored']])
+      .map(
+          (cells, row) => make(
+              row ? 'tr' : 'tr.first',
+              ...[...(row ? ['', '', ''] : head), ...cells].map((cell) => make('td', cell))),
+      );
 }
 
 function drawMetric(name) {
   const metric = data.metrics[name];
   const series = [];
   const shares = [];
-  data.files.forEach(({ path, charts, summary }, index) => {
+  data.files.forEach(({path, charts, summary}, index) => {
     if (!charts[name]) return;
-    const { series: points, histogram } = charts[name];
+    const {series: points, histogram} = charts[name];
     series.push(line(path, colour(index), points, 1));
     if (points.length < summary.scored) series.push(line(`${path}, worst`, `${colour(index)}55`, points, 2));
-    const bins = histogram.counts.map((n, i) => [histogram.low + (i + 0.5) * histogram.width, (100 * n) / summary.scored]);
-    shares.push(line(path, colour(index), bins, 1, { stepped: "middle", fill: true, backgroundColor: `${colour(index)}33` }));
+    const bins = histogram.counts.map(
+        (n, i) => [histogram.low + (i + 0.5) * histogram.width, (100 * n) / summary.scored]);
+    shares.push(line(
+        path, colour(index), bins, 1,
+        {stepped: 'middle', fill: true, backgroundColor: `${colour(index)}33`}));
   });
   if (!series.length) return;
-  const pooled = series.length > shares.length ? "; the faint line is each stretch’s worst frame" : "";
-  const [left, right] = [make("div", make("h3.muted", `Over time${pooled}`)), make("div", make("h3.muted", "Share of frames, %"))];
-  const direction = make("span.muted", `${metric["higher-is-better"] ? "Higher" : "Lower"} is better`);
-  section(make("div.row", make("h2", metric.label + (metric.unit && `, ${metric.unit}`)), direction), make("div.pair", left, right));
-  const decimals = Math.max(...series.map(({ data }) => data.at(-1).x - data[0].x)) < 10 ? 1 : 0;
-  plot(left, series, { bounds: "data", ticks: { includeBounds: false, callback: (value) => clock(value, decimals) } });
-  plot(right, shares, { ticks: { maxTicksLimit: 6 } }, { beginAtZero: true });
+  const pooled = series.length > shares.length ? '; the faint line is each stretch’s worst frame' : '';
+  const [left, right] = [
+    make('div', make('h3.muted', `Over time${pooled}`)), make('div', make('h3.muted', 'Share of frames, %'))
+  ];
+  const direction = make('span.muted', `${metric['higher-is-better'] ? 'Higher' : 'Lower'} is better`);
+  section(
+      make('div.row', make('h2', metric.label + (metric.unit && `, ${metric.unit}`)), direction),
+      make('div.pair', left, right));
+  const decimals = Math.max(...series.map(({data}) => data.at(-1).x - data[0].x)) < 10 ? 1 : 0;
+  plot(
+      left, series,
+      {bounds: 'data', ticks: {includeBounds: false, callback: (value) => clock(value, decimals)}});
+  plot(right, shares, {ticks: {maxTicksLimit: 6}}, {beginAtZero: true});
 }
 
 /** The heatmap, a wipe or a flicker of one pair. */
 function viewer(title, pictures) {
-  const [below, above] = [make("img"), make("img")];
-  const [left, right, divider] = [make("span", "Reference"), make("span", "Distorted"), make("i")];
-  const slider = Object.assign(make("input"), { type: "range", step: 0.1, ariaLabel: "Wipe position" });
-  left.style.left = right.style.right = "10px";
+  const [below, above] = [make('img'), make('img')];
+  const [left, right, divider] = [make('span', 'Reference'), make('span', 'Distorted'), make('i')];
+  const slider = Object.assign(make('input'), {type: 'range', step: 0.1, ariaLabel: 'Wipe position'});
+  left.style.left = right.style.right = '10px';
   above.src = pictures.reference;
-  above.alt = "The reference";
+  above.alt = 'The reference';
   const reveal = (percent) => {
     above.style.clipPath = `inset(0 ${100 - percent}% 0 0)`;
     divider.style.left = `${percent}%`;
@@ -63,34 +78,39 @@ function viewer(title, pictures) {
   let timer;
   const show = (mode) => {
     clearInterval(timer);
-    for (const button of buttons) button.setAttribute("aria-pressed", button.textContent === mode);
-    below.src = mode === "Heatmap" ? pictures.heatmap : pictures.distorted;
-    below.alt = mode === "Heatmap" ? "The heatmap" : "The distorted picture";
-    slider.hidden = divider.hidden = mode !== "Wipe";
-    reveal(mode === "Wipe" ? Number(slider.value) : 0);
-    if (mode === "Heatmap") right.hidden = true;
-    if (mode === "Flicker") timer = setInterval(() => reveal(left.hidden ? 100 : 0), 500);
+    for (const button of buttons) button.setAttribute('aria-pressed', button.textContent === mode);
+    below.src = mode === 'Heatmap' ? pictures.heatmap : pictures.distorted;
+    below.alt = mode === 'Heatmap' ? 'The heatmap' : 'The distorted picture';
+    slider.hidden = divider.hidden = mode !== 'Wipe';
+    reveal(mode === 'Wipe' ? Number(slider.value) : 0);
+    if (mode === 'Heatmap') right.hidden = true;
+    if (mode === 'Flicker') timer = setInterval(() => reveal(left.hidden ? 100 : 0), 500);
   };
-  const buttons = ["Heatmap", "Wipe", "Flicker"].map((mode) => Object.assign(make("button", mode), { onclick: () => show(mode) }));
-  show("Heatmap");
-  return [make("div.row", title, ...buttons), make("div.stage", below, above, divider, left, right, slider)];
+  const buttons = ['Heatmap', 'Wipe', 'Flicker'].map(
+      (mode) => Object.assign(make('button', mode), {onclick: () => show(mode)}));
+  show('Heatmap');
+  return [make('div.row', title, ...buttons), make('div.stage', below, above, divider, left, right, slider)];
 }
 
-function drawFile({ path, remarks, warnings, worst, lead }, index) {
-  const notes = [...warnings.map((text) => make("li.bad", text)), ...remarks.map((text) => make("li", text))];
-  const card = section(make("h2", swatch(index), path), make("h3.muted", "Alignment"));
-  card.append(notes.length ? make("ul", ...notes) : make("p", "In step with the reference throughout."));
-  if (worst.length) card.append(make("p", " "), make("h3.muted", "Worst frames"));
+function drawFile({path, remarks, warnings, worst, lead}, index) {
+  const notes = [...warnings.map((text) => make('li.bad', text)), ...remarks.map((text) => make('li', text))];
+  const card = section(make('h2', swatch(index), path), make('h3.muted', 'Alignment'));
+  card.append(notes.length ? make('ul', ...notes) : make('p', 'In step with the reference throughout.'));
+  if (worst.length) card.append(make('p', ' '), make('h3.muted', 'Worst frames'));
   for (const frame of worst) {
-    const time = frame["stream-time"] === null ? "" : ` at ${clock(frame["stream-time"] / 1e9, 2)}`;
-    const title = make("h3", `Frame ${frame.frame}${time}: ${data.metrics[lead].label} ${reading(lead, frame[lead])}`);
-    card.append(...(frame.pictures ? viewer(title, frame.pictures) : [title, make("p.muted", `No pictures: ${frame.excuse}.`)]));
+    const time = frame['stream-time'] === null ? '' : ` at ${clock(frame.seconds, 2)}`;
+    const title =
+        make('h3', `Frame ${frame.frame}${time}: ${data.metrics[lead].label} ${reading(lead, frame[lead])}`);
+    card.append(
+        ...(frame.pictures ? viewer(title, frame.pictures) :
+                             [title, make('p.muted', `No pictures: ${frame.excuse}.`)]));
   }
 }
 
-main.append(make("h1", "Video quality report"), make("p.muted", `Reference: ${data.reference}`));
-if (data.partial) main.append(make("p.bad", "Partial: the comparison was interrupted."));
-const header = ["File", "Bitrate", "Frames", "Metric", "Mean", "Worst 5%", "Worst", "At frame"];
-section(make("table", make("tr", ...header.map((text) => make("th", text))), ...data.files.flatMap(summaryRows)));
+main.append(make('h1', 'Video quality report'), make('p.muted', `Reference: ${data.reference}`));
+if (data.partial) main.append(make('p.bad', 'Partial: the comparison was interrupted.'));
+const header = ['File', 'Bitrate', 'Frames', 'Metric', 'Mean', 'Worst 5%', 'Worst', 'At frame'];
+section(
+    make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)));
 Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - data.metrics[a].rank).forEach(drawMetric);
 data.files.forEach(drawFile);
