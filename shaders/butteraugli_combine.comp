@@ -1,8 +1,8 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 // Masks the errors into distances. At full size it mixes in those of the half size, and pools them.
-#include "shaders/butteraugli.glsl"
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.glsl"
 
 // A mix of the three calmest places nearby.
 float eroded(ivec2 centre) {

@@ -2,9 +2,9 @@
 #extension GL_GOOGLE_include_directive : require
 // The eye's response to the light, adapted to its blurred surroundings. Layer 1 is the half size.
 #define NO_SUMS
-#include "shaders/butteraugli.glsl"
 #include "shaders/common.glsl"
 #include "shaders/pictures.glsl"
+#include "shaders/butteraugli.glsl"
 
 const ivec2 kSpan = ivec2(kGroupWidth, kGroupHeight) + 2 * kOpsinRadius;
 const vec3 kBias = vec3(kOpsinBias[0], kOpsinBias[1], kOpsinBias[2]);

@@ -117,7 +117,15 @@ foreach name : ['answers', 'compare', 'report', 'monitor', 'network', 'docs']
 endforeach
 
 bench_programs += [
-  executable('bench-kernels', 'bench/kernels.cc', link_with: annotations, dependencies: [logic, cairo], build_by_default: false),
+  executable(
+    'bench-kernels',
+    'bench/kernels.cc',
+    'bench/peak.cc',
+    cpp_args: kernel_arguments,
+    link_with: annotations,
+    dependencies: [logic, cairo, kernel_dependencies],
+    build_by_default: false,
+  ),
   executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),
 ]
 benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, bench_programs], timeout: 3600, verbose: true)

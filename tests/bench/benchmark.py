@@ -72,6 +72,19 @@ def costs(clip):
     table("One cost against another", ["A", "B", "A, ms", "B, ms", "A / B", "Aim"], rows)
 
 
+def limits(clip):
+    """Vector operations for each pixel are counted from the source, loads and stores left out."""
+    bounds = [("psnr", "read", 1), ("ssim-fast", "read", 1), ("ssim-block", "read", 2 / 3)]
+    operations = {"ssim": 110, "psnr-hvs": 110, "ms-ssim": 215, "ssimulacra2": 340, "butteraugli": 1750}
+    bounds += [(metric, "hundred-operations", count / 100) for metric, count in operations.items()]
+
+    def row(metric, case, share):
+        bound = "memory" if case == "read" else f"{operations[metric]} operations a pixel"
+        return [metric, bound, *side_by_side(lambda: kernel(clip, metric), lambda: share * kernel(clip, case), 3)]
+
+    table("Distance from the limit", ["Metric", "Limit", "Ours, ms", "Limit, ms", "Ratio"], (row(*bound) for bound in bounds))
+
+
 def scaling(clip):
     large, deep = raw_clip(FOLDER, 3840, 2160), raw_clip(FOLDER, depth=10)
 
@@ -132,7 +145,7 @@ def vulkan(clip):
     table(f"Per 1080p frame on {' '.join(device)}", header, rows)
 
 
-SECTIONS = {section.__name__: section for section in (levels, against_peers, costs, scaling, through_element, live, files, vulkan)}
+SECTIONS = {section.__name__: section for section in (levels, against_peers, costs, limits, scaling, through_element, live, files, vulkan)}
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)

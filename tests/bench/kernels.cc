@@ -9,6 +9,7 @@
 #include "gst/heatmap/annotations.h"
 #include "kernels/scorer.h"
 #include "tests/bench/clip.h"
+#include "tests/bench/peak.h"
 
 namespace vq::bench {
 namespace {
@@ -86,6 +87,9 @@ Work pairing(const Inputs& in) {
 
 Work work_for(const std::string& name, const Inputs& in) {
   if (name == "read") return just_read(in);
+  if (name == "hundred-operations") {
+    return [&](size_t) { asm volatile("" : : "r"(multiply_add(in.level, static_cast<int>(100 * in.reference.format.size.area()), 0.5F))); };
+  }
   if (name == "overlay") return overlay(in);
   if (name == "pairing") return pairing(in);
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);

@@ -1,0 +1,60 @@
+"""Draws docs/images/ with the built plugin. GST_PLUGIN_PATH must name it."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from browser import opened
+from support import FLOWER, ROOT, compare, encode, ffmpeg, succeed
+from test_monitor import monitor
+
+IMAGES = ROOT / "docs/images"
+MODES = {
+    "overlay": "",
+    "map": "palette=inferno",
+    "difference": "amplify=8 palette=inferno",
+    "split": "zoom=3 pan-x=0.45",
+    "side-by-side": "zoom=2",
+    "flicker": "",
+}
+
+
+def publish(picture, name):
+    ffmpeg("-i", picture, "-pix_fmt", "yuvj444p", "-q", 4, IMAGES / f"{name}.jpg")
+
+
+def main(folder):
+    source = folder / "source.mkv"
+    steps = "scale=1700:-2:out_color_matrix=bt709,loop=240:1,crop=1280:720:'210+200*sin(n/23)':'200+190*cos(n/37)',setpts=N/25/TB"
+    ffmpeg("-i", FLOWER, "-vf", steps, "-frames:v", 240, "-pix_fmt", "yuv420p", "-qp", 0, "-preset", "ultrafast", source)
+    rates = ["-x264-params", "zones=70,110,q=36/160,185,q=32/225,239,q=27", "-crf", 21]
+    high = encode(source, folder / "720p.mp4", *rates)
+    encode(source, folder / "360p.mp4", "-vf", "select='not(between(n,120,122))',setpts=N/25/TB,scale=640:360", "-crf", 24)
+    for mode, settings in MODES.items():
+        line = f"""vqcompare name=vq metrics=psnr+ssim+ssimulacra2 heatmap-mode={mode} {settings}
+            vq.heatmap ! video/x-raw,format=BGRx ! multifilesink location={folder}/frame.raw
+            filesrc location={source} ! decodebin ! vq.reference filesrc location={high} ! decodebin ! vq.distorted"""
+        succeed("gst-launch-1.0", *line.split())
+        ffmpeg("-f", "rawvideo", "-pix_fmt", "bgr0", "-s", "1280x720", "-i", folder / "frame.raw", folder / "frame.png")
+        publish(folder / "frame.png", mode)
+
+    compare("source.mkv", "720p.mp4", "360p.mp4", "--metrics=psnr+ssimulacra2", "--report=report.html", cwd=folder)
+    with opened((folder / "report.html").as_uri(), folder / "profile") as page:
+        page.value("document.querySelectorAll('button')[1].click()")
+        page.screenshot(folder / "page.png", 1720)
+    publish(folder / "page.png", "report")
+
+    line = f"filesrc location={source} ! decodebin ! videorate rate=0.25 ! video/x-raw,framerate=10/1 ! videoscale ! video/x-raw,width=640,height=360 ! tee name=t"
+    for name, bitrate in (("high", 900), ("low", 60)):
+        line += f' t. ! queue ! vqprobe name=news-{name} encoder="x264enc tune=zerolatency speed-preset=veryfast bitrate={bitrate}"'
+        line += " metrics=psnr+ssim+ssimulacra2 alarms=ssimulacra2<60,lost ! fakesink sync=true"
+    with monitor(line) as url, opened(url, folder / "profile") as page:
+        time.sleep(25)
+        page.screenshot(folder / "page.png", 790)
+    publish(folder / "page.png", "dashboard")
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
