@@ -99,7 +99,17 @@ element_tests = executable(
   override_options: quickly,
 )
 foreach name : element_suites
-  test(name, element_tests, args: name, env: test_environment, depends: plugin, suite: name == 'soak' ? 'soak' : 'elements', timeout: 900)
+  # The soak measures its own memory, and the tracer would double its time.
+  soak = name == 'soak'
+  test(
+    name,
+    element_tests,
+    args: name,
+    env: soak ? e2e_environment : test_environment,
+    depends: plugin,
+    suite: soak ? 'soak' : 'elements',
+    timeout: 900,
+  )
 endforeach
 
 # The distribution's Python, which has its NumPy and GObject bindings.

@@ -36,7 +36,9 @@ class Page:
             message = json.loads(text)
             if "id" in message:
                 return message["result"]
-            if message["method"] in ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"):
+            # Reading the charts' pixels gets a hint about performance, which is not the page's doing.
+            complaint = message["method"] in ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded")
+            if complaint and b"willReadFrequently" not in text:
                 self.errors.append(message["params"])
             if message["method"] == "Network.requestWillBeSent":
                 self.requests.append(message["params"]["request"]["url"])

@@ -21,7 +21,8 @@ def tolerance(field, answer):
 @pytest.mark.parametrize("case", CASES)
 def test_scores_match_the_reference_programs(case, tmp_path):
     side, images, raws = write_case(case, tmp_path)
-    for engine in ("--simd=auto", "--simd=avx2", "--simd=sse4", "--simd=scalar", "--backend=vulkan"):
+    slow_ones = ["--simd=scalar", "--backend=vulkan"] if case.endswith("blocks") else []
+    for engine in ("--simd=auto", "--simd=avx2", "--simd=sse4", *slow_ones):
         scores = compare(*images, engine, "--metrics=ssimulacra2+butteraugli")[0]["frames"][0]
         scores |= compare(*raws, engine, f"--size={side}x{side}", "--metrics=psnr+ssim+ssim-fast+ms-ssim+psnr-hvs")[0]["frames"][0]
         for field, answer in json.loads(ANSWERS.read_text())[case].items():

@@ -59,7 +59,7 @@ def test_raw_files_with_odd_sizes_and_images(clips, tmp_path):
     summary = compare(tmp_path / "odd.yuv", tmp_path / "odd.mkv", "--size=161x91", "--format=I420_10LE")[0]["summary"]
     assert (summary["scored"], summary["psnr-min"]) == (100, 72)
     ffmpeg("-i", FLOWER, "-q", 5, tmp_path / "flower.jpg")
-    assert 60 < compare(FLOWER, tmp_path / "flower.jpg")[0]["summary"]["ssimulacra2-mean"] < 90
+    assert 75 < compare(FLOWER, tmp_path / "flower.jpg")[0]["summary"]["ssimulacra2-mean"] < 90
 
 
 @pytest.mark.parametrize("align", ["content", "time", "index"])

@@ -65,9 +65,9 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
                 eventually(lambda: len(query('rate(vq_score_count{field="psnr"}[5m]) > 0')) == 3)
                 answers = [query(expression) for expression in code_blocks("docs/monitor.md", "promql")]
                 assert len(answers) >= 2 and all(answers)
-                worst = min(element["stats"]["ssimulacra2-min"] for element in status(first))
-                best = status(second)[0]["stats"]["ssimulacra2-mean"]
-                assert worst - 6 < float(answers[0][0]["value"][1]) < best or worst < 0
+                # A third of the frames are the worst channel's, so the fleet's 5% lie among them, give or take a bucket.
+                worst = next(element["stats"] for element in status(first) if element["element"] == "one")
+                assert worst["ssimulacra2-min"] - 6 <= float(answers[0][0]["value"][1]) <= max(worst["ssimulacra2-p95"], 0) + 6
                 assert eventually(lambda: query('ALERTS{alertname="VideoQualityAlarm",element="one"}'))
                 assert {series["metric"]["element"] for series in query("vq_missing_frames_total")} == {"one", "three", status(first)[0]["element"]}
             finally:
@@ -87,7 +87,7 @@ def test_the_dashboard_draws_live_scores_and_keeps_names_as_text(tmp_path):
 
 
 def test_events_stream_and_a_stuck_client_is_dropped():
-    source = "videotestsrc is-live=true ! video/x-raw,width=16,height=16,framerate=2000/1"
+    source = "videotestsrc is-live=true ! video/x-raw,format=I420,width=16,height=16,framerate=2000/1"
     with monitor(f"{source} ! tee name=t ! vq.reference t. ! vq.distorted vqcompare name=vq ! fakesink") as url, socket.socket() as stuck:
         stuck.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
         stuck.connect(("127.0.0.1", urllib.parse.urlsplit(url).port))

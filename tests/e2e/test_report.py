@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 import skimage.io
 from browser import CHARTS, opened
-from support import compare, ffmpeg
+from support import TOOL, compare, ffmpeg, succeed
 
 
 def test_the_report_shows_real_scores_and_pictures_and_keeps_names_as_text(clips, tmp_path):
@@ -36,8 +36,8 @@ def test_a_two_hour_film_makes_a_small_page(tmp_path):
     for name, level in (("a", 0), ("b", 8)):
         ffmpeg("-f", "lavfi", "-i", "testsrc=s=16x16:r=24:d=60", "-vf", f"noise=alls={level}:allf=t", "-pix_fmt", "yuv420p", tmp_path / "minute.yuv")
         (tmp_path / f"{name}.yuv").write_bytes((tmp_path / "minute.yuv").read_bytes() * 120)
-    result = compare("a.yuv", "b.yuv", "--size=16x16", "--rate=24", "--align=index", "--metrics=psnr", "--report=report.html", cwd=tmp_path)[0]
-    assert result["summary"]["scored"] == 172800
+    options = ["--size=16x16", "--rate=24", "--align=index", "--metrics=psnr", "--report=report.html"]
+    assert " 172800 " in succeed(TOOL, "compare", "a.yuv", "b.yuv", *options, cwd=tmp_path)
     assert (tmp_path / "report.html").stat().st_size < 500_000
     with opened((tmp_path / "report.html").as_uri(), tmp_path / "profile") as page:
         assert 900 < len(page.value(CHARTS)[0]["values"]) <= 1000

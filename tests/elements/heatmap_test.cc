@@ -183,12 +183,10 @@ VQ_TEST(the_pad_comes_and_goes_while_playing) {
   for (int i = 0; i < 15; i += 3) {
     rig.push_both(i, flat(1), flat(2));
     rig.wait_until([&] { return rig.stats()["frames"] == i + 1; });
-    rig.add_heatmap("ANY");
+    rig.add_heatmap("");
     rig.push_both(i + 1, flat(1), flat(2));
     rig.wait_until([&] { return std::ssize(rig.samples("map")) == i / 3 + 1; });
-    gst_element_release_request_pad(rig.element("vq"), rig.pad("vq", "heatmap").get());
-    gst_element_set_state(rig.element("map"), GST_STATE_NULL);
-    gst_bin_remove(GST_BIN(rig.get()), rig.element("map"));
+    rig.remove_heatmap();
     rig.push_both(i + 2, flat(1), flat(2));
   }
   CHECK_EQ(rig.finish()["scored"], 15);

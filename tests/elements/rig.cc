@@ -106,7 +106,13 @@ void Rig::add_heatmap(const std::string& caps) {
   collect("map");
   gst_element_sync_state_with_parent(sink);
   CHECK(gst_element_link_pads_filtered(element("vq"), "heatmap", sink, "sink",
-                                       own(gst_caps_from_string(caps.c_str())).get()));
+                                       caps.empty() ? nullptr : own(gst_caps_from_string(caps.c_str())).get()));
+}
+
+void Rig::remove_heatmap() {
+  gst_element_release_request_pad(element("vq"), pad("vq", "heatmap").get());
+  gst_element_set_state(element("map"), GST_STATE_NULL);
+  gst_bin_remove(GST_BIN(get()), element("map"));
 }
 
 void Rig::end() {

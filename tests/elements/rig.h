@@ -44,8 +44,9 @@ struct Rig : Pipeline {
   ~Rig() { gst_element_set_state(get(), GST_STATE_NULL); }
 
   void push_both(int frame, const Paint& first, const Paint& second);
-  // Sends the heatmap, in these caps, to a sink called `map` whose samples are collected.
+  // Sends the heatmap, in these caps or in any, to a sink called `map` whose samples are collected.
   void add_heatmap(const std::string& caps = "video/x-raw,format=BGRx");
+  void remove_heatmap();
   // Ends both sides, and waits for the summary or an error.
   void end();
   Fields finish() {

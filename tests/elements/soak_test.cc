@@ -24,14 +24,11 @@ VQ_TEST(memory_is_flat_after_warm_up) {
       feed->flush();
       feed->set_caps(caps);
     }
-    rig.add_heatmap("ANY");
+    rig.add_heatmap("");
     for (int i = 0; i < kStretch; ++i) {
       CHECK_EQ(rig.reference.push(i, own(gst_buffer_copy(frames[0].get()))), GST_FLOW_OK);
       CHECK_EQ(rig.distorted.push(i, own(gst_buffer_copy(frames[i / 100 % 2].get()))), GST_FLOW_OK);
-      if (i != 20) continue;
-      gst_element_release_request_pad(rig.element("vq"), rig.pad("vq", "heatmap").get());
-      gst_element_set_state(rig.element("map"), GST_STATE_NULL);
-      gst_bin_remove(GST_BIN(rig.get()), rig.element("map"));
+      if (i == 20) rig.remove_heatmap();
     }
     rig.wait_until([&] { return rig.count("vq-frame") == kStretch; });
     rig.forget();

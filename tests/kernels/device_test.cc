@@ -80,24 +80,26 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
 }
 
 TEST(Device, AHundredRunsGiveTheSameBits) {
-  const Format format = yuv({177, 176});
-  const TestPicture a(format, content(format));
-  const TestPicture b(format, noisy(a.codes, 6));
-  const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {MetricSet(255)}).scores;
-  for (int run = 0; run < 100; ++run)
-    ASSERT_TRUE(scorer->score({a.picture, b.picture}, {MetricSet(255)}).scores == first);
+  for (const auto& [size, metrics] : {std::pair(Size{50, 40}, MetricSet(255)), {{177, 176}, {Metric::ms_ssim}}}) {
+    const TestPicture a(yuv(size), content(yuv(size)));
+    const TestPicture b(yuv(size), noisy(a.codes, 6));
+    const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {metrics}).scores;
+    ASSERT_FALSE(first.empty());
+    for (int run = 0; run < 100; ++run) ASSERT_TRUE(scorer->score({a.picture, b.picture}, {metrics}).scores == first);
+  }
 }
 
-TEST(Device, StaysWithinItsBudgetsAt1080p) {
-  const Format format = yuv({1920, 1080});
+// On an eighth of a 1080p frame, since a software driver is slow, with an eighth of the memory.
+TEST(Device, StaysWithinItsBudgets) {
+  const Format format = yuv({480, 540});
   const TestPicture a(format, content(format));
   const TestPicture b(format, noisy(a.codes, 6));
   for (const auto& [metric, megabytes] : {std::pair(Metric::ssimulacra2, 64), {Metric::butteraugli, 200}}) {
     MapLayers map;
     scorer->score({a.picture, b.picture}, {{metric, Metric::psnr}}, MapRequest{metric, &map});
-    EXPECT_LE(scorer->costs.memory, megabytes * 1'000'000);
+    EXPECT_LE(scorer->costs.memory, megabytes * 1'000'000 / 8);
     EXPECT_LE(scorer->costs.dispatches, 16);
-    EXPECT_EQ(scorer->costs.bytes_up, 3 * 1920 * 1080);
+    EXPECT_EQ(scorer->costs.bytes_up, 3 * 480 * 540);
   }
   scorer->score({a.picture, b.picture}, {{Metric::psnr}});
   EXPECT_EQ(scorer->costs.bytes_down, 24);
