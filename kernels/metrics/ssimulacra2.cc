@@ -89,11 +89,13 @@ class Ssimulacra2 final : public Kernel {
         for (const int c : {1, 0, 2}) {
           if (!scale.channels[c]) continue;
           const float* weights = &scale.weights[6 * c];
-          const bool norms_of_four = weights[0] == 0 && weights[1] == 0 && weights[2] == 0;
-          norms_of_four&& weights[4] == 0 && weights[5] == 0
-              ? run_batch<kStructureOnly>(static_cast<int>(s), c)
-          : norms_of_four&& weights[4] == 0 ? run_batch<kNoArtifact>(static_cast<int>(s), c)
-                                            : run_batch<kAllSums>(static_cast<int>(s), c);
+          if (weights[0] != 0 || weights[1] != 0 || weights[2] != 0 || weights[4] != 0) {
+            run_batch<kAllSums>(static_cast<int>(s), c);
+          } else if (weights[5] != 0) {
+            run_batch<kNoArtifact>(static_cast<int>(s), c);
+          } else {
+            run_batch<kStructureOnly>(static_cast<int>(s), c);
+          }
         }
       }
     }

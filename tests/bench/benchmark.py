@@ -20,7 +20,10 @@ METRICS = ["psnr", "ssim-fast", "ssim-block", "ssim", "psnr-hvs", "ms-ssim", "ss
 
 
 def lines(program, *arguments):
-    return [line.split() for line in subprocess.check_output([PROGRAMS / program, *map(str, arguments)], text=True).splitlines()]
+    return [
+        line.split()
+        for line in subprocess.check_output([PROGRAMS / program, *map(str, arguments)], text=True).splitlines()
+    ]
 
 
 LEVELS = [level for (level,) in reversed(lines("bench-kernels"))]
@@ -37,7 +40,12 @@ def element(clip, *arguments):
 def table(title, header, rows):
     print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
-        print("| " + " | ".join(f"{cell:.{3 if cell < 999 else 4}g}" if isinstance(cell, float) else str(cell) for cell in row) + " |", flush=True)
+        print(
+            "| "
+            + " | ".join(f"{cell:.{3 if cell < 999 else 4}g}" if isinstance(cell, float) else str(cell) for cell in row)
+            + " |",
+            flush=True,
+        )
 
 
 def side_by_side(first, second, rounds=ROUNDS):
@@ -60,14 +68,27 @@ def against_peers(clip):
     def row(metric, peer, target, measure):
         rounds = [[measure(clip), *(kernel(clip, metric, level) for level in shown)] for _ in range(ROUNDS)]
         ratios = [median(times[0] / times[1 + i] for times in rounds) for i in range(len(shown))]
-        return [metric, peer, median(times[0] for times in rounds), median(times[1] for times in rounds), *ratios, target]
+        return [
+            metric,
+            peer,
+            median(times[0] for times in rounds),
+            median(times[1] for times in rounds),
+            *ratios,
+            target,
+        ]
 
     header = ["Metric", "Peer", "Peer, ms", "Ours, ms", *(f"Ratio, {level}" for level in shown), "Aim"]
     table("Against the peers that are installed", header, (row(*peer) for peer in peers.installed()))
 
 
 def costs(clip):
-    cases = [("psnr", "read", 1.3), ("monitor", "psnr", 2), ("pairing", "ssim-fast", 0.5), ("overlay", "ssimulacra2", 0.25), ("ssimulacra2-map", "ssimulacra2", "")]
+    cases = [
+        ("psnr", "read", 1.3),
+        ("monitor", "psnr", 2),
+        ("pairing", "ssim-fast", 0.5),
+        ("overlay", "ssimulacra2", 0.25),
+        ("ssimulacra2-map", "ssimulacra2", ""),
+    ]
     rows = ([a, b, *side_by_side(lambda a=a: kernel(clip, a), lambda b=b: kernel(clip, b)), aim] for a, b, aim in cases)
     table("One cost against another", ["A", "B", "A, ms", "B, ms", "A / B", "Aim"], rows)
 
@@ -82,7 +103,11 @@ def limits(clip):
         bound = "memory" if case == "read" else f"{operations[metric]} operations a pixel"
         return [metric, bound, *side_by_side(lambda: kernel(clip, metric), lambda: share * kernel(clip, case), 3)]
 
-    table("Distance from the limit", ["Metric", "Limit", "Ours, ms", "Limit, ms", "Ratio"], (row(*bound) for bound in bounds))
+    table(
+        "Distance from the limit",
+        ["Metric", "Limit", "Ours, ms", "Limit, ms", "Ratio"],
+        (row(*bound) for bound in bounds),
+    )
 
 
 def scaling(clip):
@@ -98,7 +123,11 @@ def scaling(clip):
 def through_element(clip):
     def row(metric):
         threads = side_by_side(lambda: element(clip, metric, 1, 0)["wall"], lambda: element(clip, metric, 2, 0)["wall"])
-        return [metric, *threads, side_by_side(lambda: element(clip, metric, 1, 0)["cpu"], lambda: kernel(clip, metric))[2]]
+        return [
+            metric,
+            *threads,
+            side_by_side(lambda: element(clip, metric, 1, 0)["cpu"], lambda: kernel(clip, metric))[2],
+        ]
 
     header = ["Metric", "One thread, ms", "Two threads, ms", "Gain (aim 1.8)", "Process CPU / kernel (aim 1.1)"]
     table("Through the element", header, map(row, ["ssimulacra2", "butteraugli"]))
@@ -107,7 +136,14 @@ def through_element(clip):
 def live(clip):
     def row(metric, rate):
         result = element(clip, metric, 0, rate)
-        return [metric, rate, int(result["frames"]), int(result["lost"]), result["p99"], 100 * result["scored"] / result["frames"]]
+        return [
+            metric,
+            rate,
+            int(result["frames"]),
+            int(result["lost"]),
+            result["p99"],
+            100 * result["scored"] / result["frames"],
+        ]
 
     header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms (aim 1)", "Scored, %"]
     table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60)])
@@ -117,7 +153,17 @@ def launch(files, *properties):
     decoders = [["filesrc", f"location={path}", "!", "decodebin", "!"] for path in files]
     if not properties:
         return peers.usage("gst-launch-1.0", "-q", *decoders[0], "fakesink", *decoders[1], "fakesink")
-    line = ["vqcompare", "name=vq", *properties, "!", "fakesink", *decoders[0], "vq.reference", *decoders[1], "vq.distorted"]
+    line = [
+        "vqcompare",
+        "name=vq",
+        *properties,
+        "!",
+        "fakesink",
+        *decoders[0],
+        "vq.reference",
+        *decoders[1],
+        "vq.distorted",
+    ]
     return peers.usage("gst-launch-1.0", "-q", *line)
 
 
@@ -125,10 +171,19 @@ def files(_):
     pair = h264_pair(FOLDER, 5)
 
     def ffmpeg(name):
-        return peers.usage("ffmpeg", "-v", "error", "-i", pair[1], "-i", pair[0], "-lavfi", name, "-f", "null", "-").wall
+        return peers.usage(
+            "ffmpeg", "-v", "error", "-i", pair[1], "-i", pair[0], "-lavfi", name, "-f", "null", "-"
+        ).wall
 
-    rows = ([metric, *side_by_side(lambda m=metric: launch(pair, f"metrics={m}").wall, lambda n=name: ffmpeg(n), 3)] for metric, name in [("psnr", "psnr"), ("ssim-fast", "ssim")])
-    table("Two H.264 files of 600 frames, wall time", ["Metric", "gst-launch-1.0, ms", "FFmpeg, ms", "Ratio (aim 1)"], rows)
+    rows = (
+        [metric, *side_by_side(lambda m=metric: launch(pair, f"metrics={m}").wall, lambda n=name: ffmpeg(n), 3)]
+        for metric, name in [("psnr", "psnr"), ("ssim-fast", "ssim")]
+    )
+    table(
+        "Two H.264 files of 600 frames, wall time",
+        ["Metric", "gst-launch-1.0, ms", "FFmpeg, ms", "Ratio (aim 1)"],
+        rows,
+    )
 
     def added(repeats):
         pair = h264_pair(FOLDER, repeats)
@@ -145,7 +200,10 @@ def vulkan(clip):
     table(f"Per 1080p frame on {' '.join(device)}", header, rows)
 
 
-SECTIONS = {section.__name__: section for section in (levels, against_peers, costs, limits, scaling, through_element, live, files, vulkan)}
+SECTIONS = {
+    section.__name__: section
+    for section in (levels, against_peers, costs, limits, scaling, through_element, live, files, vulkan)
+}
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)

@@ -88,7 +88,12 @@ Work pairing(const Inputs& in) {
 Work work_for(const std::string& name, const Inputs& in) {
   if (name == "read") return just_read(in);
   if (name == "hundred-operations") {
-    return [&](size_t) { asm volatile("" : : "r"(multiply_add(in.level, static_cast<int>(100 * in.reference.format.size.area()), 0.5F))); };
+    return [&](size_t) {
+      asm volatile(
+          ""
+          :
+          : "r"(multiply_add(in.level, static_cast<int>(100 * in.reference.format.size.area()), 0.5F)));
+    };
   }
   if (name == "overlay") return overlay(in);
   if (name == "pairing") return pairing(in);

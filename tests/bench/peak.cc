@@ -23,5 +23,7 @@ float spin(int floats, float gain) {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-float vq::bench::multiply_add(Simd level, int floats, float gain) { return VQ_FOR_LEVEL(level, spin)(floats, gain); }
+float vq::bench::multiply_add(Simd level, int floats, float gain) {
+  return VQ_FOR_LEVEL(level, spin)(floats, gain);
+}
 #endif

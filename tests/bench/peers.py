@@ -34,13 +34,31 @@ def ffmpeg_filter(clip, name):
 
     def run(last_step):
         graph = f"[0]loop={loops - 1}:{FRAMES}[a];[1]loop={loops - 1}:{FRAMES}[b];{last_step}"
-        return usage("ffmpeg", "-v", "error", "-filter_complex_threads", 1, *inputs, "-lavfi", graph, "-f", "null", "-").user
+        return usage(
+            "ffmpeg", "-v", "error", "-filter_complex_threads", 1, *inputs, "-lavfi", graph, "-f", "null", "-"
+        ).user
 
     return (run(f"[a][b]{name}") - run("[a]null;[b]nullsink")) / (loops * FRAMES)
 
 
 def libvmaf(clip, feature):
-    command = ["vmaf", "-q", "-n", "-r", clip.reference, "-d", clip.distorted, "-w", clip.width, "-h", clip.height, "-p", 420, "-b", 8]
+    command = [
+        "vmaf",
+        "-q",
+        "-n",
+        "-r",
+        clip.reference,
+        "-d",
+        clip.distorted,
+        "-w",
+        clip.width,
+        "-h",
+        clip.height,
+        "-p",
+        420,
+        "-b",
+        8,
+    ]
     runs = 20 if feature == "psnr" else 1
     return sum(usage(*command, "--feature", feature).user - usage(*command).user for _ in range(runs)) / (runs * FRAMES)
 
@@ -79,7 +97,9 @@ def installed():
         ("psnr", "FFmpeg", 1, "ffmpeg", lambda clip: ffmpeg_filter(clip, "psnr")),
         ("psnr", "libvmaf", 1, "vmaf", lambda clip: libvmaf(clip, "psnr")),
     ]
-    found = [(metric, peer, target, measure) for metric, peer, target, program, measure in peers if shutil.which(program)]
+    found = [
+        (metric, peer, target, measure) for metric, peer, target, program, measure in peers if shutil.which(program)
+    ]
     probe = [vapoursynth_python(), "-c", "import vapoursynth; vapoursynth.core.vszip"]
     if subprocess.run(probe, capture_output=True, check=False).returncode == 0:
         found.insert(1, ("ssimulacra2", "vszip", 3, vszip))

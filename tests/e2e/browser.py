@@ -48,13 +48,22 @@ class Page:
 
     def screenshot(self, path, height):
         clip = {"x": 0, "y": 0, "width": 1200, "height": height, "scale": 1}
-        path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)["data"]))
+        path.write_bytes(
+            base64.b64decode(self.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)["data"])
+        )
 
 
 @contextmanager
 def opened(url, profile):
     # No name resolves, so that the browser's own services reach nothing.
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--remote-debugging-pipe", "--disable-background-networking", "--window-size=1200,900"]
+    flags = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--remote-debugging-pipe",
+        "--disable-background-networking",
+        "--window-size=1200,900",
+    ]
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={profile}"]
     command = ["bash", "-c", 'exec chromium "$@" 3<&0 4>&1 </dev/null &>/dev/null', "chromium", *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:

@@ -13,7 +13,7 @@ MODES = {
     "overlay": "",
     "map": "palette=inferno",
     "difference": "amplify=8 palette=inferno",
-    "split": "zoom=3 pan-x=0.45",
+    "split": "zoom=3 pan-x=0.72 pan-y=0.35",
     "side-by-side": "zoom=2",
     "flicker": "",
 }
@@ -25,11 +25,16 @@ def publish(picture, name):
 
 def main(folder):
     source = folder / "source.mkv"
-    steps = "scale=1700:-2:out_color_matrix=bt709,loop=240:1,crop=1280:720:'210+200*sin(n/23)':'200+190*cos(n/37)',setpts=N/25/TB"
-    ffmpeg("-i", FLOWER, "-vf", steps, "-frames:v", 240, "-pix_fmt", "yuv420p", "-qp", 0, "-preset", "ultrafast", source)
-    rates = ["-x264-params", "zones=70,110,q=36/160,185,q=32/225,239,q=27", "-crf", 21]
+    steps = "scale=1700:-2:out_color_matrix=bt709,loop=240:1,"
+    steps += "crop=1280:720:'210+200*sin(n/23)':'200+190*cos(n/37)',setpts=N/25/TB"
+    ffmpeg(
+        "-i", FLOWER, "-vf", steps, "-frames:v", 240, "-pix_fmt", "yuv420p", "-qp", 0, "-preset", "ultrafast", source
+    )
+    rates = ["-x264-params", "keyint=20:zones=60,99,q=30/140,159,q=34/220,239,q=33", "-crf", 21]
     high = encode(source, folder / "720p.mp4", *rates)
-    encode(source, folder / "360p.mp4", "-vf", "select='not(between(n,120,122))',setpts=N/25/TB,scale=640:360", "-crf", 24)
+    encode(
+        source, folder / "360p.mp4", "-vf", "select='not(between(n,120,122))',setpts=N/25/TB,scale=640:360", "-crf", 24
+    )
     for mode, settings in MODES.items():
         line = f"""vqcompare name=vq metrics=psnr+ssim+ssimulacra2 heatmap-mode={mode} {settings}
             vq.heatmap ! video/x-raw,format=BGRx ! multifilesink location={folder}/frame.raw
@@ -44,9 +49,11 @@ def main(folder):
         page.screenshot(folder / "page.png", 1720)
     publish(folder / "page.png", "report")
 
-    line = f"filesrc location={source} ! decodebin ! videorate rate=0.25 ! video/x-raw,framerate=10/1 ! videoscale ! video/x-raw,width=640,height=360 ! tee name=t"
+    line = f"filesrc location={source} ! decodebin ! videorate rate=0.25 ! video/x-raw,framerate=10/1"
+    line += " ! videoscale ! video/x-raw,width=640,height=360 ! tee name=t"
     for name, bitrate in (("high", 900), ("low", 60)):
-        line += f' t. ! queue ! vqprobe name=news-{name} encoder="x264enc tune=zerolatency speed-preset=veryfast bitrate={bitrate}"'
+        line += f" t. ! queue ! vqprobe name=news-{name}"
+        line += f' encoder="x264enc tune=zerolatency speed-preset=veryfast bitrate={bitrate}"'
         line += " metrics=psnr+ssim+ssimulacra2 alarms=ssimulacra2<60,lost ! fakesink sync=true"
     with monitor(line) as url, opened(url, folder / "profile") as page:
         time.sleep(25)

@@ -82,10 +82,32 @@ def write_case(case, folder):
 def record(case, folder):
     side, images, raws = write_case(case, folder)
     features = [f"--feature={name}" for name in ("psnr", "psnr_hvs", "float_ms_ssim")]
-    succeed("vmaf", "-n", "-r", raws[0], "-d", raws[1], "-w", side, "-h", side, "-p", 420, "-b", 8, *features, "--json", "-o", folder / "vmaf.json")
+    succeed(
+        "vmaf",
+        "-n",
+        "-r",
+        raws[0],
+        "-d",
+        raws[1],
+        "-w",
+        side,
+        "-h",
+        side,
+        "-p",
+        420,
+        "-b",
+        8,
+        *features,
+        "--json",
+        "-o",
+        folder / "vmaf.json",
+    )
     vmaf = json.loads((folder / "vmaf.json").read_text())["frames"][0]["metrics"]
     inputs = [part for raw in raws for part in ("-s", f"{side}x{side}", "-i", raw)]
-    fast = re.search(r"SSIM Y:(\S+).*U:(\S+).*V:(\S+).*All:(\S+)", run("ffmpeg", "-cpuflags", 0, *inputs, "-lavfi", "ssim", "-f", "null", "-").stderr)
+    fast = re.search(
+        r"SSIM Y:(\S+).*U:(\S+).*V:(\S+).*All:(\S+)",
+        run("ffmpeg", "-cpuflags", 0, *inputs, "-lavfi", "ssim", "-f", "null", "-").stderr,
+    )
     butteraugli = succeed("butteraugli_main", *images, "--intensity_target", 80).split()
     lumas = [np.fromfile(raw, np.uint8, side * side).reshape(side, side) for raw in raws]
     return {
@@ -93,8 +115,16 @@ def record(case, folder):
         "psnr-hvs-y": vmaf["psnr_hvs_y"],
         "psnr-hvs": vmaf["psnr_hvs"],
         "ms-ssim": vmaf["float_ms_ssim"],
-        "ssim": round(skimage.metrics.structural_similarity(*lumas, data_range=255, gaussian_weights=True, use_sample_covariance=False), 7),
-        **{f"ssim-fast{suffix}": float(value) for suffix, value in zip(("-y", "-u", "-v", ""), fast.groups(), strict=True)},
+        "ssim": round(
+            skimage.metrics.structural_similarity(
+                *lumas, data_range=255, gaussian_weights=True, use_sample_covariance=False
+            ),
+            7,
+        ),
+        **{
+            f"ssim-fast{suffix}": float(value)
+            for suffix, value in zip(("-y", "-u", "-v", ""), fast.groups(), strict=True)
+        },
         "ssimulacra2": float(succeed("ssimulacra2", *images)),
         "butteraugli": float(butteraugli[0]),
         "butteraugli-3norm": float(butteraugli[-1]),

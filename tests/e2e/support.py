@@ -14,7 +14,9 @@ FLOWER = "/usr/share/libjxl-testdata/jxl/flower/flower.png"
 
 
 def run(*command, **options):
-    return subprocess.run([str(part) for part in command], capture_output=True, text=True, timeout=120, check=False, **options)
+    return subprocess.run(
+        [str(part) for part in command], capture_output=True, text=True, timeout=120, check=False, **options
+    )
 
 
 def succeed(*command, **options):

@@ -17,14 +17,18 @@ def shown(result):
 
 
 def probe(path, entry):
-    return succeed("ffprobe", "-v", "error", "-select_streams", "v", "-show_entries", f"stream={entry}", "-of", "csv=p=0", path).strip()
+    return succeed(
+        "ffprobe", "-v", "error", "-select_streams", "v", "-show_entries", f"stream={entry}", "-of", "csv=p=0", path
+    ).strip()
 
 
 def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
-    names = ["gü té, \"1\".mp4", "=poor.mp4"]
+    names = ['gü té, "1".mp4', "=poor.mp4"]
     for source, name in zip(("good.mp4", "poor.mp4"), names, strict=True):
         shutil.copy(clips / source, tmp_path / name)
-    table = succeed(TOOL, "compare", clips / "source.mkv", *names, "--json", "out.json", "--csv", "out.csv", cwd=tmp_path)
+    table = succeed(
+        TOOL, "compare", clips / "source.mkv", *names, "--json", "out.json", "--csv", "out.csv", cwd=tmp_path
+    )
     stored = json.loads((tmp_path / "out.json").read_text())
     good, poor = stored["results"]
     assert (stored["version"], stored["partial"], good["distorted"]) == (1, False, names[0])
@@ -32,7 +36,9 @@ def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
     assert good["summary"]["ssimulacra2-mean"] > poor["summary"]["ssimulacra2-mean"] + 20
     assert good["bitrate"] == pytest.approx(int(probe(clips / "good.mp4", "bit_rate")), rel=0.02)
     assert len(table.splitlines()) == 7
-    assert all(text in table for text in (names[0], f"{good['bitrate'] / 1000:.0f} kb/s", f"{poor['summary']['ssim-p5']:.4f}"))
+    assert all(
+        text in table for text in (names[0], f"{good['bitrate'] / 1000:.0f} kb/s", f"{poor['summary']['ssim-p5']:.4f}")
+    )
     rows = list(csv.DictReader((tmp_path / "out.csv").open()))
     assert {row["distorted"] for row in rows} == {names[0], "./=poor.mp4"}
     assert [float(row["psnr"]) for row in rows[100:]] == [frame["psnr"] for frame in poor["frames"]]
@@ -42,13 +48,30 @@ def test_edits_are_told_in_plain_words(clips, tmp_path):
     edits = "[0][0]freezeframes=60:79:59,select='between(n,10,89)*not(between(n,30,32))',setpts=N/25/TB,scale=160:90"
     edited = encode(clips / "source.mkv", tmp_path / "edited.ts", "-lavfi", edits, "-crf", 34)
     table = succeed(TOOL, "compare", clips / "source.mkv", edited)
-    for words in ("0.40 s earlier", "Dropped 3 frames of the reference before frame 20", "Froze for 20 frames from frame 47", "ends early"):
+    for words in (
+        "0.40 s earlier",
+        "Dropped 3 frames of the reference before frame 20",
+        "Froze for 20 frames from frame 47",
+        "ends early",
+    ):
         assert words in table
 
 
 def test_audio_is_ignored_even_if_it_is_longer_and_rotation_is_applied(clips, tmp_path):
     turned = encode(clips / "source.mkv", tmp_path / "turned.mp4", "-vf", "transpose=clock", "-qp", 0)
-    ffmpeg("-i", turned, "-f", "lavfi", "-i", "sine=d=6", "-c:v", "copy", "-metadata:s:v", "rotate=90", tmp_path / "tagged.mp4")
+    ffmpeg(
+        "-i",
+        turned,
+        "-f",
+        "lavfi",
+        "-i",
+        "sine=d=6",
+        "-c:v",
+        "copy",
+        "-metadata:s:v",
+        "rotate=90",
+        tmp_path / "tagged.mp4",
+    )
     summary = compare(clips / "source.mkv", tmp_path / "tagged.mp4")[0]["summary"]
     assert (summary["scored"], summary["psnr-min"]) == (100, 60)
 
@@ -70,7 +93,14 @@ def test_a_range_gives_the_same_scores_as_the_whole(clips, align):
 
 
 def test_the_heatmap_is_a_playable_video(clips, tmp_path):
-    compare(clips / "source.mkv", clips / "poor.mp4", "--heatmap", tmp_path / "map.mp4", "--distorted-crop=319:179:0:0", "--reference-crop=319:179:0:0")
+    compare(
+        clips / "source.mkv",
+        clips / "poor.mp4",
+        "--heatmap",
+        tmp_path / "map.mp4",
+        "--distorted-crop=319:179:0:0",
+        "--reference-crop=319:179:0:0",
+    )
     assert probe(tmp_path / "map.mp4", "codec_name,nb_frames") == "h264,100"
 
 
@@ -148,4 +178,6 @@ def test_a_terminal_shows_progress_and_an_interrupt_keeps_what_was_scored(clips,
     stored = json.loads((tmp_path / "out.json").read_text())
     frames = len(stored["results"][0]["frames"])
     assert (process.returncode, stored["partial"], b" fps" in seen) == (2, True, True)
-    assert 0 < frames == stored["results"][0]["summary"]["frames"] == int(probe(tmp_path / "map.mp4", "nb_frames")) < 20000
+    assert (
+        0 < frames == stored["results"][0]["summary"]["frames"] == int(probe(tmp_path / "map.mp4", "nb_frames")) < 20000
+    )

@@ -8,7 +8,9 @@ import pytest
 from support import ROOT, TOOL, code_blocks, ffmpeg, run, succeed
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
-COMMANDS = [block for page in PAGES for block in code_blocks(page, "sh") if re.search(r"^gst-(launch|vq)", block, re.MULTILINE)]
+COMMANDS = [
+    block for page in PAGES for block in code_blocks(page, "sh") if re.search(r"^gst-(launch|vq)", block, re.MULTILINE)
+]
 
 
 @pytest.fixture(scope="module")
@@ -24,13 +26,18 @@ def folder(clips, tmp_path_factory):
 @pytest.mark.parametrize("command", COMMANDS, ids=range(len(COMMANDS)))
 def test_every_command_runs_and_scores(folder, command):
     # Live sources get an end, and the monitor a free port.
-    command = command.replace("is-live=true", "is-live=true num-buffers=20").replace("gst-vq monitor", "gst-vq monitor --listen 127.0.0.1:0")
+    command = command.replace("is-live=true", "is-live=true num-buffers=20").replace(
+        "gst-vq monitor", "gst-vq monitor --listen 127.0.0.1:0"
+    )
     path = os.environ | {"PATH": f"{TOOL.parent}:{os.environ['PATH']}"}
-    said = succeed("bash", "-e", "-c", re.sub(r"gst-launch-1\.0( -m)?", "gst-launch-1.0 -m", command), cwd=folder, env=path)
+    said = succeed(
+        "bash", "-e", "-c", re.sub(r"gst-launch-1\.0( -m)?", "gst-launch-1.0 -m", command), cwd=folder, env=path
+    )
     if "gst-launch" in command:
         assert re.search(r"vq-summary, final=\(boolean\)true.* scored=\(guint64\)[1-9]", said)
     for video in re.findall(r"filesink location=(\S+\.mp4)", command):
-        assert succeed("ffprobe", "-v", "error", "-count_frames", "-show_entries", "stream=nb_read_frames", "-of", "csv=p=0", folder / video).strip() == "40"
+        count = "ffprobe -v error -count_frames -show_entries stream=nb_read_frames -of csv=p=0"
+        assert succeed(*count.split(), folder / video).strip() == "40"
 
 
 def test_both_consumers_print_the_scores(folder):
@@ -44,8 +51,14 @@ def test_both_consumers_print_the_scores(folder):
 
 
 def test_the_property_reference_matches_gst_inspect():
-    documented = dict(re.findall(r"^\| `([a-z-]+)` \| (.*)", (ROOT / "docs/elements.md").read_text().split("## Properties")[1], re.MULTILINE))
-    listing = succeed("gst-inspect-1.0", "vqprobe", env=os.environ | {"GST_INSPECT_NO_COLORS": "1"}).split("Element Properties:")[1]
+    documented = dict(
+        re.findall(
+            r"^\| `([a-z-]+)` \| (.*)", (ROOT / "docs/elements.md").read_text().split("## Properties")[1], re.MULTILINE
+        )
+    )
+    listing = succeed("gst-inspect-1.0", "vqprobe", env=os.environ | {"GST_INSPECT_NO_COLORS": "1"}).split(
+        "Element Properties:"
+    )[1]
     actual = dict(re.findall(r"^  ([a-z-]+) *: (.*?)(?=^  [a-z]|\Z)", listing, re.MULTILINE | re.DOTALL))
     for inherited in ("name", "parent", "async-handling", "message-forward"):
         del actual[inherited]

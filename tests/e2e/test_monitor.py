@@ -20,13 +20,20 @@ fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
 def channel(name, bitrate):
     source = "videotestsrc is-live=true horizontal-speed=2 ! video/x-raw,format=I420,width=160,height=90".split()
-    settings = [f"name={name}", f"encoder=x264enc tune=zerolatency bitrate={bitrate}", "metrics=psnr+ssimulacra2", "alarms=ssimulacra2<99,freeze"]
+    settings = [
+        f"name={name}",
+        f"encoder=x264enc tune=zerolatency bitrate={bitrate}",
+        "metrics=psnr+ssimulacra2",
+        "alarms=ssimulacra2<99,freeze",
+    ]
     return [*source, "!", "vqprobe", *settings, "!", "fakesink"]
 
 
 @contextmanager
 def monitor(*pipeline):
-    with subprocess.Popen([TOOL, "monitor", "--listen", "127.0.0.1:0", *pipeline], stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [TOOL, "monitor", "--listen", "127.0.0.1:0", *pipeline], stderr=subprocess.PIPE, text=True
+    ) as process:
         try:
             yield re.fullmatch(r"Serving (http://127\.0\.0\.1:\d+/)\n", process.stderr.readline())[1]
             process.send_signal(signal.SIGINT)
@@ -44,7 +51,10 @@ def status(url):
 
 
 def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_path):
-    with monitor(*channel("one", 30), *channel(MARKUP.replace("\\", "\\\\"), 100)) as first, monitor(*channel("three", 300)) as second:
+    with (
+        monitor(*channel("one", 30), *channel(MARKUP.replace("\\", "\\\\"), 100)) as first,
+        monitor(*channel("three", 300)) as second,
+    ):
         eventually(lambda: 'vq_alarm_active{element="one",rule="ssimulacra2<99"} 1' in text(first + "metrics"))
         assert 'vq_alarm_active{element="one",rule="freeze"} 0' in text(first + "metrics")
         succeed("promtool", "check", "metrics", input=text(first + "metrics"))
@@ -57,19 +67,34 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
         address = f"127.0.0.1:{free_port()}"
 
         def query(expression):
-            return json.loads(text(f"http://{address}/api/v1/query?" + urllib.parse.urlencode({"query": expression})))["data"]["result"]
+            return json.loads(text(f"http://{address}/api/v1/query?" + urllib.parse.urlencode({"query": expression})))[
+                "data"
+            ]["result"]
 
-        command = ["prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address={address}"]
+        command = [
+            "prometheus",
+            "--config.file=prometheus.yml",
+            "--storage.tsdb.path=data",
+            f"--web.listen-address={address}",
+        ]
         with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as prometheus:
             try:
                 eventually(lambda: len(query('rate(vq_score_count{field="psnr"}[5m]) > 0')) == 3)
                 answers = [query(expression) for expression in code_blocks("docs/monitor.md", "promql")]
                 assert len(answers) >= 2 and all(answers)
-                # A third of the frames are the worst channel's, so the fleet's 5% lie among them, give or take a bucket.
+                # A third of the frames are the worst channel's, so the fleet's 5% lie there, give or take a bucket.
                 worst = next(element["stats"] for element in status(first) if element["element"] == "one")
-                assert worst["ssimulacra2-min"] - 6 <= float(answers[0][0]["value"][1]) <= max(worst["ssimulacra2-p95"], 0) + 6
+                assert (
+                    worst["ssimulacra2-min"] - 6
+                    <= float(answers[0][0]["value"][1])
+                    <= max(worst["ssimulacra2-p95"], 0) + 6
+                )
                 assert eventually(lambda: query('ALERTS{alertname="VideoQualityAlarm",element="one"}'))
-                assert {series["metric"]["element"] for series in query("vq_missing_frames_total")} == {"one", "three", status(first)[0]["element"]}
+                assert {series["metric"]["element"] for series in query("vq_missing_frames_total")} == {
+                    "one",
+                    "three",
+                    status(first)[0]["element"],
+                }
             finally:
                 prometheus.kill()
 
@@ -88,7 +113,10 @@ def test_the_dashboard_draws_live_scores_and_keeps_names_as_text(tmp_path):
 
 def test_events_stream_and_a_stuck_client_is_dropped():
     source = "videotestsrc is-live=true ! video/x-raw,format=I420,width=16,height=16,framerate=2000/1"
-    with monitor(f"{source} ! tee name=t ! vq.reference t. ! vq.distorted vqcompare name=vq ! fakesink") as url, socket.socket() as stuck:
+    with (
+        monitor(f"{source} ! tee name=t ! vq.reference t. ! vq.distorted vqcompare name=vq ! fakesink") as url,
+        socket.socket() as stuck,
+    ):
         stuck.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
         stuck.connect(("127.0.0.1", urllib.parse.urlsplit(url).port))
         stuck.sendall(b"GET /events HTTP/1.1\r\nHost: localhost\r\n\r\n")

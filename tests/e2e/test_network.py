@@ -44,10 +44,13 @@ def test_content_pairing_follows_a_feed_over_rtp(tmp_path):
         port, sent, stop = free_port(socket.SOCK_DGRAM), [], threading.Event()
         # Every frame is a key frame, so that a lost one spoils no other and the right answer is known.
         pipeline = Gst.parse_launch(f"""
-            filesrc location={tmp_path}/source.yuv ! rawvideoparse width=320 height=180 ! clocksync ! tee name=t ! vq.reference
-            t. ! queue ! x264enc tune=zerolatency speed-preset=ultrafast key-int-max=1 bitrate=800 ! rtph264pay config-interval=-1
+            filesrc location={tmp_path}/source.yuv ! rawvideoparse width=320 height=180 ! clocksync
+               ! tee name=t ! vq.reference
+            t. ! queue ! x264enc tune=zerolatency speed-preset=ultrafast key-int-max=1 bitrate=800
+               ! rtph264pay config-interval=-1
                ! udpsink host=127.0.0.1 port={inlet.getsockname()[1]} bind-address=127.0.0.1 sync=false async=false
-            udpsrc name=network address=127.0.0.1 port={port} caps=application/x-rtp,media=video,encoding-name=H264,clock-rate=90000
+            udpsrc name=network address=127.0.0.1 port={port}
+               caps=application/x-rtp,media=video,encoding-name=H264,clock-rate=90000
                ! rtpjitterbuffer latency=400 ! rtph264depay ! avdec_h264 max-threads=1 ! vq.distorted
             vqcompare name=vq align=content ! fakesink sync=false async=false""")
         thread = threading.Thread(target=relay, args=(inlet, port, sent, stop))
@@ -58,7 +61,9 @@ def test_content_pairing_follows_a_feed_over_rtp(tmp_path):
             pipeline.get_by_name("network").send_event(Gst.Event.new_eos())
             said = []
             while not said or said[-1].get_name() != "vq-summary":
-                message = pipeline.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.ELEMENT | Gst.MessageType.ERROR)
+                message = pipeline.get_bus().timed_pop_filtered(
+                    30 * Gst.SECOND, Gst.MessageType.ELEMENT | Gst.MessageType.ERROR
+                )
                 assert message.type == Gst.MessageType.ELEMENT, message.parse_error()
                 said.append(message.get_structure().copy())
         finally:

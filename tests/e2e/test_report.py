@@ -26,7 +26,10 @@ def test_the_report_shows_real_scores_and_pictures_and_keeps_names_as_text(clips
 
         page.value("document.querySelectorAll('button')[1].click()")
         assert "50%" in page.value("document.images[1].style.clipPath")
-        shown = [skimage.io.imread(io.BytesIO(base64.b64decode(page.value(f"document.images[{i}].src").split(",")[1]))) for i in (0, 1)]
+        shown = [
+            skimage.io.imread(io.BytesIO(base64.b64decode(page.value(f"document.images[{i}].src").split(",")[1])))
+            for i in (0, 1)
+        ]
         assert 1 < np.abs(shown[0].astype(int) - shown[1]).mean() < 12
         assert [url for url in page.requests if not url.startswith(("data:", "file:"))] == []
         assert page.errors == []
@@ -34,7 +37,17 @@ def test_the_report_shows_real_scores_and_pictures_and_keeps_names_as_text(clips
 
 def test_a_two_hour_film_makes_a_small_page(tmp_path):
     for name, level in (("a", 0), ("b", 8)):
-        ffmpeg("-f", "lavfi", "-i", "testsrc=s=16x16:r=24:d=60", "-vf", f"noise=alls={level}:allf=t", "-pix_fmt", "yuv420p", tmp_path / "minute.yuv")
+        ffmpeg(
+            "-f",
+            "lavfi",
+            "-i",
+            "testsrc=s=16x16:r=24:d=60",
+            "-vf",
+            f"noise=alls={level}:allf=t",
+            "-pix_fmt",
+            "yuv420p",
+            tmp_path / "minute.yuv",
+        )
         (tmp_path / f"{name}.yuv").write_bytes((tmp_path / "minute.yuv").read_bytes() * 120)
     options = ["--size=16x16", "--rate=24", "--align=index", "--metrics=psnr", "--report=report.html"]
     assert " 172800 " in succeed(TOOL, "compare", "a.yuv", "b.yuv", *options, cwd=tmp_path)

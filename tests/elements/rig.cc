@@ -105,8 +105,9 @@ void Rig::add_heatmap(const std::string& caps) {
   gst_bin_add(GST_BIN(get()), sink);
   collect("map");
   gst_element_sync_state_with_parent(sink);
-  CHECK(gst_element_link_pads_filtered(element("vq"), "heatmap", sink, "sink",
-                                       caps.empty() ? nullptr : own(gst_caps_from_string(caps.c_str())).get()));
+  CHECK(
+      gst_element_link_pads_filtered(element("vq"), "heatmap", sink, "sink",
+                                     caps.empty() ? nullptr : own(gst_caps_from_string(caps.c_str())).get()));
 }
 
 void Rig::remove_heatmap() {

@@ -80,12 +80,14 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
 }
 
 TEST(Device, AHundredRunsGiveTheSameBits) {
-  for (const auto& [size, metrics] : {std::pair(Size{50, 40}, MetricSet(255)), {{177, 176}, {Metric::ms_ssim}}}) {
+  for (const auto& [size, metrics] :
+       {std::pair(Size{50, 40}, MetricSet(255)), {{177, 176}, {Metric::ms_ssim}}}) {
     const TestPicture a(yuv(size), content(yuv(size)));
     const TestPicture b(yuv(size), noisy(a.codes, 6));
     const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {metrics}).scores;
     ASSERT_FALSE(first.empty());
-    for (int run = 0; run < 100; ++run) ASSERT_TRUE(scorer->score({a.picture, b.picture}, {metrics}).scores == first);
+    for (int run = 0; run < 100; ++run)
+      ASSERT_TRUE(scorer->score({a.picture, b.picture}, {metrics}).scores == first);
   }
 }
 
