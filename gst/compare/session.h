@@ -65,6 +65,7 @@ class Session {
 
   // Functions that take a Lock may release it for a while.
   void poll_liveness(Side side);
+  void await_reference_start();
   GstFlowReturn admit(Side side, Owned<GstBuffer> buffer, Nanos arrival);
   GstFlowReturn forward(Owned<GstBuffer> buffer);
   bool forward(Owned<GstEvent> event);

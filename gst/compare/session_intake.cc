@@ -31,7 +31,22 @@ GstFlowReturn Session::chain(Side side, Owned<GstBuffer> buffer) {
   }
   // Taken in first, because the push may block for preroll, which the heatmap's sink waits for too.
   const GstFlowReturn flow = admit(side, std::move(kept), arrival);
-  return flow != GST_FLOW_OK ? flow : forward(std::move(buffer));
+  if (flow != GST_FLOW_OK) return flow;
+  if (streams_[side].inlet.frames() == 1) await_reference_start();
+  return forward(std::move(buffer));
+}
+
+// If the sink prerolls before the reference's decodebin has, the pipeline announces PAUSED from a thread that
+// nothing orders against the change to PLAYING. When that thread loses the race, GstBin never posts EOS.
+void Session::await_reference_start() {
+  constexpr Nanos kPatience = 2 * kSecond;
+  const Nanos began = monotonic_now();
+  Lock lock(mutex_);
+  while (streams_[kReference].last_heard == kNoTime && !streams_[kDistorted].flushing && !stopping_ &&
+         monotonic_now() - began < kPatience) {
+    if (const PipelineState state = pipeline_state(); state.playing || state.paused) return;
+    room_.wait_for(lock, kRecheck);
+  }
 }
 
 GstFlowReturn Session::admit(Side side, Owned<GstBuffer> buffer, Nanos arrival) {

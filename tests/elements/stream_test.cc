@@ -1,4 +1,5 @@
 // vqcompare as a citizen of a pipeline: order, ends, seeks, states and branches.
+#include <atomic>
 #include <random>
 #include <thread>
 
@@ -58,6 +59,30 @@ VQ_LOOP_TEST(either_side_may_end_first, 3) {
   Pipeline longer(comparison(align, bars(20), bars(30)));
   CHECK_EQ(longer.run().summary()["frames"], 30);
   CHECK(longer.summary()["unmatched"] == 10 || align == "align=content");
+}
+
+VQ_TEST(the_sink_does_not_preroll_before_a_late_reference_starts) {
+  Pipeline pipeline("vqcompare name=vq ! fakesink " + bars(5) + " ! vq.distorted " + bars(5) +
+                    " ! identity name=late");
+  std::atomic<bool> linked = false;
+  std::atomic<bool> arrived = false;
+  std::atomic<bool> too_early = false;
+  pipeline.watch("vq", "distorted", [&](GstBuffer*) { return arrived = true; });
+  pipeline.watch("vq", "src", [&](GstBuffer*) {
+    too_early = too_early || !linked;
+    return true;
+  });
+  const Owned<GstPad> late = pipeline.pad("late", "src");
+  const gulong block =
+      gst_pad_add_probe(late.get(), GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, nullptr, nullptr, nullptr);
+  pipeline.play();
+  pipeline.wait_until([&] { return arrived.load(); });
+  gst_element_get_state(pipeline.get(), nullptr, nullptr, 100 * GST_MSECOND);
+  linked = true;
+  gst_pad_link(late.get(), pipeline.pad("vq", "reference").get());
+  gst_pad_remove_probe(late.get(), block);
+  CHECK_EQ(pipeline.run().summary()["scored"], 5);
+  CHECK(!too_early);
 }
 
 VQ_TEST(offset_shifts_the_pairs) {
