@@ -64,6 +64,8 @@ test_environment = environment(e2e_environment + {
   'TSAN_OPTIONS': 'halt_on_error=1 ignore_noninstrumented_modules=1',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
   'G_SLICE': 'always-malloc',
+  # The scanner cannot load a plugin that was built with a sanitizer.
+  'GST_REGISTRY_FORK': get_option('b_sanitize') == 'none' ? 'yes' : 'no',
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 

@@ -241,6 +241,8 @@ bool Source::is_rotated() const {
 }
 
 bool Source::seek(GstClockTime start, std::optional<GstClockTime> stop) {
+  // The new segment is sent on at once, and an element that has not started would stop the stream for good.
+  gst_bin_sync_children_states(GST_BIN(GST_OBJECT_PARENT(bin_)));
   return gst_pad_send_event(
       pad_, gst_event_new_seek(1, GST_FORMAT_TIME,
                                static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE),
