@@ -172,7 +172,8 @@ void SideChain::build_decoder(GstCaps* caps) {
   constexpr auto kDecoder = GST_ELEMENT_FACTORY_TYPE_DECODER | GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO |
                             GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
   const char* media = gst_structure_get_name(gst_caps_get_structure(caps, 0));
-  std::string fault = std::string("no decoder for ") + media + " is installed; see the decoder property";
+  std::string fault = std::string("no decoder for ") + media +
+                      " is installed; see the decoder property. A muxer belongs after the probe";
   GstElement* decoder = nullptr;
   if (!decoder_.empty()) {
     GError* error = nullptr;

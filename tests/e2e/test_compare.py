@@ -92,6 +92,56 @@ def test_a_range_gives_the_same_scores_as_the_whole(clips, align):
     assert [frame["ms-ssim"] for frame in part] == [frame["ms-ssim"] for frame in compare(*files)[0]["frames"][30:55]]
 
 
+@pytest.mark.parametrize(("size", "layout"), [("426x240", "yuv420p"), ("162x91", "yuv422p10le"), ("64x36", "gray")])
+def test_y4m_of_any_size_and_depth_can_be_read_and_sought(clips, tmp_path, size, layout):
+    ffmpeg("-i", clips / "source.mkv", "-s", size, "-pix_fmt", layout, "-strict", -1, tmp_path / "source.y4m")
+    ffmpeg("-i", tmp_path / "source.y4m", "-c:v", "ffv1", tmp_path / "copy.mkv")
+    options = ["--metrics=psnr", "--start=1.3", "--duration=1", "--report=report.html"]
+    result = compare("source.y4m", "copy.mkv", *options, cwd=tmp_path)[0]
+    assert (result["summary"]["scored"], result["summary"]["psnr-min"]) == (26, 72 if "10" in layout else 60)
+    assert "data:image/png" in (tmp_path / "report.html").read_text()
+
+
+def test_full_range_is_read_from_y4m_and_never_assumed_in_silence(clips, tmp_path):
+    ffmpeg("-i", clips / "source.mkv", "-frames:v", 5, "-pix_fmt", "yuvj420p", "-strict", -1, tmp_path / "full.y4m")
+    ffmpeg("-i", clips / "source.mkv", "-frames:v", 5, tmp_path / "untagged.yuv")
+    files = [tmp_path / "untagged.yuv", tmp_path / "full.y4m", "--size=320x180", "--metrics=psnr"]
+    assert "--reference-colorimetry 2:0:0:0" in compare(*files)[0]["warnings"][0]
+    result = compare(*files, "--reference-colorimetry=2:0:0:0")[0]
+    assert (result["warnings"], result["summary"]["psnr-min"] > 50) == ([], True)
+
+
+def test_a_range_counts_from_the_first_frame_when_the_sound_begins_earlier(clips, tmp_path):
+    ffmpeg("-i", clips / "source.mkv", *"-f lavfi -i sine=d=4 -c:v copy -c:a aac".split(), tmp_path / "sound.mkv")
+    options = ["--metrics=psnr", "--start=1.3", "--duration=1"]
+    files = [clips / "source.mkv", tmp_path / "sound.mkv"]
+    assert compare(*files, *options, "--align=index")[0]["summary"]["psnr-min"] == 60
+    assert len(succeed(TOOL, "compare", *files, *options).splitlines()) == 2
+
+
+def test_another_rate_and_a_ruined_end_are_not_called_an_early_end(clips, tmp_path):
+    def said(name, *options):
+        done = run(TOOL, "compare", clips / "source.mkv", tmp_path / name, "--metrics=psnr", *options)
+        return done.returncode, done.stdout + done.stderr
+
+    encode(clips / "source.mkv", tmp_path / "half.mp4", "-vf", "framestep=2")
+    _, text = said("half.mp4")
+    assert ("12.50 frames a second" in text, "Dropped" in text, "ends early" in text) == (True, False, False)
+    encode(clips / "source.mkv", tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='gte(n,50)'")
+    status, text = said("black.mp4", "--fail-if=psnr-min<20")
+    assert (status, "not judged the 50 unmatched" in text, "ends early" in text) == (0, True, False)
+    encode(clips / "source.mkv", tmp_path / "short.mp4", "-frames:v", 20)
+    status, text = said("short.mp4", "--duration=2", "--fail-if=reference-continues>0")
+    assert (status, "ends early" in text) == (1, True)
+
+
+def test_a_truncated_file_does_not_cost_the_others_their_results(clips, bad_files):
+    done = run(TOOL, "compare", clips / "source.mkv", "good.mp4", "cut-source.mkv", "--json=-", cwd=bad_files)
+    good, cut = json.loads(done.stdout)["results"]
+    assert (done.returncode, good["summary"]["scored"], good["warnings"]) == (2, 100, [])
+    assert "truncated" in cut["warnings"][0]
+
+
 def test_the_heatmap_is_a_playable_video(clips, tmp_path):
     compare(
         clips / "source.mkv",
@@ -128,6 +178,21 @@ def bad_files(clips, tmp_path_factory):
     ffmpeg("-f", "lavfi", "-i", "sine=d=1", folder / "sound.mkv")
     encode(clips / "source.mkv", folder / "mpeg2.mkv", "-c:v", "mpeg2video", "-frames:v", 3)
     shutil.copy(clips / "good.mp4", folder)
+    for name in ("cut.avi", "cut.y4m"):
+        ffmpeg("-i", clips / "good.mp4", "-frames:v", 20, folder / name)
+        os.truncate(folder / name, (folder / name).stat().st_size * 2 // 3)
+    ffmpeg(
+        "-i",
+        clips / "good.mp4",
+        "-frames:v",
+        1,
+        folder / "one.gif",
+        "-frames:v",
+        1,
+        "-pix_fmt",
+        "rgb48be",
+        folder / "deep.png",
+    )
     return folder
 
 
@@ -141,6 +206,12 @@ def bad_files(clips, tmp_path_factory):
         ("cut-good.mp4", "cut-good.mp4: it is truncated"),
         ("cut-source.mkv", "cut-source.mkv: it is truncated"),
         ("fast.mp4", "fast.mp4: it is truncated"),
+        ("cut.avi", "cut.avi: it is truncated"),
+        ("cut.y4m", "cut.y4m: it is truncated"),
+        ("one.gif", "one.gif: GStreamer never comes to the end"),
+        ("deep.png", "deep.png: GStreamer's pngdec garbles"),
+        ("good.mp4 --offset 0.04", "in ns"),
+        ("good.mp4 --heatmap /dev/full", "/dev/full: "),
         ("mpeg2.mkv", "mpeg2.mkv: no GStreamer plugin for MPEG-2"),
         (".", ".: it is not a regular file"),
         ("short.yuv", "short.yuv: a raw file needs --size"),

@@ -18,6 +18,8 @@ tool = executable(
   'compare/gate.cc',
   'compare/options.cc',
   'compare/output.cc',
+  'compare/pitfalls.cc',
+  'compare/raw_file.cc',
   'compare/report.cc',
   'compare/results.cc',
   'compare/run.cc',

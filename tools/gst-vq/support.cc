@@ -3,6 +3,7 @@
 #include <gio/gio.h>
 
 #include <charconv>
+#include <cmath>
 
 namespace tool {
 namespace {
@@ -58,7 +59,11 @@ std::string problem_text(GstMessage* message) {
   g_autoptr(GError) error = nullptr;
   (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(message, &error,
                                                                                              nullptr);
-  return error->message;
+  // File elements say what went wrong, but not always with which file.
+  g_autofree gchar* location = nullptr;
+  if (GST_IS_URI_HANDLER(message->src) && g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstFile"))
+    g_object_get(message->src, "location", &location, nullptr);
+  return (location != nullptr ? location + std::string(": ") : "") + error->message;
 }
 
 Json to_json(const GstStructure* structure) {
@@ -85,7 +90,7 @@ std::string fixed(double value, int places) {
 }
 
 std::string clock_text(double nanoseconds) {
-  const auto hundredths = static_cast<int64_t>(std::abs(nanoseconds) / 1e7 + 0.5);
+  const auto hundredths = std::llround(std::abs(nanoseconds) / 1e7);
   const auto two = [](int64_t value) { return (value < 10 ? "0" : "") + std::to_string(value); };
   const int64_t minutes = hundredths / 6000;
   return (minutes >= 60 ? std::to_string(minutes / 60) + ':' + two(minutes % 60) : std::to_string(minutes)) +

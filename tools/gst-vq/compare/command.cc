@@ -26,7 +26,7 @@ std::string write_to(const std::string& path, const std::function<void(std::ostr
   if (path != "-") file.open(path, std::ios::binary);
   std::ostream& out = path == "-" ? std::cout : file;
   write(out);
-  return out.flush() ? "" : path + ": cannot write: " + g_strerror(errno);
+  return out.flush() ? "" : (path == "-" ? "standard output" : path) + ": cannot write: " + g_strerror(errno);
 }
 
 }  // namespace
@@ -39,18 +39,21 @@ int compare(char** arguments) {
 
   write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout,
               results);
-  std::cout.flush();
+  const std::string unprinted = write_to("-", [](std::ostream&) {});
   for (const std::string& fault :
-       {write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
+       {unprinted, write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
         write_to(options.csv, [&](std::ostream& out) { write_csv(out, results); }),
         write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {
     if (!fault.empty()) throw Failure(fault);
   }
+  if (!results.faults.empty()) throw Failure(results.faults[0]);
   if (results.partial) return 2;
   for (const Result& result : results.files) {
     if (result.frames.size() == 0) throw Failure(result.path + ": no frame could be scored");
   }
   const std::vector<std::string> breaches = gate.breaches(results);
+  for (const std::string& line : gate.blind_spots(results))
+    std::cerr << "gst-vq: warning: " << printable(line) << '\n';
   for (const std::string& line : breaches) std::cerr << "gst-vq: " << printable(line) << '\n';
   return breaches.empty() ? 0 : 1;
 }

@@ -12,6 +12,8 @@ class Gate {
   explicit Gate(const Options& options);
   // A line for each rule that is met. Throws Failure if a summary lacks a rule's field.
   std::vector<std::string> breaches(const Results& results) const;
+  // A line for each file with unmatched frames, if no rule watches for them.
+  std::vector<std::string> blind_spots(const Results& results) const;
 
  private:
   struct Rule {

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <cmath>
 #include <deque>
 #include <filesystem>
 #include <set>
@@ -22,7 +23,7 @@ GstClockTime parse_time(const std::string& flag, const std::string& text) {
   double seconds = 0;
   for (const std::string& part : split(text, ":"))
     seconds = 60 * seconds + g_ascii_strtod(part.c_str(), nullptr);
-  return static_cast<GstClockTime>(std::min(seconds, 1e9) * 1e9 + 0.5);
+  return std::llround(std::min(seconds, 1e9) * 1e9);
 }
 
 std::string choices_of(const GParamSpec* spec) {
@@ -116,7 +117,9 @@ void Options::configure(GstElement* compare) const {
     if (G_VALUE_HOLDS_STRING(&value)) {
       g_value_set_string(&value, text.c_str());
     } else if (!gst_value_deserialize(&value, text.c_str()) || g_param_value_validate(spec, &value)) {
-      throw Failure("--" + name + " does not take \"" + text + '"' + choices_of(spec));
+      throw Failure(
+          "--" + name + " does not take \"" + text + '"' +
+          (choices_of(spec).empty() ? std::string(". ") + g_param_spec_get_blurb(spec) : choices_of(spec)));
     }
     g_object_set_property(G_OBJECT(compare), name.c_str(), &value);
   }
@@ -167,6 +170,7 @@ Options parse_options(char** arguments) {
   options.distorted.assign(files.begin() + 1, files.end());
   if (!start.empty()) options.start = parse_time("--start", start);
   if (!duration.empty()) options.duration = parse_time("--duration", duration);
+  if (options.heatmap == "-") throw Failure("--heatmap needs a file: MP4 cannot be written to a pipe");
   if (options.duration == 0U) throw Failure("--duration must be more than 0");
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
   if (options.properties.contains("log-file") && files.size() > 2)

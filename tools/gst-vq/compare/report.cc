@@ -15,7 +15,7 @@ constexpr size_t kWorstFrames = 3;
 constexpr size_t kEvents = 200;
 
 double seconds_at(const Result& result, size_t row) {
-  const double time = result.frames.at("stream-time", row) - result.origin;
+  const double time = result.frames.at("stream-time", row) - result.timing.origin;
   return std::isnan(time) ? result.frames.at("frame", row) / 25 : time / 1e9;
 }
 

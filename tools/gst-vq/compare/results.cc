@@ -24,7 +24,7 @@ size_t row_of(const Frames& frames, double frame) {
 std::string place(const Result& result, uint64_t frame) {
   const Frames& frames = result.frames;
   const size_t row = row_of(frames, static_cast<double>(frame));
-  const double time = frames.at("stream-time", row) - result.origin +
+  const double time = frames.at("stream-time", row) - result.timing.origin +
                       (static_cast<double>(frame) - frames.at("frame", row)) * frames.at("duration", row);
   return "frame " + std::to_string(frame) + (std::isnan(time) ? "" : " (" + clock_text(time) + ")");
 }
@@ -35,6 +35,21 @@ std::string describe(const Json& event, const Result& result) {
   if (event["event"] == "missing") return "Dropped " + count + " of the reference before " + where + ".";
   if (event["event"] == "repeated") return "Froze for " + count + " from " + where + ".";
   return "Found nothing in the reference for " + count + " from " + where + ".";
+}
+
+bool rates_differ(const Timing& first, const Timing& second) {
+  return first.rate > 0 && second.rate > 0 && std::abs(first.rate / second.rate - 1) > 1e-4;
+}
+
+// The reference also continues after a foreign tail, and after the last frame of a lower rate.
+bool ends_early(const Results& results, const Result& result) {
+  if (result.summary["reference-continues"] != true || results.partial || result.fills_range) return false;
+  const bool foreign_tail = std::ranges::any_of(result.events, [&](const Json& event) {
+    return event["event"] == "lost" &&
+           event["frame"].get<uint64_t>() + event["count"].get<uint64_t>() == result.summary["frames"];
+  });
+  if (!foreign_tail && !rates_differ(results.timing, result.timing)) return true;
+  return result.timing.length + 1e9 / std::max(result.timing.rate, 1.0) / 2 < results.timing.length;
 }
 
 }  // namespace
@@ -87,9 +102,17 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
   std::vector<std::string> lines;
   const Frames& frames = result.frames;
   if (frames.size() == 0) return lines;
-  const double offset =
-      frames.at("reference-stream-time", 0) - results.origin - (frames.at("stream-time", 0) - result.origin);
-  if (std::abs(offset) > frames.at("duration", 0) / 2) {
+  // A range may begin in the middle of its first frame.
+  const size_t first = results.ranged && frames.size() > 1 ? 1 : 0;
+  const double offset = frames.at("reference-stream-time", first) - results.timing.origin -
+                        (frames.at("stream-time", first) - result.timing.origin);
+  const bool converted = rates_differ(results.timing, result.timing);
+  if (converted) {
+    lines.push_back("It has " + fixed(result.timing.rate, 2) + " frames a second, and the reference " +
+                    fixed(results.timing.rate, 2) + ".");
+  }
+  if (std::abs(offset) >
+      std::max(frames.at("duration", first) / 2, converted ? 1e9 / results.timing.rate : 0)) {
     lines.push_back("Its pictures come " + fixed(std::abs(offset) / 1e9, 2) + " s " +
                     (offset > 0 ? "earlier" : "later") + " than in the reference" +
                     (results.ranged
@@ -97,8 +120,13 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
                          : ": frame " + fixed(frames.at("frame", 0), 0) + " shows reference frame " +
                                fixed(frames.at("reference-frame", 0), 0) + "."));
   }
+  // What a change of rate explains is only counted.
+  const double step =
+      converted ? std::ceil(std::exp(std::abs(std::log(result.timing.rate / results.timing.rate))) - 1.01)
+                : 0;
   size_t events = 0;
   for (const Json& event : result.events) {
+    if (converted && event["event"] != "lost" && event["count"] <= step) continue;
     if (event["event"] != "locked" && event["ongoing"] == false && ++events <= most)
       lines.push_back(describe(event, result));
   }
@@ -108,7 +136,7 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
     lines.push_back("In all: " + frames_text(summary["missing"]) + " dropped, " + dump(summary["repeated"]) +
                     " repeated, " + dump(summary["unmatched"]) + " not in the reference.");
   }
-  if (summary["reference-continues"] == true && !results.partial && !results.ranged) {
+  if (ends_early(results, result)) {
     lines.push_back("It ends early: the reference goes on after its frame " +
                     fixed(frames.at("reference-frame", frames.size() - 1), 0) + ".");
   }

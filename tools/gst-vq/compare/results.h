@@ -25,9 +25,17 @@ class Frames {
   size_t size_ = 0;
 };
 
+// A file's timing, in ns.
+struct Timing {
+  double origin = 0;  // the stream time of the first frame
+  double length = 0;  // 0 if unknown
+  double rate = 0;    // frames a second; 0 if variable
+};
+
 struct Result {
   std::string path;
-  double origin = 0;  // the stream time of the first frame
+  Timing timing;
+  bool fills_range = false;  // it went on until --duration was over
   double bitrate = 0;
   Json summary;
   Frames frames;
@@ -40,9 +48,10 @@ struct Result {
 
 struct Results {
   std::string reference;
-  double origin = 0;
+  Timing timing;
   std::vector<Result> files;
-  bool partial = false;  // interrupted
+  std::vector<std::string> faults;  // truncated files
+  bool partial = false;             // interrupted
   bool ranged = false;
 };
 

@@ -17,13 +17,17 @@ void on_signal(int number) {
   static_cast<void>(std::signal(number, SIG_DFL));
 }
 
+Timing timing_of(const Source& source) {
+  return {static_cast<double>(source.origin()), static_cast<double>(source.duration().value_or(0)),
+          source.is_image() ? 0 : 1.0 * source.info().fps_n / source.info().fps_d};
+}
+
 class Comparison {
  public:
   explicit Comparison(const Options& options) : options_(options), reference_(options.reference) {
     results_ = {.reference = options.reference, .ranged = options.start > 0 || options.duration};
     if (options.duration) stop_ = options.start + *options.duration;
     reference_.open(pipeline(), options);
-    results_.origin = static_cast<double>(reference_.origin());
     GstElement* tee = add_element(pipeline(), "tee");
     gst_element_link(reference_.output(), tee);
     for (const std::string& path : options.distorted) add_branch(path, tee);
@@ -45,10 +49,18 @@ class Comparison {
       show_progress();
     }
     gst_element_set_state(pipeline(), GST_STATE_NULL);
-    reference_.check_complete(stop_);
+    for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_DFL));
+    results_.timing = timing_of(reference_);
+    const std::string short_reference = reference_.truncation(stop_);
     for (size_t i = 0; i < sources_.size(); ++i) {
-      sources_[i].check_complete(stop_);
-      results_.files[i].bitrate = sources_[i].bitrate();
+      const Source& source = sources_[i];
+      Result& result = results_.files[i];
+      result.timing = timing_of(source);
+      result.bitrate = source.bitrate();
+      result.fills_range = stop_ && source.position() + GST_MSECOND >= source.origin() + *stop_;
+      for (const std::string& fault : {short_reference, source.truncation(stop_)}) {
+        if (!fault.empty()) results_.faults.push_back(result.warnings.emplace_back(fault));
+      }
     }
     return std::move(results_);
   }
@@ -78,7 +90,23 @@ class Comparison {
       gst_child_proxy_set(GST_CHILD_PROXY(writer), "file::location", video.c_str(), nullptr);
       gst_element_link_pads(compare, "heatmap", writer, "sink");
     }
-    results_.files.push_back({path, static_cast<double>(source.origin())});
+    results_.files.push_back({path});
+    check_range_tags(source);
+  }
+
+  // An untagged side takes the other's colorimetry, but untagged video is nearly always of limited range.
+  void check_range_tags(const Source& distorted) {
+    const Source& tagged = reference_.is_tagged() ? reference_ : distorted;
+    const Source& other = reference_.is_tagged() ? distorted : reference_;
+    const std::string flag = std::string(reference_.is_tagged() ? "distorted" : "reference") + "-colorimetry";
+    if (!tagged.is_full_range() || other.is_tagged() || other.is_image() ||
+        options_.properties.contains(flag) || !GST_VIDEO_INFO_IS_YUV(&tagged.info()) ||
+        !GST_VIDEO_INFO_IS_YUV(&other.info()))
+      return;
+    warn("",
+         other.path() + " is untagged, so it is read as full range like " + tagged.path() +
+             ". If it has the usual limited range, add --" + flag + " 2:0:0:0.",
+         results_.files.size() - 1);
   }
 
   // Pairing by content gets the reference from a search window earlier until one later.

@@ -9,6 +9,7 @@ namespace {
 
 using Sample = std::shared_ptr<GstSample>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
+constexpr GstClockTime kSlack = GST_MSECOND / 2;
 
 Sample pull(GstElement* sink) {
   GstSample* sample = nullptr;
@@ -30,15 +31,17 @@ Sample find_frame(const std::string& path, const Options& options, const Json& t
     source.seek(time.get<GstClockTime>() - source.origin() - GST_SECOND, std::nullopt);
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
   source.release();
+  Sample previous;
   for (uint64_t count = 0;; ++count) {
     Sample sample = pull(sink);
-    if (time.is_null() ? count == number
-                       : gst_segment_to_stream_time(gst_sample_get_segment(sample.get()), GST_FORMAT_TIME,
-                                                    gst_sample_get_buffer(sample.get())->pts) +
-                                 GST_MSECOND / 2 >=
-                             time) {
-      return sample;
-    }
+    if (time.is_null() && count == number) return sample;
+    if (time.is_null()) continue;
+    const GstClockTime begins = gst_segment_to_stream_time(
+        gst_sample_get_segment(sample.get()), GST_FORMAT_TIME, gst_sample_get_buffer(sample.get())->pts);
+    // The first frame of a range has the range's time, which lies inside it.
+    if (previous && begins > time.get<GstClockTime>() + kSlack) return previous;
+    if (begins + kSlack >= time) return sample;
+    previous = std::move(sample);
   }
 }
 

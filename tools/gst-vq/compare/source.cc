@@ -7,42 +7,14 @@
 #include <filesystem>
 
 #include "tools/gst-vq/compare/extent.h"
+#include "tools/gst-vq/compare/pitfalls.h"
+#include "tools/gst-vq/compare/raw_file.h"
 
 namespace tool {
 namespace {
 
 std::string media_of(const GstCaps* caps) {
   return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : "";
-}
-
-bool is_raw_file(const std::string& path) {
-  return g_regex_match_simple(R"(\.(yuv|raw|rgb)$)", path.c_str(),
-                              static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW),
-                              GRegexMatchFlags{});
-}
-
-// Files have no padding, whereas GStreamer rounds rows up. Returns the size of a frame.
-gsize describe_tight_planes(const GstVideoInfo& info, GstElement* parser) {
-  if (GST_VIDEO_FORMAT_INFO_IS_TILED(info.finfo) || info.finfo->pixel_stride[0] == 0) return info.size;
-  std::string strides;
-  std::string offsets;
-  gsize size = 0;
-  for (guint p = 0; p < info.finfo->n_planes; ++p) {
-    gsize stride = 0;
-    gsize rows = 0;
-    for (guint c = 0; c < info.finfo->n_components; ++c) {
-      if (info.finfo->plane[c] != p) continue;
-      stride = std::max<gsize>(
-          stride, static_cast<gsize>(GST_VIDEO_INFO_COMP_WIDTH(&info, c)) * info.finfo->pixel_stride[c]);
-      rows = GST_VIDEO_INFO_COMP_HEIGHT(&info, c);
-    }
-    strides += (p > 0 ? "," : "") + std::to_string(stride);
-    offsets += (p > 0 ? "," : "") + std::to_string(size);
-    size += stride * rows;
-  }
-  gst_util_set_object_arg(G_OBJECT(parser), "plane-strides", ('<' + strides + '>').c_str());
-  gst_util_set_object_arg(G_OBJECT(parser), "plane-offsets", ('<' + offsets + '>').c_str());
-  return size;
 }
 
 template <class Function>
@@ -59,18 +31,22 @@ void Source::open(GstElement* pipeline, const Options& options) {
   if (std::filesystem::file_size(path_, error) == 0) throw failure("the file is empty");
 
   output_ = bin_ = add_element(pipeline, "bin");
-  GstElement* file = add_element(bin_, "filesrc");
-  g_object_set(file, "location", path_.c_str(), nullptr);
   filter_ = add_element(bin_, "capsfilter");
   gst_util_set_object_arg(G_OBJECT(filter_), "caps", "video/x-raw");
-  gst_element_link(file, is_raw_file(path_) ? add_raw_parser(options) : add_decoder());
+  if (GstElement* reader = add_raw_reader(bin_, path_, options)) {
+    gst_element_link(reader, filter_);
+  } else {
+    add_decoder();
+  }
   pad_ = gst_ghost_pad_new("src", hold(gst_element_get_static_pad(filter_, "src")).get());
   gst_element_add_pad(bin_, pad_);
 
   const auto hold_back = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
     Source& self = *static_cast<Source*>(data);
-    if (!self.ready_) self.origin_ = self.stream_time(GST_BUFFER(info->data)).value_or(0);
+    if (!self.ready_) self.first_timestamp_ = GST_BUFFER_PTS(info->data);
+    self.origin_now_ = self.stream_time(self.first_timestamp_).value_or(0);
     self.ready_ = true;
+    ++self.held_;
     return GST_PAD_PROBE_OK;
   };
   block_ = gst_pad_add_probe(
@@ -82,6 +58,14 @@ void Source::open(GstElement* pipeline, const Options& options) {
   gst_pad_add_probe(pad_, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, observe, this, nullptr);
   wait_for_first_frame(pipeline);
 
+  origin_ = origin_now_;
+  g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad_);
+  if (caps == nullptr || !gst_video_info_from_caps(&info_, caps))
+    throw failure("its video has no usable format");
+  GstVideoColorimetry stated{};
+  const gchar* colorimetry = gst_structure_get_string(gst_caps_get_structure(caps, 0), "colorimetry");
+  if (colorimetry != nullptr && gst_video_colorimetry_from_string(&stated, colorimetry))
+    range_ = stated.range;
   if (gint64 length = 0; !image_ && gst_pad_query_duration(pad_, GST_FORMAT_TIME, &length) && length > 0)
     duration_ = length;
   if (image_) tag_as_srgb(pipeline);
@@ -94,9 +78,7 @@ void Source::append(GstElement* element) { gst_element_link(std::exchange(output
 
 // Image decoders leave the curve and the primaries open, or fill in those of video.
 void Source::tag_as_srgb(GstElement* pipeline) {
-  GstVideoInfo info;
-  g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad_);
-  if (!gst_video_info_from_caps(&info, caps)) return;
+  GstVideoInfo info = info_;
   info.colorimetry.transfer = GST_VIDEO_TRANSFER_SRGB;
   info.colorimetry.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
   g_autofree gchar* colorimetry = gst_video_colorimetry_to_string(&info.colorimetry);
@@ -106,48 +88,12 @@ void Source::tag_as_srgb(GstElement* pipeline) {
   g_object_set(output_, "caps", tag, nullptr);
 }
 
-GstElement* Source::add_raw_parser(const Options& options) {
-  if (options.raw_size.empty()) throw failure("a raw file needs --size WxH, and --format unless it is I420");
-  const std::vector<std::string> sides = split(options.raw_size, "x");
-  std::array<guint64, 2> size{};
-  for (size_t i = 0; i < 2; ++i) {
-    if (sides.size() != 2 || !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, 16384, &size[i], nullptr))
-      throw Failure("--size: \"" + options.raw_size + "\" is not WxH");
-  }
-  GstVideoInfo info;
-  const GstVideoFormat format = gst_video_format_from_string(options.raw_format.c_str());
-  if (format <= GST_VIDEO_FORMAT_ENCODED || !gst_video_info_set_format(&info, format, size[0], size[1])) {
-    throw Failure("--format: \"" + options.raw_format +
-                  "\" is not a GStreamer format such as I420, NV12, Y444 or I420_10LE");
-  }
-  g_auto(GValue) rate = G_VALUE_INIT;
-  g_value_init(&rate, GST_TYPE_FRACTION);
-  if (!gst_value_deserialize(&rate, options.raw_rate.c_str()) ||
-      gst_value_get_fraction_numerator(&rate) <= 0) {
-    throw Failure("--rate: \"" + options.raw_rate + "\" is not a rate such as 25 or 30000/1001");
-  }
-  GstElement* parser = add_element(bin_, "rawvideoparse");
-  g_object_set(parser, "format", format, "width", info.width, "height", info.height, nullptr);
-  g_object_set_property(G_OBJECT(parser), "framerate", &rate);
-  const gsize frame = describe_tight_planes(info, parser);
-  g_object_set(parser, "frame-size", static_cast<guint>(frame), nullptr);
-  if (std::filesystem::file_size(path_) % frame != 0) {
-    throw failure("it is truncated, or not " + options.raw_size + " " + options.raw_format +
-                  ": its size is no multiple of " + std::to_string(frame) + " bytes");
-  }
-  // A raw file says nothing of its colours, so the parser's guesses must not pass for tags.
-  GstElement* untag = add_element(bin_, "capssetter");
-  g_autoptr(GstCaps) caps =
-      gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, info.finfo->name, "width", G_TYPE_INT,
-                          info.width, "height", G_TYPE_INT, info.height, nullptr);
-  gst_caps_set_value(caps, "framerate", &rate);
-  g_object_set(untag, "caps", caps, "replace", TRUE, nullptr);
-  gst_element_link_many(parser, untag, filter_, nullptr);
-  return parser;
-}
-
-GstElement* Source::add_decoder() {
+void Source::add_decoder() {
+  if (const std::string pitfall = pitfall_of(path_); !pitfall.empty()) throw failure(pitfall);
+  GstElement* file = add_element(bin_, "filesrc");
+  g_object_set(file, "location", path_.c_str(), nullptr);
   GstElement* decoder = add_element(bin_, "decodebin");
+  gst_element_link(file, decoder);
   connect(
       decoder, "autoplug-continue",
       [](GstElement*, GstPad*, GstCaps* caps, Source* self) -> gboolean {
@@ -194,7 +140,6 @@ GstElement* Source::add_decoder() {
                           nullptr);
       },
       this);
-  return decoder;
 }
 
 void Source::note(const std::string& obstacle) {
@@ -209,7 +154,7 @@ Failure Source::failure(GstMessage* error) const {
   if (!ready_ && !obstacle_.empty()) return failure(obstacle_);
   if (g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) ||
       g_error_matches(details, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE)) {
-    return failure("it is not a video or an image that GStreamer knows");
+    return failure("it is not a video or an image that GStreamer knows, or it is cut short");
   }
   return failure(std::string("it is truncated or cannot be decoded: ") + details->message);
 }
@@ -243,18 +188,31 @@ bool Source::is_rotated() const {
 bool Source::seek(GstClockTime start, std::optional<GstClockTime> stop) {
   // The new segment is sent on at once, and an element that has not started would stop the stream for good.
   gst_bin_sync_children_states(GST_BIN(GST_OBJECT_PARENT(bin_)));
-  return gst_pad_send_event(
-      pad_, gst_event_new_seek(1, GST_FORMAT_TIME,
-                               static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE),
-                               GST_SEEK_TYPE_SET, static_cast<gint64>(origin_ + start),
-                               stop ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE,
-                               static_cast<gint64>(origin_ + stop.value_or(0))));
+  const auto send = [&] {
+    const auto flags = static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE);
+    return gst_pad_send_event(pad_, gst_event_new_seek(1, GST_FORMAT_TIME, flags, GST_SEEK_TYPE_SET,
+                                                       static_cast<gint64>(origin_ + start),
+                                                       stop ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE,
+                                                       static_cast<gint64>(origin_ + stop.value_or(0))));
+  };
+  const int held = held_;
+  if (!send()) return false;
+
+  // matroskademux counts from the first packet that it meets, until it finds that the sound began earlier.
+  const gint64 deadline = g_get_monotonic_time() + 10 * G_TIME_SPAN_SECOND;
+  while (held_ == held && !ended_ && g_get_monotonic_time() < deadline) g_usleep(1000);
+  const GstClockTime origin = origin_now_;
+  if (origin <= origin_ || origin > origin_ + GST_SECOND) return true;
+  origin_ = origin;
+  return send();
 }
 
-std::optional<GstClockTime> Source::stream_time(const GstBuffer* frame) const {
-  if (segment_.format != GST_FORMAT_TIME) return std::nullopt;
-  const GstClockTime time = gst_segment_to_stream_time(&segment_, GST_FORMAT_TIME, frame->pts);
-  return GST_CLOCK_TIME_IS_VALID(time) ? std::optional(time) : std::nullopt;
+std::optional<GstClockTime> Source::stream_time(GstClockTime timestamp) const {
+  guint64 time = 0;
+  if (segment_.format != GST_FORMAT_TIME ||
+      gst_segment_to_stream_time_full(&segment_, GST_FORMAT_TIME, timestamp, &time) <= 0)
+    return std::nullopt;
+  return time;
 }
 
 GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
@@ -270,7 +228,7 @@ GstPadProbeReturn Source::on_output(GstPadProbeInfo* info) {
   }
   const GstBuffer* frame = GST_BUFFER(info->data);
   const GstClockTime length = GST_CLOCK_TIME_IS_VALID(frame->duration) ? frame->duration : 0;
-  if (const auto time = stream_time(frame)) position_ = *time + length;
+  if (const auto time = stream_time(frame->pts)) position_ = *time + length;
   shown_time_ += length;
   ++shown_frames_;
   return GST_PAD_PROBE_OK;
@@ -283,15 +241,15 @@ double Source::bitrate() const {
          static_cast<double>(shown_frames_) / static_cast<double>(shown_time_);
 }
 
-void Source::check_complete(std::optional<GstClockTime> stop) const {
+std::string Source::truncation(std::optional<GstClockTime> stop) const {
   constexpr GstClockTime kSlack = 300 * GST_MSECOND;
   if (!ended_ || cut_ || !duration_ ||
       position_ + kSlack >= std::min(*duration_, origin_ + stop.value_or(*duration_)))
-    return;
+    return "";
   // The video may simply be shorter than the sound.
-  if (extent_of(path_) + kSlack >= *duration_) return;
-  throw failure("it is truncated: it ends at " + clock_text(static_cast<double>(position_)) + " of " +
-                clock_text(static_cast<double>(*duration_)));
+  if (extent_of(path_) + kSlack >= *duration_) return "";
+  return path_ + ": it is truncated: it ends at " + clock_text(static_cast<double>(position_)) + " of " +
+         clock_text(static_cast<double>(*duration_));
 }
 
 }  // namespace tool

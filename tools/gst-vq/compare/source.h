@@ -1,6 +1,8 @@
 // A file's first video stream, decoded and upright.
 #pragma once
 
+#include <gst/video/video.h>
+
 #include <atomic>
 #include <mutex>
 
@@ -27,6 +29,10 @@ class Source {
   Failure failure(const std::string& cause) const { return Failure(path_ + ": " + cause); }
   Failure failure(GstMessage* error) const;
   bool is_image() const { return image_; }
+  // Of the first frame. Unless it is tagged, its colorimetry is a guess.
+  const GstVideoInfo& info() const { return info_; }
+  bool is_tagged() const { return range_ != GST_VIDEO_COLOR_RANGE_UNKNOWN; }
+  bool is_full_range() const { return range_ == GST_VIDEO_COLOR_RANGE_0_255; }
   std::optional<GstClockTime> duration() const { return duration_; }
   // The stream time of the first frame, which in a transport stream is not 0.
   GstClockTime origin() const { return origin_; }
@@ -34,17 +40,16 @@ class Source {
   GstClockTime position() const { return position_; }
   // Of the coded video that was read, in bits a second; 0 if unknown.
   double bitrate() const;
-  // After the run: throws if the file ended before the time that it claims to last.
-  void check_complete(std::optional<GstClockTime> stop) const;
+  // After the run: a complaint if the file ended before the time that it claims to last.
+  std::string truncation(std::optional<GstClockTime> stop) const;
 
  private:
-  GstElement* add_raw_parser(const Options& options);
-  GstElement* add_decoder();
+  void add_decoder();
   void wait_for_first_frame(GstElement* pipeline);
   void append(GstElement* element);
   void tag_as_srgb(GstElement* pipeline);
   bool is_rotated() const;
-  std::optional<GstClockTime> stream_time(const GstBuffer* frame) const;
+  std::optional<GstClockTime> stream_time(GstClockTime timestamp) const;
   GstPadProbeReturn on_output(GstPadProbeInfo* info);
   void note(const std::string& obstacle);
 
@@ -56,7 +61,12 @@ class Source {
   gulong block_ = 0;
   std::optional<GstClockTime> duration_;
   GstSegment segment_{};
+  GstVideoInfo info_{};
+  GstVideoColorRange range_ = GST_VIDEO_COLOR_RANGE_UNKNOWN;
   GstClockTime origin_ = 0;
+  GstClockTime first_timestamp_ = GST_CLOCK_TIME_NONE;
+  std::atomic<GstClockTime> origin_now_ = 0;  // going by the latest segment
+  std::atomic<int> held_ = 0;                 // frames that have been held back
   std::atomic<bool> typed_ = false;
   std::atomic<bool> image_ = false;
   std::atomic<bool> ready_ = false;

@@ -40,7 +40,7 @@ class Monitor {
     g_timeout_add(1000, [](gpointer self) { return guarded(self, &Monitor::tick); }, this);
     for (const int signal : {SIGINT, SIGTERM})
       g_unix_signal_add(signal, [](gpointer self) { return guarded(self, &Monitor::wind_down); }, this);
-    std::cerr << "Serving " << server_.url() << std::endl;
+    std::cerr << "Serving " << server_.url() << '\n' << std::flush;
     gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
     while (!done_) g_main_context_iteration(nullptr, TRUE);
     // The final summaries are still to be written to the clients.
