@@ -17,6 +17,10 @@ add_project_arguments(
   language: 'cpp',
 )
 
+# Outside the kernels the compiler's time goes into headers, and with a sanitizer into optimising its checks.
+sanitized = get_option('b_sanitize') != 'none'
+glue = ['unity=on', sanitized ? 'optimization=0' : 'optimization=2']
+
 threads = dependency('threads')
 
 vulkan = dependency('vulkan', version: '>=1.3.239', required: get_option('vulkan'), include_type: 'system')

@@ -1,6 +1,3 @@
-# Outside the kernels, the compiler's time goes into headers.
-glue = ['optimization=2', 'unity=on']
-
 # Plain C++, which the tests use without a pipeline.
 logic_library = static_library(
   'vq-logic',

@@ -38,12 +38,24 @@ kernel_dependencies = [
 kernel_arguments = ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno']
 # GCC would otherwise undo the interleaving of packs.
 kernel_arguments += cpp.get_supported_arguments('-fno-tree-ter')
+if sanitized
+  # These would quadruple the compile time. ASan still checks every access.
+  kernel_arguments += [
+    '-fno-sanitize=null,alignment,pointer-overflow,object-size,vptr',
+    '-fno-sanitize-address-use-after-scope',
+  ]
+endif
 targets = ['0']
 foreach level : get_option('simd')
   targets += {'avx512': 'HWY_AVX3', 'avx2': 'HWY_AVX2', 'sse4': 'HWY_SSE4', 'neon': 'HWY_NEON'}[level]
 endforeach
 kernel_arguments += '-DVQ_TARGETS=' + '|'.join(targets)
 
+if get_option('kernels_from') != ''
+  built = cpp.find_library('vq-kernels', dirs: get_option('kernels_from'), static: true)
+  kernels = declare_dependency(dependencies: [built, kernel_dependencies], include_directories: root)
+  subdir_done()
+endif
 kernels_library = static_library(
   'vq-kernels',
   kernel_sources,

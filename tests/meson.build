@@ -1,6 +1,6 @@
 gtest = dependency('gtest', main: true, required: get_option('tests'), include_type: 'system', disabler: true)
 # One compilation per program: most of the time goes into the headers.
-quickly = ['unity=on', 'optimization=1']
+quickly = ['unity=on', sanitized ? 'optimization=0' : 'optimization=1']
 
 formulas = static_library(
   'formulas',
@@ -65,7 +65,7 @@ test_environment = environment(e2e_environment + {
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
   'G_SLICE': 'always-malloc',
   # The scanner cannot load a plugin that was built with a sanitizer.
-  'GST_REGISTRY_FORK': get_option('b_sanitize') == 'none' ? 'yes' : 'no',
+  'GST_REGISTRY_FORK': sanitized ? 'no' : 'yes',
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 

@@ -30,8 +30,7 @@ def main(folder):
     ffmpeg(
         "-i", FLOWER, "-vf", steps, "-frames:v", 240, "-pix_fmt", "yuv420p", "-qp", 0, "-preset", "ultrafast", source
     )
-    rates = ["-x264-params", "keyint=20:zones=60,99,q=30/140,159,q=34/220,239,q=33", "-crf", 21]
-    high = encode(source, folder / "720p.mp4", *rates)
+    high = encode(source, folder / "720p.mp4", *"-tune zerolatency -g 56 -b:v 900k -maxrate 900k -bufsize 230k".split())
     encode(
         source, folder / "360p.mp4", "-vf", "select='not(between(n,120,122))',setpts=N/25/TB,scale=640:360", "-crf", 24
     )

@@ -3,6 +3,13 @@
 
 #include <cstring>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+// What the libraries allocate as they start up, and keep, cannot be told from a leak by its stack.
+__attribute__((section(".preinit_array"), used)) static void (*const kIgnoreStartUp)() = __lsan_disable;
+#endif
+
 namespace vq::test {
 namespace {
 
@@ -56,6 +63,9 @@ void check_near(double actual, double expected, double tolerance, const char* wh
 int main(int count, char** arguments) {
   using vq::test::entries;
   gst_check_init(&count, &arguments);
+#ifdef __SANITIZE_ADDRESS__
+  __lsan_enable();
+#endif
   if (count != 2) return 2;
   Suite* suite = suite_create(arguments[1]);
   TCase* tests = tcase_create("elements");

@@ -94,6 +94,7 @@ std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
 std::vector<int> partners(const Footage& footage, const std::vector<int>& script, size_t loops = 1) {
   std::vector<Frame> references;
   std::vector<Frame> distorted;
+  references.reserve(loops * kLength);
   for (size_t i = 0; i < loops * kLength; ++i)
     references.push_back(
         frame_at(i, std::ssize(references) * kPeriod, kPeriod, footage.reference[i % kLength]));
