@@ -38,6 +38,10 @@ kernel_dependencies = [
 kernel_arguments = ['-include', 'kernels/simd/config.h', '-ffp-contract=off', '-fno-math-errno']
 # GCC would otherwise undo the interleaving of packs.
 kernel_arguments += cpp.get_supported_arguments('-fno-tree-ter')
+if host_machine.cpu_family() == 'aarch64'
+  # Highway marks its NEON functions so, and implicit constructors must match. No such instruction is used.
+  kernel_arguments += '-march=armv8-a+crypto'
+endif
 if sanitized
   # These would quadruple the compile time. ASan still checks every access.
   kernel_arguments += [
