@@ -131,11 +131,8 @@ class VulkanImporter final : public Importer {
     return spare->copy;
   }
 
-  // vulkanupload 1.22 hands its staging buffer back to be overwritten while the device may still be reading
-  // it.
-  void settle(Resident& copy) override {
-    if (GST_VERSION_MINOR < 24) static_cast<ResidentFrame&>(copy).frame->await_copy();
-  }
+  // vulkanupload hands its staging buffer back to be overwritten while the device may still be reading it.
+  void settle(Resident& copy) override { static_cast<ResidentFrame&>(copy).frame->await_copy(); }
 
  private:
   struct Slot {

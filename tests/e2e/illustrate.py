@@ -26,13 +26,18 @@ def publish(picture, name):
 def main(folder):
     source = folder / "source.mkv"
     steps = "scale=1700:-2:out_color_matrix=bt709,loop=240:1,"
-    steps += "crop=1280:720:'210+200*sin(n/23)':'200+190*cos(n/37)',setpts=N/25/TB"
+    steps += "crop=1280:720:'210+200*sin(n/23)':'200+190*cos(n/37)',settb=1/25,setpts=N"
     ffmpeg(
         "-i", FLOWER, "-vf", steps, "-frames:v", 240, "-pix_fmt", "yuv420p", "-qp", 0, "-preset", "ultrafast", source
     )
     high = encode(source, folder / "720p.mp4", *"-tune zerolatency -g 56 -b:v 900k -maxrate 900k -bufsize 230k".split())
     encode(
-        source, folder / "360p.mp4", "-vf", "select='not(between(n,120,122))',setpts=N/25/TB,scale=640:360", "-crf", 24
+        source,
+        folder / "360p.mp4",
+        "-vf",
+        "select='not(between(n,120,122))',settb=1/25,setpts=N,scale=640:360",
+        "-crf",
+        24,
     )
     for mode, settings in MODES.items():
         line = f"""vqcompare name=vq metrics=psnr+ssim+ssimulacra2 heatmap-mode={mode} {settings}

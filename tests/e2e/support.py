@@ -30,8 +30,8 @@ def ffmpeg(*arguments):
 
 
 def pan(frames):
-    steps = f"scale=1134:756,loop={frames}:1,crop=320:180:'400+380*sin(n/90)':'280+250*cos(n/70)',setpts=N/25/TB"
-    return ["-i", FLOWER, "-vf", steps, "-frames:v", frames, "-pix_fmt", "yuv420p"]
+    steps = f"scale=1134:756,loop={frames}:1,crop=320:180:'400+380*sin(n/90)':'280+250*cos(n/70)',settb=1/25,setpts=N"
+    return ["-i", FLOWER, "-vf", steps, "-r", 25, "-frames:v", frames, "-pix_fmt", "yuv420p"]
 
 
 def encode(source, target, *options):

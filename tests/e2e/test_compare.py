@@ -6,6 +6,7 @@ import os
 import pty
 import shutil
 import signal
+import struct
 import subprocess
 
 import pytest
@@ -45,8 +46,9 @@ def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
 
 
 def test_edits_are_told_in_plain_words(clips, tmp_path):
-    edits = "[0][0]freezeframes=60:79:59,select='between(n,10,89)*not(between(n,30,32))',setpts=N/25/TB,scale=160:90"
-    edited = encode(clips / "source.mkv", tmp_path / "edited.ts", "-lavfi", edits, "-crf", 34)
+    edits = "[0][0]freezeframes=60:79:59,select='between(n,10,89)*not(between(n,30,32))',"
+    edits += "settb=1/25,setpts=N,scale=160:90"
+    edited = encode(clips / "source.mkv", tmp_path / "edited.ts", "-lavfi", edits, "-r", 25, "-crf", 34)
     table = succeed(TOOL, "compare", clips / "source.mkv", edited)
     for words in (
         "0.40 s earlier",
@@ -59,19 +61,11 @@ def test_edits_are_told_in_plain_words(clips, tmp_path):
 
 def test_audio_is_ignored_even_if_it_is_longer_and_rotation_is_applied(clips, tmp_path):
     turned = encode(clips / "source.mkv", tmp_path / "turned.mp4", "-vf", "transpose=clock", "-qp", 0)
-    ffmpeg(
-        "-i",
-        turned,
-        "-f",
-        "lavfi",
-        "-i",
-        "sine=d=6",
-        "-c:v",
-        "copy",
-        "-metadata:s:v",
-        "rotate=90",
-        tmp_path / "tagged.mp4",
-    )
+    ffmpeg("-i", turned, "-f", "lavfi", "-i", "sine=d=6", "-c:v", "copy", tmp_path / "tagged.mp4")
+    # FFmpeg 5 and 7 have no option in common for the track's matrix.
+    data = bytearray((tmp_path / "tagged.mp4").read_bytes())
+    struct.pack_into(">5i", data, data.index(b"tkhd", data.rindex(b"moov")) + 44, 0, -65536, 0, 65536, 0)
+    (tmp_path / "tagged.mp4").write_bytes(data)
     summary = compare(clips / "source.mkv", tmp_path / "tagged.mp4")[0]["summary"]
     assert (summary["scored"], summary["psnr-min"]) == (100, 60)
 
