@@ -18,7 +18,7 @@ constexpr int kWordLanes = 2 * N;
 // Sums of products of 16-bit lanes. Products of bytes cannot overflow within a row.
 struct ProductSum {
   // A NEON vector is not zeroed by braces.
-  HWY_INLINE ProductSum() : even(hn::Zero(kInts)), odd(hn::Zero(kInts)) {}
+  static HWY_INLINE ProductSum none() { return {hn::Zero(kInts), hn::Zero(kInts)}; }
 
   HWY_INLINE void add(hn::Vec<Words> a, hn::Vec<Words> b) {
     even = hn::ReorderWidenMulAccumulate(kInts, a, b, even, odd);
@@ -48,6 +48,7 @@ template <int Count>
 uint64_t squared_error(const std::array<const uint8_t*, Count>& a, const std::array<const uint8_t*, Count>& b,
                        int width) {
   std::array<ProductSum, Count> sums;
+  for (ProductSum& row : sums) row = ProductSum::none();
   for_vectors<2 * kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
     VQ_UNROLL
     for (int i = 0; i < Count; ++i) {
@@ -66,9 +67,9 @@ template <int Count>
 uint64_t squared_error(const std::array<const uint16_t*, Count>& a,
                        const std::array<const uint16_t*, Count>& b, int width) {
   static_assert(uint64_t{Count} * kMaxSide * 255 * 255 <= INT32_MAX);
-  ProductSum hh;
-  ProductSum hl;
-  ProductSum ll;
+  ProductSum hh = ProductSum::none();
+  ProductSum hl = ProductSum::none();
+  ProductSum ll = ProductSum::none();
   for_vectors<kWordLanes>(width, [&](int x, auto loader) VQ_LAMBDA {
     VQ_UNROLL
     for (int i = 0; i < Count; ++i) {
