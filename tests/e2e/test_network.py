@@ -52,7 +52,7 @@ def test_content_pairing_follows_a_feed_over_rtp(tmp_path):
             udpsrc name=network address=127.0.0.1 port={port}
                caps=application/x-rtp,media=video,encoding-name=H264,clock-rate=90000
                ! rtpjitterbuffer latency=400 ! rtph264depay ! avdec_h264 max-threads=1 ! vq.distorted
-            vqcompare name=vq align=content ! fakesink sync=false async=false""")
+            vqcompare name=vq align=content overload=wait ! fakesink sync=false async=false""")
         thread = threading.Thread(target=relay, args=(inlet, port, sent, stop))
         thread.start()
         try:
@@ -76,7 +76,10 @@ def test_content_pairing_follows_a_feed_over_rtp(tmp_path):
 
     lost = sent[-1] + 1 - len(sent)
     assert lost > 5
-    assert column("vq-frame", "reference-frame") == sent
+    # The jitter buffer may lose the very first frame, whose packets it gets out of order.
+    (arrived,) = column("vq-summary", "frames")
+    assert arrived >= len(sent) - 1
+    assert column("vq-frame", "reference-frame") == sent[-arrived:]
     assert column("vq-summary", "missing") == [lost]
     assert sum(column("vq-align", "count")) == 1 + lost
     assert column("vq-align", "offset")[0] < -DELAY * Gst.SECOND * 0.9
