@@ -132,7 +132,7 @@ int main(int count, char** values) try {
   using namespace vq;
   const std::vector<std::string> arguments(values, values + count);
   if (count == 1) {
-    for (const Simd level : available_levels()) std::printf("%s\n", name(level).data());
+    for (const Simd level : available_levels()) std::printf("%s\n", std::string(name(level)).c_str());
     return 0;
   }
   const Size size = {std::stoi(arguments.at(3)), std::stoi(arguments.at(4))};
