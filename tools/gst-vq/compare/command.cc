@@ -39,9 +39,10 @@ int compare(char** arguments) {
 
   write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout,
               results);
-  const std::string unprinted = write_to("-", [](std::ostream&) {});
+  // The first writes nothing: it flushes the table.
   for (const std::string& fault :
-       {unprinted, write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
+       {write_to("-", [](std::ostream&) {}),
+        write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
         write_to(options.csv, [&](std::ostream& out) { write_csv(out, results); }),
         write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {
     if (!fault.empty()) throw Failure(fault);

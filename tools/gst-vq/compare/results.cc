@@ -121,9 +121,8 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
                                fixed(frames.at("reference-frame", 0), 0) + "."));
   }
   // What a change of rate explains is only counted.
-  const double step =
-      converted ? std::ceil(std::exp(std::abs(std::log(result.timing.rate / results.timing.rate))) - 1.01)
-                : 0;
+  const auto [slower, faster] = std::minmax(result.timing.rate, results.timing.rate);
+  const double step = converted ? std::ceil(faster / slower - 1.01) : 0;
   size_t events = 0;
   for (const Json& event : result.events) {
     if (converted && event["event"] != "lost" && event["count"] <= step) continue;
