@@ -67,6 +67,15 @@ Property text(About about, void (*apply)(Config&, const std::string&)) {
 }
 
 // Its default is the one in Config.
+Property toggle(About about, bool Config::* field) {
+  return {about.name,
+          [=] {
+            return g_param_spec_boolean(about.name, about.name, about.text, Config().*field, about.flags());
+          },
+          [=](Config& config, const GValue* value) { config.*field = g_value_get_boolean(value) != FALSE; }};
+}
+
+// So is this one's.
 template <class Field, class T = std::remove_reference_t<std::invoke_result_t<Field, Config&>>>
 Property number(About about, Field field, std::type_identity_t<T> least, std::type_identity_t<T> most) {
   Config defaults;
@@ -136,10 +145,15 @@ std::vector<Property> make_table() {
 
       choices({"align", "How frames are paired", kAtStart}, "GstVqAlign",
               {choice(Align::time, "time", "By running time"), choice(Align::index, "index", "The nth with the nth"),
-               choice(Align::content, "content", "By what the pictures show")},
+               choice(Align::content, "content", "By what the pictures show"),
+               choice(Align::automatic, "auto", "By running time, until the pictures prove it wrong"),
+               choice(Align::survey, "survey", "Scores nothing, and finds a plan in the whole of both streams")},
               [](Config& c, int v) { c.align = static_cast<Align>(v); }),
+      text({"plan", "The pairs that align=survey found, for align=auto to follow", kAtStart},
+           [](Config& c, const std::string& v) { c.plan = std::make_shared<PairingPlan>(parse_plan(v)); }),
+      toggle({"independent", "Neither side feeds the other, so one that is ahead may wait for ever"}, &Config::independent),
       number({"offset", "Added to the distorted time before pairing, in ns"}, &Config::offset, -kLongestTime, kLongestTime),
-      number({"search-window", "How far either way align=content looks, in ns"}, &Config::search_window, 0, kLongestTime),
+      number({"search-window", "How far either way align=content and align=auto look, in ns"}, &Config::search_window, 0, kLongestTime),
       number({"max-memory", "Cap on the frames held while waiting for a partner, in bytes"}, &Config::max_memory, 0, G_MAXUINT64),
       choices({"overload", "What happens when scoring falls behind"}, "GstVqOverload",
               {choice(Overload::automatic, "auto", "Skip in a live pipeline, else wait"),
@@ -264,6 +278,8 @@ std::vector<std::string> idle_settings(const Config& config) {
     remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name +
                       " is not in metrics.");
   }
+  if (!config.plan->empty() && config.align != Align::automatic)
+    remarks.emplace_back("The plan is not followed: it needs align=auto.");
   if (config.heatmap_metric && !metrics.has(*config.heatmap_metric)) {
     remarks.push_back(std::string("heatmap-metric is ") + info(*config.heatmap_metric).name +
                       ", which is not in metrics, so the heatmap shows " + info(config.shown_metric()).name +

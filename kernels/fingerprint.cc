@@ -31,6 +31,49 @@ float cell_distance(const Fingerprint& a, const Fingerprint& b) {
   return static_cast<float>(sum) / (kCells * Fingerprint::kUnit * Fingerprint::kUnit);
 }
 
+float mean_block_error(const Fingerprint& a, const Fingerprint& b) {
+  V sum = zero();
+  for (size_t i = 0; i < a.blocks.size(); i += N) sum = sum + square(load(&a.blocks[i]) - load(&b.blocks[i]));
+  return static_cast<float>(total(sum)) / static_cast<float>(a.blocks.size());
+}
+
+float correlate_jolts(const Sequence& a, const Sequence& b) {
+  const hn::ScalableTag<int16_t> words;
+  const auto limit = hn::Set(words, 2 * Fingerprint::kUnit);
+  const auto limited = [&](auto change) VQ_LAMBDA { return hn::Min(hn::Max(change, hn::Neg(limit)), limit); };
+  const auto cells = [&](const Fingerprint* print, int i)
+                         VQ_LAMBDA { return hn::Load(words, &print->cells[i]); };
+  const auto jolt = [&](const Sequence& frames, int i) VQ_LAMBDA {
+    const auto middle = cells(frames[1], i);
+    return limited(hn::SaturatedSub(cells(frames[0], i) - middle, middle - cells(frames[2], i)));
+  };
+  enum Product { kAb, kAa, kBb, kAm, kBm, kMm, kProducts };
+  std::array<VI, kProducts> even;
+  even.fill(hn::Zero(kInts));
+  std::array<VI, kProducts> odd = even;
+  for (int i = 0; i < kCells; i += 2 * N) {
+    const auto add = [&](Product sum, auto x, auto y) VQ_LAMBDA {
+      even[sum] = hn::ReorderWidenMulAccumulate(kInts, x, y, even[sum], odd[sum]);
+    };
+    const auto of_a = jolt(a, i);
+    const auto of_b = jolt(b, i);
+    const auto motion = limited(cells(b[0], i) - cells(b[2], i));
+    add(kAb, of_a, of_b), add(kAa, of_a, of_a), add(kBb, of_b, of_b);
+    add(kAm, of_a, motion), add(kBm, of_b, motion), add(kMm, motion, motion);
+  }
+  std::array<float, kProducts> sums{};
+  for (int p = 0; p < kProducts; ++p)
+    sums[p] =
+        static_cast<float>(hn::GetLane(hn::SumOfLanes(kInts, hn::RearrangeToOddPlusEven(even[p], odd[p]))));
+  // An encoder that falls behind and catches up jolts along the motion, so that part is left out.
+  constexpr float kRounding = kCells;
+  const auto across = [&](Product whole, Product x, Product y) {
+    return sums[whole] - sums[x] * sums[y] / (sums[kMm] + kRounding);
+  };
+  return across(kAb, kAm, kBm) /
+         std::sqrt((across(kAa, kAm, kAm) + kRounding) * (across(kBb, kBm, kBm) + kRounding));
+}
+
 // Each cell less the mean of the 5x5 around it. Rows have mirrored margins.
 void describe(const std::array<const float*, kSide>& rows, Fingerprint& result) {
   std::array<float, kCells> across{};
@@ -58,7 +101,8 @@ void describe(const std::array<const float*, kSide>& rows, Fingerprint& result) 
   const V cap = splat(static_cast<float>(2 * total(strength) / kCells));
   strength = zero();
   for (int i = 0; i < kCells; i += N) strength = strength + hn::Min(hn::Abs(load(&contrast[i])), cap);
-  const V gain = splat(static_cast<float>(Fingerprint::kUnit / (total(strength) / kCells + kFloor)));
+  result.unit = static_cast<float>(total(strength) / kCells + kFloor);
+  const V gain = splat(Fingerprint::kUnit / result.unit);
   const V limit = splat(64 * Fingerprint::kUnit);
   for (int i = 0; i < kCells; i += N) {
     store_samples(clamp(load(&contrast[i]) * gain, hn::Neg(limit), limit), &result.cells[i]);
@@ -79,6 +123,16 @@ float distance(const Fingerprint& a, const Fingerprint& b) {
   return std::abs(a.brightness - b.brightness) > kOtherBrightness ? 1 : compare(a, b);
 }
 
+float block_error(const Fingerprint& a, const Fingerprint& b) {
+  static const auto compare = VQ_FOR_LEVEL(best_level(), mean_block_error);
+  return compare(a, b);
+}
+
+float jolt_agreement(const Sequence& a, const Sequence& b) {
+  static const auto correlate = VQ_FOR_LEVEL(best_level(), correlate_jolts);
+  return correlate(a, b);
+}
+
 Fingerprint Fingerprinter::take(const Picture& picture) {
   constexpr int kSide = Fingerprint::kSide;
   constexpr int kMargin = 2;
@@ -86,21 +140,29 @@ Fingerprint Fingerprinter::take(const Picture& picture) {
   const Format& format = picture.format;
   const Plane& plane = picture.planes[format.family == Family::rgb ? 1 : 0];
   const int skip = std::max(1, format.size.height / (kSide * kRowsPerCell));
-  const float to_8_bits = 1.0F / static_cast<float>(1 << (format.depth - 8));
+  // Levels are those of 8-bit video, whatever the depth and range.
+  const bool full = format.colour.full_range;
+  const float gain =
+      full ? 219.0F / static_cast<float>(format.peak()) : 1.0F / static_cast<float>(1 << (format.depth - 8));
+  const float black = full ? 16 : 0;
   const Simd level = best_level();
 
   rows_.reset(format.size, {kSide, kSide});
   std::array<std::array<float, kSide + 2 * kMargin>, kSide> thumbnail{};
   std::array<const float*, kSide> rows{};
+  Fingerprint result;
   for (int y = 0; y < kSide; ++y) {
     const float* means = rows_.row(level, plane, format.bytes(), y, skip);
     float* row = &thumbnail[y][kMargin];
-    for (int x = 0; x < kSide; ++x) row[x] = means[x] * to_8_bits;
+    for (int x = 0; x < kSide; ++x) row[x] = means[x] * gain + black;
+    for (int x = 0; x < kSide; x += 4)
+      result.blocks[y / 4 * 8 + x / 4] += (row[x] + row[x + 1] + row[x + 2] + row[x + 3]) / 16;
     mirror_margins(row, kSide, kMargin);
     rows[y] = row;
   }
-  Fingerprint result;
   VQ_FOR_LEVEL(level, describe)(rows, result);
+  for (const float block : result.blocks)
+    result.variance += (block - result.brightness) * (block - result.brightness) / 64;
   return result;
 }
 

@@ -14,11 +14,25 @@ struct Fingerprint {
   static constexpr int kSide = 32;
   static constexpr int kUnit = 128;  // typical contrast
   alignas(kAlignment) std::array<int16_t, static_cast<size_t>(kSide) * kSide> cells{};
-  float brightness = 0;  // 0 to 255
+  // The plain means of 8x8 blocks, from 0 to 255, which even a starved encoder keeps.
+  std::array<float, 64> blocks{};
+  float brightness = 0;  // their mean
+  float variance = 0;
+  float unit = 1;  // what kUnit stands for, in the same levels; near 1 for a flat picture
 };
+
+// Three frames in a row, the newest first.
+using Sequence = std::array<const Fingerprint*, 3>;
 
 // From 0 for the same picture to 1; unrelated pictures lie around 0.5.
 float distance(const Fingerprint& a, const Fingerprint& b);
+
+// The mean squared difference of the blocks.
+float block_error(const Fingerprint& a, const Fingerprint& b);
+
+// The correlation, from -1 to 1, of the second differences in time. Steady motion and lasting coding errors
+// cancel in those, and what is left (shake, grain, a cut) is particular to the middle frame.
+float jolt_agreement(const Sequence& a, const Sequence& b);
 
 class Fingerprinter {
  public:

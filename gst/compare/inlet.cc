@@ -81,6 +81,8 @@ void Inlet::set_segment(GstEvent* event) {
 
 void Inlet::flush() {
   ++epoch_;
+  first_lead_ = kNoTime;
+  correction_ = 0;
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
   segment_event_.reset();
 }
@@ -107,7 +109,7 @@ Nanos Inlet::running_time(GstClockTime position) const {
   return signed_time(sign, magnitude);
 }
 
-void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& frame) const {
+void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& frame) {
   const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
   double duration = fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
   if (GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0)
@@ -120,13 +122,23 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& fram
   guint64 magnitude = 0;
   const int sign = gst_segment_to_stream_time_full(&segment_, GST_FORMAT_TIME, buffer.pts, &magnitude);
   frame.stream_time = signed_time(sign, magnitude);
-  frame.time = frame.running_time + (side_ == kDistorted ? config.offset : 0);
+  // matroskademux counts from the first frame, until it finds that the sound began a little earlier.
+  constexpr uint64_t kOpeningFrames = 16;
+  if (const Nanos lead = frame.running_time - frame.timestamp; frame.number == 0) {
+    first_lead_ = lead;
+  } else if (config.align >= Align::automatic && frame.number < kOpeningFrames && first_lead_ != kNoTime) {
+    correction_ = std::abs(first_lead_ - lead) < kMuxingDelay ? first_lead_ - lead : 0;
+  }
+  frame.time = frame.running_time + correction_ + (side_ == kDistorted ? config.offset : 0);
 }
 
 std::shared_ptr<const Fingerprint> Inlet::fingerprint(const Video& video, const Config& config) {
   // A mere check on the timestamps is not worth a download.
-  if (config.align == Align::index || (config.align == Align::time && video.resident)) return nullptr;
-  const MappedVideo mapped(video, side_, {}, config, unpacked_);
+  const bool planned = config.align == Align::automatic && !config.plan->empty();
+  if (config.align == Align::index || planned || (config.align == Align::time && video.resident))
+    return nullptr;
+  const Interpretation levels = {{.full_range = is_full_range(*video.format, side_, config)}};
+  const MappedVideo mapped(video, side_, levels, config, unpacked_);
   // Rows that only pad the picture to whole macroblocks would shift every cell.
   Picture picture = mapped.picture();
   if (picture.format.size.height == 1088) picture.format.size.height = 1080;
@@ -165,6 +177,7 @@ Frame Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival) 
     auto video =
         std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
     frame.print = fingerprint(*video, config);
+    if (config.align == Align::survey) return frame;
     frame.bytes += bytes;
     frame.video = std::move(video);
   } catch (const std::exception& error) {

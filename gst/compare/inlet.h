@@ -30,7 +30,7 @@ class Inlet {
   Nanos running_time(GstClockTime position) const;
 
  private:
-  void set_times(const GstBuffer& buffer, const Config& config, Frame& frame) const;
+  void set_times(const GstBuffer& buffer, const Config& config, Frame& frame);
   std::shared_ptr<const Fingerprint> fingerprint(const Video& video, const Config& config);
   void complain(const std::string& text);
 
@@ -45,6 +45,8 @@ class Inlet {
   uint64_t epoch_ = 0;
   int liveness_tries_ = 0;
   bool live_ = false;
+  Nanos first_lead_ = kNoTime;  // the first frame's running time less its timestamp
+  Nanos correction_ = 0;
   std::unique_ptr<Importer> importer_;
   std::shared_ptr<Resident> captured_;
   Fingerprinter fingerprinter_;

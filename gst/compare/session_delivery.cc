@@ -14,7 +14,7 @@ Session::Session(GstElement* element, const Pads& pads, std::shared_ptr<const Co
       config_(std::move(config)),
       streams_{{{Inlet(pads.sinks[kReference], kReference, bus_)},
                 {Inlet(pads.sinks[kDistorted], kDistorted, bus_)}}},
-      pairer_(make_pairer(config_->align)),
+      pairer_(make_pairer(config_->align, *config_->plan)),
       delivery_(&Session::deliver, this) {}
 
 void Session::wake() {
@@ -51,6 +51,7 @@ void Session::set_config(Config config) {
   const Lock lock(mutex_);
   // The pairer was chosen at the start.
   config.align = config_->align;
+  config.plan = config_->plan;
   config_ = std::make_shared<Config>(std::move(config));
 }
 
@@ -113,7 +114,9 @@ void Session::finish(Lock& lock) {
   const bool continues = pairer_->reference_continues().value_or(false);
   const uint64_t flushes = flushes_;
   Owned<GstEvent> eos = std::move(pending_eos_);
+  const std::optional<std::string> plan = pairer_->plan();
   lock.unlock();
+  if (plan) bus_.post(Record{"vq-survey"}.add("plan", *plan));
   reporter_.finish(continues, bus_);
   lock.lock();
   if (flushes != flushes_ || streams_[kDistorted].flushing) return;

@@ -149,7 +149,7 @@ LeadLimit::Verdict Session::judge_lead(Side side, Nanos waiting_since) {
   const LeadLimit::Situation now = {
       .lead = side == kReference ? pairer_->references_ahead() : pairer_->distorted_ahead(),
       .memory_full = pairer_->full(),
-      .other_busy = other.busy || other.ended || other.flushing || other.live,
+      .other_busy = config_->independent || other.busy || other.ended || other.flushing || other.live,
       .other_silent_for = monotonic_now() - std::max(waiting_since, other.last_heard),
       .coupling = other.thread == std::this_thread::get_id() ? Coupling::same_thread
                   : same_source                              ? Coupling::same_source

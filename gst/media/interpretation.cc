@@ -57,6 +57,13 @@ Primaries primaries_of(GstVideoColorPrimaries primaries) {
 
 }  // namespace
 
+bool is_full_range(const StreamFormat& format, Side side, const Config& config) {
+  GstVideoColorimetry stated = parse_colorimetry(config.colorimetries[side]);
+  fill_unknown(stated, format.colorimetry);
+  return stated.range == GST_VIDEO_COLOR_RANGE_UNKNOWN ? format.family != Family::yuv
+                                                       : stated.range == GST_VIDEO_COLOR_RANGE_0_255;
+}
+
 std::array<Interpretation, 2> interpret(const StreamFormat& reference, const StreamFormat& distorted,
                                         const Config& config) {
   const std::array formats = {&reference, &distorted};

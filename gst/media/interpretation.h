@@ -12,6 +12,9 @@ struct Interpretation {
   std::string colorimetry;  // for messages
 };
 
+// As far as one side alone can tell.
+bool is_full_range(const StreamFormat& format, Side side, const Config& config);
+
 // Each unknown part is the other side's, if that is of the same family; failing that, GStreamer's
 // default for the reference. Throws Error for a transfer function that is not supported.
 std::array<Interpretation, 2> interpret(const StreamFormat& reference, const StreamFormat& distorted,

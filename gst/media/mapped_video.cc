@@ -6,8 +6,6 @@
 namespace vq {
 namespace {
 
-int depth_of(const GstVideoFormatInfo& layout) { return std::max(8, static_cast<int>(layout.depth[0])); }
-
 // True if every component is whole, native-endian bytes or words at a fixed step.
 bool readable_in_place(const GstVideoFormatInfo& layout, int components) {
   constexpr int kAwkward =
@@ -88,8 +86,7 @@ void unpack(const GstVideoFrame& frame, AlignedVector<uint8_t>& scratch, Picture
 
 Format format_of(const StreamFormat& stream, Size size, const Interpretation& meaning) {
   const GstVideoFormatInfo& layout = *stream.info.finfo;
-  Format format = {
-      .size = size, .family = stream.family, .depth = depth_of(layout), .colour = meaning.colour};
+  Format format = {.size = size, .family = stream.family, .depth = stream.depth, .colour = meaning.colour};
   if (stream.family == Family::yuv) {
     format.sub_x = layout.w_sub[1] > 0 ? 1 : 0;
     format.sub_y = layout.h_sub[1] > 0 ? 1 : 0;

@@ -45,6 +45,15 @@ StreamFormat::StreamFormat(GstCaps* caps) {
   family = GST_VIDEO_INFO_IS_RGB(&info)    ? Family::rgb
            : GST_VIDEO_INFO_IS_GRAY(&info) ? Family::grey
                                            : Family::yuv;
+  depth = std::max(8, static_cast<int>(info.finfo->depth[0]));
+  if (gst_structure_has_field(fields, "sample-depth")) {
+    const bool words =
+        depth > 8 && info.finfo->n_planes == info.finfo->n_components && info.finfo->shift[0] == 0 &&
+        GST_VIDEO_FORMAT_INFO_IS_LE(info.finfo) == (std::endian::native == std::endian::little) &&
+        (info.finfo->flags & GST_VIDEO_FORMAT_FLAG_COMPLEX) == 0;
+    if (!words || !gst_structure_get_int(fields, "sample-depth", &depth) || depth < 9 || depth > 16)
+      throw Error("its sample-depth must be 9 to 16, for a planar format of native 16-bit words");
+  }
   on_device = gst_caps_features_contains(gst_caps_get_features(caps, 0), kVulkanFeature);
   if (const char* text = gst_structure_get_string(fields, "colorimetry"))
     colorimetry = parse_colorimetry(text);

@@ -21,6 +21,7 @@ struct StreamFormat {
 
   GstVideoInfo info{};
   Family family = Family::yuv;
+  int depth = 8;
   bool on_device = false;
   // As the caps state them: `info` has defaults filled in.
   GstVideoColorimetry colorimetry{};

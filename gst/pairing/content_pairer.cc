@@ -1,25 +1,24 @@
-// Pairing by fingerprints. This file decides which reference frames to hold and when to look;
-// PathSearch decides what the frames show.
+// align=content and align=auto. This file decides which reference frames to hold, when to look, and when to
+// stop waiting; PathSearch decides what the frames show.
 #include <algorithm>
-#include <cmath>
 
-#include "gst/pairing/pace.h"
 #include "gst/pairing/pairer.h"
 #include "gst/pairing/path_search.h"
 
 namespace vq {
 namespace {
 
-constexpr size_t kLag = 12;       // later frames that are heard before a frame is decided
-constexpr int64_t kNear = 8;      // reference frames to look ahead while the pictures fit
-constexpr float kSuspicious = 2;  // times the usual distance: look through the whole window
-constexpr int64_t kNone = PathSearch::kNone;
-static_assert(kLag < PathSearch::kDepth);
+// Later frames that are heard before a frame is decided: at least, and at most if it cannot wait.
+constexpr size_t kShortestLag = 6;
+constexpr size_t kLiveLag = 12;
+constexpr int64_t kNear = PathSearch::kLongestSkip;
 
 int64_t number_of(const Frame& frame) { return static_cast<int64_t>(frame.number); }
 
 class ContentPairer final : public Pairer {
  public:
+  explicit ContentPairer(bool automatic) : automatic_(automatic) {}
+
   void add_reference(Frame frame) override {
     if (!frame.print) return;
     if (!references_.empty() && frame.time != kNoTime && references_.back().time != kNoTime) {
@@ -33,11 +32,11 @@ class ContentPairer final : public Pairer {
 
   void flush_reference() override {
     Pairer::flush_reference();
-    track_ = {};
+    track_ = {PathSearch({.by_time = automatic_})};
   }
 
   std::vector<Decision> flush_distorted() override {
-    track_ = {};
+    track_ = {PathSearch({.by_time = automatic_})};
     return Pairer::flush_distorted();
   }
 
@@ -46,172 +45,229 @@ class ContentPairer final : public Pairer {
   }
   size_t distorted_ahead() const override { return distorted_.size() - track_.observed; }
   size_t references_ahead() const override {
-    return references_.end() - std::ranges::upper_bound(references_, track_.position, {}, number_of);
+    return references_.end() - std::ranges::upper_bound(references_, track_.search.position(), {}, number_of);
   }
 
  private:
   struct Track {
     PathSearch search;
-    Pace pace;
-    size_t observed = 0;       // distorted frames that the search has seen, and that await their decision
-    int64_t position = kNone;  // the newest reference frame of the best path
-    int64_t idle = 0;          // frames since it last moved on
-    int64_t anchor = kNone;    // the newest reference frame that was decided on
-    bool previous_paired = false;
-    float usual_distance = 0;
-    std::shared_ptr<const Fingerprint> previous_print;
-    Nanos previous_time = kNoTime;
-    std::vector<PathSearch::Candidate> candidates;  // of the frame that is next to be observed
+    size_t observed = 0;        // distorted frames that the search has seen, and that await their decision
+    int64_t anchor = kNoFrame;  // the newest reference frame that was decided on
+    Placement decided;          // the newest decision
+    int64_t step = 1;           // by which it was reached
+    bool passed_over = false;   // the stream has jumped
+    bool slid = false;          // reference frames were let go while it stood still or was lost
+    float churn = 0;            // its recent edits
+    std::vector<Candidate> candidates;  // of the frame that is next to be observed
   };
 
   int64_t window() const { return std::max<int64_t>(rules.search_window / period_, 1); }
+  // The reference frames that fit in memory beside the frames that wait.
+  int64_t room() const {
+    const size_t each = references_.empty() ? 1 : std::max<size_t>(references_.back().bytes, 1);
+    const auto all = static_cast<int64_t>(std::min<size_t>(rules.max_bytes / each, INT32_MAX));
+    return std::max({all / 2, all - 2 * static_cast<int64_t>(kLiveLag), int64_t{2}});
+  }
   // Where the stream would be had it kept moving.
   int64_t expected() const {
-    return track_.position != kNone ? track_.position + 1 + track_.idle : first_ + track_.idle;
+    return std::max(track_.search.running_position() + 1, track_.search.started() ? 0 : oldest_number());
   }
+  int64_t oldest_number() const { return references_.empty() ? 0 : number_of(references_.front()); }
 
   std::optional<Decision> decide(Nanos now, bool forced) override {
     const bool reference_only = forced && reference_ended_ && !(rules.live && full());
-    while (track_.observed <= kLag && distorted_ahead() > 0 &&
-           can_observe(distorted_[track_.observed], now, forced)) {
+    while (!ripe() && distorted_ahead() > 0 && can_observe(distorted_[track_.observed], now, forced))
       observe(distorted_[track_.observed]);
-    }
     if (track_.observed == 0) return std::nullopt;
     const bool nothing_follows = distorted_ahead() == 0 && distorted_ended_;
     const bool stalled =
         rules.live && now - distorted_[track_.observed - 1].arrival > kLivePatience && distorted_ahead() == 0;
-    const bool cramped = (forced && !reference_only) || (full() && references_ahead() <= kNear);
-    if (track_.observed <= kLag && !nothing_follows && !stalled && !cramped) return std::nullopt;
-    return commit(track_.search.choice(--track_.observed));
+    const bool cramped = (forced && !reference_only) ||
+                         (full() && (track_.observed > kShortestLag || references_ahead() <= kNear));
+    if (!ripe() && !nothing_follows && !stalled && !cramped) return std::nullopt;
+    return commit();
+  }
+
+  // Whether the oldest frame has waited long enough.
+  bool ripe() const {
+    if (track_.observed <= kShortestLag) return false;
+    const size_t patience =
+        rules.live ? kLiveLag : std::max<size_t>(automatic_ ? window() + kShortestLag : 0, 2 * kLiveLag);
+    if (track_.observed > patience) return true;
+    const PathSearch& search = track_.search;
+    const size_t age = track_.observed - 1;
+    // Only what follows tells damage from an insert.
+    const bool open =
+        automatic_ && !search.best().at(0).placed() && (search.best().at(age).basis == Basis::unrecognised);
+    return !open && !search.contested(age);
   }
 
   // Measures the frame against the reference frames that came since it was last tried.
   void measure(const Frame& frame) {
     auto& candidates = track_.candidates;
     if (!frame.print) return;
-    const int64_t known = candidates.empty() ? kNone : candidates.back().number;
+    const int64_t known = candidates.empty() ? kNoFrame : candidates.back().frame.number;
     for (auto it = std::ranges::upper_bound(references_, known, {}, number_of); it != references_.end();
          ++it) {
-      candidates.push_back({number_of(*it), it->time, distance(*frame.print, *it->print)});
+      if (!candidates.empty() && candidates.back().frame.number + 1 == number_of(*it) && !it->expires)
+        candidates.back().frame.span.end_at(it->time);
+      candidates.push_back({sight_of(*it), distance(*frame.print, *it->print)});
     }
   }
 
   bool can_observe(const Frame& frame, Nanos now, bool forced) {
-    if (!track_.search.started() && !references_.empty()) first_ = number_of(references_.front());
     measure(frame);
     if (forced || !frame.print) return true;
-    const bool locked_once = track_.position != kNone;
+    const PathSearch& search = track_.search;
+    const bool locked_once = search.position() != kNoFrame;
     if (rules.live && now - frame.arrival > (locked_once ? kLivePatience : rules.search_window)) return true;
     if (track_.candidates.empty()) return false;
 
-    const auto best = std::ranges::min_element(track_.candidates, {}, &PathSearch::Candidate::distance);
-    const int64_t newest = track_.candidates.back().number;
-    const bool familiar =
-        locked_once && best->distance < kSuspicious * track_.usual_distance + kDistanceFloor;
+    const auto& best = *std::ranges::min_element(track_.candidates, {}, &Candidate::distance);
+    const int64_t newest = track_.candidates.back().frame.number;
+    const bool familiar = !search.wants_more(sight_of(frame), track_.candidates);
+    const bool resembles = unlikeness(best.distance, *frame.print, *best.frame.print) < 1;
     if (rules.live) {
       // What a live reference has sent is all there is, unless the distorted side is the early one.
-      const bool fits = best->distance < kForeignDistance && best->number + 2 <= newest;
       return locked_once
-                 ? newest > std::min(expected(), best->number + 1) && (familiar || newest > expected())
-                 : fits;
+                 ? newest > std::min(expected(), best.frame.number + 1) && (familiar || newest > expected())
+                 : resembles && best.frame.number + 2 <= newest;
     }
-    if (full() && newest > track_.position) return true;
-    if (familiar && newest >= std::max(track_.position, best->number) + std::min(kNear, window()))
-      return true;
-    return newest >= expected() + window();
+    const int64_t reach = std::min(familiar ? kNear : window(), window());
+    const bool searched =
+        newest >= (familiar ? std::max(search.position(), best.frame.number) : expected()) + reach ||
+        (std::ssize(references_) >= room() + static_cast<int64_t>(track_.observed) && newest > expected());
+    return searched && (familiar || (resembles && !search.started()) || !timestamps_lead_on(frame));
+  }
+
+  // The timestamps may point further than the search looks. Then it follows them, and lets the oldest go.
+  bool timestamps_lead_on(const Frame& frame) {
+    const Nanos due = track_.search.started() ? track_.search.due_time(sight_of(frame)) : frame.time;
+    const Nanos reached = references_.back().time;
+    if (!automatic_ || due == kNoTime || reached == kNoTime || due < reached) return false;
+    let_go_before(number_of(references_.back()) - std::min(window(), room()));
+    std::erase_if(track_.candidates,
+                  [&](const auto& candidate) { return find(candidate.frame.number) == nullptr; });
+    return true;
   }
 
   // Frames that begin together, else the first; live, the one that came just before.
-  int64_t likely_start(const Frame& frame) const {
-    int64_t likely = first_;
+  void expect_start(const Frame& frame) {
+    if (automatic_ && !rules.live && frame.time != kNoTime && !references_.empty())
+      return track_.search.expect(opening_shift(frame, references_.front().time), oldest_number());
+    const Frame* likely = references_.empty() ? nullptr : &references_.front();
     for (const Frame& reference : references_) {
       const bool timed = frame.time != kNoTime && reference.time != kNoTime;
-      if (timed && std::abs(reference.time - frame.time) < period_ / 2) return number_of(reference);
-      if (rules.live && reference.arrival <= frame.arrival) likely = number_of(reference);
+      const bool together = timed && std::abs(reference.time - frame.time) < period_ / 2;
+      if (together || (rules.live && reference.arrival <= frame.arrival)) likely = &reference;
+      if (together) break;
     }
-    return likely;
+    const bool timed = likely != nullptr && likely->time != kNoTime && frame.time != kNoTime;
+    track_.search.expect(timed ? likely->time - frame.time : kNoTime,
+                         likely != nullptr ? number_of(*likely) : 0);
   }
 
   void observe(const Frame& frame) {
-    Track& track = track_;
+    PathSearch& search = track_.search;
+    if (!search.started()) expect_start(frame);
     // Without a newer reference frame, a still picture would pass for a frozen one.
-    const bool starved = !track.candidates.empty() && track.candidates.back().number <= track.position &&
-                         rules.live && track.idle == 0;
-    if (starved || (rules.live && track.search.choice(0) == kNone && references_ahead() == 0))
-      track.candidates.clear();
-    const bool timed = frame.time != kNoTime && track.previous_time != kNoTime;
-    track.search.extend(
-        {.candidates = track.candidates,
-         .motion = frame.print && track.previous_print ? distance(*frame.print, *track.previous_print) : 0,
-         .elapsed = timed ? frame.time - track.previous_time : kNoTime,
-         .pace = track.pace.step_at(frame.number),
-         .likely_start = track.search.started() ? kNone : likely_start(frame)});
-    const int64_t choice = track.search.choice(0);
-    if (choice != kNone) {
-      const float fit = std::ranges::find(track.candidates, choice, &PathSearch::Candidate::number)->distance;
-      // Quick to fall and slow to rise, so that a run of poor fits stays suspicious.
-      track.usual_distance = track.position == kNone ? fit
-                                                     : std::lerp(track.usual_distance, fit,
-                                                                 fit < track.usual_distance ? 0.3F : 0.05F);
-    }
-    track.idle = choice == kNone || choice == track.position ? track.idle + 1 : 0;
-    if (choice != kNone) track.position = choice;
-    track.previous_print = frame.print;
-    track.previous_time = frame.time;
-    track.candidates.clear();
-    ++track.observed;
-
-    if (rules.live || track.idle <= static_cast<int64_t>(kLag)) return;
+    const bool moving = search.best().at(0).placed() && search.running_position() == search.position();
+    if (rules.live && references_ahead() == 0 && (moving || !search.best().at(0).placed()))
+      track_.candidates.clear();
+    search.extend(sight_of(frame), track_.candidates,
+                  reference_ended_ && !references_.empty() ? number_of(references_.back()) : kNoFrame);
+    track_.candidates.clear();
+    ++track_.observed;
     // While frozen or lost, the window slides on with the time that passes.
-    const int64_t behind =
-        full() ? std::min(window(), static_cast<int64_t>(references_.size()) / 2) : window();
-    const int64_t oldest = expected() - std::max<int64_t>(behind, kLag + 1);
-    drop_while([&](const Frame& reference) { return number_of(reference) < oldest; });
+    if (!rules.live && expected() - search.position() > static_cast<int64_t>(kLiveLag)) {
+      const int64_t behind = full() ? std::min(window(), std::ssize(references_) / 2) : window();
+      const size_t held = references_.size();
+      let_go_before(expected() - std::max(behind, static_cast<int64_t>(std::max(kLiveLag, track_.observed))) -
+                    kNear);
+      track_.slid = track_.slid || references_.size() < held;
+    }
   }
 
-  Decision commit(int64_t choice) {
+  Decision commit() {
+    const PathSearch& search = track_.search;
+    const Placement revised = search.best().settled(track_.observed);
+    Placement placement = search.best().settled(--track_.observed);
+    search.forget_beyond(std::max(track_.observed, kShortestLag) + 1);
+    if (placement.basis == Basis::unrecognised && !(automatic_ && search.proven()))
+      placement.reference = kNoFrame;
     // The best path may have changed its mind about frames that are gone; the nearest left stands in.
-    if (choice != kNone) choice = std::max(choice, track_.anchor);
-    const auto found = std::ranges::lower_bound(references_, choice, {}, number_of);
-    const bool paired = choice != kNone && found != references_.end() && number_of(*found) == choice;
-    Decision decision = settle(paired ? &*found : nullptr);
-    if (paired) {
-      if (track_.previous_paired) track_.pace.record(decision.distorted.number, choice - track_.anchor);
-      track_.anchor = choice;
-      drop_while([&](const Frame& reference) { return number_of(reference) < choice; });
+    const int64_t wanted = placement.reference;
+    const Frame* partner = wanted == kNoFrame ? nullptr : find(std::max(wanted, track_.anchor));
+
+    const bool changed_mind =
+        (track_.decided.reference != kNoFrame && revised.reference != track_.decided.reference) ||
+        (wanted != kNoFrame && (partner == nullptr || wanted < track_.anchor));
+    track_.decided = placement;
+    Decision decision = settle(partner);
+    decision.basis = placement.basis;
+    if (partner != nullptr && placement.placed()) {
+      const int64_t step = number_of(*partner) - track_.anchor;
+      track_.passed_over = track_.passed_over || step > kNear;
+      const bool edit = step != 1 && placement.basis == Basis::plain && (step != 0 || track_.step != 0);
+      track_.churn = 0.98F * track_.churn + (edit ? 1.0F : 0.0F);
+      track_.step = step;
+      track_.anchor = number_of(*partner);
+      drop_while([&](const Frame& reference) { return number_of(reference) < track_.anchor; });
     }
-    track_.previous_paired = paired;
+    decision.doubtful = automatic_ && !rules.live && (changed_mind || in_doubt(placement));
     return decision;
+  }
+
+  // Whether the partner may lie outside what has been searched.
+  bool in_doubt(Placement placement) const {
+    const PathSearch& search = track_.search;
+    // A look-alike in the wrong place fits only with one edit after another.
+    if (search.unexplained() || track_.slid || (track_.passed_over && track_.churn > 3)) return true;
+    if (placement.placed() || search.best().at(0).placed()) return false;
+    const bool beyond_an_end = placement.basis != Basis::unrecognised && search.proven();
+    return track_.passed_over || !(beyond_an_end || (reference_ended_ && distorted_ended_));
+  }
+
+  const Frame* find(int64_t number) const {
+    const auto found = std::ranges::lower_bound(references_, number, {}, number_of);
+    return found != references_.end() && number_of(*found) == number ? &*found : nullptr;
+  }
+
+  void let_go_before(int64_t number) {
+    drop_while([&](const Frame& reference) { return number_of(reference) < number; });
   }
 
   void forget_stale() {
     const Nanos now =
         distorted_ahead() > 0 ? distorted_[track_.observed].arrival : references_.back().arrival;
     // The margin covers the frames that await their decision.
-    const Nanos oldest = now - rules.search_window - 2 * static_cast<Nanos>(kLag) * period_;
+    const Nanos oldest = now - rules.search_window - 2 * static_cast<Nanos>(kLiveLag) * period_;
     drop_while([&](const Frame& reference) { return reference.arrival < oldest; });
   }
 
-  // The anchor stays, since a freeze may go on showing it.
-  size_t oldest_spare() const {
-    return !references_.empty() && number_of(references_.front()) == track_.anchor ? 1 : 0;
-  }
-
+  // The frame that was last shown stays, since a freeze may go on showing it.
   template <class Condition>
   void drop_while(Condition condition) {
-    while (oldest_spare() < references_.size() && condition(references_[oldest_spare()]))
-      drop_reference(oldest_spare());
+    for (size_t i = 0; i < references_.size() && condition(references_[i]);) {
+      const int64_t number = number_of(references_[i]);
+      number == track_.anchor || number == track_.search.position() ? static_cast<void>(++i)
+                                                                    : drop_reference(i);
+    }
   }
 
-  void drop_oldest_reference() override { drop_reference(std::min(oldest_spare(), references_.size() - 1)); }
+  void drop_oldest_reference() override {
+    drop_reference(references_.size() > 1 && oldest_number() == track_.anchor ? 1 : 0);
+  }
 
-  Track track_;
-  int64_t first_ = 0;
+  const bool automatic_;
+  Track track_ = {PathSearch({.by_time = automatic_})};
   Nanos period_ = 40 * kMillisecond;
 };
 
 }  // namespace
 
-std::unique_ptr<Pairer> make_content_pairer() { return std::make_unique<ContentPairer>(); }
+std::unique_ptr<Pairer> make_content_pairer(bool automatic) {
+  return std::make_unique<ContentPairer>(automatic);
+}
 
 }  // namespace vq

@@ -20,11 +20,12 @@ class DriftCheck {
     uint64_t reference;
     std::shared_ptr<const Fingerprint> print;
   };
-  int judge(const Entry& pair);
+  const Fingerprint* reference(uint64_t number) const;
+  int judge();
 
   std::deque<Entry> references_;
   std::deque<Entry> pairs_;
-  int evidence_ = 0;  // signed by the direction
+  std::array<float, 2> evidence_{};  // for an earlier partner, and for a later one
 };
 
 }  // namespace vq

@@ -14,6 +14,7 @@ using Nanos = int64_t;
 inline constexpr Nanos kNoTime = std::numeric_limits<Nanos>::min();
 inline constexpr Nanos kMillisecond = 1'000'000;
 inline constexpr Nanos kSecond = 1000 * kMillisecond;
+inline constexpr Nanos kMuxingDelay = 100 * kMillisecond;  // the most by which video is delayed for its sound
 
 struct Video;  // the pixels, which only the element looks at
 
@@ -36,9 +37,18 @@ struct Frame {
   Nanos clock() const { return running_time != kNoTime ? running_time : arrival; }
 };
 
+// How a distorted frame came by its partner, or why it has none.
+enum class Basis {
+  plain,
+  rate,          // its step through the reference, be it none or several, is what the two rates call for
+  unrecognised,  // the pictures cannot place it; a partner is that of the pairing in force
+};
+
 struct Decision {
   Frame distorted;
   std::optional<Frame> reference;
+  Basis basis = Basis::plain;
+  bool doubtful = false;   // a look at the whole of both streams might pair it otherwise
   bool abandoned = false;  // flushed before it could be paired
   int misaligned_by = 0;   // the reference frame this much later keeps fitting better
 };

@@ -1,4 +1,4 @@
-// The nth frame with the nth, counted from the last flush.
+// Pairs by numbers alone, counted from the last flush: as a plan says, and align=index is the plainest plan.
 #include "gst/pairing/pairer.h"
 
 namespace vq {
@@ -6,6 +6,8 @@ namespace {
 
 class IndexPairer final : public Pairer {
  public:
+  explicit IndexPairer(PairingPlan plan) : plan_(std::move(plan)) {}
+
   void add_reference(Frame frame) override {
     if (!first_reference_) first_reference_ = frame.number;
     Pairer::add_reference(std::move(frame));
@@ -17,28 +19,41 @@ class IndexPairer final : public Pairer {
   }
 
   std::vector<Decision> flush_distorted() override {
-    position_ = 0;
+    run_ = position_ = 0;
     return Pairer::flush_distorted();
   }
 
  private:
   std::optional<Decision> decide(Nanos now, bool forced) override {
-    const uint64_t wanted = first_reference_.value_or(0) + position_;
-    while (!references_.empty() && references_.front().number < wanted) drop_reference(0);
-    if (references_.empty() && !forced && !timed_out(now)) return std::nullopt;
-    ++position_;
-    if (references_.empty() || references_.front().number != wanted) return settle(nullptr);
-    Decision decision = settle(&references_.front());
-    drop_reference(0);
+    if (run_ == plan_.size()) return settle(nullptr);
+    const Placement first = plan_[run_].first;
+    const Frame* partner = nullptr;
+    if (first.reference != kNoFrame) {
+      const uint64_t wanted = first_reference_.value_or(0) + first.reference + position_;
+      while (!references_.empty() && references_.front().number < wanted) drop_reference(0);
+      if (references_.empty() && !forced && !timed_out(now)) return std::nullopt;
+      if (!references_.empty() && references_.front().number == wanted) partner = &references_.front();
+    }
+    Decision decision = settle(partner);
+    decision.basis = first.basis;
+    if (++position_ == static_cast<uint64_t>(plan_[run_].count)) {
+      ++run_, position_ = 0;  // and the next run may show the same frame again
+    } else if (partner != nullptr) {
+      drop_reference(0);
+    }
     return decision;
   }
 
+  const PairingPlan plan_;
   std::optional<uint64_t> first_reference_;
-  uint64_t position_ = 0;
+  size_t run_ = 0;
+  uint64_t position_ = 0;  // in the run
 };
 
 }  // namespace
 
-std::unique_ptr<Pairer> make_index_pairer() { return std::make_unique<IndexPairer>(); }
+std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan) {
+  return std::make_unique<IndexPairer>(std::move(plan));
+}
 
 }  // namespace vq

@@ -29,6 +29,7 @@ class Pace {
     }
   }
 
+  bool includes(int64_t step) const { return std::ranges::find(rhythm_, step) != rhythm_.end(); }
   int step_at(uint64_t frame) const { return rhythm_[frame % rhythm_.size()]; }
 
  private:

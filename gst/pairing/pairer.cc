@@ -65,10 +65,12 @@ Decision Pairer::settle(const Frame* reference) {
   return decision;
 }
 
-std::unique_ptr<Pairer> make_pairer(Align align) {
+std::unique_ptr<Pairer> make_pairer(Align align, const PairingPlan& plan) {
   switch (align) {
-    case Align::index: return make_index_pairer();
-    case Align::content: return make_content_pairer();
+    case Align::index: return make_index_pairer({{{0}, INT64_MAX}});
+    case Align::content: return make_content_pairer(false);
+    case Align::automatic: return plan.empty() ? make_content_pairer(true) : make_index_pairer(plan);
+    case Align::survey: return make_survey_pairer();
     case Align::time: break;
   }
   return make_time_pairer();

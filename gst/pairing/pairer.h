@@ -5,11 +5,13 @@
 #include <memory>
 #include <vector>
 
-#include "gst/pairing/frame.h"
+#include "gst/pairing/plan.h"
 
 namespace vq {
 
-enum class Align { time, index, content };
+enum class Align { time, index, content, automatic, survey };
+
+inline bool follows_pictures(Align align) { return align == Align::content || align == Align::automatic; }
 
 struct PairingRules {
   bool live = false;  // give up on a silent reference
@@ -48,6 +50,8 @@ class Pairer {
 
   // After the end of the distorted stream: unknown until the reference shows a later frame or ends.
   std::optional<bool> reference_continues() const;
+  // What a survey has found.
+  virtual std::optional<std::string> plan() const { return std::nullopt; }
 
  protected:
   // How long a live distorted frame waits for its reference.
@@ -74,8 +78,10 @@ class Pairer {
 };
 
 std::unique_ptr<Pairer> make_time_pairer();
-std::unique_ptr<Pairer> make_index_pairer();
-std::unique_ptr<Pairer> make_content_pairer();
-std::unique_ptr<Pairer> make_pairer(Align align);
+std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan);
+std::unique_ptr<Pairer> make_content_pairer(bool automatic);
+std::unique_ptr<Pairer> make_survey_pairer();
+// A plan stands in for the search of Align::automatic.
+std::unique_ptr<Pairer> make_pairer(Align align, const PairingPlan& plan = {});
 
 }  // namespace vq

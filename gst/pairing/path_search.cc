@@ -1,151 +1,369 @@
 #include "gst/pairing/path_search.h"
 
-#include <algorithm>
-#include <cmath>
+#include <bit>
 
 namespace vq {
 namespace {
 
-// Costs are natural logarithms of distance ratios: 0.7 is one frame that fits half as well.
-constexpr float kImpossible = 1e9F;
-// Most of the best fit's distance is coding error, which every candidate shares and so says nothing.
-constexpr float kSharedError = 0.75F;
-constexpr float kMisfitIgnored = 0.3F;  // compression favours one neighbour or another by this much
-constexpr float kMisfitCap = 6;
-constexpr float kSkip = 1.2F;  // a step of a few frames, out of pace
-constexpr float kJump = 3;     // any longer step
-constexpr float kPlausible =
-    0.25F;  // out of pace, but as the timestamps say, one to one, or as the path just did
-constexpr float kBeginHold = 1.2F;
-constexpr float kKeepHold = 0.05F;
-constexpr float kLose = 2.5F;
-constexpr float kStayLost = 2;  // although some reference frame fits
+// What a path pays for its edits, on the scale of evidence.h.
+constexpr float kSkip = 7;  // a step out of pace
+constexpr float kJump = 9;  // a long one
+constexpr float kGoBack = 18;
+constexpr float kFreeze = 6;  // the first repeat
+constexpr float kStayFrozen = 0.07F;
+// A frame that is flat or a mere blur is rather damage than a repeat, which would flatter it.
+constexpr float kFlatRepeat = 1;
+constexpr float kLeastDetail = 0.2F;
+constexpr float kCatchUp = 2;  // the end of a freeze, where the reference has got to meanwhile
+constexpr float kLose = 9;
 constexpr float kRelock = 1;
-constexpr float kRelockElsewhere = 3;
-constexpr int64_t kLongestSkip = 8;
+constexpr float kOtherStart = 4;
+constexpr float kDistrust = 3;      // of timestamps that are believed first
+constexpr float kOutOfPace = 1.5F;  // but one to one, or as the timestamps say
+constexpr float kOtherRate = 11;
+constexpr float kOtherRounding = 2;
+constexpr float kTieBreak = 0.1F;
 
-float log_ratio(float a, float b) { return std::log((a + kDistanceFloor) / (b + kDistanceFloor)); }
+constexpr float kLeaning = 0.18F;
+constexpr float kLeaningFade = 0.9F;
+constexpr float kMostLeaning = 2.5F;
 
-float misfit(float distance, float best) {
-  const float foreign = std::clamp(2 * (distance / kForeignDistance - 1), 0.0F, 1.0F);
-  const float shared = kSharedError * best;
-  return std::clamp(log_ratio(distance - shared, best - shared) - kMisfitIgnored, 0.0F, kMisfitCap) +
-         2 * kMisfitCap * foreign;
-}
-
-// A repeated frame differs from the one before it by no more than the coding error.
-float restlessness(float motion, float distance) {
-  return std::clamp(8 * motion / (distance + 4 * kDistanceFloor) - 2, 0.0F, 2.0F) *
-         std::min(1.0F, motion / (8 * kDistanceFloor));
-}
+constexpr float kBeam = 20;  // a path that is dearer than the best by this much is given up
+constexpr size_t kMostPaths = 28;
+constexpr uint64_t kOpenFrames = 125;
+constexpr size_t kMostLost = 4;
+constexpr float kImpossible = 1e9F;
 
 }  // namespace
 
-// The cheapest of several ways into a state.
-class PathSearch::Cheapest {
+// Extends every path by one distorted frame.
+class PathSearch::Extension {
  public:
-  void offer(const Path* path, float extra) {
-    if (path != nullptr && path->cost + extra < cost_) {
-      cost_ = path->cost + extra;
-      path_ = path;
+  Extension(const PathSearch& search, const Sight& frame, std::span<const Candidate> candidates, int64_t last)
+      : search_(search),
+        frame_(frame),
+        candidates_(candidates),
+        last_(last),
+        pace_(search.pace_.step_at(search.frames_)),
+        ways_(candidates.size()) {
+    if (candidates.empty()) return;
+    verdict_ = search.habits_.weigh(*frame.print, candidates);
+    const Path& best = search.paths_.front();
+    const int64_t running = running_on(best);
+    if (const auto due = index_of(running))
+      freeze_ =
+          std::clamp(kFreeze + search.habits_.halt(*frame.print, *candidates[*due].frame.print), 1.0F, kLose);
+    const int64_t expected = best.mode == Mode::frozen ? best.anchor : running;
+    if (const auto i = index_of(expected); i && best.mode != Mode::lost) {
+      in_force_ = {verdict_.fits[*i].misfit, std::min(jolt(best, candidates[*i].frame), best.jolt)};
+      in_force_at_ = expected;
+      in_force_will_do_ = !verdict_.fits[*i].strange;
     }
   }
-  const Path* path() const { return path_; }
 
-  Path then(int64_t choice) const {
-    Path result = {cost_};
-    if (path_ == nullptr) return result;
-    result.choices[0] = choice;
-    std::copy_n(path_->choices.begin(), kDepth - 1, result.choices.begin() + 1);
-    result.last = choice == kNone ? path_->last : choice;
-    result.idle = result.last == path_->last ? path_->idle + 1 : 0;
-    return result;
+  std::vector<Path> paths() {
+    std::vector<Way> losses;
+    int64_t earliest = INT64_MAX;
+    for (const Path& from : search_.paths_) {
+      const int64_t running = running_on(from);
+      losses.push_back(lose(from, running));
+      // A far frame is best reached from the cheapest path that lies before it.
+      const int64_t reach =
+          from.mode == Mode::lost ? INT64_MAX : std::max(from.anchor + kLongestSkip, earliest);
+      size_t i = earliest == INT64_MAX && search_.rules_.may_go_back ? 0 : lower_bound(from.anchor);
+      earliest = std::min(earliest, from.anchor);
+      for (; i < candidates_.size() && candidates_[i].frame.number <= reach; ++i) offer(from, running, i);
+      if (const auto due = index_of(running); due >= i) offer(from, running, *due);
+    }
+    const std::vector<Way> ways = survivors(std::move(losses));
+    std::vector<Path> next;
+    for (const Way& way : ways) {
+      next.push_back(way.mode == Mode::lost ? take_loss(way) : take(way));
+      next.back().cost -= ways.front().cost;
+    }
+    return next;
   }
 
  private:
-  float cost_ = kImpossible;
-  const Path* path_ = nullptr;
+  struct Way {
+    const Path* from = nullptr;
+    const Sight* partner = nullptr;
+    Mode mode = Mode::lost;
+    int64_t running = kNoFrame;
+    bool in_step = false;
+    float entry = kImpossible;  // the cost before this frame's evidence
+    float cost = kImpossible;
+    float leaning = 0;
+    float jolt = 0;
+    float rank() const { return cost + leaning; }
+  };
+  using Ways = std::array<Way, static_cast<size_t>(Mode::lost)>;  // into one candidate, by mode
+
+  size_t lower_bound(int64_t number) const {
+    return std::ranges::lower_bound(candidates_, number, {},
+                                    [](const Candidate& c) { return c.frame.number; }) -
+           candidates_.begin();
+  }
+
+  std::optional<size_t> index_of(int64_t number) const {
+    const size_t i = lower_bound(number);
+    return i < candidates_.size() && candidates_[i].frame.number == number ? std::optional(i) : std::nullopt;
+  }
+
+  float jolt(const Path& from, const Sight& partner) const {
+    return from.shown[1] ? search_.habits_.jolt(
+                               *frame_.print, {partner.print.get(), from.shown[0].get(), from.shown[1].get()})
+                         : 0;
+  }
+
+  int pace_of(const Path& path) const {
+    return path.rhythm == Mode::twice ? 2 : path.rhythm == Mode::half ? (path.rests ? 0 : 1) : pace_;
+  }
+
+  // Where the path gets to if it moves on as it last did. That may be beyond the candidates.
+  int64_t running_on(const Path& path) const {
+    const Nanos due = path.rhythm != Mode::timed ? kNoTime : path.cadence.due_time(frame_.span);
+    if (due == kNoTime) return path.running + pace_of(path);
+    for (size_t i = lower_bound(path.running); i < candidates_.size(); ++i) {
+      const Sight& candidate = candidates_[i].frame;
+      if (path.cadence.fit(frame_.span, candidate.span) == Cadence::Fit::due) return candidate.number;
+      if (candidate.span.begin > due) return path.running + (path.running == kNoFrame ? 0 : pace_);
+    }
+    return path.running + pace_;
+  }
+
+  float against_pairing_in_force(Evidence evidence, bool earlier) const {
+    return in_force_at_ == kNoFrame ? evidence.cost() : cost_against(evidence, in_force_, earlier);
+  }
+
+  Way lose(const Path& from, int64_t running) {
+    const bool before = running == kNoFrame;
+    const bool after = search_.rules_.by_time && last_ != kNoFrame && from.anchor == last_ && running > last_;
+    float misfit = verdict_.lost;
+    float cost = from.cost;
+    if (before || after) {
+      // What lies beyond an end of the reference may well look like that end.
+      if (!candidates_.empty())
+        misfit = std::min(misfit, (before ? verdict_.fits.front() : verdict_.fits.back()).misfit);
+    } else {
+      cost += from.mode != Mode::lost ? kLose : search_.started() ? 0 : kRelock;
+    }
+    // It is no gain to disown a partner that will do.
+    if (const auto due = index_of(running);
+        due && !verdict_.fits[*due].strange && verdict_.fits[*due].misfit < kFreeze) {
+      misfit = std::max(misfit, verdict_.fits[*due].misfit);
+      cost += kTieBreak;
+    }
+    if (const auto next = index_of(std::min(from.anchor + 1, last_ == kNoFrame ? INT64_MAX : last_));
+        next && !before && !after && verdict_.fits[*next].alike)
+      misfit = std::max(misfit, kFlatRepeat + 2 * kStayFrozen);
+    cost += std::max(against_pairing_in_force({misfit}, true), in_force_will_do_ ? kTieBreak : -kImpossible);
+    bound_ = std::min(bound_, cost + kBeam);
+    return {.from = &from, .running = running, .cost = cost, .leaning = kLeaningFade * from.leaning};
+  }
+
+  // The cost of an edit that leads to the frame `step` on.
+  float edit(const Path& from, int64_t step) const {
+    if (step < 0) return kGoBack;
+    const float far = kTieBreak * static_cast<float>(std::bit_width(static_cast<uint64_t>(step)));
+    if (from.anchor == kNoFrame)
+      return (search_.started() ? kRelock : 0) + kOtherStart + (step > 1 ? far : -1);
+    if (from.mode == Mode::lost) return kRelock + (step == from.stride || step == 1 ? kTieBreak : kSkip);
+    if (from.mode == Mode::frozen && (step == 1 || step == pace_)) return 0;
+    if (step > kLongestSkip) return kJump + far;
+    return std::lerp(kSkip, kJump, static_cast<float>(std::max<int64_t>(step - 2, 0)) / kLongestSkip);
+  }
+
+  // The cheapest ways from the path into the candidate, before the evidence.
+  Ways entries(const Path& from, int64_t running, size_t index) const {
+    const Sight& partner = candidates_[index].frame;
+    const int64_t step = partner.number - from.anchor;
+    const Mode usual = from.rhythm;
+    const bool counts = usual != Mode::timed;
+    const float repeat = step == 0 ? verdict_.fits[index].as_repeat : 0;
+    Ways ways;
+    const auto allow = [&](Mode mode, float cost, bool in_step = false) {
+      Way& way = ways[static_cast<size_t>(mode)];
+      if (from.cost + cost < way.entry) way = {&from, &partner, mode, running, in_step, from.cost + cost};
+    };
+    if (step != 0) allow(usual, edit(from, step));
+    if (step == 0)
+      allow(Mode::frozen,
+            repeat + (verdict_.fits[index].alike && detail(*frame_.print) >= kLeastDetail ? 0 : kFlatRepeat) +
+                (from.mode == Mode::frozen ? kStayFrozen : freeze_));
+    if (partner.number == running) {
+      const float resume = from.mode == Mode::frozen ? kCatchUp : search_.started() ? kRelock : 0;
+      allow(usual, !from.moving() ? resume : counts ? repeat : 0, true);
+    }
+    if (!from.moving()) return ways;
+
+    const bool by_time = search_.rules_.by_time;
+    if (const Cadence::Fit fit = from.cadence.fit(frame_.span, partner.span); fit != Cadence::Fit::off) {
+      const float change = counts && !by_time ? kOutOfPace : kTieBreak;
+      allow(Mode::timed, change + (fit == Cadence::Fit::due ? 0 : kOtherRounding), true);
+    }
+    const float change = usual == Mode::counted ? 0 : by_time || counts ? kDistrust : kTieBreak;
+    if (step == pace_) allow(Mode::counted, change + repeat);
+    if (step == 1 || search_.pace_.includes(step)) allow(Mode::counted, change + kOutOfPace + repeat);
+    if (step == 2) allow(Mode::twice, kOtherRate);
+    if (step == 0) allow(Mode::half, kOtherRate + repeat);
+    return ways;
+  }
+
+  void offer(const Path& from, int64_t running, size_t index) {
+    constexpr float kOutdone = 4;
+    constexpr float kEditedMerit = 0.6F;
+    const float misfit = verdict_.fits[index].misfit;
+    const float hope = misfit - from.jolt - in_force_.cost();
+    if (from.cost + hope > bound_) return;
+    Ways ways = entries(from, running, index);
+    // The jolt is dear to measure.
+    bool promising = false;
+    for (size_t slot = 0; slot < ways.size(); ++slot) {
+      promising = promising || (ways[slot].entry + hope < bound_ &&
+                                ways[slot].entry < ways_[index][slot].entry + kOutdone);
+    }
+    if (!promising) return;
+
+    const Sight& partner = candidates_[index].frame;
+    const float own_jolt = jolt(from, partner);
+    Evidence evidence = {misfit, std::min(own_jolt, from.jolt)};
+    // An edit makes a jolt of its own, and so does an encoder that stutters.
+    if (evidence.merit > in_force_.merit && in_force_at_ != kNoFrame &&
+        (partner.number != running || from.edited))
+      evidence.merit = std::lerp(in_force_.merit, evidence.merit, kEditedMerit);
+    const float cost = against_pairing_in_force(evidence, partner.number < in_force_at_);
+    const float uncounted = evidence.cost() - in_force_.cost() - cost;
+    for (size_t slot = 0; slot < ways.size(); ++slot) {
+      Way& way = ways[slot];
+      if (way.from == nullptr) continue;
+      way.cost = way.entry + cost;
+      way.leaning =
+          std::clamp(kLeaningFade * from.leaning + kLeaning * uncounted, -kMostLeaning, kMostLeaning);
+      way.jolt = own_jolt;
+      if (way.rank() < ways_[index][slot].rank()) ways_[index][slot] = way;
+      bound_ = std::min(bound_, way.cost + kBeam);
+    }
+  }
+
+  // The best first.
+  std::vector<Way> survivors(std::vector<Way> losses) const {
+    std::vector<Way> ways;
+    for (const Ways& into : ways_)
+      std::ranges::copy_if(into, std::back_inserter(ways), [&](const Way& way) { return way.cost < bound_; });
+    std::ranges::stable_sort(ways, {}, &Way::rank);
+    // After a stretch without partners, a still picture leaves many places open, and only its end tells
+    // which.
+    const size_t placed = std::min(
+        ways.size(), search_.frames_ - search_.last_lost_ < kOpenFrames ? 4 * kMostPaths : kMostPaths);
+    ways.resize(placed);
+    std::ranges::stable_sort(losses, {}, &Way::rank);
+    for (const Way& loss : losses) {
+      const bool outdone = std::ranges::any_of(std::span(ways).subspan(placed), [&](const Way& way) {
+        return way.from->anchor == loss.from->anchor;
+      });
+      if (!outdone && loss.cost < bound_ && ways.size() < placed + kMostLost) ways.push_back(loss);
+    }
+    std::ranges::stable_sort(ways, {}, &Way::rank);
+    return ways;
+  }
+
+  Path take_loss(const Way& way) const {
+    Path path = *way.from;
+    std::tie(path.cost, path.leaning, path.jolt, path.mode, path.running) =
+        std::tie(way.cost, way.leaning, way.jolt, way.mode, way.running);
+    path.shown = {};
+    path.rests = !path.rests;
+    const bool within =
+        !candidates_.empty() && path.running != kNoFrame && path.running <= candidates_.back().frame.number;
+    path.trail = path.trail.then(
+        {index_of(path.running) ? path.running : kNoFrame, within ? Basis::unrecognised : Basis::plain});
+    return path;
+  }
+
+  Path take(const Way& way) const {
+    const Path& from = *way.from;
+    const Sight& partner = *way.partner;
+    const int64_t step = partner.number - from.anchor;
+    const bool frozen = way.mode == Mode::frozen;
+    // Where the timestamps have a hole, frames were lost and not left out by a converter.
+    const Span before = search_.previous_span_;
+    const bool hole =
+        before.known() && frame_.span.known() && frame_.span.begin - before.begin > before.length * 3 / 2;
+    const bool by_rate =
+        way.in_step && way.mode == Mode::timed && step != 1 && !hole && from.mode != Mode::frozen;
+    // Unrecognised frames keep the partners that are still free. At the start, timestamps that turn out wrong
+    // were never a pairing at all.
+    const int64_t refutes = way.in_step                            ? INT64_MAX
+                            : from.anchor == kNoFrame || step == 1 ? 0
+                                                                   : partner.number;
+    return {.cost = way.cost,
+            .leaning = way.leaning,
+            .jolt = way.jolt,
+            .mode = way.mode,
+            .rhythm = frozen ? from.rhythm : way.mode,
+            .rests = frozen ? !from.rests : step != 0,
+            .proven = from.proven || std::min(detail(*partner.print), detail(*frame_.print)) > kLeastDetail,
+            .edited = partner.number != way.running || from.mode == Mode::frozen,
+            .anchor = partner.number,
+            .running = frozen ? way.running : partner.number,
+            .stride = from.moving() && way.in_step && step > 0 ? step : from.stride,
+            .cadence = frozen ? from.cadence : from.cadence.after(frame_.span, partner.span),
+            .shown = {partner.print, from.shown[0]},
+            .trail = from.trail.then(
+                {partner.number, by_rate && from.anchor != kNoFrame ? Basis::rate : Basis::plain}, refutes)};
+  }
+
+  const PathSearch& search_;
+  const Sight& frame_;
+  std::span<const Candidate> candidates_;
+  int64_t last_;
+  int pace_;
+  std::vector<Ways> ways_;
+  Verdict verdict_;
+  float freeze_ = kFreeze;
+  Evidence in_force_;
+  int64_t in_force_at_ = kNoFrame;
+  bool in_force_will_do_ = false;
+  float bound_ = kImpossible / 2;
 };
 
-// The way into `candidate` from another frame. `earlier` states lie before it; `jump` is their cheapest.
-PathSearch::Path PathSearch::arrive(const Observation& observation, const Candidate& candidate,
-                                    size_t earlier, const Path* jump) const {
-  Cheapest way;
-  for (size_t i = earlier; i > 0 && candidate.number - states_[i - 1].number <= kLongestSkip; --i) {
-    const State& from = states_[i - 1];
-    const int64_t step = candidate.number - from.number;
-    const bool on_time = observation.elapsed != kNoTime && from.time != kNoTime &&
-                         candidate.time != kNoTime &&
-                         std::abs(candidate.time - from.time - observation.elapsed) <
-                             (candidate.time - from.time) / (4 * step);
-    const float cost = step == observation.pace ? 0
-                       : step == 1 || on_time
-                           ? kPlausible
-                           : std::lerp(kSkip, kJump, static_cast<float>(step - 2) / kLongestSkip);
-    way.offer(&from.moving, from.moving.echoes(step) ? std::min(cost, kPlausible) : cost);
-    way.offer(&from.holding, cost);
-  }
-  // A freeze or foreign material ends where it began, or where the reference has got to meanwhile.
-  const auto resumes = [&](const Path& path) { return candidate.number == path.last + 1 + path.idle; };
-  if (jump != nullptr) way.offer(jump, jump->idle > 0 && resumes(*jump) ? kPlausible : kJump);
-  if (!started_) {
-    way.offer(&lost_, candidate.number == observation.likely_start ? 0 : kSkip);
-  } else {
-    const bool expected = lost_.last == kNone || resumes(lost_) || candidate.number == lost_.last + 1;
-    way.offer(&lost_, expected ? kRelock : kRelockElsewhere);
-  }
-  return way.then(candidate.number);
+void PathSearch::expect(Nanos shift, int64_t reference) {
+  paths_ = {{.rhythm = rules_.by_time && shift != kNoTime ? Mode::timed : Mode::counted,
+             .running = reference - 1,
+             .cadence = Cadence(shift)}};
 }
 
-void PathSearch::extend(const Observation& observation) {
-  if (!started_) lost_.choices.fill(kNone);
-  float nearest = kForeignDistance;
-  for (const Candidate& candidate : observation.candidates) nearest = std::min(nearest, candidate.distance);
+void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candidates, int64_t last) {
+  constexpr size_t kSettled = 4;  // frames
+  paths_ = Extension(*this, distorted, candidates, last).paths();
+  const Placement later = best().at(kSettled);
+  if (const Placement earlier = best().at(kSettled + 1); earlier.placed() && later.placed())
+    pace_.record(frames_ - kSettled, later.reference - earlier.reference);
+  habits_.add(distorted.print, paths_.front().shown[0]);
+  previous_span_ = distorted.span;
+  if (paths_.front().mode == Mode::lost) last_lost_ = frames_;
+  ++frames_;
+}
 
-  next_.clear();
-  Cheapest passed;
-  size_t earlier = 0;
-  for (const Candidate& candidate : observation.candidates) {
-    for (; earlier < states_.size() && states_[earlier].number < candidate.number; ++earlier) {
-      passed.offer(&states_[earlier].moving, 0);
-      passed.offer(&states_[earlier].holding, 0);
-    }
-    Cheapest stay;
-    if (earlier < states_.size() && states_[earlier].number == candidate.number) {
-      const bool in_pace = observation.pace == 0;
-      const float restless = restlessness(observation.motion, candidate.distance);
-      stay.offer(&states_[earlier].moving, restless + (in_pace                             ? 0
-                                                       : states_[earlier].moving.echoes(0) ? kPlausible
-                                                                                           : kBeginHold));
-      stay.offer(&states_[earlier].holding, restless + (in_pace ? 0 : kKeepHold));
-    }
-    State& state = next_.emplace_back(State{candidate.number, candidate.time,
-                                            arrive(observation, candidate, earlier, passed.path()),
-                                            stay.then(candidate.number)});
-    const float cost = misfit(candidate.distance, nearest);
-    state.moving.cost += cost;
-    state.holding.cost += cost;
-  }
+// Rivals are born with every frame, at the cost of an edit.
+bool PathSearch::contested(size_t age) const {
+  const Path& best = paths_.front();
+  const Placement chosen = best.trail.settled(age);
+  return std::ranges::any_of(paths_, [&](const Path& rival) {
+    return rival.cost + rival.leaning < best.cost + best.leaning + kFreeze - 1 &&
+           rival.trail.settled(age).reference != chosen.reference;
+  });
+}
 
-  Cheapest lose;
-  lose.offer(&lost_, started_ ? 0 : kRelock);
-  if (started_) lose.offer(&best_, kLose);
-  lost_ = lose.then(kNone);
-  lost_.cost += std::clamp(log_ratio(kForeignDistance, nearest), 0.0F, kStayLost);
-  states_.swap(next_);
-  started_ = true;
+std::vector<int64_t> PathSearch::footholds() const {
+  std::vector<int64_t> frames;
+  for (const Path& path : paths_) frames.insert(frames.end(), {path.anchor, path.running});
+  return frames;
+}
 
-  Cheapest best;
-  for (const State& state : states_) {
-    best.offer(&state.moving, 0);
-    best.offer(&state.holding, 0);
-  }
-  best.offer(&lost_, 0);
-  best_ = *best.path();
-  const float least = best_.cost;
-  for (State& state : states_) state.moving.cost -= least, state.holding.cost -= least;
-  lost_.cost -= least;
-  best_.cost = 0;
+void PathSearch::forget_beyond(size_t age) const {
+  for (const Path& path : paths_) path.trail.forget_beyond(age);
 }
 
 }  // namespace vq

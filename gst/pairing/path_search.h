@@ -1,77 +1,78 @@
-// Finds the cheapest way to explain a run of distorted frames by reference frames (Viterbi).
+// Finds the cheapest way to explain the distorted frames by reference frames (Viterbi).
 #pragma once
 
-#include <array>
-#include <span>
-#include <vector>
-
-#include "gst/pairing/frame.h"
+#include "gst/pairing/habits.h"
+#include "gst/pairing/pace.h"
 
 namespace vq {
 
-// A distorted frame further than this from a reference frame shows something else.
-inline constexpr float kForeignDistance = 0.36F;
-// Distances closer together than this say nothing.
-inline constexpr float kDistanceFloor = 0.0015F;
-
-// A path pays for each picture that fits worse than the best one, and for each change of pace. Where
-// the pictures all fit alike, keeping the pace is therefore cheapest.
+// A path pays for each edit that it assumes, and gains where its pictures fit decisively better than those
+// of the best path so far. Where the pictures all fit alike, the pairing in force therefore stays.
 class PathSearch {
  public:
-  static constexpr size_t kDepth = 16;  // frames that a path remembers
-  static constexpr int64_t kNone = -1;
+  static constexpr int64_t kLongestSkip = 8;
 
-  struct Candidate {
-    int64_t number;
-    Nanos time;
-    float distance;
+  struct Rules {
+    bool by_time = false;  // the timestamps are believed first; otherwise the count of frames is
+    bool may_go_back = false;
   };
 
-  struct Observation {
-    std::span<const Candidate> candidates;  // in rising order
-    float motion = 0;                       // distance from the previous distorted frame
-    Nanos elapsed = kNoTime;                // since that frame, by its timestamps
-    int pace = 1;                           // the step that is expected
-    int64_t likely_start = kNone;           // for the very first frame
-  };
+  explicit PathSearch(Rules rules) : rules_(rules) {}
 
-  void extend(const Observation& observation);
+  // Before the first frame: the reference's time less the distorted one, and failing that, a frame.
+  void expect(Nanos shift, int64_t reference);
+  // `candidates` are in rising order. `last` is the reference's last frame, if it has ended.
+  void extend(const Sight& distorted, std::span<const Candidate> candidates, int64_t last);
 
-  // The reference frame that the best path gives to the frame `age` frames back, or kNone.
-  int64_t choice(size_t age) const { return best_.choices[age]; }
-  bool started() const { return started_; }
+  // Whether a wider look than these candidates is called for.
+  bool wants_more(const Sight& distorted, std::span<const Candidate> candidates) const {
+    return paths_.front().mode == Mode::lost || habits_.unusual(*distorted.print, candidates);
+  }
+  bool unexplained() const { return habits_.unexplained(); }
+  // Whether some rival has gained on the best path, and pairs the frame `age` back otherwise.
+  bool contested(size_t age) const;
+
+  bool started() const { return frames_ > 0; }
+  const Trail& best() const { return paths_.front().trail; }
+  // The best path's newest recognised frame, and where it would be had it kept moving.
+  int64_t position() const { return paths_.front().anchor; }
+  int64_t running_position() const { return paths_.front().running; }
+  Nanos due_time(const Sight& distorted) const { return paths_.front().cadence.due_time(distorted.span); }
+  // Whether the best path has recognised a picture with any detail.
+  bool proven() const { return paths_.front().proven; }
+  // The reference frames from which some path may step on.
+  std::vector<int64_t> footholds() const;
+  void forget_beyond(size_t age) const;
 
  private:
+  // A path moves as the timestamps say, by the pace that has been learnt, or at twice or half the rate.
+  enum class Mode { timed, counted, twice, half, frozen, lost };
   struct Path {
     float cost = 0;
-    std::array<int64_t, kDepth> choices{};  // newest first
-    int64_t last = kNone;                   // the newest that is not kNone
-    int64_t idle = 0;                       // frames since it last moved on
-
-    // Whether one of its last two steps was as long: a wrong rate is under way, before Pace has learnt it.
-    bool echoes(int64_t step) const {
-      const auto stepped = [&](size_t age) {
-        return choices[age + 1] != kNone && choices[age] == choices[age + 1] + step;
-      };
-      return stepped(0) || stepped(1);
-    }
+    float leaning = 0;  // the recent gains that were too small to count: they fade, and only settle ties
+    float jolt = 0;  // the merit of its last pair; the lesser of two in a row counts, since one may be chance
+    Mode mode = Mode::lost;
+    Mode rhythm = Mode::timed;  // in which it last moved
+    bool rests = false;         // at half the rate: its next frame is a repeat
+    bool proven = false;
+    bool edited = false;  // in its last step
+    int64_t anchor = kNoFrame;
+    int64_t running = kNoFrame;
+    int64_t stride = 1;  // its last regular step
+    Cadence cadence;
+    std::array<Print, 2> shown;  // its last two partners
+    Trail trail;
+    bool moving() const { return mode < Mode::frozen; }
   };
-  struct State {
-    int64_t number;
-    Nanos time;
-    Path moving;
-    Path holding;
-  };
-  class Cheapest;
+  class Extension;
 
-  Path arrive(const Observation& observation, const Candidate& candidate, size_t earlier,
-              const Path* jump) const;
-
-  std::vector<State> states_;
-  std::vector<State> next_;
-  Path lost_;
-  Path best_;
-  bool started_ = false;
+  Rules rules_;
+  std::vector<Path> paths_ = std::vector<Path>(1);  // the best first
+  uint64_t frames_ = 0;
+  uint64_t last_lost_ = 0;
+  Pace pace_;
+  Habits habits_;
+  Span previous_span_;
 };
 
 }  // namespace vq

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <map>
 
+#include "gst/pairing/cadence.h"
 #include "gst/pairing/drift_check.h"
 #include "gst/pairing/pairer.h"
 
@@ -34,11 +35,8 @@ class TimePairer final : public Pairer {
   }
 
  private:
-  // Looking 45% into the frame absorbs rounded timestamps, yet keeps double rate on its own side.
   static Nanos target(const Frame& distorted, const Frame& reference) {
-    const Nanos shorter = std::min(distorted.duration, reference.duration);
-    return distorted.time +
-           (shorter > 0 ? shorter : std::max(distorted.duration, reference.duration)) / 20 * 9;
+    return distorted.time + Cadence::lead(span_of(distorted), span_of(reference));
   }
 
   static bool covers(const Frame& reference, Nanos time) {

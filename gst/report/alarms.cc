@@ -45,7 +45,7 @@ std::optional<std::pair<double, bool>> reading(const AlarmRule& rule, const Outc
     return std::pair(value, rule.kind == AlarmRule::Kind::below ? value < rule.limit : value > rule.limit);
   }
   if (outcome.pair.abandoned) return std::nullopt;
-  const bool met = rule.kind == AlarmRule::Kind::freeze ? step.repeated : !outcome.pair.reference;
+  const bool met = rule.kind == AlarmRule::Kind::freeze ? step.frozen() : !outcome.pair.reference;
   return std::pair(met ? 1.0 : 0.0, met);
 }
 

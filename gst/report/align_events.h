@@ -1,4 +1,4 @@
-// Tells of each correction that pairing by content makes, once per run of frames.
+// Tells of each correction that align=content or align=auto makes, once per run of frames.
 #pragma once
 
 #include "gst/report/outcome.h"
@@ -13,7 +13,7 @@ class AlignEvents {
   std::vector<Record> finish();
 
  private:
-  enum class Kind { none, lost, repeated };
+  enum class Kind { none, no_reference, unrecognised, scored_unrecognised, repeated };
   struct Run {
     Kind kind = Kind::none;
     uint64_t first = 0;
@@ -21,6 +21,7 @@ class AlignEvents {
     Nanos began = 0;
     bool announced = false;
   };
+  static Kind kind_of(const Decision& pair, Step step);
   Record event(const char* name, uint64_t frame, uint64_t count, bool ongoing) const;
   Record run_event(bool ongoing) const;
 

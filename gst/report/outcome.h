@@ -41,6 +41,8 @@ struct Outcome {
 struct Step {
   uint64_t missing = 0;
   bool repeated = false;
+  bool by_rate = false;  // which is no fault
+  bool frozen() const { return repeated && !by_rate; }
 };
 
 }  // namespace vq

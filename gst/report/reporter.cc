@@ -1,10 +1,12 @@
 #include "gst/report/reporter.h"
 
+#include <utility>
+
 namespace vq {
 namespace {
 
 Notice nothing_matched(Align align) {
-  if (align == Align::content) {
+  if (follows_pictures(align)) {
     return {
         "unmatched",
         "No distorted frame resembles a reference frame, so none is scored. The videos may be unrelated, "
@@ -12,7 +14,7 @@ Notice nothing_matched(Align align) {
   }
   return {"unmatched",
           "No distorted frame has a reference frame at its time, so none is scored. Set offset, or use "
-          "align=content."};
+          "align=auto or align=content."};
 }
 
 }  // namespace
@@ -31,6 +33,7 @@ Step Reporter::step_to(const Decision& pair) {
     const uint64_t previous = previous_reference_->number;
     step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous};
   }
+  step.by_rate = align_ == Align::automatic && pair.basis != Basis::plain;
   previous_reference_ = Frame{reference.number, reference.epoch};
   previous_epoch_ = pair.distorted.epoch;
   return step;
@@ -58,8 +61,10 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
     if (backend_.find(outcome.backend) == std::string::npos)
       backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
   }
+  if (outcome.pair.doubtful && !std::exchange(doubted_, true))
+    listener.post(Record{"vq-doubt"}.add("frame", outcome.pair.distorted.number));
   report_trouble(outcome, config, live, listener);
-  if (align_ == Align::content) {
+  if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
   if (outcome.fate == Fate::scored) report_frame(outcome, listener);
@@ -95,11 +100,17 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   for (const Notice& notice : outcome.notices) listener.tell(notice);
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
-    listener.tell({"misaligned",
-                   "The frames look misaligned: around distorted frame " + std::to_string(frame.number) +
-                       ", the reference frame " + std::to_string(std::abs(shift)) +
-                       (shift > 0 ? " later" : " earlier") +
-                       " than the timestamps say keeps fitting better. Use align=content, or set offset."});
+    listener.tell({"misaligned", "The frames look misaligned: around distorted frame " +
+                                     std::to_string(frame.number) + ", the reference frame " +
+                                     std::to_string(std::abs(shift)) + (shift > 0 ? " later" : " earlier") +
+                                     " than the timestamps say keeps fitting better. Use align=auto or "
+                                     "align=content, or set offset."});
+  }
+  if (outcome.pair.basis == Basis::unrecognised && outcome.pair.reference) {
+    listener.tell(
+        {"unrecognised", "Distorted frame " + std::to_string(frame.number) +
+                             " resembles no reference frame: it may be black or corrupt. Such frames are "
+                             "scored against the reference frame that is due."});
   }
   if (outcome.fate == Fate::overload) {
     listener.tell(
@@ -112,8 +123,9 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
     return;
   }
   if (unmatched_since_ == kNoTime) unmatched_since_ = frame.clock();
-  if (align_ == Align::content) {
-    if (!previous_reference_ && frame.clock() - unmatched_since_ > static_cast<Nanos>(config.search_window)) {
+  if (follows_pictures(align_)) {
+    if (!previous_reference_ && config.plan->empty() &&
+        frame.clock() - unmatched_since_ > static_cast<Nanos>(config.search_window)) {
       listener.tell(nothing_matched(align_));
     }
     if (!previous_reference_) return;

@@ -35,6 +35,7 @@ class Reporter {
   void close_period(Listener& listener);
 
   Align align_;
+  bool doubted_ = false;
   std::optional<FrameLog> log_;
   std::optional<Frame> previous_reference_;
   uint64_t previous_epoch_ = 0;

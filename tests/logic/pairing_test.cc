@@ -45,7 +45,9 @@ std::vector<int> pair_up(Align align, const std::vector<Frame>& references,
   }
   pairer->set_distorted_ended(true);
   drain();
-  EXPECT_LT(most_held, 3 * 5 * kSecond / kPeriod) << "the frames held are not bounded by the search window";
+  // With align=auto, the distorted frames may wait for a window too.
+  EXPECT_LT(most_held, (align == Align::automatic ? 4 : 3) * 5 * kSecond / kPeriod)
+      << "the frames held are not bounded by the search window";
   return partners;
 }
 
@@ -131,6 +133,22 @@ TEST(ContentPairing, InventsNothingAndFollowsRandomEdits) {
   }
   std::cout << wrong << " of " << frames << " frames are paired wrongly\n";
   EXPECT_LE(wrong, frames / 200);
+}
+
+TEST(Plans, ComeBackFromTheirTextAndRefuseNonsense) {
+  std::mt19937 random(1);
+  std::vector<Placement> placements;
+  for (int64_t at = 0; placements.size() < 500; at += std::array{1, 1, 1, 1, 0, 7}[random() % 6])
+    placements.push_back(
+        {random() % 9 == 0 ? kNoFrame : at, static_cast<Basis>(random() % 20 == 0 ? random() % 3 : 0)});
+  std::vector<Placement> read;
+  for (const auto& [first, count] : parse_plan(write_plan(placements))) {
+    for (int64_t i = 0; i < count; ++i)
+      read.push_back({first.reference == kNoFrame ? kNoFrame : first.reference + i, first.basis});
+  }
+  EXPECT_EQ(read, placements);
+  for (const char* text : {"0", "5@", "-1", "3@9,2@4", "1x", "1,,1", "99999999999"})
+    EXPECT_THROW(parse_plan(text), Error) << text;
 }
 
 TEST(ContentPairing, HoldsNoMoreWhileLostOrFrozenForLong) {
