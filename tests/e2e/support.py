@@ -1,16 +1,21 @@
 """What the end-to-end tests share."""
 
+import contextlib
+import functools
+import http.server
 import json
 import os
 import re
 import socket
 import subprocess
+import threading
 import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 TOOL = Path(os.environ.get("VQ_BUILD", ROOT / "build")) / "tools/gst-vq/gst-vq"
 FLOWER = "/usr/share/libjxl-testdata/jxl/flower/flower.png"
+DIRECT = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
 
 
 def run(*command, **options):
@@ -42,6 +47,34 @@ def encode(source, target, *options):
 def compare(*arguments, **options):
     """The results of `gst-vq compare`, one for each distorted file."""
     return json.loads(succeed(TOOL, "compare", *arguments, "--json", "-", **options))["results"]
+
+
+def launch(reference, distorted, *properties):
+    """All that a launch line says about two files."""
+    sides = [
+        word
+        for path, pad in ((reference, "reference"), (distorted, "distorted"))
+        for word in ("filesrc", f"location={path}", "!", "decodebin", "!", "video/x-raw", "!", f"vq.{pad}")
+    ]
+    done = run("gst-launch-1.0", "-m", "vqcompare", "name=vq", "metrics=psnr", *properties, "!", "fakesink", *sides)
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+@contextlib.contextmanager
+def serving(folder):
+    """Gives the address, and the list of paths that were asked for."""
+    asked = []
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            asked.append(self.path)
+
+    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=folder))
+    server.handle_error = lambda *_: None
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}", asked
+    server.shutdown()
 
 
 def free_port(kind=socket.SOCK_STREAM):

@@ -79,7 +79,7 @@ def test_raw_files_with_odd_sizes_and_images(clips, tmp_path):
     assert 75 < compare(FLOWER, tmp_path / "flower.jpg")[0]["summary"]["ssimulacra2-mean"] < 90
 
 
-@pytest.mark.parametrize("align", ["content", "time", "index"])
+@pytest.mark.parametrize("align", ["auto", "content", "time", "index"])
 def test_a_range_gives_the_same_scores_as_the_whole(clips, align):
     files = [clips / "source.mkv", clips / "poor.mp4", f"--align={align}", "--metrics=psnr,ms-ssim"]
     part = compare(*files, "--start=0:01.2", "--duration=1")[0]["frames"]
@@ -96,12 +96,10 @@ def test_y4m_of_any_size_and_depth_can_be_read_and_sought(clips, tmp_path, size,
     assert "data:image/png" in (tmp_path / "report.html").read_text()
 
 
-def test_full_range_is_read_from_y4m_and_never_assumed_in_silence(clips, tmp_path):
+def test_full_range_is_read_from_y4m(clips, tmp_path):
     ffmpeg("-i", clips / "source.mkv", "-frames:v", 5, "-pix_fmt", "yuvj420p", "-strict", -1, tmp_path / "full.y4m")
     ffmpeg("-i", clips / "source.mkv", "-frames:v", 5, tmp_path / "untagged.yuv")
-    files = [tmp_path / "untagged.yuv", tmp_path / "full.y4m", "--size=320x180", "--metrics=psnr"]
-    assert "--reference-colorimetry 2:0:0:0" in compare(*files)[0]["warnings"][0]
-    result = compare(*files, "--reference-colorimetry=2:0:0:0")[0]
+    result = compare(tmp_path / "untagged.yuv", tmp_path / "full.y4m", "--size=320x180", "--metrics=psnr")[0]
     assert (result["warnings"], result["summary"]["psnr-min"] > 50) == ([], True)
 
 
@@ -122,8 +120,10 @@ def test_another_rate_and_a_ruined_end_are_not_called_an_early_end(clips, tmp_pa
     _, text = said("half.mp4")
     assert ("12.50 frames a second" in text, "Dropped" in text, "ends early" in text) == (True, False, False)
     encode(clips / "source.mkv", tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='gte(n,50)'")
+    status, text = said("black.mp4", "--fail-if=psnr-min<20", "--align=content")
+    assert (status, "not judged the 50 frames" in text, "ends early" in text) == (0, True, False)
     status, text = said("black.mp4", "--fail-if=psnr-min<20")
-    assert (status, "not judged the 50 unmatched" in text, "ends early" in text) == (0, True, False)
+    assert (status, "Could not recognise 50 frames" in text, "ends early" in text) == (1, True, False)
     encode(clips / "source.mkv", tmp_path / "short.mp4", "-frames:v", 20)
     status, text = said("short.mp4", "--duration=2", "--fail-if=reference-continues>0")
     assert (status, "ends early" in text) == (1, True)
@@ -170,23 +170,12 @@ def bad_files(clips, tmp_path_factory):
     (folder / "text.mp4").write_text("This is no video.\n" * 100)
     (folder / "short.yuv").write_bytes(bytes(1000))
     ffmpeg("-f", "lavfi", "-i", "sine=d=1", folder / "sound.mkv")
-    encode(clips / "source.mkv", folder / "mpeg2.mkv", "-c:v", "mpeg2video", "-frames:v", 3)
+    (folder / "unknown.mkv").write_bytes((clips / "source.mkv").read_bytes().replace(b"V_MPEG4/ISO/AVC", b"V_MPEG4/ISO/XYZ"))
+    (folder / "huge.y4m").write_bytes(b"YUV4MPEG2 W20000 H16 F25:1 Cmono\nFRAME\n" + bytes(320000))
     shutil.copy(clips / "good.mp4", folder)
     for name in ("cut.avi", "cut.y4m"):
         ffmpeg("-i", clips / "good.mp4", "-frames:v", 20, folder / name)
         os.truncate(folder / name, (folder / name).stat().st_size * 2 // 3)
-    ffmpeg(
-        "-i",
-        clips / "good.mp4",
-        "-frames:v",
-        1,
-        folder / "one.gif",
-        "-frames:v",
-        1,
-        "-pix_fmt",
-        "rgb48be",
-        folder / "deep.png",
-    )
     return folder
 
 
@@ -202,12 +191,17 @@ def bad_files(clips, tmp_path_factory):
         ("fast.mp4", "fast.mp4: it is truncated"),
         ("cut.avi", "cut.avi: it is truncated"),
         ("cut.y4m", "cut.y4m: it is truncated"),
-        ("one.gif", "one.gif: GStreamer never comes to the end"),
-        ("deep.png", "deep.png: GStreamer's pngdec garbles"),
+        ("huge.y4m", "huge.y4m: its size is 20000x16"),
+        ("absent%03d.png", "absent%03d.png: no file has such a name"),
+        ("- -", "only one input"),
+        ("good.mp4 --max-memory 2X", "512M"),
+        ("good.mp4 --search-window -1s", "--search-window does not take"),
+        ("good.mp4 --film-grain maybe", "(on, off)"),
+        ("good.mp4 --align survey", "(time, index, content, auto)"),
         ("good.mp4 --offset 0.04", "in ns"),
         ("good.mp4 --heatmap /dev/full", "/dev/full: "),
-        ("mpeg2.mkv", "mpeg2.mkv: no GStreamer plugin for MPEG-2"),
-        (".", ".: it is not a regular file"),
+        ("unknown.mkv", "unknown.mkv: FFmpeg has no decoder"),
+        (".", ".: it is a folder"),
         ("short.yuv", "short.yuv: a raw file needs --size"),
         ("short.yuv --size 320x180", "short.yuv: it is truncated"),
         ("good.mp4 --metrics vmaf", '--metrics does not take "vmaf" (psnr, ssim'),
@@ -222,8 +216,7 @@ def bad_files(clips, tmp_path_factory):
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(clips, bad_files, arguments, words):
-    no_mpeg2 = os.environ | {"GST_PLUGIN_FEATURE_RANK": "avdec_mpeg2video:NONE,mpeg2dec:NONE,avdec_mpegvideo:NONE"}
-    done = run(TOOL, "compare", clips / "source.mkv", *arguments.split(), cwd=bad_files, env=no_mpeg2)
+    done = run(TOOL, "compare", clips / "source.mkv", *arguments.split(), cwd=bad_files)
     assert done.returncode == 2
     assert len(done.stderr.splitlines()) == 1, done.stderr
     assert words in done.stderr

@@ -4,7 +4,9 @@
 #include "tools/gst-vq/commands.h"
 #include "tools/gst-vq/support.h"
 
-int main(int count, char** arguments) try {
+namespace {
+
+int run(int count, char** arguments) try {
   // Only the character set, so that numbers keep their points and GStreamer's messages match ours.
   std::setlocale(LC_CTYPE, "");
   const std::string command = count > 1 ? arguments[1] : "";
@@ -28,4 +30,14 @@ int main(int count, char** arguments) try {
 } catch (const std::exception& error) {
   std::cerr << "gst-vq: " << tool::printable(error.what()) << '\n';
   return 2;
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  const int status = run(count, arguments);
+  // After an interrupt or a failure, threads may still be scoring, or waiting for input.
+  if (status != 2) return status;
+  std::cout.flush();
+  std::_Exit(status);
 }

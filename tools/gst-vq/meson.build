@@ -1,9 +1,12 @@
 wanted = get_option('tool')
 tool_dependencies = [
-  dependency('gstreamer-pbutils-1.0', required: wanted, include_type: 'system', disabler: true),
+  dependency('libavcodec', version: '>=59.37', required: wanted, include_type: 'system', disabler: true),
+  dependency('libavformat', version: '>=59.27', required: wanted, include_type: 'system', disabler: true),
+  dependency('libavutil', version: '>=57.28', required: wanted, include_type: 'system', disabler: true),
   dependency('libsoup-3.0', version: '>=3.2', required: wanted, include_type: 'system', disabler: true),
   dependency('nlohmann_json', version: '>=3.11', required: wanted, include_type: 'system', disabler: true),
   gst_video,
+  threads,
 ]
 has_charts = import('fs').is_file(get_option('chartjs') / 'chart.min.js')
 if not wanted.require(has_charts, error_message: 'the chartjs option names no folder with chart.min.js').allowed()
@@ -11,20 +14,28 @@ if not wanted.require(has_charts, error_message: 'the chartjs option names no fo
   subdir_done()
 endif
 
+# On its own, since it handles every sample of a frame.
+repack = static_library('vq-repack', 'input/repack.cc', include_directories: root, dependencies: tool_dependencies)
 tool = executable(
   'gst-vq',
   'compare/command.cc',
-  'compare/extent.cc',
   'compare/gate.cc',
   'compare/options.cc',
   'compare/output.cc',
-  'compare/pitfalls.cc',
-  'compare/raw_file.cc',
+  'compare/pass.cc',
   'compare/report.cc',
   'compare/results.cc',
   'compare/run.cc',
   'compare/snapshot.cc',
   'compare/source.cc',
+  'compare/values.cc',
+  'input/av_log.cc',
+  'input/decoder.cc',
+  'input/demuxer.cc',
+  'input/location.cc',
+  'input/raw_reader.cc',
+  'input/reader.cc',
+  'input/wrap.cc',
   'main.cc',
   'metrics.cc',
   'monitor/channels.cc',
@@ -32,6 +43,7 @@ tool = executable(
   'monitor/server.cc',
   'support.cc',
   import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')]),
+  link_with: repack,
   include_directories: root,
   dependencies: tool_dependencies,
   # The JSON library's header takes most of the time.

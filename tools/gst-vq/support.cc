@@ -2,11 +2,20 @@
 
 #include <gio/gio.h>
 
+#include <atomic>
 #include <charconv>
 #include <cmath>
+#include <csignal>
 
 namespace tool {
 namespace {
+
+std::atomic<bool> was_interrupted = false;
+
+void on_interrupt(int number) {
+  was_interrupted = true;
+  static_cast<void>(std::signal(number, SIG_DFL));
+}
 
 Json value_to_json(const GValue* value) {
   if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_get_double(value);
@@ -31,8 +40,15 @@ std::string resource(const std::string& name) {
 
 }  // namespace
 
+void catch_interrupts() {
+  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, on_interrupt));
+}
+
+bool interrupted() { return was_interrupted; }
+
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
   return {GST_ELEMENT(gst_object_ref_sink(pipeline)), [](GstElement* held) {
+            if (interrupted()) return;
             gst_element_set_state(held, GST_STATE_NULL);
             gst_object_unref(held);
           }};
@@ -106,6 +122,25 @@ std::string printable(const std::string& text) {
                  : std::string(at, static_cast<const char*>(g_utf8_next_char(at)));
   }
   return shown;
+}
+
+std::string lower_case(const std::string& text) {
+  g_autofree gchar* lower = g_ascii_strdown(text.c_str(), -1);
+  return lower;
+}
+
+std::string counted(uint64_t count, const std::string& noun) {
+  return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
+}
+
+std::vector<std::string> match(const char* pattern, const std::string& text) {
+  g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_RAW, GRegexMatchFlags{}, nullptr);
+  g_autoptr(GMatchInfo) found = nullptr;
+  if (!g_regex_match(regex, text.c_str(), GRegexMatchFlags{}, &found)) return {};
+  g_auto(GStrv) groups = g_match_info_fetch_all(found);
+  std::vector<std::string> parts(groups + 1, groups + g_strv_length(groups));
+  parts.resize(g_regex_get_capture_count(regex));
+  return parts;
 }
 
 std::vector<std::string> split(const std::string& text, const char* separators) {

@@ -23,7 +23,11 @@ std::shared_ptr<T> hold(T* object) {
   return object == nullptr ? nullptr : std::shared_ptr<T>(object, g_object_unref);
 }
 
-// Stops it before letting go.
+// From now on SIGINT and SIGTERM only set interrupted(), and a second one ends the program at once.
+void catch_interrupts();
+bool interrupted();
+
+// Stops it before letting go. After an interrupt there is no time for that, and the program's end does it.
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline);
 // Both throw Failure if an element is not installed, and add what they make to `bin`.
 GstElement* add_element(GstElement* bin, const char* factory);
@@ -41,6 +45,11 @@ std::string fixed(double value, int places);
 std::string clock_text(double nanoseconds);
 // For a terminal: control characters are shown, not obeyed.
 std::string printable(const std::string& text);
+std::string lower_case(const std::string& text);
+// "1 frame", "2 frames".
+std::string counted(uint64_t count, const std::string& noun);
+// The groups of a regular expression's match, or nothing.
+std::vector<std::string> match(const char* pattern, const std::string& text);
 // Trimmed, and without empty parts.
 std::vector<std::string> split(const std::string& text, const char* separators);
 

@@ -10,15 +10,6 @@
 namespace tool {
 namespace {
 
-// jpegdec brings all chroma down to 4:2:0, which would be scored as the file's own damage.
-void prefer_exact_jpeg_decoder() {
-  const auto parser = hold(gst_registry_lookup_feature(gst_registry_get(), "jpegparse"));
-  const auto decoder = hold(gst_registry_lookup_feature(gst_registry_get(), "avdec_mjpeg"));
-  if (!parser || !decoder) return;
-  gst_plugin_feature_set_rank(parser.get(), GST_RANK_PRIMARY + 2);
-  gst_plugin_feature_set_rank(decoder.get(), GST_RANK_PRIMARY + 1);
-}
-
 // Returns what went wrong, so that one full disk does not cost the other outputs.
 std::string write_to(const std::string& path, const std::function<void(std::ostream&)>& write) {
   if (path.empty()) return "";
@@ -34,7 +25,7 @@ std::string write_to(const std::string& path, const std::function<void(std::ostr
 int compare(char** arguments) {
   const Options options = parse_options(arguments);
   const Gate gate(options);
-  prefer_exact_jpeg_decoder();
+  catch_interrupts();
   const Results results = run_comparison(options);
 
   write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout,
@@ -47,8 +38,10 @@ int compare(char** arguments) {
         write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {
     if (!fault.empty()) throw Failure(fault);
   }
-  if (!results.faults.empty()) throw Failure(results.faults[0]);
-  if (results.partial) return 2;
+  for (const Result& result : results.files) {
+    if (!result.faults.empty()) throw Failure(result.faults[0]);
+  }
+  if (interrupted()) return 2;
   for (const Result& result : results.files) {
     if (result.frames.size() == 0) throw Failure(result.path + ": no frame could be scored");
   }

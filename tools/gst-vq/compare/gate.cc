@@ -3,25 +3,13 @@
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
-namespace {
-
-// The groups of a match, or nothing.
-std::vector<std::string> match(const char* pattern, const std::string& text) {
-  g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_RAW, GRegexMatchFlags{}, nullptr);
-  g_autoptr(GMatchInfo) found = nullptr;
-  if (!g_regex_match(regex, text.c_str(), GRegexMatchFlags{}, &found)) return {};
-  g_auto(GStrv) groups = g_match_info_fetch_all(found);
-  return {groups + 1, groups + g_strv_length(groups)};
-}
-
-}  // namespace
 
 Gate::Gate(const Options& options) {
   const std::vector<std::string> enabled =
       split(options.properties.contains("metrics") ? options.properties.at("metrics") : "", "+,");
   for (const std::string& text : split(options.fail_if, ",")) {
     const auto fail = [&](const std::string& why) { return Failure("--fail-if \"" + text + "\": " + why); };
-    const auto parts = match(R"(^([\w-]+)\s*([<>]=?)\s*(-?\d*\.?\d+)$)", text);
+    const auto parts = match(R"(^([\w-]+)\s*([<>]=?)\s*(-?\d*\.?\d+)$)", lower_case(text));
     if (parts.empty()) throw fail("expected FIELD<NUMBER or FIELD>NUMBER, such as ssimulacra2-p5<60");
     rules_.push_back({text, parts[0], parts[1], g_ascii_strtod(parts[2].c_str(), nullptr)});
     if (!match("^(frames|scored|skipped|unmatched|missing|repeated|reference-continues)$", parts[0]).empty())
@@ -62,7 +50,7 @@ std::vector<std::string> Gate::blind_spots(const Results& results) const {
   for (const Result& result : results.files) {
     if (result.summary["unmatched"] == 0) continue;
     lines.push_back(result.path + ": --fail-if has not judged the " + dump(result.summary["unmatched"]) +
-                    " unmatched frames, which may be ruined. Add the rule unmatched>0.");
+                    " frames that have no partner in the reference. Add the rule unmatched>0.");
   }
   return lines;
 }

@@ -2,11 +2,11 @@
 
 #include <unistd.h>
 
-#include <cmath>
 #include <deque>
 #include <filesystem>
 #include <set>
 
+#include "tools/gst-vq/compare/values.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
@@ -14,35 +14,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Seconds, or M:SS, or H:MM:SS, each with an optional fraction.
-GstClockTime parse_time(const std::string& flag, const std::string& text) {
-  if (!g_regex_match_simple(R"(^\d{1,7}(:\d{1,2}){0,2}(\.\d+)?$)", text.c_str(), G_REGEX_RAW,
-                            GRegexMatchFlags{})) {
-    throw Failure(flag + ": \"" + text + "\" is not a time such as 90, 1.5 or 1:30");
-  }
-  double seconds = 0;
-  for (const std::string& part : split(text, ":"))
-    seconds = 60 * seconds + g_ascii_strtod(part.c_str(), nullptr);
-  return std::llround(std::min(seconds, 1e9) * 1e9);
-}
-
-std::string choices_of(const GParamSpec* spec) {
-  std::string list;
-  const auto add = [&](const auto* choices) {
-    for (guint i = 0; i < choices->n_values; ++i)
-      list += (i > 0 ? ", " : "") + std::string(choices->values[i].value_nick);
-  };
-  if (G_IS_PARAM_SPEC_ENUM(spec)) add(G_PARAM_SPEC_ENUM(spec)->enum_class);
-  if (G_IS_PARAM_SPEC_FLAGS(spec)) add(G_PARAM_SPEC_FLAGS(spec)->flags_class);
-  return list.empty() ? "" : " (" + list + ")";
-}
-
 // Before hours of work, and before an input is lost.
 void check_outputs(const Options& options) {
   std::vector<std::string> outputs = {options.json, options.csv, options.report};
   if (options.properties.contains("log-file")) outputs.push_back(options.properties.at("log-file"));
   for (size_t i = 0; i < options.distorted.size(); ++i) outputs.push_back(options.heatmap_path(i));
-  std::vector<std::string> inputs = options.distorted;
+  std::vector<Input> inputs = options.distorted;
   inputs.push_back(options.reference);
   std::set<fs::path> seen;
   std::error_code ignored;
@@ -51,8 +28,8 @@ void check_outputs(const Options& options) {
     if (!seen.insert(fs::weakly_canonical(fs::absolute(path), ignored)).second)
       throw Failure(path + ": two outputs cannot both go there");
     if (path == "-") continue;
-    for (const std::string& input : inputs) {
-      if (fs::equivalent(path, input, ignored))
+    for (const Input& input : inputs) {
+      if (fs::equivalent(path, input.name == "-" ? "/dev/stdin" : input.name, ignored))
         throw Failure(path + ": it is an input, and would be overwritten");
     }
     if (fs::is_directory(path, ignored)) throw Failure(path + ": cannot write: it is a folder");
@@ -75,15 +52,15 @@ class Flags {
 
   std::vector<std::string> parse(char** arguments) {
     g_autoptr(GOptionContext) context = g_option_context_new("REFERENCE DISTORTED...");
-    g_option_context_set_summary(context,
-                                 "Scores each distorted file against the reference.\nExit status: 0, 1 if a "
-                                 "--fail-if rule is met, 2 if it could not compare.");
-    g_auto(GStrv) files = nullptr;
-    entries_.push_back({G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, static_cast<gpointer>(&files),
-                        nullptr, nullptr});
+    g_option_context_set_summary(
+        context,
+        "Scores each distorted file against the reference. An input is a file, - for standard input, a "
+        "pipe,\na URL, or numbered images such as frame%04d.png.\nExit status: 0, 1 if a "
+        "--fail-if rule is met, 2 if it could not compare.");
     entries_.emplace_back();
     g_option_context_add_main_entries(context, entries_.data(), nullptr);
-    g_auto(GStrv) copy = g_strdupv(arguments);
+    std::vector<std::string> files;
+    g_auto(GStrv) copy = without_files(arguments, files);
     g_autoptr(GError) error = nullptr;
     if (!g_option_context_parse_strv(context, &copy, &error))
       throw Failure(error->message + std::string("; see gst-vq compare --help"));
@@ -92,10 +69,35 @@ class Flags {
       for (gchar** value = values; value != nullptr && *value != nullptr; ++value)
         *flag.target = flag.list ? *flag.target + *value + ',' : *value;
     }
-    return {files, files == nullptr ? nullptr : files + g_strv_length(files)};
+    return files;
   }
 
  private:
+  // GLib would take a file whose name begins with a dash for a flag.
+  GStrv without_files(char** arguments, std::vector<std::string>& files) const {
+    g_autoptr(GStrvBuilder) flags = g_strv_builder_new();
+    g_strv_builder_add(flags, *arguments);
+    bool only_files = false;
+    while (*++arguments != nullptr) {
+      const std::string word = *arguments;
+      const bool ours = std::ranges::any_of(entries_, [&](const GOptionEntry& entry) {
+        return entry.long_name != nullptr &&
+               word.substr(0, word.find('=')) == std::string("--") + entry.long_name;
+      });
+      if (!only_files && word == "--") {
+        only_files = true;
+      } else if (only_files || word == "-" || !word.starts_with('-') ||
+                 (!ours && access(word.c_str(), F_OK) == 0)) {
+        files.push_back(word);
+      } else {
+        g_strv_builder_add(flags, word.c_str());
+        if (ours && word.find('=') == std::string::npos && arguments[1] != nullptr)
+          g_strv_builder_add(flags, *++arguments);
+      }
+    }
+    return g_strv_builder_end(flags);
+  }
+
   struct Flag {
     std::string help;
     std::string* target;
@@ -109,20 +111,8 @@ class Flags {
 }  // namespace
 
 void Options::configure(GstElement* compare) const {
-  for (auto [name, text] : properties) {
-    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(compare), name.c_str());
-    if (G_IS_PARAM_SPEC_FLAGS(spec)) std::ranges::replace(text, ',', '+');
-    g_auto(GValue) value = G_VALUE_INIT;
-    g_value_init(&value, spec->value_type);
-    if (G_VALUE_HOLDS_STRING(&value)) {
-      g_value_set_string(&value, text.c_str());
-    } else if (!gst_value_deserialize(&value, text.c_str()) || g_param_value_validate(spec, &value)) {
-      throw Failure(
-          "--" + name + " does not take \"" + text + '"' +
-          (choices_of(spec).empty() ? std::string(". ") + g_param_spec_get_blurb(spec) : choices_of(spec)));
-    }
-    g_object_set_property(G_OBJECT(compare), name.c_str(), &value);
-  }
+  for (const auto& [name, text] : properties)
+    gst_util_set_object_arg(G_OBJECT(compare), name.c_str(), text.c_str());
 }
 
 std::string Options::heatmap_path(size_t index) const {
@@ -136,6 +126,9 @@ Options parse_options(char** arguments) {
   options.properties["metrics"] = "psnr+ssim+ssimulacra2";
   std::string start;
   std::string duration;
+  ReadingOptions reading;
+  std::array<std::string, 2> streams;
+  std::string grain = "on";
   Flags flags;
   flags.add("json", "FILE", "Write the summaries and every frame's scores; - for standard output",
             options.json);
@@ -144,12 +137,16 @@ Options parse_options(char** arguments) {
   flags.add("heatmap", "FILE.mp4", "Write the heatmap as a video", options.heatmap);
   flags.add("fail-if", "RULES", "Exit with 1 if a summary meets a rule such as ssimulacra2-p5<60",
             options.fail_if, true);
-  flags.add("start", "TIME", "Begin at this time of each file: seconds or H:MM:SS", start);
+  flags.add("start", "TIME", "Begin at this time of each file: seconds, H:MM:SS or 40ms", start);
   flags.add("duration", "TIME", "Compare only this much", duration);
-  flags.add("size", "WxH", "The picture size of raw files (.yuv, .raw, .rgb)", options.raw_size);
-  flags.add("format", "FORMAT", "Their GStreamer format, such as I420 (the default), NV12 or I420_10LE",
-            options.raw_format);
-  flags.add("rate", "N[/D]", "Their frames a second; 25 by default", options.raw_rate);
+  flags.add("size", "WxH", "The picture size of raw files (.yuv, .raw, .rgb)", reading.raw_size);
+  flags.add("format", "FORMAT", "Their format, by FFmpeg's or GStreamer's name; yuv420p by default",
+            reading.raw_format);
+  flags.add("rate", "N[/D]", "Frames a second of inputs that state none; by default the other side's, or 25",
+            reading.rate);
+  flags.add("reference-stream", "N", "The reference's nth video stream, from 0", streams[0]);
+  flags.add("distorted-stream", "N", "The same for the distorted files", streams[1]);
+  flags.add("film-grain", "on|off", "Whether AV1's grain is synthesised; on by default", grain);
 
   metric_table();
   const auto element = hold_pipeline(gst_element_factory_make("vqcompare", nullptr));
@@ -157,17 +154,21 @@ Options parse_options(char** arguments) {
   g_autofree GParamSpec** specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(element.get()), &count);
   for (guint i = 0; i < count; ++i) {
     const std::string name = specs[i]->name;
-    if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0)
+    if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0 ||
+        name == "plan" || name == "independent")
       continue;
-    flags.add(specs[i]->name, "VALUE", g_param_spec_get_blurb(specs[i]) + choices_of(specs[i]),
-              options.properties[name]);
+    flags.add(specs[i]->name, form_of(specs[i]), help_of(specs[i]), options.properties[name]);
   }
 
   const std::vector<std::string> files = flags.parse(arguments);
   if (files.size() < 2)
     throw Failure("compare needs a reference and at least one distorted file; see gst-vq compare --help");
-  options.reference = files[0];
-  options.distorted.assign(files.begin() + 1, files.end());
+  if (std::ranges::count(files, "-") > 1) throw Failure("only one input can be standard input");
+  reading.film_grain = parse_switch("--film-grain", grain);
+  reading.stream = parse_index("--reference-stream", streams[0]);
+  options.reference = {files[0], reading};
+  reading.stream = parse_index("--distorted-stream", streams[1]);
+  for (size_t i = 1; i < files.size(); ++i) options.distorted.push_back({files[i], reading});
   if (!start.empty()) options.start = parse_time("--start", start);
   if (!duration.empty()) options.duration = parse_time("--duration", duration);
   if (options.heatmap == "-") throw Failure("--heatmap needs a file: MP4 cannot be written to a pipe");
@@ -175,7 +176,9 @@ Options parse_options(char** arguments) {
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
   if (options.properties.contains("log-file") && files.size() > 2)
     throw Failure("--log-file takes one distorted file; use --csv or --json for several");
-  options.configure(element.get());
+  for (auto& [name, text] : options.properties)
+    text =
+        parse_property(g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str()), text);
   check_outputs(options);
   return options;
 }

@@ -4,13 +4,18 @@
 #include <map>
 #include <optional>
 
-#include "tools/gst-vq/support.h"
+#include "tools/gst-vq/input/reader.h"
 
 namespace tool {
 
+struct Input {
+  std::string name;
+  ReadingOptions reading;
+};
+
 struct Options {
-  std::string reference;
-  std::vector<std::string> distorted;
+  Input reference;
+  std::vector<Input> distorted;
   std::string json;
   std::string csv;
   std::string report;
@@ -18,13 +23,11 @@ struct Options {
   std::string fail_if;
   GstClockTime start = 0;
   std::optional<GstClockTime> duration;
-  std::string raw_size;
-  std::string raw_format = "I420";
-  std::string raw_rate = "25";
-  std::map<std::string, std::string> properties;  // of the element, as they were typed
+  std::map<std::string, std::string> properties;  // of the element, in its own spelling
 
-  // Throws Failure for a value that the element does not take.
   void configure(GstElement* compare) const;
+  // As given, or "auto".
+  std::string align() const { return properties.contains("align") ? properties.at("align") : "auto"; }
   // Where the heatmap of the nth distorted file goes.
   std::string heatmap_path(size_t index) const;
 };

@@ -5,6 +5,8 @@
 namespace tool {
 namespace {
 
+constexpr size_t kMostEvents = 8;
+
 using Row = std::vector<std::string>;
 
 std::vector<Row> rows_of(const Result& result) {
@@ -60,7 +62,6 @@ void write_table(std::ostream& out, const Results& results) {
     out << '\n';
   }
   for (const Result& result : results.files) {
-    constexpr size_t kMostEvents = 8;
     const std::vector<std::string> lines = remarks(results, result, kMostEvents);
     if (!lines.empty()) out << '\n' << printable(result.path) << ":\n";
     for (const std::string& line : lines) out << "  " << line << '\n';
@@ -82,7 +83,8 @@ void write_json(std::ostream& out, const Results& results) {
                      {"bitrate", bitrate},
                      {"summary", result.summary},
                      {"alignment", result.events},
-                     {"warnings", result.warnings}})
+                     {"warnings", result.warnings},
+                     {"remarks", remarks(results, result, kMostEvents)}})
         << ",\"frames\":[";
     for (size_t i = 0; i < result.frames.size(); ++i)
       out << (i > 0 ? ",\n" : "\n") << dump(result.frames.row(i));

@@ -11,7 +11,7 @@ namespace tool {
 
 class Progress {
  public:
-  Progress() = default;
+  explicit Progress(std::string label) : label_(std::move(label)) {}
   ~Progress() { clear(); }
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
@@ -23,15 +23,16 @@ class Progress {
     if (!terminal_ || now - shown_ < G_USEC_PER_SEC / 10) return;
     shown_ = now;
     const double seconds = static_cast<double>(now - began_) / G_USEC_PER_SEC;
-    std::string line =
-        std::to_string(frames) + " frames, " + fixed(static_cast<double>(frames) / seconds, 1) + " fps";
+    std::string line = frames == 0 ? ""
+                                   : std::to_string(frames) + " frames, " +
+                                         fixed(static_cast<double>(frames) / seconds, 1) + " fps";
     if (share > 0) {
       const auto done = static_cast<size_t>(share * kWidth);
       const std::string left = clock_text(1e9 * seconds * (1 - share) / share);
       line = '[' + std::string(done, '#') + std::string(kWidth - done, '.') + "] " + fixed(100 * share, 0) +
-             "%  " + line + ", " + left.substr(0, left.size() - 3) + " left";
+             "%  " + line + (line.empty() ? "" : ", ") + left.substr(0, left.size() - 3) + " left";
     }
-    std::cerr << '\r' << line << "\033[K" << std::flush;
+    std::cerr << '\r' << label_ << line << "\033[K" << std::flush;
   }
 
   void clear() const {
@@ -39,6 +40,7 @@ class Progress {
   }
 
  private:
+  std::string label_;
   bool terminal_ = isatty(STDERR_FILENO) != 0;
   gint64 began_ = g_get_monotonic_time();
   gint64 shown_ = began_;

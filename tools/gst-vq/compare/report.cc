@@ -15,7 +15,7 @@ constexpr size_t kWorstFrames = 3;
 constexpr size_t kEvents = 200;
 
 double seconds_at(const Result& result, size_t row) {
-  const double time = result.frames.at("stream-time", row) - result.timing.origin;
+  const double time = result.frames.at("stream-time", row);
   return std::isnan(time) ? result.frames.at("frame", row) / 25 : time / 1e9;
 }
 
@@ -56,7 +56,8 @@ Json histogram(const Results& results, const Frames& frames, const std::string& 
 }
 
 // At least a second apart, or one bad scene would supply them all.
-Json worst_frames(const Result& result, const std::string& metric, const Options& options) {
+Json worst_frames(const Results& results, const Result& result, const std::string& metric,
+                  const Options& options) {
   const Frames& frames = result.frames;
   const double sign = metric_table()[metric]["higher-is-better"] == true ? 1 : -1;
   std::vector<std::pair<double, size_t>> ranking;
@@ -73,7 +74,7 @@ Json worst_frames(const Result& result, const std::string& metric, const Options
     Json frame = frames.row(row);
     frame["seconds"] = seconds_at(result, row);
     try {
-      frame["pictures"] = snapshot(options, result.path, frames.row(row), metric);
+      frame["pictures"] = snapshot(options, results, result, frames.row(row), metric);
     } catch (const Failure& failure) {
       frame["excuse"] = failure.what();
     }
@@ -102,7 +103,7 @@ void write_report(std::ostream& out, const Results& results, const Options& opti
       const std::string lead = std::ranges::max(
           metrics, {}, [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
       file["lead"] = lead;
-      file["worst"] = worst_frames(result, lead, options);
+      file["worst"] = worst_frames(results, result, lead, options);
     }
     data["files"].push_back(std::move(file));
   }

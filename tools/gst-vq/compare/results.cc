@@ -7,10 +7,6 @@
 namespace tool {
 namespace {
 
-std::string frames_text(uint64_t count) {
-  return std::to_string(count) + (count == 1 ? " frame" : " frames");
-}
-
 // The first scored frame from this one on, or the last.
 size_t row_of(const Frames& frames, double frame) {
   size_t low = 0;
@@ -24,16 +20,19 @@ size_t row_of(const Frames& frames, double frame) {
 std::string place(const Result& result, uint64_t frame) {
   const Frames& frames = result.frames;
   const size_t row = row_of(frames, static_cast<double>(frame));
-  const double time = frames.at("stream-time", row) - result.timing.origin +
+  const double time = frames.at("stream-time", row) +
                       (static_cast<double>(frame) - frames.at("frame", row)) * frames.at("duration", row);
   return "frame " + std::to_string(frame) + (std::isnan(time) ? "" : " (" + clock_text(time) + ")");
 }
 
 std::string describe(const Json& event, const Result& result) {
   const std::string where = place(result, event["frame"]);
-  const std::string count = frames_text(event["count"]);
+  const std::string count = counted(event["count"], "frame");
   if (event["event"] == "missing") return "Dropped " + count + " of the reference before " + where + ".";
   if (event["event"] == "repeated") return "Froze for " + count + " from " + where + ".";
+  if (event["scored"] == true)
+    return "Could not recognise " + count + " from " + where +
+           ", and scored each against the reference frame that was due.";
   return "Found nothing in the reference for " + count + " from " + where + ".";
 }
 
@@ -45,7 +44,7 @@ bool rates_differ(const Timing& first, const Timing& second) {
 bool ends_early(const Results& results, const Result& result) {
   if (result.summary["reference-continues"] != true || results.partial || result.fills_range) return false;
   const bool foreign_tail = std::ranges::any_of(result.events, [&](const Json& event) {
-    return event["event"] == "lost" &&
+    return event["event"] == "lost" && event["scored"] == false &&
            event["frame"].get<uint64_t>() + event["count"].get<uint64_t>() == result.summary["frames"];
   });
   if (!foreign_tail && !rates_differ(results.timing, result.timing)) return true;
@@ -99,13 +98,12 @@ std::vector<std::string> Result::metrics() const {
 }
 
 std::vector<std::string> remarks(const Results& results, const Result& result, size_t most) {
-  std::vector<std::string> lines;
+  std::vector<std::string> lines = result.notes;
   const Frames& frames = result.frames;
   if (frames.size() == 0) return lines;
   // A range may begin in the middle of its first frame.
   const size_t first = results.ranged && frames.size() > 1 ? 1 : 0;
-  const double offset = frames.at("reference-stream-time", first) - results.timing.origin -
-                        (frames.at("stream-time", first) - result.timing.origin);
+  const double offset = frames.at("reference-stream-time", first) - frames.at("stream-time", first);
   const bool converted = rates_differ(results.timing, result.timing);
   if (converted) {
     lines.push_back("It has " + fixed(result.timing.rate, 2) + " frames a second, and the reference " +
@@ -122,7 +120,7 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
   }
   // What a change of rate explains is only counted.
   const auto [slower, faster] = std::minmax(result.timing.rate, results.timing.rate);
-  const double step = converted ? std::ceil(faster / slower - 1.01) : 0;
+  const double step = converted && !results.automatic ? std::ceil(faster / slower - 1.01) : 0;
   size_t events = 0;
   for (const Json& event : result.events) {
     if (converted && event["event"] != "lost" && event["count"] <= step) continue;
@@ -130,10 +128,12 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
       lines.push_back(describe(event, result));
   }
   const Json& summary = result.summary;
-  if (events > most ||
-      (events == 0 && (summary["missing"] > 0 || summary["repeated"] > 0 || summary["unmatched"] > 0))) {
-    lines.push_back("In all: " + frames_text(summary["missing"]) + " dropped, " + dump(summary["repeated"]) +
-                    " repeated, " + dump(summary["unmatched"]) + " not in the reference.");
+  // Under align=auto, what no event told of is the work of the rates.
+  if (events > most || (events == 0 && !results.automatic &&
+                        (summary["missing"] > 0 || summary["repeated"] > 0 || summary["unmatched"] > 0))) {
+    lines.push_back("In all: " + counted(summary["missing"], "frame") + " dropped, " +
+                    dump(summary["repeated"]) + " repeated, " + dump(summary["unmatched"]) +
+                    " not in the reference.");
   }
   if (ends_early(results, result)) {
     lines.push_back("It ends early: the reference goes on after its frame " +

@@ -1,7 +1,7 @@
 // What a comparison found.
 #pragma once
 
-#include "tools/gst-vq/support.h"
+#include "tools/gst-vq/compare/options.h"
 
 namespace tool {
 
@@ -9,6 +9,7 @@ namespace tool {
 class Frames {
  public:
   void add(const GstStructure* message);
+  void keep_first(size_t count) { size_ = std::min(size_, count); }
   size_t size() const { return size_; }
   std::vector<std::string> names() const;
   // NaN where the frame has no such field.
@@ -27,20 +28,24 @@ class Frames {
 
 // A file's timing, in ns.
 struct Timing {
-  double origin = 0;  // the stream time of the first frame
   double length = 0;  // 0 if unknown
   double rate = 0;    // frames a second; 0 if variable
 };
 
 struct Result {
   std::string path;
+  std::optional<ReadingOptions> reading;  // how to read it again, if it can be
   Timing timing;
   bool fills_range = false;  // it went on until --duration was over
   double bitrate = 0;
   Json summary;
   Frames frames;
-  std::vector<Json> events;  // vq-align
+  std::vector<Json> events;        // vq-align
+  std::vector<std::string> notes;  // on how the files were read
   std::vector<std::string> warnings;
+  std::vector<std::string> faults;  // it or the reference is truncated or damaged
+  bool doubtful = false;            // vq-doubt
+  std::string plan;                 // vq-survey
 
   // Those that were scored.
   std::vector<std::string> metrics() const;
@@ -48,11 +53,12 @@ struct Result {
 
 struct Results {
   std::string reference;
+  std::optional<ReadingOptions> reading;
   Timing timing;
   std::vector<Result> files;
-  std::vector<std::string> faults;  // truncated files
-  bool partial = false;             // interrupted
+  bool partial = false;  // interrupted
   bool ranged = false;
+  bool automatic = false;  // align=auto
 };
 
 // Offsets, drops, freezes and early ends, in plain words; at most `most` of the events.

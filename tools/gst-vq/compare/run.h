@@ -5,7 +5,8 @@
 
 namespace tool {
 
-// Decodes the reference once, with a vqcompare for each distorted file. An interrupt ends it early.
+// Reads the inputs once. Those whose pairing is then in doubt are surveyed, and scored again by what that
+// finds. An interrupt ends it early.
 Results run_comparison(const Options& options);
 
 }  // namespace tool

@@ -2,47 +2,31 @@
 
 #include <gst/video/video.h>
 
-#include "tools/gst-vq/compare/source.h"
-
 namespace tool {
 namespace {
 
 using Sample = std::shared_ptr<GstSample>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
-constexpr GstClockTime kSlack = GST_MSECOND / 2;
 
 Sample pull(GstElement* sink) {
-  GstSample* sample = nullptr;
-  g_signal_emit_by_name(sink, "try-pull-sample", kPatience, &sample);
-  if (sample == nullptr) throw Failure("the frame could not be decoded again");
-  return {sample, gst_sample_unref};
+  constexpr GstClockTime kInterruptCheck = 100 * GST_MSECOND;
+  for (GstClockTime waited = 0; waited < kPatience && !interrupted(); waited += kInterruptCheck) {
+    GstSample* sample = nullptr;
+    g_signal_emit_by_name(sink, "try-pull-sample", kInterruptCheck, &sample);
+    if (sample != nullptr) return {sample, gst_sample_unref};
+  }
+  throw Failure("the frame could not be drawn");
 }
 
-// By its time if it has one, else by its number.
-Sample find_frame(const std::string& path, const Options& options, const Json& time, uint64_t number,
+// The frame on screen at that time: the first frame of a range has the range's time, which lies inside it.
+Sample find_frame(const std::string& name, const ReadingOptions& reading, GstClockTime time,
                   bool by_seeking) {
-  Source source(path);
-  const auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
-  source.open(pipeline.get(), options);
-  GstElement* sink = add_element(pipeline.get(), "appsink");
-  g_object_set(sink, "sync", FALSE, "async", FALSE, "max-buffers", 1, nullptr);
-  gst_element_link(source.output(), sink);
-  if (by_seeking && !time.is_null() && time > source.origin() + GST_SECOND)
-    source.seek(time.get<GstClockTime>() - source.origin() - GST_SECOND, std::nullopt);
-  gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
-  source.release();
-  Sample previous;
-  for (uint64_t count = 0;; ++count) {
-    Sample sample = pull(sink);
-    if (time.is_null() && count == number) return sample;
-    if (time.is_null()) continue;
-    const GstClockTime begins = gst_segment_to_stream_time(
-        gst_sample_get_segment(sample.get()), GST_FORMAT_TIME, gst_sample_get_buffer(sample.get())->pts);
-    // The first frame of a range has the range's time, which lies inside it.
-    if (previous && begins > time.get<GstClockTime>() + kSlack) return previous;
-    if (begins + kSlack >= time) return sample;
-    previous = std::move(sample);
-  }
+  const std::unique_ptr<Reader> reader = open_reader(name, reading);
+  if (by_seeking) reader->approach(time);
+  const Picture picture = skip_to(*reader, time).first;
+  if (!picture) throw Failure("the frame could not be decoded again");
+  gst_caps_set_simple(picture.caps.get(), "framerate", GST_TYPE_FRACTION, 0, 1, nullptr);
+  return {gst_sample_new(picture.buffer.get(), picture.caps.get(), nullptr, nullptr), gst_sample_unref};
 }
 
 std::string data_url(const Sample& picture, const std::string& type) {
@@ -95,14 +79,16 @@ Json render(const Options& options, const std::array<Sample, 2>& pair, const std
 
 }  // namespace
 
-Json snapshot(const Options& options, const std::string& distorted, const Json& frame,
+Json snapshot(const Options& options, const Results& results, const Result& result, const Json& frame,
               const std::string& metric) {
+  if (!results.reading || !result.reading)
+    throw Failure("a pipe or a live feed cannot be read a second time");
   for (const bool by_seeking : {true, false}) {
     try {
+      if (interrupted()) throw Failure("the program was interrupted");
       const std::array pair = {
-          find_frame(options.reference, options, frame["reference-stream-time"], frame["reference-frame"],
-                     by_seeking),
-          find_frame(distorted, options, frame["stream-time"], frame["frame"], by_seeking)};
+          find_frame(results.reference, *results.reading, frame["reference-stream-time"], by_seeking),
+          find_frame(result.path, *result.reading, frame["stream-time"], by_seeking)};
       if (Json pictures = render(options, pair, metric, frame[metric]); !pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;

@@ -1,0 +1,239 @@
+"""Pairing, on the output of real encoders."""
+
+import os
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from encodes import (
+    BIRD,
+    CONTENTS,
+    ENCODERS,
+    FOREIGN,
+    FRAMES,
+    HEIGHT,
+    PHOTOS,
+    WIDTH,
+    edit_script,
+    encode_script,
+    foreign_frames,
+    render,
+)
+from support import DIRECT, FLOWER, TOOL, compare, encode, ffmpeg, launch, run, serving
+
+# On unedited encodes a wrong frame can fit this much better than the right one, so less decides nothing.
+UNDECIDABLE_DB = 2.2
+UNEDITED = list(range(FRAMES))
+
+
+def partners(result):
+    found = [FOREIGN] * result["summary"]["frames"]
+    for frame in result["frames"]:
+        found[frame["frame"]] = frame["reference-frame"]
+    return found
+
+
+def events(result):
+    return [event for event in result["alignment"] if event["event"] != "locked" and not event["ongoing"]]
+
+
+def quick(*arguments, **options):
+    return compare(*arguments, "--metrics=psnr", **options)
+
+
+@pytest.fixture(scope="module")
+def encodes(tmp_path_factory):
+    """By content: its source, its frames, and each encode with its level and its script."""
+    folder = tmp_path_factory.mktemp("encodes")
+    foreign = foreign_frames(folder)
+    made, seed = {}, 0
+    with ThreadPoolExecutor(2) as pool:
+        for content, recipe in CONTENTS.items():
+            frames, jobs = render(*recipe, folder / f"{content}.y4m"), []
+            for encoder in ENCODERS:
+                for level in range(3):
+                    seed += 1
+                    for name, script in (("whole", UNEDITED), ("edited", edit_script(seed * 7 + seed // 4))):
+                        path = folder / f"{content}-{encoder}-{level}-{name}.mkv"
+                        job = pool.submit(encode_script, frames, foreign, script, encoder, level, path)
+                        jobs.append((job, level, script))
+            made[content] = (folder / f"{content}.y4m", frames, [(job.result(), *rest) for job, *rest in jobs])
+    return made
+
+
+@pytest.mark.parametrize("content", CONTENTS)
+@pytest.mark.parametrize("align", ["auto", "content", "time"])
+def test_unedited_encodes_are_paired_in_step_and_in_silence(encodes, content, align):
+    source, _, files = encodes[content]
+    for result in quick(source, *(path for path, _, script in files if script == UNEDITED), f"--align={align}"):
+        assert (partners(result), events(result), result["warnings"]) == (UNEDITED, [], []), result["distorted"]
+
+
+def count_errors(path, frames, script, found):
+    """The frames whose partner has another picture, and those of them where the encode shows that it has."""
+    luma = frames[:, : WIDTH * HEIGHT]
+    others = [
+        i
+        for i, (right, taken) in enumerate(zip(script, found, strict=True))
+        if right != taken and (FOREIGN in (right, taken) or not np.array_equal(luma[right], luma[taken]))
+    ]
+    if not others:
+        return 0, 0
+    command = ["ffmpeg", "-v", "error", "-i", path, "-f", "rawvideo", "-"]
+    shown = np.frombuffer(subprocess.check_output(command), np.uint8).reshape(len(script), -1)
+
+    def fit(i, partner):
+        return 10 * np.log10(np.mean((shown[i, : WIDTH * HEIGHT].astype(float) - luma[partner]) ** 2) + 0.01)
+
+    return len(others), sum(
+        FOREIGN in (script[i], found[i]) or abs(fit(i, found[i]) - fit(i, script[i])) > UNDECIDABLE_DB for i in others
+    )
+
+
+def test_edits_are_followed(encodes):
+    # By level: frames, inexact pairs and wrong ones.
+    totals = {content: np.zeros((3, 3), int) for content in encodes}
+    for content, (source, frames, files) in encodes.items():
+        edited = [file for file in files if file[2] != UNEDITED]
+        for (path, level, script), result in zip(edited, quick(source, *(file[0] for file in edited)), strict=True):
+            totals[content][level] += (len(script), *count_errors(path, frames, script, partners(result)))
+        print(content, totals[content].tolist())
+    by_level = sum(totals.values())
+    print("all", by_level.tolist())
+    assert by_level[:, 2].sum() <= 0.005 * by_level[:, 0].sum()
+    # Exactly right wherever the motion outweighs the damage.
+    assert by_level[0, 1] <= 0.005 * by_level[0, 0]
+    for content in ("fast", "grainy", "fading"):
+        assert totals[content][:, 1].sum() <= 0.005 * totals[content][:, 0].sum(), content
+
+
+@pytest.mark.parametrize("content", ["fast", "slow"])
+@pytest.mark.parametrize(
+    ("filters", "rate"),
+    [("framestep=2", 12.5), ("fps=50", 50), ("fps=30", 30), ("fps=24000/1001", 23.976), ("fps=20:round=down", 20)],
+)
+def test_another_rate_is_no_event(encodes, tmp_path, content, filters, rate):
+    source = encodes[content][0]
+    # The same filter on frames that are their own numbers says which frame each is.
+    numbered = f"color=s=2x2:r=25:d={FRAMES / 25},format=gray,geq=N,{filters}"
+    ffmpeg("-f", "lavfi", "-i", numbered, "-fps_mode", "passthrough", "-f", "rawvideo", tmp_path / "numbers")
+    (result,) = quick(source, encode(source, tmp_path / "a.mp4", "-vf", filters, "-crf", 18))
+    assert (events(result), result["warnings"]) == ([], [])
+    assert f"{rate:.2f} frames a second" in result["remarks"][0]
+    apart = np.array(partners(result)) - list((tmp_path / "numbers").read_bytes()[::4])
+    assert np.abs(apart).max() <= (content == "slow")
+
+
+def test_timestamps_that_mislead(encodes, tmp_path):
+    source = encodes["fast"][0]
+    variable = encode(source, tmp_path / "v.mp4", "-vf", "select='lt(n,40)+not(mod(n,5))+gt(n,120)'", "-fps_mode", "vfr")
+    constant = encode(variable, tmp_path / "c.mp4", "-vf", "fps=25", "-qp", 0)
+    (result,) = quick(variable, constant)
+    assert (result["summary"]["scored"], result["summary"]["psnr-min"], events(result)) == (FRAMES, 60, [])
+    for rate in (24, 50):
+        ffmpeg("-r", rate, "-i", source, "-preset", "veryfast", "-crf", 30, tmp_path / "wrong.mkv")
+        (result,) = quick(source, tmp_path / "wrong.mkv")
+        assert (partners(result), events(result)) == (UNEDITED, [])
+
+    woven = encode(source, tmp_path / "woven.mp4", "-vf", "interlace", "-flags", "+ildct", "-crf", 12)
+    (result,) = quick(woven, encode(woven, tmp_path / "bob.mp4", "-vf", "yadif=1"))
+    assert (partners(result), events(result)) == ([i // 2 for i in UNEDITED], [])
+
+
+def test_video_that_was_delayed_for_its_sound_is_in_step_in_a_launch_line(encodes, tmp_path):
+    ffmpeg("-r", 60, "-i", encodes["slow"][0], "-qp", 0, "-preset", "ultrafast", tmp_path / "source.mkv")
+    encode(tmp_path / "source.mkv", tmp_path / "late.mkv", "-crf", 40)
+    ffmpeg("-i", tmp_path / "late.mkv", *"-f lavfi -i sine=d=3 -c:v copy -c:a aac".split(), tmp_path / "sound.mkv")
+    said = launch(tmp_path / "source.mkv", tmp_path / "sound.mkv", "align=auto")
+    assert list(map(int, re.findall(r"vq-frame, .*? reference-frame=\(guint64\)(\d+)", said))) == UNEDITED
+    assert "WARNING" not in said
+
+
+@pytest.mark.parametrize("damage", ["drawbox=t=fill:c=black", "geq=lum='mod(floor(X/16)*97+floor(Y/16)*59,256)'"])
+@pytest.mark.parametrize("when", ["lt(n,20)", "between(n,40,59)", "gte(n,70)"])
+def test_ruined_frames_are_scored_except_by_content(clips, tmp_path, damage, when):
+    ruined = encode(clips / "source.mkv", tmp_path / "a.mp4", "-vf", f"{damage}:enable='{when}'")
+    (result,) = quick(clips / "source.mkv", ruined)
+    assert partners(result) == list(range(100))
+    assert [(event["event"], event["reason"], event["scored"]) for event in events(result)] == [
+        ("lost", "unrecognised", True)
+    ]
+    assert run(TOOL, "compare", clips / "source.mkv", ruined, "--metrics=psnr", "--fail-if=psnr-y-min<15").returncode == 1
+    assert quick(clips / "source.mkv", ruined, "--align=content")[0]["summary"]["unmatched"] == events(result)[0]["count"]
+
+
+LONG = 3000
+
+
+@pytest.fixture(scope="module")
+def films(tmp_path_factory):
+    """Two minutes of a pan that never returns, two of a fixed camera, and some foreign frames."""
+    folder = tmp_path_factory.mktemp("films")
+    hold = f"format=yuv444p,loop={LONG}:1,settb=1/25,setpts=N"
+    spiral = "crop=160:90:'480+(40+n/11)*cos(n/41)':'330+(40+n/11)*sin(n/41)'"
+    walker = "[1]scale=24:24,format=yuv444p,loop=-1:1[b];[a][b]overlay='68+(10+n/55)*cos(n/13)':'33+30*sin(n/17.3)'"
+    recipes = {
+        "pan": ["-i", FLOWER, "-vf", f"scale=1134:756,{hold},{spiral}"],
+        "fixed": ["-i", FLOWER, "-i", PHOTOS / "astronaut.png", "-lavfi", f"[0]scale=160:90,{hold}[a];{walker}"],
+        "foreign": [*BIRD, "-vf", "scale=160:90,loop=20:280"],
+    }
+    frames = {}
+    for name, recipe in recipes.items():
+        ffmpeg(*recipe, "-r", 25, "-frames:v", LONG, "-pix_fmt", "yuv420p", folder / f"{name}.yuv")
+        frames[name] = np.fromfile(folder / f"{name}.yuv", np.uint8).reshape(LONG, -1)
+        ffmpeg("-s", "160x90", "-i", folder / f"{name}.yuv", "-qp", 0, "-preset", "ultrafast", folder / f"{name}.mkv")
+    return folder, frames
+
+
+def cut_film(films, name, script, path):
+    _, frames = films
+    np.stack([frames["foreign"][i] if at == FOREIGN else frames[name][at] for i, at in enumerate(script)]).tofile(
+        path / "edit.yuv"
+    )
+    ffmpeg("-s", "160x90", "-i", path / "edit.yuv", "-preset", "veryfast", "-crf", 22, path / "edit.mp4")
+    return path / "edit.mp4"
+
+
+LONG_EDITS = {
+    "excerpt": [*range(2500, 2600)],
+    "cut": [*range(200), *range(1500, 1700)],
+    "slate": [FOREIGN] * 400 + [*range(150)],
+    "slate-and-excerpt": [FOREIGN] * 50 + [*range(1000, 1150)],
+    "insert": [*range(100)] + [FOREIGN] * 600 + [*range(100, 250)],
+    "pause": [*range(100)] + [99] * 400 + [*range(100, 250)],
+}
+
+
+@pytest.mark.parametrize("name", ["pan", "fixed"])
+@pytest.mark.parametrize("edit", LONG_EDITS)
+def test_edits_of_any_length_are_found_in_little_memory(films, tmp_path, name, edit):
+    edited = cut_film(films, name, LONG_EDITS[edit], tmp_path)
+    for memory in ("1G", "800k"):
+        (result,) = quick(films[0] / f"{name}.mkv", edited, f"--max-memory={memory}")
+        assert (partners(result), result["warnings"]) == (LONG_EDITS[edit], []), memory
+
+
+def test_a_teaser_is_an_insert_and_a_long_blackout_is_scored(films, tmp_path):
+    source = films[0] / "pan.mkv"
+    (result,) = quick(source, cut_film(films, "pan", [*range(2000, 2100), *range(400)], tmp_path))
+    assert partners(result) == [FOREIGN] * 100 + [*range(400)]
+    black = encode(source, tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='lt(n,300)+between(n,400,900)'", "-t", 40)
+    assert partners(quick(source, black)[0]) == list(range(1000))
+
+
+def test_only_a_file_in_doubt_is_read_again(films, tmp_path):
+    excerpt = cut_film(films, "pan", LONG_EDITS["excerpt"], tmp_path)
+    encode(films[0] / "pan.mkv", tmp_path / "starved.mkv", "-crf", 44, "-t", 30)
+    with serving(tmp_path) as (address, asked):
+        whole, part = quick(films[0] / "pan.mkv", f"{address}/starved.mkv", excerpt, env=DIRECT)
+    assert (asked, partners(whole), partners(part)) == (["/starved.mkv"], list(range(750)), LONG_EDITS["excerpt"])
+    (ranged,) = quick(films[0] / "pan.mkv", excerpt, "--start=1", "--duration=1")
+    assert partners(ranged) == list(range(2525, 2550))
+
+    with excerpt.open("rb") as stream:
+        done = run(TOOL, "compare", films[0] / "pan.mkv", "-", stdin=stream)
+    assert (done.returncode, "cannot be searched beyond --search-window" in done.stdout) == (2, True)
+    no_room = run(TOOL, "compare", films[0] / "pan.mkv", excerpt, env=os.environ | {"TMPDIR": "/nonexistent"})
+    assert (no_room.returncode, "Set TMPDIR" in no_room.stderr) == (2, True)

@@ -1,0 +1,320 @@
+#include "tools/gst-vq/compare/pass.h"
+
+#include <future>
+
+#include "tools/gst-vq/compare/progress.h"
+#include "tools/gst-vq/compare/source.h"
+
+namespace tool {
+namespace {
+
+using Purpose = Pass::Purpose;
+
+Timing timing_of(const Reader::Facts& facts) {
+  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate)};
+}
+
+// The other side's rate, unless a related one makes the two equally long.
+void borrow_rate(Reader& reader, const Reader::Facts& other) {
+  const Reader::Facts& own = reader.facts();
+  if (!own.rate_assumed || own.still || other.rate_assumed) return;
+  for (const AVRational rate :
+       {other.rate, own.rate, av_mul_q(other.rate, {2, 1}), av_mul_q(other.rate, {1, 2})}) {
+    const double length = static_cast<double>(own.duration.value_or(0)) * av_q2d(own.rate) / av_q2d(rate);
+    if (other.duration && std::abs(length - static_cast<double>(*other.duration)) < 1e9 / av_q2d(other.rate))
+      return reader.set_rate(rate);
+  }
+  reader.set_rate(other.rate);
+}
+
+// Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
+// for after an interrupt, so the jobs must own what they use.
+template <class Job>
+auto run_together(size_t count, Job job) {
+  std::vector<std::future<decltype(job(0))>> futures;
+  for (size_t i = 0; i < count; ++i) {
+    std::packaged_task task([job, i] { return job(i); });
+    futures.push_back(task.get_future());
+    std::thread(std::move(task)).detach();
+  }
+  std::vector<decltype(job(0))> results;
+  for (auto& future : futures) {
+    while (future.wait_for(std::chrono::milliseconds(50)) == std::future_status::timeout && !interrupted()) {
+    }
+    if (interrupted()) throw Failure("interrupted before the first frame");
+    results.push_back(future.get());
+  }
+  return results;
+}
+
+class Comparison {
+ public:
+  Comparison(const Options& options, const Pass& pass, std::set<std::string>& printed)
+      : options_(options),
+        purpose_(pass.purpose),
+        printed_(printed),
+        progress_(pass.purpose == Purpose::survey ? "Aligning: " : "") {
+    std::vector<Input> inputs = {options.reference};
+    for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
+    auto sources = run_together(inputs.size(), [inputs](size_t i) {
+      return std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading));
+    });
+    reference_ = sources[0];
+    sources_.assign(sources.begin() + 1, sources.end());
+    if (options.align() == "auto") share_rates();
+    if (options.duration) stop_ = options.start + *options.duration;
+
+    results_ = {.reference = options.reference.name,
+                .reading = how_to_read_again(*reference_, options.reference),
+                .timing = timing_of(reference_->reader().facts()),
+                .ranged = options.start > 0 || options.duration,
+                .automatic = options.align() == "auto"};
+    if (sources_.size() > 1) tee_ = add_element(pipeline(), "tee");
+    for (size_t i = 0; i < sources_.size(); ++i) add_branch(*sources_[i], pass.files[i]);
+    select_range();
+  }
+
+  ~Comparison() {
+    // After an interrupt the pipeline is not stopped, so its threads go on using the sources.
+    if (interrupted()) static_cast<void>(new std::pair(reference_, sources_));
+  }
+  Comparison(const Comparison&) = delete;
+  Comparison& operator=(const Comparison&) = delete;
+
+  Results run() {
+    if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
+      tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(compares_[0], "reference");
+      for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(compares_[i], "distorted");
+    }
+    while (!interrupted() && handle_next()) show_progress();
+    results_.partial = interrupted();
+    if (results_.partial) {
+      wind_down();
+    } else {
+      gst_element_set_state(pipeline(), GST_STATE_NULL);
+      reference_->stop();
+    }
+    for (size_t i = 0; i < sources_.size(); ++i) {
+      Result& result = results_.files[i];
+      result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
+      result.bitrate = sources_[i]->findings().bitrate;
+      add_findings(*reference_, i);
+      add_findings(*sources_[i], i);
+    }
+    return std::move(results_);
+  }
+
+ private:
+  GstElement* pipeline() const { return pipeline_.get(); }
+
+  void share_rates() {
+    const auto fastest = std::ranges::max(sources_, {}, [](const auto& source) {
+      const Reader::Facts& facts = source->reader().facts();
+      return facts.rate_assumed ? 0 : av_q2d(facts.rate);
+    });
+    borrow_rate(reference_->reader(), fastest->reader().facts());
+    for (const auto& source : sources_) borrow_rate(source->reader(), reference_->reader().facts());
+  }
+
+  static std::optional<ReadingOptions> how_to_read_again(const Source& source, Input input) {
+    const Reader::Facts& facts = source.reader().facts();
+    input.reading.rate = std::to_string(facts.rate.num) + '/' + std::to_string(facts.rate.den);
+    return facts.repeatable ? std::optional(input.reading) : std::nullopt;
+  }
+
+  void add_branch(const Source& source, const Pass::File& file) {
+    const Result& result = results_.files.emplace_back(
+        Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
+               timing_of(source.reader().facts())});
+    GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
+    options_.configure(compare);
+    const bool stills = source.reader().facts().still && reference_->reader().facts().still;
+    const std::string align = purpose_ == Purpose::survey    ? "survey"
+                              : stills && results_.automatic ? "index"
+                                                             : options_.align();
+    gst_util_set_object_arg(G_OBJECT(compare), "align", align.c_str());
+    // Two pipes may have one writer, which stalls on both when either is not read.
+    const bool one_writer = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
+                                (kind_of(reference_) == Location::Kind::pipe ? 1 : 0) >
+                            1;
+    g_object_set(compare, "plan", file.plan.c_str(), "independent", one_writer ? FALSE : TRUE, nullptr);
+    if (purpose_ == Purpose::survey) g_object_set(compare, "log-file", "", nullptr);
+
+    if (tee_ != nullptr) {
+      GstElement* queue = add_chain(pipeline(), "queue max-size-buffers=2 max-size-bytes=0 max-size-time=0");
+      gst_element_link(tee_, queue);
+      gst_element_link_pads(queue, "src", compare, "reference");
+    }
+    gst_element_link_pads(compare, "src",
+                          add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
+    if (const std::string video = options_.heatmap_path(file.index);
+        !video.empty() && purpose_ != Purpose::survey) {
+      GstElement* writer = writers_.emplace_back(add_chain(
+          pipeline(),
+          "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
+          "x264enc pass=qual quantizer=18 "
+          "bitrate=200000 speed-preset=veryfast ! mp4mux name=muxer ! filesink name=file async=false"));
+      gst_child_proxy_set(GST_CHILD_PROXY(writer), "file::location", video.c_str(), nullptr);
+      gst_element_link_pads(compare, "heatmap", writer, "sink");
+    }
+    if (!options_.report.empty() && !(result.reading && results_.reading))
+      results_.files.back().notes.emplace_back(
+          "The report has no pictures: a pipe or a live feed cannot be read a second time.");
+  }
+
+  static Location::Kind kind_of(const std::shared_ptr<Source>& source) {
+    return source->reader().location().kind();
+  }
+
+  // A search gets the reference from a search window earlier until one later, and a survey all of it.
+  void select_range() {
+    guint64 margin = 0;
+    if (results_.automatic || options_.align() == "content")
+      g_object_get(compares_[0], "search-window", &margin, nullptr);
+    const bool whole = purpose_ != Purpose::score;
+    const GstClockTime start = options_.start;
+    const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
+    for (GstElement* compare : compares_) {
+      gint64 offset = 0;
+      g_object_get(compare, "offset", &offset, nullptr);
+      g_object_set(compare, "offset", offset + static_cast<gint64>(lead), nullptr);
+    }
+    const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
+    run_together(sources_.size() + 1,
+                 [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
+                   i < sources.size() ? sources[i]->prepare(start, stop)
+                                      : reference->prepare(start - lead, reference_stop);
+                   return true;
+                 });
+  }
+
+  // The sources end their streams, but a slow metric or a silent input must not keep the program waiting.
+  void wind_down() {
+    const auto wait_for_end = [&](gint64 milliseconds) {
+      const gint64 deadline = g_get_monotonic_time() + milliseconds * G_TIME_SPAN_MILLISECOND;
+      bool more = true;
+      while (more && g_get_monotonic_time() < deadline) more = handle_next();
+      return !more;
+    };
+    if (wait_for_end(400)) return;
+    // Without its end, an MP4 file cannot be played.
+    for (GstElement* writer : writers_) {
+      std::thread([muxer = hold(gst_bin_get_by_name(GST_BIN(writer), "muxer"))] {
+        gst_element_foreach_sink_pad(
+            muxer.get(),
+            [](GstElement*, GstPad* pad, gpointer) { return gst_pad_send_event(pad, gst_event_new_eos()); },
+            nullptr);
+      }).detach();
+    }
+    if (!writers_.empty()) wait_for_end(150);
+    std::vector<Json> summaries;
+    for (GstElement* compare : compares_) summaries.push_back(structure_property(compare, "stats"));
+    wait_for_end(50);
+    for (size_t i = 0; i < compares_.size(); ++i) {
+      results_.files[i].frames.keep_first(summaries[i]["scored"]);
+      results_.files[i].summary = std::move(summaries[i]);
+    }
+  }
+
+  // False at the end.
+  bool handle_next() {
+    g_autoptr(GstMessage) message = gst_bus_timed_pop(GST_ELEMENT_BUS(pipeline()), 25 * GST_MSECOND);
+    if (message == nullptr) return true;
+    const size_t index =
+        std::ranges::find(compares_, message->src, [](GstElement* element) { return GST_OBJECT(element); }) -
+        compares_.begin();
+    if (message->type == GST_MESSAGE_ERROR) throw Failure(subject(index) + problem_text(message));
+    if (message->type == GST_MESSAGE_WARNING) warn(subject(index), problem_text(message), index);
+    if (message->type == GST_MESSAGE_ELEMENT && index < compares_.size())
+      record(gst_message_get_structure(message), index);
+    return message->type != GST_MESSAGE_EOS;
+  }
+
+  void record(const GstStructure* fields, size_t index) {
+    Result& result = results_.files[index];
+    const std::string_view name = gst_structure_get_name(fields);
+    if (name == "vq-frame") result.frames.add(fields);
+    if (name == "vq-align") result.events.push_back(to_json(fields));
+    if (name == "vq-summary") result.summary = to_json(fields);
+    if (name == "vq-survey") result.plan = to_json(fields)["plan"];
+    if (name == "vq-alarm") {
+      const Json alarm = to_json(fields);
+      warn(subject(index),
+           "The alarm " + dump(alarm["rule"]) + (alarm["active"] == true ? " is raised" : " is cleared") +
+               " at frame " + dump(alarm["frame"]) + ".",
+           index);
+    }
+    if (name != "vq-doubt") return;
+    result.doubtful = result.reading && results_.reading;
+    if (result.doubtful) return sources_[index]->cut_short();
+    result.notes.push_back("Around frame " + dump(to_json(fields)["frame"]) +
+                           " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.");
+  }
+
+  void add_findings(const Source& source, size_t index) {
+    Result& result = results_.files[index];
+    const Findings findings = source.findings();
+    const std::string whose = &source == reference_.get() ? "The reference: " : "";
+    for (const std::string& remark : findings.remarks) result.notes.push_back(whose + remark);
+    for (const std::string& warning : findings.warnings) warn(subject(index), whose + warning, index);
+    if (!findings.fault.empty())
+      result.faults.push_back(result.warnings.emplace_back(source.name() + ": " + findings.fault));
+  }
+
+  std::string subject(size_t index) const {
+    return index < sources_.size() ? sources_[index]->name() + ": " : "";
+  }
+
+  void warn(const std::string& subject, const std::string& text, size_t index) {
+    if (purpose_ == Purpose::survey) return;
+    if (index < compares_.size()) {
+      if (results_.files[index].doubtful) return;
+      add_once(results_.files[index].warnings, text);
+    }
+    if (!printed_.insert(subject + text).second) return;
+    progress_.clear();
+    std::cerr << "gst-vq: warning: " << printable(subject + text) << '\n';
+  }
+
+  void show_progress() {
+    size_t frames = 0;
+    double done = 1;
+    const auto share = [&](const Source& source, GstClockTime start, std::optional<GstClockTime> stop) {
+      const auto from_start = [&](GstClockTime time) {
+        return static_cast<double>(time) - static_cast<double>(start);
+      };
+      const double length = from_start(
+          std::min(source.reader().facts().duration.value_or(0), stop.value_or(GST_CLOCK_TIME_NONE)));
+      return length > 0 ? std::clamp(from_start(source.position()) / length, 0.0, 1.0) : 0;
+    };
+    for (size_t i = 0; i < sources_.size(); ++i) {
+      frames += results_.files[i].frames.size();
+      if (!results_.files[i].doubtful) done = std::min(done, share(*sources_[i], options_.start, stop_));
+    }
+    // A survey reads the reference first.
+    progress_.show(frames,
+                   purpose_ == Purpose::survey ? (share(*reference_, 0, std::nullopt) + done) / 2 : done);
+  }
+
+  const Options& options_;
+  const Purpose purpose_;
+  std::set<std::string>& printed_;
+  std::optional<GstClockTime> stop_;
+  std::shared_ptr<Source> reference_;
+  std::vector<std::shared_ptr<Source>> sources_;
+  GstElement* tee_ = nullptr;
+  std::vector<GstElement*> compares_;
+  std::vector<GstElement*> writers_;
+  Results results_;
+  Progress progress_;
+  std::shared_ptr<GstElement> pipeline_ =
+      hold_pipeline(gst_pipeline_new(nullptr));  // last, so that it stops first
+};
+
+}  // namespace
+
+Results run_pass(const Options& options, const Pass& pass, std::set<std::string>& printed) {
+  return Comparison(options, pass, printed).run();
+}
+
+}  // namespace tool

@@ -1,0 +1,274 @@
+// Reads whatever libavformat and libavcodec can.
+#include "tools/gst-vq/input/demuxer.h"
+#include "tools/gst-vq/input/reader.h"
+
+namespace tool {
+namespace {
+
+constexpr auto kOneSecond = static_cast<int64_t>(GST_SECOND);
+
+// Times beyond a year are nonsense, and must not overflow.
+int64_t nanoseconds(int64_t time, int64_t since, AVRational unit) {
+  constexpr double kYear = 3.2e7;
+  const double seconds = (static_cast<double>(time) - static_cast<double>(since)) * av_q2d(unit);
+  return std::abs(seconds) < kYear ? av_rescale_q(time - since, unit, kNanosecond) : -1;
+}
+
+class Decoder final : public Reader {
+ public:
+  Decoder(std::unique_ptr<Location> from, const ReadingOptions& options)
+      : Reader(std::move(from)), options_(options) {
+    start();
+    const AVFormatContext& format = demuxer_->format();
+    const AVStream& stream = demuxer_->stream();
+    const Location::Kind kind = location().kind();
+    origin_ = ahead_->best_effort_timestamp;
+    counted_ = !demuxer_->has_timestamps() || origin_ == AV_NOPTS_VALUE;
+    facts_.still = demuxer_->holds_images() && kind != Location::Kind::images;
+    facts_.repeatable = kind != Location::Kind::pipe && (kind != Location::Kind::url || format.duration > 0 ||
+                                                         (format.pb != nullptr && format.pb->seekable != 0));
+    const AVRational rate =
+        counted_ ? codec_->framerate : av_guess_frame_rate(&demuxer_->format(), &demuxer_->stream(), nullptr);
+    const bool stated = is_known(rate) && !demuxer_->holds_images();
+    if (stated) facts_.rate = rate;
+
+    if (kind == Location::Kind::images) {
+      facts_.duration = time_of(stream.duration);
+    } else if (!counted_ && format.duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
+      const int64_t length = stream.duration > 0 ? nanoseconds(stream.duration, 0, stream.time_base)
+                                                 : nanoseconds(format.duration, 0, AV_TIME_BASE_Q);
+      if (length > 0) facts_.duration = length;
+    }
+    if (counted_ && !stated) assume_rate(options);
+  }
+
+  // A format without an index lands near the time, and decoding may begin much later.
+  void approach(GstClockTime time) override {
+    const bool images = location().kind() == Location::Kind::images;
+    if (!facts_.repeatable || (counted_ && !images)) return;
+    const AVRational unit = demuxer_->stream().time_base;
+    const auto wanted = static_cast<int64_t>(time);
+    bool moved = false;
+    for (int64_t back = 0; back < wanted && !location().cancelled(); back = 4 * back + kOneSecond) {
+      moved = true;
+      if (!demuxer_->seek(images
+                              ? static_cast<int64_t>(frame_at(time))
+                              : origin_ + av_rescale_q_rnd(wanted - back, kNanosecond, unit, AV_ROUND_DOWN)))
+        break;
+      avcodec_flush_buffers(codec_.get());
+      begin_decoding();
+      while (ahead_ && !images && !is_key(*ahead_)) begin_decoding();
+      if (!ahead_ || ahead_->best_effort_timestamp == AV_NOPTS_VALUE) continue;
+      number_ = images ? frame_at(time) : 0;
+      const int64_t landed = nanoseconds(ahead_->best_effort_timestamp, origin_, unit);
+      if (images || (landed >= 0 && landed <= wanted)) return;
+    }
+    if (moved) start();
+  }
+
+  Picture next() override {
+    Av<AVFrame> frame = ahead_ ? std::move(ahead_) : decode();
+    if (!frame) return {};
+    const auto [time, duration] = times_of(*frame);
+    shown_time_ += duration;
+    ++shown_;
+    if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
+    take_container_tags(*frame);
+    // FFmpeg writes these when it does not know: C420jpeg in Y4M, and "linear" in DPX for any curve but log.
+    if (demuxer_->is("yuv4mpegpipe") && frame->chroma_location == AVCHROMA_LOC_CENTER)
+      frame->chroma_location = AVCHROMA_LOC_UNSPECIFIED;
+    if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
+      frame->color_trc = AVCOL_TRC_UNSPECIFIED;
+    Picture picture = wrap(std::move(frame), surroundings_, findings_);
+    picture.buffer->pts = time;
+    picture.buffer->duration = duration;
+    return picture;
+  }
+
+  Findings findings() const override {
+    Findings all = findings_;
+    if (const uint64_t concealed = std::max(flagged_, heard_.concealed); concealed > 0) {
+      all.remarks.push_back("The decoder concealed damage in " + counted(concealed, "frame") +
+                            ". They are scored as it shows them.");
+    } else if (!heard_.error.empty() && all.fault.empty()) {
+      all.remarks.push_back("The decoder met an error and went on: " + heard_.error + ".");
+    }
+    if (all.fault.empty() && rejected_ > 0) {
+      all.fault = "it is damaged: " + counted(rejected_, "frame") + " could not be decoded (" +
+                  (heard_.error.empty() ? av_text(error_) : heard_.error) + ")";
+    }
+    // By the frame, since more is read than is shown.
+    const bool coded = !demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe");
+    if (coded && packets_ > 0 && shown_time_ > 0) {
+      const uint64_t frames = ended_ ? std::max<uint64_t>(decoded_, 1) : packets_;
+      all.bitrate = 8e9 * static_cast<double>(bytes_) / static_cast<double>(frames) *
+                    static_cast<double>(shown_) / static_cast<double>(shown_time_);
+    }
+    return all;
+  }
+
+ private:
+  // From the first byte to the first frame.
+  void start() {
+    codec_.reset();
+    demuxer_.emplace(location(), options_.stream, findings_);
+    const AVStream& stream = demuxer_->stream();
+    const AVCodecParameters& video = *stream.codecpar;
+    if (std::max(video.width, video.height) > kLongestSide) {
+      throw location().failure("its size is " + std::to_string(video.width) + 'x' +
+                               std::to_string(video.height) +
+                               ", and at most 16384 pixels a side are supported");
+    }
+    const AVCodec* codec = avcodec_find_decoder(video.codec_id);
+    if (codec == nullptr)
+      throw location().failure(std::string("FFmpeg has no decoder for its codec, ") +
+                               avcodec_get_name(video.codec_id));
+    codec_ = allocated(avcodec_alloc_context3(codec));
+    error_ = avcodec_parameters_to_context(codec_.get(), &video);
+    codec_->opaque = &log_;
+    codec_->pkt_timebase = stream.time_base;
+    codec_->thread_count = demuxer_->holds_images() && location().kind() != Location::Kind::images ? 1 : 0;
+    // Otherwise a crop on the left is rounded down to keep the rows aligned.
+    codec_->flags |= AV_CODEC_FLAG_UNALIGNED;
+    // Grain that is exported is not applied.
+    if (!options_.film_grain && video.codec_id == AV_CODEC_ID_AV1)
+      codec_->export_side_data |= AV_CODEC_EXPORT_DATA_FILM_GRAIN;
+    if (error_ >= 0) error_ = avcodec_open2(codec_.get(), codec, nullptr);
+
+    // Codecs with inter prediction flag each frame themselves.
+    const AVCodecDescriptor* about = avcodec_descriptor_get(video.codec_id);
+    const bool intra = about != nullptr && (about->props & AV_CODEC_PROP_INTRA_ONLY) != 0;
+    surroundings_ = {demuxer_->holds_images(), stream.sample_aspect_ratio,
+                     intra ? video.field_order : AV_FIELD_UNKNOWN, display_matrix_of(stream)};
+    number_ = 0;
+    ahead_.reset();
+    if (error_ >= 0) begin_decoding();
+    if (ahead_) return;
+    const std::string words = heard_.error.empty() ? log_.take().error : heard_.error;
+    throw location().failure(!findings_.fault.empty() ? findings_.fault
+                                                      : "it is truncated or cannot be decoded: " +
+                                                            (!words.empty() ? words
+                                                             : error_ < 0   ? av_text(error_)
+                                                                            : "it yields no frame"));
+  }
+
+  // A stream that begins inside a group of pictures is not damaged, so errors count from its first frame.
+  void begin_decoding() {
+    findings_.fault.clear();
+    ended_ = false;
+    bytes_ = packets_ = decoded_ = 0;
+    ahead_ = decode();
+    if (!ahead_) return;
+    rejected_ = 0;
+    heard_.error.clear();
+  }
+
+  Av<AVFrame> decode() {
+    // A decoder that fails while it is drained may do so for ever.
+    constexpr int kMostFailures = 64;
+    Av<AVFrame> frame = allocated(av_frame_alloc());
+    for (int failures = 0; failures < kMostFailures && !location().cancelled();) {
+      int status = avcodec_receive_frame(codec_.get(), frame.get());
+      const AvLog::Heard heard = log_.take();
+      heard_.concealed += heard.concealed;
+      if (heard_.error.empty()) heard_.error = heard.error;
+      if (status >= 0) {
+        ++decoded_;
+        return frame;
+      }
+      if (status == AVERROR_EOF || (status == AVERROR(EAGAIN) && ended_)) break;
+      if (status == AVERROR(EAGAIN)) {
+        failures = 0;
+        status = feed();
+      }
+      if (status < 0) ++rejected_, ++failures, error_ = status;
+    }
+    return nullptr;
+  }
+
+  int feed() {
+    ended_ = !demuxer_->read(*packet_);
+    if (ended_) return avcodec_send_packet(codec_.get(), nullptr);
+    if (packet_->size == 0) return 0;
+    bytes_ += packet_->size;
+    ++packets_;
+    if ((packet_->flags & AV_PKT_FLAG_DISCARD) != 0) ++decoded_;
+    return avcodec_send_packet(codec_.get(), packet_.get());
+  }
+
+  // Decoders that find no tag in the bitstream may forget the container's, and DNxHD's bitstream says
+  // BT.709 unless it is told otherwise.
+  void take_container_tags(AVFrame& frame) const {
+    const AVCodecParameters& stated = *demuxer_->stream().codecpar;
+    const bool overrules =
+        stated.codec_id == AV_CODEC_ID_DNXHD && stated.color_space != AVCOL_SPC_UNSPECIFIED;
+    if (frame.colorspace == AVCOL_SPC_UNSPECIFIED || overrules) frame.colorspace = stated.color_space;
+    if (frame.color_range == AVCOL_RANGE_UNSPECIFIED) frame.color_range = stated.color_range;
+    if (frame.color_trc == AVCOL_TRC_UNSPECIFIED) frame.color_trc = stated.color_trc;
+    if (frame.color_primaries == AVCOL_PRI_UNSPECIFIED) frame.color_primaries = stated.color_primaries;
+  }
+
+  // Times always rise: where the input's own start again, they carry on from the frame before.
+  std::pair<GstClockTime, GstClockTime> times_of(const AVFrame& frame) {
+    const uint64_t number = number_++;
+    if (counted_) return {time_of(number), time_of(number + 1) - time_of(number)};
+    const AVRational unit = demuxer_->stream().time_base;
+    int64_t duration = nanoseconds(duration_of(frame), 0, unit);
+    // A coarse time base rounds durations down, which the rate does not.
+    const auto nominal = static_cast<int64_t>(std::max<GstClockTime>(time_of(1), 1));
+    if (duration <= 0 || std::abs(duration - nominal) < std::min(nanoseconds(1, 0, unit), nominal / 4))
+      duration = nominal;
+
+    int64_t time = due_;
+    if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
+      constexpr int64_t kLongestHole = 10 * kOneSecond;
+      const bool spliced = (demuxer_->format().iformat->flags & AVFMT_TS_DISCONT) != 0;
+      const int64_t stated = nanoseconds(frame.best_effort_timestamp, origin_, unit) + resumed_;
+      if (number == 0 || (stated > previous_ && !(spliced && stated > due_ + kLongestHole))) {
+        time = stated;
+      } else if (stated > previous_ || stated < previous_ - kOneSecond / 4) {
+        origin_ = frame.best_effort_timestamp;
+        resumed_ = due_;
+      } else {
+        time = previous_ + 1;
+      }
+    }
+    previous_ = time;
+    due_ = time + duration;
+    return {time, duration};
+  }
+
+  const ReadingOptions options_;
+  AvLog log_;
+  std::optional<Demuxer> demuxer_;
+  Av<AVCodecContext> codec_;
+  Av<AVPacket> packet_ = allocated(av_packet_alloc());
+  Av<AVFrame> ahead_;  // decoded, and not yet handed out
+  Surroundings surroundings_;
+  bool ended_ = false;
+
+  bool counted_ = false;  // frames are timed by their number
+  uint64_t number_ = 0;
+  int64_t origin_ = 0;  // the stream's timestamp at the time `resumed_`
+  int64_t resumed_ = 0;
+  int64_t previous_ = 0;
+  int64_t due_ = 0;
+
+  AvLog::Heard heard_;
+  int error_ = 0;
+  uint64_t rejected_ = 0;
+  uint64_t flagged_ = 0;
+  uint64_t bytes_ = 0;
+  uint64_t packets_ = 0;
+  uint64_t decoded_ = 0;
+  uint64_t shown_ = 0;
+  GstClockTime shown_time_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> open_decoder(std::unique_ptr<Location> location, const ReadingOptions& options) {
+  return std::make_unique<Decoder>(std::move(location), options);
+}
+
+}  // namespace tool

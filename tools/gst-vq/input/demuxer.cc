@@ -1,0 +1,151 @@
+#include "tools/gst-vq/input/demuxer.h"
+
+extern "C" {
+#include <libavutil/parseutils.h>
+}
+
+namespace tool {
+namespace {
+
+// Some muxers store a cover as an ordinary track of one picture.
+bool is_cover(const AVStream& stream, bool has_rivals) {
+  if ((stream.disposition & (AV_DISPOSITION_ATTACHED_PIC | AV_DISPOSITION_TIMED_THUMBNAILS)) != 0)
+    return true;
+  const AVDictionaryEntry* tag = av_dict_get(stream.metadata, "DURATION", nullptr, AV_DICT_IGNORE_SUFFIX);
+  int64_t microseconds = 0;
+  const bool brief =
+      tag != nullptr && av_parse_time(&microseconds, tag->value, 1) == 0 && microseconds < 200'000;
+  const AVCodecID codec = stream.codecpar->codec_id;
+  const bool picture = codec == AV_CODEC_ID_MJPEG || codec == AV_CODEC_ID_PNG || codec == AV_CODEC_ID_BMP;
+  return has_rivals && (stream.nb_frames == 1 || (picture && brief));
+}
+
+}  // namespace
+
+Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings)
+    : location_(location), findings_(findings) {
+  const AvLog::Listening listening(log_);
+  int status = location.open_demuxer(format_);
+  if (status >= 0) status = avformat_find_stream_info(format_.get(), nullptr);
+  const std::string words = log_.take().error;
+  if (words.find("whitelist") != std::string::npos)
+    throw location.failure("it names a network address, which a local file may not; give the URL itself");
+  if (status < 0) {
+    const std::string cause = words.empty() ? av_text(status) : words;
+    if (location.kind() == Location::Kind::url) throw location.failure("it cannot be opened: " + cause);
+    if (location.bytes() != nullptr && location.bytes()->bytes_read == 0)
+      throw location.failure("it is empty");
+    if (location.bytes() != nullptr && !location.format_is_sure())
+      throw location.failure("it is not a video or an image that FFmpeg knows");
+    throw location.failure("it is truncated or damaged: " + cause);
+  }
+  choose_stream(wanted);
+}
+
+void Demuxer::choose_stream(std::optional<int> wanted) {
+  std::vector<AVStream*> videos;
+  std::copy_if(format_->streams, format_->streams + format_->nb_streams, std::back_inserter(videos),
+               [](const AVStream* stream) { return stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO; });
+  if (videos.empty()) throw location_.failure("it has no video");
+  if (wanted >= std::ssize(videos)) {
+    throw location_.failure("it has no video stream " + std::to_string(*wanted) + ": it has " +
+                            std::to_string(videos.size()) + ", counted from 0");
+  }
+  const auto merit = [&](const AVStream* stream) {
+    return std::tuple(!is_cover(*stream, false), !is_cover(*stream, videos.size() > 1),
+                      (stream->disposition & AV_DISPOSITION_DEFAULT) != 0);
+  };
+  const auto chosen = wanted ? videos.begin() + *wanted : std::ranges::max_element(videos, {}, merit);
+  stream_ = *chosen;
+  if (!wanted && is_cover(*stream_, false)) throw location_.failure("it has no video, only a cover picture");
+  if (videos.size() == 1) return;
+  const AVCodecParameters& video = *stream_->codecpar;
+  add_once(findings_.remarks, "Of its " + std::to_string(videos.size()) + " video streams, stream " +
+                                  std::to_string(chosen - videos.begin()) + " is taken (" +
+                                  avcodec_get_name(video.codec_id) + ", " + std::to_string(video.width) +
+                                  'x' + std::to_string(video.height) + ").");
+  // The other renditions of a playlist would be fetched for nothing. In a file they show where it ends.
+  if (!is("hls") && !is("dash")) return;
+  for (AVStream* other : videos) other->discard = other == stream_ ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
+}
+
+bool Demuxer::holds_images() const {
+  const AVDictionaryEntry* brand = av_dict_get(format_->metadata, "major_brand", nullptr, 0);
+  return is("image2") || std::string_view(format_->iformat->name).ends_with("_pipe") ||
+         (brand != nullptr && !match("^(avif|heic|mif1)", brand->value).empty());
+}
+
+bool Demuxer::has_timestamps() const {
+  return (format_->iformat->flags & AVFMT_NOTIMESTAMPS) == 0 && !holds_images() && !is("obu") && !is("av1");
+}
+
+bool Demuxer::seek(int64_t time) {
+  return avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0) >= 0;
+}
+
+bool Demuxer::read(AVPacket& packet) {
+  const AvLog::Listening listening(log_);
+  while (!location_.cancelled()) {
+    av_packet_unref(&packet);
+    const int status = av_read_frame(format_.get(), &packet);
+    const std::string words = log_.take().error;
+    if (status == AVERROR(EAGAIN)) continue;
+    if (status < 0) {
+      if (location_.cancelled() || !findings_.fault.empty()) break;
+      const int error = format_->pb != nullptr && format_->pb->error < 0 ? format_->pb->error : status;
+      findings_.fault = truncation(words);
+      if (!findings_.fault.empty()) break;
+      if (error != AVERROR_EOF) {
+        findings_.fault = "it is truncated or damaged: " + (words.empty() ? av_text(error) : words);
+      } else if (!complaint_.empty()) {
+        add_once(findings_.warnings,
+                 "Its container is damaged, so frames may be missing: " + complaint_ + ".");
+      }
+      break;
+    }
+    if (complaint_.empty()) complaint_ = words;
+    if (const int64_t time = std::max(packet.pts, packet.dts); time != AV_NOPTS_VALUE) {
+      const double end =
+          static_cast<double>(time) + static_cast<double>(std::max<int64_t>(packet.duration, 1));
+      reached_ = std::max(reached_, end * av_q2d(format_->streams[packet.stream_index]->time_base));
+    }
+    last_byte_ = packet.pos + packet.size;
+    last_was_cut_ = (packet.flags & AV_PKT_FLAG_CORRUPT) != 0;
+    if (packet.stream_index == stream_->index) return true;
+  }
+  return false;
+}
+
+// At the end. Most demuxers report a cut file as one that simply ends.
+std::string Demuxer::truncation(const std::string& last_words) const {
+  const std::string where = "it is truncated: it ends at " + clock_text(reached_ * 1e9);
+  AVIOContext* bytes = format_->pb;
+  const int entries = avformat_index_get_entries_count(stream_);
+  const AVIndexEntry* last = entries > 0 ? avformat_index_get_entry(stream_, entries - 1) : nullptr;
+  const int64_t size = bytes != nullptr ? avio_size(bytes) : -1;
+  const bool index_goes_on = last != nullptr && size > 0 && !is("hls") && last->pos + last->size > size;
+
+  // Some formats count their duration from 0 and others from their first frame, so 0 is the safe reading.
+  // AVI's is cut down to fit the file, but its count of frames is not.
+  double declared = format_->duration_estimation_method == AVFMT_DURATION_FROM_STREAM
+                        ? static_cast<double>(format_->duration) / AV_TIME_BASE
+                        : 0;
+  constexpr int64_t kUnknownAviLength = int64_t{1} << 30;
+  if (is("avi"))
+    declared = stream_->nb_frames < kUnknownAviLength
+                   ? static_cast<double>(stream_->nb_frames) * av_q2d(stream_->time_base)
+                   : 0;
+  // An index is exact, whereas the last frame or an edit list may outlast the last packet.
+  const bool indexed = is("mov,mp4,m4a,3gp,3g2,mj2") && size > 0;
+  const double slack = 0.3 + (is_known(stream_->avg_frame_rate) ? 1 / av_q2d(stream_->avg_frame_rate) : 0);
+  if (index_goes_on || (has_timestamps() && !indexed && reached_ + slack < declared))
+    return declared > reached_ ? where + " of " + clock_text(declared * 1e9) : where;
+
+  // A transport stream may be cut anywhere, and still is one.
+  if ((format_->iformat->flags & AVFMT_TS_DISCONT) != 0) return "";
+  if (last_was_cut_ || (is("yuv4mpegpipe") && avio_tell(bytes) > last_byte_))
+    return where + ", inside a frame";
+  return last_words.find("prematurely") != std::string::npos ? where : "";
+}
+
+}  // namespace tool

@@ -1,0 +1,44 @@
+// The packets of one video stream, and whether they were all there.
+#pragma once
+
+#include <optional>
+
+#include "tools/gst-vq/input/av_log.h"
+#include "tools/gst-vq/input/findings.h"
+#include "tools/gst-vq/input/location.h"
+
+namespace tool {
+
+class Demuxer {
+ public:
+  // Takes the `wanted`th video stream, or else the default one. Throws Failure.
+  Demuxer(Location& location, std::optional<int> wanted, Findings& findings);
+
+  AVFormatContext& format() const { return *format_; }
+  AVStream& stream() const { return *stream_; }
+  bool is(std::string_view name) const { return name == format_->iformat->name; }
+  bool holds_images() const;
+  // False for bare bitstreams and images, whose times FFmpeg makes up.
+  bool has_timestamps() const;
+
+  // To a key frame at or before a time of the stream, if the format is exact about it.
+  bool seek(int64_t time);
+  // False at the end. Faults go to the findings.
+  bool read(AVPacket& packet);
+
+ private:
+  void choose_stream(std::optional<int> wanted);
+  std::string truncation(const std::string& last_words) const;
+
+  Location& location_;
+  Findings& findings_;
+  AvLog log_;
+  Av<AVFormatContext> format_;
+  AVStream* stream_ = nullptr;
+  double reached_ = 0;  // seconds, by any stream
+  int64_t last_byte_ = 0;
+  bool last_was_cut_ = false;
+  std::string complaint_;  // the first that came with a packet
+};
+
+}  // namespace tool

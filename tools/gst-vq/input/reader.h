@@ -1,0 +1,69 @@
+// An input's video, frame by frame: decoded, upright, and timed from its first frame.
+#pragma once
+
+#include <optional>
+
+#include "tools/gst-vq/input/location.h"
+#include "tools/gst-vq/input/wrap.h"
+
+namespace tool {
+
+inline constexpr int kLongestSide = 16384;
+
+struct ReadingOptions {
+  std::optional<int> stream;  // the nth video stream
+  bool film_grain = true;
+  std::string raw_size;
+  std::string raw_format = "I420";
+  std::string rate;  // of inputs that state none
+};
+
+// One thread reads. Functions throw Failure, naming the input, until it is open; after that, a fault ends
+// the frames and is in the findings.
+class Reader {
+ public:
+  struct Facts {
+    bool still = false;         // an image, not a video
+    bool repeatable = false;    // it can be opened and read again
+    bool rate_assumed = false;  // neither the input nor the user gave one
+    AVRational rate = {25, 1};
+    std::optional<GstClockTime> duration;
+  };
+
+  explicit Reader(std::unique_ptr<Location> location) : location_(std::move(location)) {}
+  virtual ~Reader() = default;
+
+  Location& location() const { return *location_; }
+  const Facts& facts() const { return facts_; }
+  // Before any frame is read, for an input that states no rate.
+  void set_rate(AVRational rate);
+
+  // Before any frame is read: skips ahead, but never past the frame that is on screen at this time.
+  virtual void approach(GstClockTime time) = 0;
+  // Empty at the end.
+  virtual Picture next() = 0;
+  virtual Findings findings() const { return findings_; }
+
+ protected:
+  // For frames that are timed by their number.
+  GstClockTime time_of(uint64_t frame) const;
+  uint64_t frame_at(GstClockTime time) const;
+  // Takes the user's rate, if there is one.
+  void assume_rate(const ReadingOptions& options);
+
+  Facts facts_;
+  Findings findings_;
+
+ private:
+  std::unique_ptr<Location> location_;
+};
+
+std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options);
+// Reads on to the frame that is on screen at this time, which is empty if the input ends before. If that took
+// reading the next frame, it comes second.
+std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time);
+// The two kinds that it chooses from.
+std::unique_ptr<Reader> open_raw_reader(std::unique_ptr<Location> location, const ReadingOptions& options);
+std::unique_ptr<Reader> open_decoder(std::unique_ptr<Location> location, const ReadingOptions& options);
+
+}  // namespace tool

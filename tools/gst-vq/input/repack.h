@@ -1,0 +1,44 @@
+// Brings any of FFmpeg's pixel formats to planes that the element reads, and turns them upright.
+#pragma once
+
+#include "tools/gst-vq/input/av.h"
+
+namespace tool {
+
+// First the transposition, then the mirrors.
+struct Orientation {
+  bool transposed = false;
+  bool mirror_x = false;
+  bool mirror_y = false;
+  bool operator==(const Orientation&) const = default;
+};
+
+// Y, U, V or G, B, R, or grey alone: bytes up to 8 bits, else native words with the value in the low bits.
+struct Planes {
+  enum class Family { yuv, rgb, grey };
+  Family family = Family::yuv;
+  int width = 0;
+  int height = 0;
+  int depth = 8;
+  int sub_x = 0;  // log2; 4:4:4, 4:2:2 or 4:2:0
+  int sub_y = 0;
+
+  int count() const { return family == Family::grey ? 1 : 3; }
+  int width_of(int plane) const { return AV_CEIL_RSHIFT(width, plane > 0 ? sub_x : 0); }
+  int height_of(int plane) const { return AV_CEIL_RSHIFT(height, plane > 0 ? sub_y : 0); }
+  int bytes() const { return depth > 8 ? 2 : 1; }
+};
+
+// Those that hold the frame. Other subsamplings repeat their chroma, fewer than 8 bits are widened, a Bayer
+// mosaic is grey, and alpha is left out. Only floats and more than 16 bits lose anything.
+Planes planes_for(const AVFrame& frame, Orientation turn);
+// Whether the frame's first planes are those already.
+bool has_planes(const AVFrame& frame, const Planes& planes);
+
+struct Repacked {
+  Av<AVFrame> frame;     // only its memory, `data` and `linesize` mean anything
+  bool clipped = false;  // a float lay outside 0 to 1
+};
+Repacked repack(const AVFrame& frame, const Planes& planes, Orientation turn);
+
+}  // namespace tool
