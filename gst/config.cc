@@ -44,10 +44,19 @@ Size parse_size(std::string_view text) {
   return {width, height};
 }
 
-std::optional<Rect> parse_crop(std::string_view text) {
+std::optional<Crop> parse_crop(std::string_view text) {
   if (is_none(text)) return std::nullopt;
-  const auto [width, height, x, y] = numbers<4>(text, ':', "W:H:X:Y");
-  return Rect{x, y, {width, height}};
+  const size_t at = text.find('@');
+  const auto [width, height, x, y] = numbers<4>(text.substr(0, at), ':', "W:H:X:Y");
+  return Crop{{x, y, {width, height}},
+              at == std::string_view::npos ? Size{} : parse_size(text.substr(at + 1))};
+}
+
+std::string to_string(const Crop& crop) {
+  const auto& [x, y, size] = crop.region;
+  std::string text = std::to_string(size.width);
+  for (const int number : {size.height, x, y}) text.append(":").append(std::to_string(number));
+  return crop.of.empty() ? text : text + '@' + to_string(crop.of);
 }
 
 }  // namespace vq

@@ -19,6 +19,13 @@ enum class Backend { automatic, cpu, vulkan };
 enum class Overload { automatic, wait, skip };
 enum Annotation : unsigned { kReadout = 1, kLegend = 2, kTimeline = 4 };
 
+struct Crop {
+  Rect region;
+  Size of;  // if not empty, it holds only for pictures of this size
+  bool operator==(const Crop&) const = default;
+};
+std::string to_string(const Crop& crop);
+
 struct Config {
   Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
   Backend backend = Backend::automatic;
@@ -34,7 +41,8 @@ struct Config {
   Overload overload = Overload::automatic;
   unsigned interval = 1;
 
-  std::array<std::optional<Rect>, 2> crops;
+  bool find_framing = true;
+  std::array<std::optional<Crop>, 2> crops;
   std::array<std::string, 2> colorimetries;
 
   std::string log_file;
@@ -53,6 +61,6 @@ struct Config {
 
 // Empty text, or "none", means none. Both throw Error, quoting the text.
 Size parse_size(std::string_view text);
-std::optional<Rect> parse_crop(std::string_view text);
+std::optional<Crop> parse_crop(std::string_view text);
 
 }  // namespace vq

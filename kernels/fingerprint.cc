@@ -133,6 +133,30 @@ float jolt_agreement(const Sequence& a, const Sequence& b) {
   return correlate(a, b);
 }
 
+std::optional<Turn> find_turn(const Fingerprint& print, std::span<const Fingerprint* const> others) {
+  constexpr int kSide = Fingerprint::kSide;
+  constexpr float kMatch = 0.2F;
+  const auto nearest = [&](const Fingerprint& to) {
+    float least = 1;
+    for (const Fingerprint* other : others) least = std::min(least, distance(to, *other));
+    return least;
+  };
+  const float unturned = nearest(print);
+  float least = std::min(kMatch, unturned / 2);
+  std::optional<Turn> found;
+  for (int code = 1; code < 8 && unturned > kMatch; ++code) {
+    const Turn turn = {(code & 4) != 0, (code & 1) != 0, (code & 2) != 0};
+    Fingerprint turned = print;
+    for (int i = 0; i < kSide * kSide; ++i) {
+      const int x = turn.mirror_x ? kSide - 1 - i % kSide : i % kSide;
+      const int y = turn.mirror_y ? kSide - 1 - i / kSide : i / kSide;
+      turned.cells[i] = print.cells[turn.transposed ? x * kSide + y : y * kSide + x];
+    }
+    if (const float apart = nearest(turned); apart < least) least = apart, found = turn;
+  }
+  return found;
+}
+
 Fingerprint Fingerprinter::take(const Picture& picture) {
   constexpr int kSide = Fingerprint::kSide;
   constexpr int kMargin = 2;

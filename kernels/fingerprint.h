@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
+#include <span>
 
 #include "kernels/prepare/area_scaler.h"
 
@@ -33,6 +35,17 @@ float block_error(const Fingerprint& a, const Fingerprint& b);
 // The correlation, from -1 to 1, of the second differences in time. Steady motion and lasting coding errors
 // cancel in those, and what is left (shake, grain, a cut) is particular to the middle frame.
 float jolt_agreement(const Sequence& a, const Sequence& b);
+
+// First the transposition, then the mirrors.
+struct Turn {
+  bool transposed = false;
+  bool mirror_x = false;
+  bool mirror_y = false;
+  bool operator==(const Turn&) const = default;
+};
+
+// The turn that makes a picture match one of the others, if it matches none as it is.
+std::optional<Turn> find_turn(const Fingerprint& print, std::span<const Fingerprint* const> others);
 
 class Fingerprinter {
  public:

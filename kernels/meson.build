@@ -1,6 +1,10 @@
 kernel_sources = files(
   'cpu_scorer.cc',
   'fingerprint.cc',
+  'inspect/diagnosis.cc',
+  'inspect/framing.cc',
+  'inspect/luma_sums.cc',
+  'inspect/registration.cc',
   'maps/map.cc',
   'metrics/butteraugli.cc',
   'metrics/ms_ssim.cc',

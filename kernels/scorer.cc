@@ -7,11 +7,10 @@ namespace vq {
 
 Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map) {
   const FlushSubnormals flush;
-  const PicturePair visible = without_padding(pair);
-  if (!plan_ || !plan_->serves(visible, settings)) {
+  if (!plan_ || !plan_->serves(pair, settings)) {
     plan_.reset();
     reset();
-    plan_.emplace(visible.reference.format, visible.distorted.format, settings);
+    plan_.emplace(pair.reference.format, pair.distorted.format, settings);
     sums_.resize(plan_->tasks.size());
   }
   const Plan& plan = *plan_;
@@ -24,7 +23,7 @@ Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std
     map->into->picture = plan.compared.size;
     if (layers.empty()) map.reset();
   }
-  if (!plan.tasks.empty()) measure(visible, plan, map, sums_);
+  if (!plan.tasks.empty()) measure(pair, plan, map, sums_);
   if (map) flatten(*map->into, settings.simd);
 
   Measurement result;

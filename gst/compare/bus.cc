@@ -46,7 +46,12 @@ void Bus::tell(const Notice& notice) {
     if (failed_ || !told_.insert(notice.topic).second) return;
   }
   const bool error = notice.fatal && !live_;
-  if (notice.topic == "log") {
+  if (notice.remark) {
+    // gst-launch-1.0 prints only the second text.
+    gst_element_message_full(element_, GST_MESSAGE_INFO, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+                             g_strdup(notice.text.c_str()), g_strdup(notice.text.c_str()), "gst-vq",
+                             G_OBJECT_TYPE_NAME(element_), 0);
+  } else if (notice.topic == "log") {
     post_problem(element_, notice.text, error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE);
   } else {
     post_problem(element_, notice.text, error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED);

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "gst/media/mapped_video.h"
-
 namespace vq {
 namespace {
 
@@ -52,9 +50,16 @@ Owned<GstBuffer> description_of(GstBuffer* buffer) {
   return description;
 }
 
+bool needs_print(const Video& video, const Config& config) {
+  // A mere check on the timestamps is not worth a download.
+  if (config.align == Align::time) return !video.resident;
+  return config.align != Align::index && (config.align != Align::automatic || config.plan->empty());
+}
+
 }  // namespace
 
-Inlet::Inlet(GstPad* pad, Side side, Bus& bus) : pad_(pad), side_(side), bus_(bus) {
+Inlet::Inlet(GstPad* pad, Side side, Bus& bus, Outliner& outliner)
+    : pad_(pad), side_(side), bus_(bus), outliner_(outliner) {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
 }
 
@@ -132,17 +137,12 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& fram
   frame.time = frame.running_time + correction_ + (side_ == kDistorted ? config.offset : 0);
 }
 
-std::shared_ptr<const Fingerprint> Inlet::fingerprint(const Video& video, const Config& config) {
-  // A mere check on the timestamps is not worth a download.
-  const bool planned = config.align == Align::automatic && !config.plan->empty();
-  if (config.align == Align::index || planned || (config.align == Align::time && video.resident))
-    return nullptr;
-  const Interpretation levels = {{.full_range = is_full_range(*video.format, side_, config)}};
-  const MappedVideo mapped(video, side_, levels, config, unpacked_);
-  // Rows that only pad the picture to whole macroblocks would shift every cell.
-  Picture picture = mapped.picture();
-  if (picture.format.size.height == 1088) picture.format.size.height = 1080;
-  return std::make_shared<Fingerprint>(fingerprinter_.take(picture));
+void Inlet::set_tags(GstEvent* event) {
+  GstTagList* tags = nullptr;
+  gst_event_parse_tag(event, &tags);
+  gchar* orientation = nullptr;
+  if (gst_tag_list_get_string(tags, GST_TAG_IMAGE_ORIENTATION, &orientation))
+    orientation_ = take_text(orientation);
 }
 
 void Inlet::capture(GstBuffer* buffer) {
@@ -176,7 +176,7 @@ Frame Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival) 
     }
     auto video =
         std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
-    frame.print = fingerprint(*video, config);
+    if (needs_print(*video, config)) outliner_.take_print(frame, *video, side_, config);
     if (config.align == Align::survey) return frame;
     frame.bytes += bytes;
     frame.video = std::move(video);

@@ -3,18 +3,23 @@
 
 #include "gst/compare/bus.h"
 #include "gst/device/accelerator.h"
+#include "gst/media/outliner.h"
 
 namespace vq {
 
 // Used only by the pad's streaming thread.
 class Inlet {
  public:
-  Inlet(GstPad* pad, Side side, Bus& bus);
+  Inlet(GstPad* pad, Side side, Bus& bus, Outliner& outliner);
 
   GstPad* pad() const { return pad_; }
   // False for caps that cannot be scored, which has then been told.
   bool set_caps(GstCaps* caps);
   void set_segment(GstEvent* event);
+  void set_tags(GstEvent* event);
+  // As the image-orientation tag has it. A new stream is upright until it says otherwise.
+  const std::string& orientation() const { return orientation_; }
+  void forget_tags() { orientation_ = kUpright; }
   void flush();
   uint64_t frames() const { return frames_; }
 
@@ -30,13 +35,15 @@ class Inlet {
   Nanos running_time(GstClockTime position) const;
 
  private:
+  static constexpr const char* kUpright = "rotate-0";
+
   void set_times(const GstBuffer& buffer, const Config& config, Frame& frame);
-  std::shared_ptr<const Fingerprint> fingerprint(const Video& video, const Config& config);
   void complain(const std::string& text);
 
   GstPad* pad_;
   Side side_;
   Bus& bus_;
+  Outliner& outliner_;
   std::shared_ptr<const StreamFormat> format_;
   bool caps_seen_ = false;
   std::shared_ptr<GstEvent> segment_event_;
@@ -49,8 +56,7 @@ class Inlet {
   Nanos correction_ = 0;
   std::unique_ptr<Importer> importer_;
   std::shared_ptr<Resident> captured_;
-  Fingerprinter fingerprinter_;
-  AlignedVector<uint8_t> unpacked_;
+  std::string orientation_ = kUpright;
 };
 
 }  // namespace vq

@@ -1,13 +1,20 @@
 #include "gst/compare/pair_scorer.h"
 
 #include "gst/media/pair_checks.h"
+#include "gst/media/setup.h"
 
 namespace vq {
 
-void PairScorer::score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map,
-                       bool live) {
+namespace {
+
+// Early, so that a short clip is examined too, and then so seldom that it costs nothing.
+bool is_examined(uint64_t turn) { return turn == 1 || turn == 8 || turn == 32 || turn % 128 == 0; }
+
+}  // namespace
+
+void PairScorer::score(Outcome& outcome, const Task& task) {
   try {
-    measure(outcome, config, map, live);
+    measure(outcome, task);
     note_too_small(outcome.measurement, outcome.notices);
     outcome.fate = outcome.measurement.scores.empty() ? Fate::failed : Fate::scored;
   } catch (const std::exception& error) {
@@ -16,15 +23,31 @@ void PairScorer::score(Outcome& outcome, const Config& config, const std::option
   }
 }
 
-void PairScorer::measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map,
-                         bool live) {
+void PairScorer::measure(Outcome& outcome, const Task& task) {
+  const auto& [turn, settings, map, live] = task;
+  const Config& config = *settings;
   const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
-  const auto meanings = interpret(*videos[0]->format, *videos[1]->format, config);
-  const MappedVideo reference(*videos[0], kReference, meanings[0], config, unpacked_[0], false);
-  const MappedVideo distorted(*videos[1], kDistorted, meanings[1], config, unpacked_[1], false);
+  const Framer::Choice framing = framer_.choose(turn, videos, config);
+  outcome.crops = framing.crops;
+  if (Circumstances now = {{videos[0]->format, videos[1]->format},
+                           {videos[0]->size(), videos[1]->size()},
+                           settings,
+                           framing};
+      now != circumstances_) {
+    meanings_ = interpret(*videos[0]->format, *videos[1]->format, config);
+    setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, config));
+    circumstances_ = std::move(now);
+  }
+  const MappedVideo reference(*videos[0], kReference, meanings_[0], framing.crops[0], unpacked_[0], false);
+  const MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], unpacked_[1], false);
   const PicturePair pictures = {reference.picture(), distorted.picture()};
-  check_pair(videos, meanings, pictures, outcome.notices);
+  check_pair(videos, meanings_, pictures, framing, outcome.notices);
+  outcome.setup = setup_;
   const bool resident = videos[0]->resident || videos[1]->resident;
+  if (is_examined(turn) && !resident) {
+    if (const std::optional<Diagnosis> found = diagnose(pictures))
+      outcome.diagnosis = describe_fault(*found, meanings_);
+  }
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {
       Accelerator::Result result = accelerator_.score(pictures, videos, config.scoring, map);

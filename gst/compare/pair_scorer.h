@@ -2,24 +2,44 @@
 #pragma once
 
 #include "gst/device/accelerator.h"
+#include "gst/media/framer.h"
 #include "gst/media/mapped_video.h"
-#include "gst/report/outcome.h"
 
 namespace vq {
 
 // One per scoring thread; it keeps that thread's working memory.
 class PairScorer {
  public:
-  explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
-  // Fills in the outcome. Failures become its notices. If `live`, the CPU stands in for a device that fails.
-  void score(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live);
+  struct Task {
+    uint64_t turn;  // counts the pairs that are scored
+    std::shared_ptr<const Config> config;
+    std::optional<MapRequest> map;
+    bool live;  // the CPU stands in for a device that fails
+  };
+
+  PairScorer(Accelerator& accelerator, Framer& framer) : accelerator_(accelerator), framer_(framer) {}
+  // Fills in the outcome. Failures become its notices.
+  void score(Outcome& outcome, const Task& task);
 
  private:
-  void measure(Outcome& outcome, const Config& config, const std::optional<MapRequest>& map, bool live);
+  // All that the reading of a pair depends on.
+  struct Circumstances {
+    std::array<std::shared_ptr<const StreamFormat>, 2> formats;
+    std::array<Size, 2> sizes;
+    std::shared_ptr<const Config> config;
+    Framer::Choice framing;
+    bool operator==(const Circumstances&) const = default;
+  };
+
+  void measure(Outcome& outcome, const Task& task);
 
   Accelerator& accelerator_;
+  Framer& framer_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  Circumstances circumstances_;
+  std::array<Interpretation, 2> meanings_;
+  std::shared_ptr<const Record> setup_;
 };
 
 }  // namespace vq

@@ -91,21 +91,24 @@ void ScoreQueue::dispatch() {
   for (; running_ < threads_ && !unstarted_.empty(); unstarted_.pop_front(), ++running_) {
     std::shared_ptr<WorkerPool>& pool = pools_[background_ ? 1 : 0];
     if (!pool) pool = WorkerPool::shared(background_);
-    pool->submit(threads_, [this, job = unstarted_.front()]() mutable { run(std::move(job)); });
+    pool->submit(threads_, [this, job = unstarted_.front(), turn = started_++]() mutable {
+      run(std::move(job), turn);
+    });
   }
 }
 
-void ScoreQueue::run(std::shared_ptr<Job> job) {
+void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) {
   std::unique_lock lock(mutex_);
   std::unique_ptr<PairScorer> scorer =
-      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_) : std::move(scorers_.back());
+      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_, framer_) : std::move(scorers_.back());
   if (!scorers_.empty()) scorers_.pop_back();
   const bool live = background_;
   lock.unlock();
 
   const Nanos began = monotonic_now();
-  scorer->score(job->outcome, *job->config,
-                job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live);
+  scorer->score(job->outcome,
+                {turn, job->config,
+                 job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live});
   release_pictures(*job);
   const Nanos cost = monotonic_now() - began;
 

@@ -50,11 +50,12 @@ class ScoreQueue {
   // Both need mutex_.
   void dispatch();
   std::shared_ptr<MapLayers> spare_map();
-  void run(std::shared_ptr<Job> job);
+  void run(std::shared_ptr<Job> job, uint64_t turn);
 
   const int threads_;
   const std::function<void()> on_done_;
   std::unique_ptr<Accelerator> accelerator_;
+  Framer framer_;
   mutable std::mutex mutex_;
   std::condition_variable idle_;
   std::array<std::shared_ptr<WorkerPool>, 2> pools_;
@@ -62,6 +63,7 @@ class ScoreQueue {
   OverloadGovernor governor_;
   std::deque<std::shared_ptr<Job>> jobs_;
   std::deque<std::shared_ptr<Job>> unstarted_;
+  uint64_t started_ = 0;
   int running_ = 0;
   int notifying_ = 0;
   int backlog_ = 0;  // admitted and not yet handed back

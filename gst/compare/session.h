@@ -53,7 +53,8 @@ class Session {
     bool awaits_flush = false;  // of a seek that is under way
     Nanos last_heard = kNoTime;
     std::thread::id thread;
-    std::string identity;  // its stream and group
+    std::string identity;     // its stream and group
+    std::string orientation;  // of its last frame
   };
   // An event for the heatmap, which follows a number of frames.
   struct Marker {
@@ -67,6 +68,7 @@ class Session {
   void poll_liveness(Side side);
   void await_reference_start();
   GstFlowReturn admit(Side side, Owned<GstBuffer> buffer, Nanos arrival);
+  void check_orientation(Side side, Lock& lock);
   GstFlowReturn forward(Owned<GstBuffer> buffer);
   bool forward(Owned<GstEvent> event);
   GstFlowReturn with_heatmap_flow(GstFlowReturn src_flow);
@@ -101,6 +103,7 @@ class Session {
 
   GstElement* const element_;
   Bus bus_;
+  Outliner outliner_;
   Reporter reporter_;
   ScoreQueue queue_;
   Outlet src_;

@@ -12,8 +12,8 @@ Session::Session(GstElement* element, const Pads& pads, std::shared_ptr<const Co
       queue_(*config, [this] { wake(); }),
       src_(pads.src, [this] { wake(); }),
       config_(std::move(config)),
-      streams_{{{Inlet(pads.sinks[kReference], kReference, bus_)},
-                {Inlet(pads.sinks[kDistorted], kDistorted, bus_)}}},
+      streams_{{{Inlet(pads.sinks[kReference], kReference, bus_, outliner_)},
+                {Inlet(pads.sinks[kDistorted], kDistorted, bus_, outliner_)}}},
       pairer_(make_pairer(config_->align, *config_->plan)),
       delivery_(&Session::deliver, this) {}
 

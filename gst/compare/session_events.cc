@@ -47,6 +47,7 @@ bool Session::sink_event(Side side, Owned<GstEvent> event) {
     case GST_EVENT_FLUSH_STOP: flush_stop(side, event.get()); return true;
     case GST_EVENT_EOS: end_stream(side, std::move(event)); return true;
     case GST_EVENT_STREAM_START: start_stream(side, event.get()); break;
+    case GST_EVENT_TAG: inlet.set_tags(event.get()); break;
     case GST_EVENT_GAP:
     case GST_EVENT_SEGMENT_DONE: note_gap(side, event.get()); break;
     case GST_EVENT_CAPS: {
@@ -125,6 +126,7 @@ void Session::start_stream(Side side, GstEvent* event) {
   const bool grouped = gst_event_parse_group_id(event, &group);
   Lock lock(mutex_);
   Stream& stream = streams_[side];
+  stream.inlet.forget_tags();
   stream.identity = grouped && id != nullptr ? std::to_string(group) + ' ' + id : "";
   if (side == kReference) {
     pairer_->set_reference_ended(false);

@@ -58,8 +58,10 @@ GstFlowReturn Session::admit(Side side, Owned<GstBuffer> buffer, Nanos arrival) 
   lock.unlock();
   Frame frame = streams_[side].inlet.take(std::move(buffer), *config, arrival);
   lock.lock();
+  check_orientation(side, lock);
   if (bus_.failed()) return GST_FLOW_ERROR;
   if (stopping_) return GST_FLOW_FLUSHING;
+  outliner_.refresh(frame, side);
 
   streams_[1 - side].lead.other_delivered();
   if (side == kDistorted) {
@@ -73,9 +75,23 @@ GstFlowReturn Session::admit(Side side, Owned<GstBuffer> buffer, Nanos arrival) 
   return GST_FLOW_OK;
 }
 
+void Session::check_orientation(Side side, Lock& lock) {
+  if (streams_[side].orientation == streams_[side].inlet.orientation()) return;
+  streams_[side].orientation = streams_[side].inlet.orientation();
+  const std::array tags = {streams_[kReference].orientation, streams_[kDistorted].orientation};
+  if (tags[1 - side].empty() || tags[0] == tags[1]) return;
+  lock.unlock();
+  bus_.tell({"orientation", "The rotation tags differ: image-orientation is " + tags[0] +
+                                " for the reference and " + tags[1] +
+                                " for the distorted side, and pictures are compared as they come. Put "
+                                "videoflip video-direction=auto before both pads."});
+  lock.lock();
+}
+
 void Session::pair(bool impatient) {
   if (pairing_suspended()) return;
-  pairer_->rules = {bus_.live(), static_cast<Nanos>(config_->search_window), config_->max_memory};
+  pairer_->rules = {bus_.live(), static_cast<Nanos>(config_->search_window), config_->max_memory, &outliner_};
+  outliner_.set_config(config_);
   while (std::optional<Decision> decision = pairer_->next(monotonic_now(), impatient))
     enqueue(std::move(*decision));
   if (pending_eos_) work_.notify_one();
@@ -86,6 +102,7 @@ bool Session::skips_overload() const {
 }
 
 void Session::enqueue(Decision decision) {
+  if (decision.doubtful) decision.outline = outliner_.best_guess();
   // A live heatmap that is behind loses frames, so they need no map.
   const bool shown = heatmap_linked() && !decision.abandoned && !(bus_.live() && heatmap_->congested());
   if (queue_.add(std::move(decision), config_, {bus_.live(), skips_overload(), shown})) work_.notify_one();

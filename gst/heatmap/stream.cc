@@ -153,18 +153,23 @@ GstFlowReturn HeatmapStream::show(Job& job) {
   const Video* partner = pair.reference ? pair.reference->video.get() : nullptr;
   const auto meanings =
       interpret(partner != nullptr ? *partner->format : *video.format, *video.format, config);
-  const MappedVideo distorted(video, kDistorted, meanings[kDistorted], config, unpacked_[kDistorted]);
+  // A frame that was not scored is framed as its neighbours are.
+  const std::array sizes = {partner != nullptr ? partner->size() : framed_sizes_[0], video.size()};
+  if (job.admitted) {
+    std::tie(crops_, framed_sizes_) = std::tie(job.outcome.crops, sizes);
+  }
+  const auto crop_of = [&](const Video& of, Side side) {
+    const std::optional<Rect> given = given_crop(of, side, config);
+    return given || sizes != framed_sizes_ ? given : crops_[side];
+  };
+  const MappedVideo distorted(video, kDistorted, meanings[kDistorted], crop_of(video, kDistorted),
+                              unpacked_[kDistorted]);
   Scene scene = {.distorted = distorted.picture(), .metric = job.map_metric};
   std::optional<MappedVideo> reference;
   if (partner != nullptr) {
-    reference.emplace(*partner, kReference, meanings[kReference], config, unpacked_[kReference]);
-    const PicturePair visible = without_padding({reference->picture(), distorted.picture()});
-    scene.reference = visible.reference;
-    scene.distorted = visible.distorted;
-    padded_format_ = video.format;
-    unpadded_ = visible.distorted.format.size;
-  } else if (padded_format_ == video.format && Rect{0, 0, unpadded_}.fits(scene.distorted.format.size)) {
-    scene.distorted.format.size = unpadded_;  // an unmatched frame keeps the size of its neighbours
+    reference.emplace(*partner, kReference, meanings[kReference], crop_of(*partner, kReference),
+                      unpacked_[kReference]);
+    scene.reference = reference->picture();
   }
   if (job.outcome.fate == Fate::scored && job.map && !job.map->layers.empty()) scene.map = job.map.get();
   const Nanos time =

@@ -43,8 +43,8 @@ class HeatmapStream {
 
   Bus& bus_;
   std::optional<Source> source_;
-  std::shared_ptr<const StreamFormat> padded_format_;  // the distorted caps for which `unpadded_` holds
-  Size unpadded_;
+  Crops crops_;
+  std::array<Size, 2> framed_sizes_;  // for which they hold
   GstVideoInfo info_{};
   Owned<GstBufferPool> pool_;
   std::shared_ptr<GstEvent> segment_;

@@ -29,7 +29,6 @@ std::optional<Transfer> transfer_of(GstVideoTransferFunction transfer) {
     case GST_VIDEO_TRANSFER_BT2020_10:
     case GST_VIDEO_TRANSFER_BT2020_12:
     case GST_VIDEO_TRANSFER_SMPTE240M: return Transfer::video;
-    case GST_VIDEO_TRANSFER_UNKNOWN:  // only grey has no default; it mostly comes from image files
     case GST_VIDEO_TRANSFER_SRGB: return Transfer::srgb;
     case GST_VIDEO_TRANSFER_GAMMA10: return Transfer::linear;
     case GST_VIDEO_TRANSFER_GAMMA18: return Transfer::gamma18;
@@ -45,6 +44,8 @@ std::optional<Transfer> transfer_of(GstVideoTransferFunction transfer) {
 
 Primaries primaries_of(GstVideoColorPrimaries primaries) {
   if (primaries == GST_VIDEO_COLOR_PRIMARIES_UNKNOWN) return kBt709Primaries;
+  // CIE XYZ. GStreamer's table has its white at 0.
+  if (primaries == GST_VIDEO_COLOR_PRIMARIES_SMPTEST428) return {1, 0, 0, 1, 0, 0, 1.0 / 3, 1.0 / 3};
   const GstVideoColorPrimariesInfo& p = *gst_video_color_primaries_get_info(primaries);
   Primaries result = {p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By, p.Wx, p.Wy};
   // GStreamer gives D65 to more places than the standards do.
@@ -53,6 +54,50 @@ Primaries primaries_of(GstVideoColorPrimaries primaries) {
     result[7] = kBt709Primaries[7];
   }
   return result;
+}
+
+bool is_hdr(const GstVideoColorimetry& colours) {
+  return colours.transfer == GST_VIDEO_TRANSFER_SMPTE2084 ||
+         colours.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67;
+}
+
+std::string unknown_parts(const GstVideoColorimetry& colours, Family family) {
+  std::string parts;
+  const auto add = [&](bool unknown, const char* part) {
+    parts.append(unknown && !parts.empty() ? "+" : "").append(unknown ? part : "");
+  };
+  add(colours.range == GST_VIDEO_COLOR_RANGE_UNKNOWN, "range");
+  add(colours.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN && family == Family::yuv, "matrix");
+  add(colours.transfer == GST_VIDEO_TRANSFER_UNKNOWN, "curve");
+  add(colours.primaries == GST_VIDEO_COLOR_PRIMARIES_UNKNOWN, "primaries");
+  return parts;
+}
+
+// What a side takes from the other's tags. Never the range: untagged YUV is limited, whatever it was made
+// into.
+GstVideoColorimetry lent_to(const StreamFormat& own, const GstVideoColorimetry& stated,
+                            const StreamFormat& other, GstVideoColorimetry tags) {
+  constexpr int kLeastHdrDepth = 10;
+  const bool could_be_hdr =
+      is_hdr(stated) || (stated.transfer == GST_VIDEO_TRANSFER_UNKNOWN && own.depth >= kLeastHdrDepth);
+  if (is_hdr(tags) && !could_be_hdr) return {};
+  if (own.family != Family::yuv || other.family != Family::yuv) tags.matrix = GST_VIDEO_COLOR_MATRIX_UNKNOWN;
+  // RGB and grey are sRGB, and video follows them there.
+  if (own.family != Family::yuv && other.family == Family::yuv && !is_hdr(tags))
+    tags.transfer = GST_VIDEO_TRANSFER_UNKNOWN;
+  if (own.family == Family::yuv || own.family != other.family) tags.range = GST_VIDEO_COLOR_RANGE_UNKNOWN;
+  return tags;
+}
+
+GstVideoInfo defaults_for(const StreamFormat& own, const StreamFormat& reference, const StreamFormat& other) {
+  const GstVideoInfo& model = own.family == reference.family ? reference.info : own.info;
+  GstVideoInfo defaults;
+  gst_video_info_set_format(&defaults, GST_VIDEO_INFO_FORMAT(&model), model.width, model.height);
+  defaults.chroma_site = model.chroma_site;
+  if (own.family == Family::grey) defaults.colorimetry.transfer = GST_VIDEO_TRANSFER_SRGB;
+  if (own.family != Family::yuv || other.family != Family::yuv)
+    defaults.colorimetry.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
+  return defaults;
 }
 
 }  // namespace
@@ -76,33 +121,34 @@ std::array<Interpretation, 2> interpret(const StreamFormat& reference, const Str
     }
   }
 
-  const bool alike = reference.family == distorted.family;
   std::array<Interpretation, 2> result;
   for (const Side side : {kReference, kDistorted}) {
     const StreamFormat& own = *formats[side];
-    GstVideoInfo defaults;
-    const GstVideoInfo& model = alike ? reference.info : own.info;
-    gst_video_info_set_format(&defaults, GST_VIDEO_INFO_FORMAT(&model), model.width, model.height);
-    GstVideoColorimetry colorimetry = stated[side];
-    if (alike) fill_unknown(colorimetry, stated[1 - side]);
-    // A JPEG states only its range and matrix. Its curve and primaries are its source's, of whatever family.
-    if (stated[side].range != GST_VIDEO_COLOR_RANGE_UNKNOWN)
-      fill_unknown(colorimetry,
-                   {.transfer = stated[1 - side].transfer, .primaries = stated[1 - side].primaries});
-    fill_unknown(colorimetry, defaults.colorimetry);
+    const StreamFormat& other = *formats[1 - side];
+    const GstVideoInfo defaults = defaults_for(own, reference, other);
+    Interpretation& meaning = result[side] = {
+        .site = own.site, .colorimetry = stated[side], .assumed = unknown_parts(stated[side], own.family)};
+    fill_unknown(meaning.colorimetry, lent_to(own, stated[side], other, stated[1 - side]));
+    fill_unknown(meaning.colorimetry, defaults.colorimetry);
+    if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN && own.family == other.family)
+      meaning.site = other.site;
+    if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN) meaning.site = defaults.chroma_site;
+  }
 
-    Interpretation& meaning = result[side];
-    meaning.colorimetry = take_text(gst_video_colorimetry_to_string(&colorimetry));
-    const std::optional<Transfer> transfer = transfer_of(colorimetry.transfer);
+  for (const Side side : {kReference, kDistorted}) {
+    GstVideoColorimetry& colours = result[side].colorimetry;
+    // Converting between RGB and YUV leaves the curve alone, whatever the tags then say.
+    if (result[1 - side].colorimetry.transfer == GST_VIDEO_TRANSFER_SRGB &&
+        formats[side]->family == Family::yuv && !is_hdr(colours) &&
+        colours.transfer != GST_VIDEO_TRANSFER_GAMMA10 && transfer_of(colours.transfer))
+      colours.transfer = GST_VIDEO_TRANSFER_SRGB;
+    const std::optional<Transfer> transfer = transfer_of(colours.transfer);
     if (!transfer) {
       throw Error(std::string("The ") + kSideNames[side] + " side's transfer function (colorimetry " +
-                  meaning.colorimetry + ") is not supported. Set " + kSideNames[side] + "-colorimetry.");
+                  result[side].name() + ") is not supported. Set " + kSideNames[side] + "-colorimetry.");
     }
-    meaning.colour = {colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255, matrix_of(colorimetry.matrix),
-                      *transfer, primaries_of(colorimetry.primaries)};
-    meaning.site = own.site;
-    if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN && alike) meaning.site = formats[1 - side]->site;
-    if (meaning.site == GST_VIDEO_CHROMA_SITE_UNKNOWN) meaning.site = model.chroma_site;
+    result[side].colour = {colours.range == GST_VIDEO_COLOR_RANGE_0_255, matrix_of(colours.matrix), *transfer,
+                           primaries_of(colours.primaries)};
   }
   return result;
 }

@@ -9,14 +9,15 @@ namespace vq {
 struct Interpretation {
   Colour colour;
   GstVideoChromaSite site = GST_VIDEO_CHROMA_SITE_UNKNOWN;
-  std::string colorimetry;  // for messages
+  GstVideoColorimetry colorimetry{};
+  std::string assumed;  // the parts that neither tags nor properties state, joined by "+"
+  std::string name() const { return take_text(gst_video_colorimetry_to_string(&colorimetry)); }
 };
 
 // As far as one side alone can tell.
 bool is_full_range(const StreamFormat& format, Side side, const Config& config);
 
-// Each unknown part is the other side's, if that is of the same family; failing that, GStreamer's
-// default for the reference. Throws Error for a transfer function that is not supported.
+// By the rules in docs/framing.md. Throws Error for a transfer function that is not supported.
 std::array<Interpretation, 2> interpret(const StreamFormat& reference, const StreamFormat& distorted,
                                         const Config& config);
 

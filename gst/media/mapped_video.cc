@@ -96,7 +96,7 @@ Format format_of(const StreamFormat& stream, Size size, const Interpretation& me
   return format;
 }
 
-Rect visible_region(const Video& video, const Format& whole, Side side, const Config& config) {
+Rect visible_region(const Video& video, const Format& whole, Side side, const std::optional<Rect>& wanted) {
   const std::string name = kSideNames[side];
   Rect region = {0, 0, {video.format->info.width, video.format->info.height}};
   if (const GstVideoCropMeta* meta = gst_buffer_get_video_crop_meta(video.buffer.get())) {
@@ -108,7 +108,6 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const Co
                   " picture.");
     }
   }
-  const std::optional<Rect>& wanted = config.crops[side];
   if (!wanted) return region;
   const auto fault = [&](const std::string& why) {
     return Error(name + "-crop is " + to_string(wanted->size) + " at " + std::to_string(wanted->x) + "," +
@@ -135,13 +134,13 @@ void MappedVideo::map(const Video& video, Side side, bool in_place) {
   if (!mapping_.mapped || !rows_lie_in_memory(frame, in_place)) {
     throw Error(std::string("A ") + kSideNames[side] + " buffer of " +
                 std::to_string(gst_buffer_get_size(video.buffer.get())) + " bytes does not hold the " +
-                to_string({info.width, info.height}) + " " + layout.name + " frame that its caps" +
+                to_string(Size{info.width, info.height}) + " " + layout.name + " frame that its caps" +
                 (meta != nullptr ? " and video meta" : "") + " describe.");
   }
 }
 
-MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
-                         AlignedVector<uint8_t>& scratch, bool download) {
+MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& meaning,
+                         const std::optional<Rect>& region, AlignedVector<uint8_t>& scratch, bool download) {
   const GstVideoFormatInfo& layout = *video.format->info.finfo;
   GstVideoFrame& frame = mapping_.frame;
   const bool in_place = readable_in_place(layout, video.format->family == Family::grey ? 1 : 3);
@@ -168,7 +167,7 @@ MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& me
   } else {
     unpack(frame, scratch, picture_);
   }
-  picture_ = crop(picture_, visible_region(video, format, side, config));
+  picture_ = crop(picture_, visible_region(video, format, side, region));
 }
 
 }  // namespace vq

@@ -6,11 +6,11 @@
 namespace vq {
 
 // Reads in place where the format allows, and unpacks into `scratch` where not. Applies the crop meta
-// and then the side's crop property. Throws Error for a buffer that does not hold what it claims.
+// and then `region`. Throws Error for a buffer that does not hold what it claims.
 class MappedVideo {
  public:
   // Without `download`, the picture of a frame on a device only describes it.
-  MappedVideo(const Video& video, Side side, const Interpretation& meaning, const Config& config,
+  MappedVideo(const Video& video, Side side, const Interpretation& meaning, const std::optional<Rect>& region,
               AlignedVector<uint8_t>& scratch, bool download = true);
   const Picture& picture() const { return picture_; }
 

@@ -19,28 +19,50 @@ std::string three_places(double value) {
 }  // namespace
 
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
-                const PicturePair& pictures, std::vector<Notice>& notices) {
+                const PicturePair& pictures, const Framer::Choice& framing, std::vector<Notice>& notices) {
   const auto both = [](auto describe) {
     return "the reference is " + describe(kReference) + " and the distorted side is " + describe(kDistorted);
   };
+  const auto assumed = [&](Side side) { return meanings[side].assumed.find("curve") != std::string::npos; };
   if (meanings[0].colour.hdr() != meanings[1].colour.hdr()) {
     throw Error("HDR cannot be compared with SDR: " + both([&](Side side) {
-                  return (meanings[side].colour.hdr() ? "HDR (" : "SDR (") + meanings[side].colorimetry + ")";
+                  return (meanings[side].colour.hdr() ? "HDR (" : "SDR (") +
+                         (assumed(side)
+                              ? "untagged, with " + std::to_string(videos[side]->format->depth) + " bits"
+                              : meanings[side].name()) +
+                         ")";
                 }) +
                 ". Tone-map one of them, or correct a wrong tag with reference-colorimetry or "
                 "distorted-colorimetry.");
   }
 
+  for (const Side side : {kReference, kDistorted}) {
+    const std::string name = kSideNames[side];
+    if (meanings[side].colour.hdr() && assumed(side)) {
+      notices.push_back({.topic = "assumed HDR",
+                         .text = "The " + name + " side is untagged, and is read as HDR like the other (" +
+                                 meanings[side].name() + ").",
+                         .remark = true});
+    }
+    if (framing.crops[side] && framing.origin == Framer::Origin::found) {
+      const std::string text = "The " + name +
+                               " picture is cropped to the part that both sides show: " + name +
+                               "-crop=" + to_string(Crop{*framing.crops[side]}) + ".";
+      notices.push_back({.topic = text, .text = text, .remark = true});
+    }
+  }
+
   constexpr double kAspectTolerance = 1.02;
-  const PicturePair visible = without_padding(pictures);
-  const auto aspect = [&](Side side) { return aspect_of(*videos[side], visible[side].format.size); };
+  const auto aspect = [&](Side side) { return aspect_of(*videos[side], pictures[side].format.size); };
   if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
-    notices.push_back(
-        {"aspect", "The display aspect ratios differ: " + both([&](Side side) {
-                     return three_places(aspect(side)) + " (" + to_string(visible[side].format.size) + ")";
-                   }) +
-                       ". The distorted picture is stretched to fit. If one side has black bars or "
-                       "was cropped, set reference-crop or distorted-crop."});
+    notices.push_back({"aspect",
+                       "The display aspect ratios differ: " + both([&](Side side) {
+                         return three_places(aspect(side)) + " (" + to_string(pictures[side].format.size) +
+                                ")";
+                       }) +
+                           ". The distorted picture is stretched to fit. If one side has black bars or "
+                           "was cropped, set reference-crop or distorted-crop.",
+                       false, false, framing.origin == Framer::Origin::pending});
   }
   if (videos[0]->interlaced() != videos[1]->interlaced()) {
     notices.push_back(
@@ -58,7 +80,7 @@ void note_too_small(const Measurement& measurement, std::vector<Notice>& notices
   for (const MetricInfo& metric : metric_table()) {
     if (!measurement.too_small.has(metric.id)) continue;
     list += std::string(list.empty() ? "" : ", ") + metric.name + " (needs " +
-            to_string({metric.least_side, metric.least_side}) + " in each plane it reads)";
+            to_string(Size{metric.least_side, metric.least_side}) + " in each plane it reads)";
   }
   notices.push_back({"small " + list, "A " + to_string(measurement.size) + " picture is too small for " +
                                           list +

@@ -61,6 +61,12 @@ StreamFormat::StreamFormat(GstCaps* caps) {
     site = gst_video_chroma_site_from_string(text);
 }
 
+Size Video::size() const {
+  const GstVideoCropMeta* meta = gst_buffer_get_video_crop_meta(buffer.get());
+  return meta != nullptr ? Size{static_cast<int>(meta->width), static_cast<int>(meta->height)}
+                         : Size{format->info.width, format->info.height};
+}
+
 bool Video::interlaced() const {
   if (format->info.interlace_mode != GST_VIDEO_INTERLACE_MODE_MIXED)
     return GST_VIDEO_INFO_IS_INTERLACED(&format->info);

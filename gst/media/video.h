@@ -43,6 +43,8 @@ struct Video {
   std::shared_ptr<Resident> resident;  // if it came as Vulkan images; `buffer` then has no memory
 
   bool interlaced() const;
+  // Within its crop meta.
+  Size size() const;
 };
 
 }  // namespace vq

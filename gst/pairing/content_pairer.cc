@@ -76,8 +76,9 @@ class ContentPairer final : public Pairer {
 
   std::optional<Decision> decide(Nanos now, bool forced) override {
     const bool reference_only = forced && reference_ended_ && !(rules.live && full());
-    while (!ripe() && distorted_ahead() > 0 && can_observe(distorted_[track_.observed], now, forced))
-      observe(distorted_[track_.observed]);
+    while (!ripe() && distorted_ahead() > 0 && can_observe(distorted_[track_.observed], now, forced)) {
+      if (!reframe(distorted_[track_.observed])) observe(distorted_[track_.observed]);
+    }
     if (track_.observed == 0) return std::nullopt;
     const bool nothing_follows = distorted_ahead() == 0 && distorted_ended_;
     const bool stalled =
@@ -167,6 +168,32 @@ class ContentPairer final : public Pairer {
                          likely != nullptr ? number_of(*likely) : 0);
   }
 
+  // Looks for a simple reason why a frame fits badly. True if the fingerprints have changed.
+  bool reframe(const Frame& frame) {
+    constexpr float kFitsWell = 0.02F;
+    if (track_.candidates.empty() || references_.empty() || detail(*frame.print) < 1) return false;
+    const Candidate& nearest = *std::ranges::min_element(track_.candidates, {}, &Candidate::distance);
+    if (!turn_ && !track_.search.proven() && frame.number % kShortestLag == 0) {
+      std::vector<const Fingerprint*> prints;
+      for (const Candidate& candidate : track_.candidates) prints.push_back(candidate.frame.print.get());
+      turn_ = find_turn(*frame.print, prints);
+    }
+    const auto index_of = [&](int64_t number) {
+      return std::min<size_t>(
+          std::ranges::lower_bound(references_, number, {}, number_of) - references_.begin(),
+          references_.size() - 1);
+    };
+    if (rules.reframer == nullptr || turn_ ||
+        !rules.reframer->reframe({frame, references_, distorted_, index_of(expected()),
+                                  index_of(nearest.frame.number), nearest.distance < kFitsWell, rules.live}))
+      return false;
+    // What was seen through the wrong frame is seen again, as far as it still waits.
+    if (!track_.search.proven())
+      track_ = {.search = PathSearch({.by_time = automatic_}), .anchor = track_.anchor, .slid = track_.slid};
+    track_.candidates.clear();
+    return true;
+  }
+
   void observe(const Frame& frame) {
     PathSearch& search = track_.search;
     if (!search.started()) expect_start(frame);
@@ -214,7 +241,8 @@ class ContentPairer final : public Pairer {
       track_.anchor = number_of(*partner);
       drop_while([&](const Frame& reference) { return number_of(reference) < track_.anchor; });
     }
-    decision.doubtful = automatic_ && !rules.live && (changed_mind || in_doubt(placement));
+    if (!search.proven()) decision.turn = turn_;
+    decision.doubtful = automatic_ && !rules.live && !decision.turn && (changed_mind || in_doubt(placement));
     return decision;
   }
 
@@ -261,6 +289,7 @@ class ContentPairer final : public Pairer {
 
   const bool automatic_;
   Track track_ = {PathSearch({.by_time = automatic_})};
+  std::optional<Turn> turn_;
   Nanos period_ = 40 * kMillisecond;
 };
 

@@ -31,6 +31,7 @@ struct Frame {
   bool expires = false;
   size_t bytes = 0;
   std::shared_ptr<const Fingerprint> print;
+  uint64_t outline = 0;  // the Reframer's, when the print was taken
   std::shared_ptr<const Video> video;
 
   // For periods and hold times, which must also run for frames without timestamps.
@@ -48,9 +49,11 @@ struct Decision {
   Frame distorted;
   std::optional<Frame> reference;
   Basis basis = Basis::plain;
-  bool doubtful = false;   // a look at the whole of both streams might pair it otherwise
-  bool abandoned = false;  // flushed before it could be paired
-  int misaligned_by = 0;   // the reference frame this much later keeps fitting better
+  bool doubtful = false;               // a look at the whole of both streams might pair it otherwise
+  std::array<std::string, 2> outline;  // if so: the crops that such a look should take
+  std::optional<Turn> turn;            // what would make the pictures match
+  bool abandoned = false;              // flushed before it could be paired
+  int misaligned_by = 0;               // the reference frame this much later keeps fitting better
 };
 
 }  // namespace vq

@@ -13,10 +13,28 @@ enum class Align { time, index, content, automatic, survey };
 
 inline bool follows_pictures(Align align) { return align == Align::content || align == Align::automatic; }
 
+// Takes the fingerprints again, of other parts of the pictures, if that makes the two sides match.
+class Reframer {
+ public:
+  struct Request {
+    const Frame& frame;  // a distorted one with detail
+    std::deque<Frame>& references;
+    std::deque<Frame>& distorted;
+    size_t due;      // among the references: its partner if nothing is amiss
+    size_t nearest;  // and the one that it is most like
+    bool fits;       // well, as it is
+    bool live;
+  };
+  virtual ~Reframer() = default;
+  // True if it did.
+  virtual bool reframe(const Request& request) = 0;
+};
+
 struct PairingRules {
   bool live = false;  // give up on a silent reference
   Nanos search_window = 5 * kSecond;
   size_t max_bytes = size_t{1} << 30;
+  Reframer* reframer = nullptr;
 };
 
 // Not thread-safe. After each change, call next() until it has nothing.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "gst/pairing/frame.h"
+#include "gst/report/record.h"
 #include "kernels/metrics/pooling.h"
 
 namespace vq {
@@ -16,7 +17,9 @@ enum class Fate { scored, unmatched, between_intervals, overload, failed, flushe
 struct Notice {
   std::string topic;
   std::string text;
-  bool fatal = false;  // except in a live pipeline
+  bool fatal = false;        // except in a live pipeline
+  bool remark = false;       // it needs no attention
+  bool provisional = false;  // a later pair may make it moot
 };
 
 // Failures that differ only in their numbers are one topic.
@@ -29,12 +32,17 @@ inline Notice failure(const std::exception& error) {
   return notice;
 }
 
+using Crops = std::array<std::optional<Rect>, 2>;
+
 struct Outcome {
   Decision pair;
   Fate fate = Fate::unmatched;
   Measurement measurement;
   std::string backend;
   std::vector<Notice> notices;
+  Crops crops;
+  std::shared_ptr<const Record> setup;
+  std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
 };
 
 // How the reference moved from the previous pair to this one.

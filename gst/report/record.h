@@ -22,6 +22,7 @@ struct Record {
   struct Entry {
     std::string name;
     Value value;
+    bool operator==(const Entry&) const = default;
   };
 
   std::string name;

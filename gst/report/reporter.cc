@@ -62,7 +62,11 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
       backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
   }
   if (outcome.pair.doubtful && !std::exchange(doubted_, true))
-    listener.post(Record{"vq-doubt"}.add("frame", outcome.pair.distorted.number));
+    listener.post(Record{"vq-doubt"}
+                      .add("frame", outcome.pair.distorted.number)
+                      .add("reference-crop", outcome.pair.outline[kReference])
+                      .add("distorted-crop", outcome.pair.outline[kDistorted]));
+  report_setup(outcome, listener);
   report_trouble(outcome, config, live, listener);
   if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
@@ -72,6 +76,15 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   for (const Record& change : alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, step)) {
     listener.post(change);
   }
+}
+
+void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
+  if (!outcome.setup || outcome.setup == setup_) return;
+  const std::shared_ptr<const Record> before = std::exchange(setup_, outcome.setup);
+  if (before && before->entries == setup_->entries) return;
+  Record record = *setup_;
+  record.entries.insert(record.entries.begin(), {"frame", outcome.pair.distorted.number});
+  listener.post(record);
 }
 
 void Reporter::report_frame(const Outcome& outcome, Listener& listener) {
@@ -97,7 +110,8 @@ void Reporter::report_frame(const Outcome& outcome, Listener& listener) {
 }
 
 void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
-  for (const Notice& notice : outcome.notices) listener.tell(notice);
+  for (const Notice& notice : advice_.add(outcome)) listener.tell(notice);
+  if (advice_.turned() && outcome.fate == Fate::unmatched) return;
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
     listener.tell({"misaligned", "The frames look misaligned: around distorted frame " +
@@ -152,7 +166,9 @@ void Reporter::finish(bool reference_continues, Listener& listener) {
     const std::lock_guard lock(mutex_);
     reference_continues_ = reference_continues;
   }
-  if (whole_.frames() > 0 && whole_.unmatched() == whole_.frames()) listener.tell(nothing_matched(align_));
+  for (const Notice& notice : advice_.finish()) listener.tell(notice);
+  if (whole_.frames() > 0 && whole_.unmatched() == whole_.frames() && !advice_.turned())
+    listener.tell(nothing_matched(align_));
   listener.post(stats());
 }
 

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "gst/config.h"
+#include "gst/report/advice.h"
 #include "gst/report/align_events.h"
 #include "gst/report/frame_log.h"
 #include "gst/report/tally.h"
@@ -30,6 +31,7 @@ class Reporter {
 
  private:
   Step step_to(const Decision& pair);
+  void report_setup(const Outcome& outcome, Listener& listener);
   void report_frame(const Outcome& outcome, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void close_period(Listener& listener);
@@ -40,6 +42,8 @@ class Reporter {
   std::optional<Frame> previous_reference_;
   uint64_t previous_epoch_ = 0;
   AlignEvents events_;
+  Advice advice_;
+  std::shared_ptr<const Record> setup_;
   Alarms alarms_;
   Tally period_;
   Nanos period_began_ = kNoTime;

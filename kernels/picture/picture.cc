@@ -1,17 +1,6 @@
 #include "kernels/picture/picture.h"
 
 namespace vq {
-namespace {
-
-bool is_padded(Size larger, Size smaller) {
-  constexpr int kMacroblock = 16;
-  const auto padded = [](int large, int small) {
-    return large == small || large == round_up(small, kMacroblock);
-  };
-  return larger != smaller && padded(larger.width, smaller.width) && padded(larger.height, smaller.height);
-}
-
-}  // namespace
 
 std::string to_string(Size size) { return std::to_string(size.width) + "x" + std::to_string(size.height); }
 
@@ -27,15 +16,6 @@ Picture crop(const Picture& picture, const Rect& region) {
     const ptrdiff_t x = p == 0 ? region.x : region.x >> format.sub_x;
     plane.data = plane.row(p == 0 ? region.y : region.y >> format.sub_y) + x * plane.step * plane.bytes;
   }
-  return result;
-}
-
-PicturePair without_padding(const PicturePair& pair) {
-  PicturePair result = pair;
-  Size& reference = result.reference.format.size;
-  Size& distorted = result.distorted.format.size;
-  if (is_padded(reference, distorted)) reference = distorted;
-  if (is_padded(distorted, reference)) distorted = reference;
   return result;
 }
 

@@ -100,9 +100,6 @@ struct PicturePair {
 
 Picture crop(const Picture& picture, const Rect& region);
 
-// Drops the rows and columns by which one picture is the other rounded up to whole macroblocks.
-PicturePair without_padding(const PicturePair& pair);
-
 // A planar picture that owns its samples. Rows are aligned, and padded to whole vectors.
 class Image {
  public:

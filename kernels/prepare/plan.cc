@@ -1,5 +1,7 @@
 #include "kernels/prepare/plan.h"
 
+#include <cmath>
+
 #include "kernels/picture/colour.h"
 
 namespace vq {
@@ -7,6 +9,12 @@ namespace vq {
 Plan::Plan(const Format& reference_format, const Format& distorted_format, const Settings& wanted)
     : reference(reference_format), distorted(distorted_format), settings(wanted), compared(reference_format) {
   if (reference.colour.hdr() != distorted.colour.hdr()) throw Error("HDR cannot be compared with SDR");
+  // The kernels' minima and maxima would swallow a NaN, and leave a perfect score.
+  for (const Format& format : {reference, distorted}) {
+    for (const Vector3& row : to_bt709(format.colour.primaries)) {
+      if (!std::isfinite(row[0] + row[1] + row[2])) throw Error("the primaries span no colour space");
+    }
+  }
   compared.depth = std::max(reference.depth, distorted.depth);
   if (!settings.analysis_size.empty()) {
     compared.size = {std::min(compared.size.width, settings.analysis_size.width),

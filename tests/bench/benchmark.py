@@ -86,6 +86,7 @@ def costs(clip):
         ("psnr", "read", 1.3),
         ("monitor", "psnr", 2),
         ("pairing", "ssim-fast", 0.5),
+        ("diagnosis", "psnr", 0.02 * 128),
         ("overlay", "ssimulacra2", 0.25),
         ("ssimulacra2-map", "ssimulacra2", ""),
     ]

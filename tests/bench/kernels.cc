@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "gst/heatmap/annotations.h"
+#include "kernels/inspect/diagnosis.h"
 #include "kernels/scorer.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/peak.h"
@@ -71,7 +72,7 @@ Work overlay(const Inputs& in) {
 
 // Both fingerprints and the search. The clip is played back and forth, so that it never cuts.
 Work pairing(const Inputs& in) {
-  return [&in, pairer = std::shared_ptr(make_pairer(Align::content)), printer = Fingerprinter(),
+  return [&in, pairer = std::shared_ptr(make_pairer(Align::automatic)), printer = Fingerprinter(),
           number = uint64_t{0}](size_t) mutable {
     const size_t last = in.reference.frames.size() - 1;
     const size_t phase = number % (2 * last);
@@ -97,6 +98,7 @@ Work work_for(const std::string& name, const Inputs& in) {
   }
   if (name == "overlay") return overlay(in);
   if (name == "pairing") return pairing(in);
+  if (name == "diagnosis") return [&](size_t frame) { diagnose(in[frame]); };
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
   if (name == "monitor")
     return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}},

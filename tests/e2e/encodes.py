@@ -28,7 +28,10 @@ CONTENTS = {
 # The options, which end with the one for quality, and its values from generous to starved.
 ENCODERS = {
     "x264": ("-c:v libx264 -preset veryfast -threads 1 -crf", (20, 34, 46)),
-    "x265": ("-c:v libx265 -preset ultrafast -x265-params log-level=none:pools=none:frame-threads=1 -crf", (22, 34, 44)),
+    "x265": (
+        "-c:v libx265 -preset ultrafast -x265-params log-level=none:pools=none:frame-threads=1 -crf",
+        (22, 34, 44),
+    ),
     "vp9": ("-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -threads 1 -b:v 0 -crf", (24, 45, 63)),
     "av1": ("-c:v libsvtav1 -preset 12 -svtav1-params lp=1 -crf", (25, 45, 63)),
 }

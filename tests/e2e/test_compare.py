@@ -170,7 +170,9 @@ def bad_files(clips, tmp_path_factory):
     (folder / "text.mp4").write_text("This is no video.\n" * 100)
     (folder / "short.yuv").write_bytes(bytes(1000))
     ffmpeg("-f", "lavfi", "-i", "sine=d=1", folder / "sound.mkv")
-    (folder / "unknown.mkv").write_bytes((clips / "source.mkv").read_bytes().replace(b"V_MPEG4/ISO/AVC", b"V_MPEG4/ISO/XYZ"))
+    (folder / "unknown.mkv").write_bytes(
+        (clips / "source.mkv").read_bytes().replace(b"V_MPEG4/ISO/AVC", b"V_MPEG4/ISO/XYZ")
+    )
     (folder / "huge.y4m").write_bytes(b"YUV4MPEG2 W20000 H16 F25:1 Cmono\nFRAME\n" + bytes(320000))
     shutil.copy(clips / "good.mp4", folder)
     for name in ("cut.avi", "cut.y4m"):

@@ -9,7 +9,10 @@ from support import ROOT, TOOL, code_blocks, ffmpeg, run, succeed
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 COMMANDS = [
-    block for page in PAGES for block in code_blocks(page, "sh") if re.search(r"^gst-(launch|vq)|\| gst-vq", block, re.MULTILINE)
+    block
+    for page in PAGES
+    for block in code_blocks(page, "sh")
+    if re.search(r"^gst-(launch|vq)|\| gst-vq", block, re.MULTILINE)
 ]
 
 

@@ -180,7 +180,9 @@ def test_film_grain_can_be_left_off(clips, tmp_path):
 
 def test_the_stream_is_chosen_and_said(clips, tmp_path):
     ffmpeg("-i", clips / "source.mkv", "-frames:v", 1, tmp_path / "cover.jpg")
-    inputs = [part for name in (tmp_path / "cover.jpg", clips / "poor.mp4", clips / "good.mp4") for part in ("-i", name)]
+    inputs = [
+        part for name in (tmp_path / "cover.jpg", clips / "poor.mp4", clips / "good.mp4") for part in ("-i", name)
+    ]
     copy = "-map 0 -map 1 -map 2 -c copy -disposition:v:0 default -disposition:v:1 0 -disposition:v:2".split()
     ffmpeg(*inputs, *copy, "default", tmp_path / "three.mkv")
     poor, good = compare(clips / "source.mkv", clips / "poor.mp4", clips / "good.mp4", "--metrics=psnr")

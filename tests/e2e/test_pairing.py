@@ -128,7 +128,9 @@ def test_another_rate_is_no_event(encodes, tmp_path, content, filters, rate):
 
 def test_timestamps_that_mislead(encodes, tmp_path):
     source = encodes["fast"][0]
-    variable = encode(source, tmp_path / "v.mp4", "-vf", "select='lt(n,40)+not(mod(n,5))+gt(n,120)'", "-fps_mode", "vfr")
+    variable = encode(
+        source, tmp_path / "v.mp4", "-vf", "select='lt(n,40)+not(mod(n,5))+gt(n,120)'", "-fps_mode", "vfr"
+    )
     constant = encode(variable, tmp_path / "c.mp4", "-vf", "fps=25", "-qp", 0)
     (result,) = quick(variable, constant)
     assert (result["summary"]["scored"], result["summary"]["psnr-min"], events(result)) == (FRAMES, 60, [])
@@ -160,8 +162,12 @@ def test_ruined_frames_are_scored_except_by_content(clips, tmp_path, damage, whe
     assert [(event["event"], event["reason"], event["scored"]) for event in events(result)] == [
         ("lost", "unrecognised", True)
     ]
-    assert run(TOOL, "compare", clips / "source.mkv", ruined, "--metrics=psnr", "--fail-if=psnr-y-min<15").returncode == 1
-    assert quick(clips / "source.mkv", ruined, "--align=content")[0]["summary"]["unmatched"] == events(result)[0]["count"]
+    assert (
+        run(TOOL, "compare", clips / "source.mkv", ruined, "--metrics=psnr", "--fail-if=psnr-y-min<15").returncode == 1
+    )
+    assert (
+        quick(clips / "source.mkv", ruined, "--align=content")[0]["summary"]["unmatched"] == events(result)[0]["count"]
+    )
 
 
 LONG = 3000
@@ -219,7 +225,9 @@ def test_a_teaser_is_an_insert_and_a_long_blackout_is_scored(films, tmp_path):
     source = films[0] / "pan.mkv"
     (result,) = quick(source, cut_film(films, "pan", [*range(2000, 2100), *range(400)], tmp_path))
     assert partners(result) == [FOREIGN] * 100 + [*range(400)]
-    black = encode(source, tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='lt(n,300)+between(n,400,900)'", "-t", 40)
+    black = encode(
+        source, tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='lt(n,300)+between(n,400,900)'", "-t", 40
+    )
     assert partners(quick(source, black)[0]) == list(range(1000))
 
 

@@ -21,6 +21,7 @@ def test_the_report_shows_real_scores_and_pictures_and_keeps_names_as_text(clips
         assert round(sum(charts[1]["values"])) == 100
         text = page.value("document.body.innerText")
         assert text.count(name) == 2
+        assert "Distorted\t320x180\tI420, 8 bits\tnone\tbt601 (" in text
         assert f"Frame {poor['summary']['ssimulacra2-worst-frame']} at" in text
         assert page.value("[...document.images].map((image) => image.naturalWidth)") == [320] * 12
 

@@ -134,10 +134,129 @@ VQ_TEST(family_range_and_matrix_are_converted) {
   CHECK(mislabelled["psnr"] < 40 && mislabelled["butteraugli"] > 4);
 }
 
-VQ_TEST(an_untagged_side_takes_the_other_sides_colorimetry) {
-  const std::string tagged = square_caps("I420", ",colorimetry=1:3:7:1");
+using Light = std::array<double, 3>;
+
+// Two colours well inside every gamut, as linear BT.709.
+Light swatch(int x) { return x < 90 ? Light{0.30, 0.20, 0.12} : Light{0.10, 0.16, 0.22}; }
+
+// In 16-bit Y'CbCr of limited range.
+Paint coded(const std::function<Light(Light)>& to_signal, double kr = 0.2126, double kb = 0.0722) {
+  return [=](int component, int x, int) {
+    const auto [r, g, b] = to_signal(swatch(x));
+    const double y = kr * r + (1 - kr - kb) * g + kb * b;
+    return component == 0 ? 16 + 219 * y
+                          : 128 + 112 * (component == 1 ? (b - y) / (1 - kb) : (r - y) / (1 - kr));
+  };
+}
+
+std::function<Light(Light)> curved(const std::function<double(double)>& curve) {
+  return [=](Light light) { return Light{curve(light[0]), curve(light[1]), curve(light[2])}; };
+}
+
+std::function<Light(Light)> with_gamma(double gamma) {
+  return curved([=](double light) { return std::pow(light, 1 / gamma); });
+}
+
+std::string deep_caps(int matrix, int transfer, int primaries) {
+  return square_caps("Y444_16LE", ",colorimetry=2:" + std::to_string(matrix) + ':' +
+                                      std::to_string(transfer) + ':' + std::to_string(primaries));
+}
+
+// The same light must come out the same, and other light must not.
+void check_same_light(const std::string& caps, const Paint& paint, const std::string& plain_caps,
+                      const Paint& plain) {
+  const char* metrics = "metrics=ssimulacra2+butteraugli";
+  const Scored same = score_pair(metrics, plain_caps, plain, caps, paint);
+  CHECK_NEAR(same["butteraugli"], 0, 0.1);
+  CHECK_NEAR(same["ssimulacra2"], 100, 2);
+  const Scored other =
+      score_pair(metrics, caps, [&](int c, int x, int y) { return paint(c, 179 - x, y); }, caps, paint);
+  CHECK(other["butteraugli"] > 5 && other["ssimulacra2"] < 70);
+}
+
+int values_of(GType type) { return G_ENUM_CLASS(g_type_class_ref(type))->maximum + 1; }
+
+VQ_TEST(every_matrix_is_read_rightly) {
+  // H.273, in GStreamer's order. YUV that is tagged as RGB is as good as untagged.
+  const std::vector<std::pair<double, double>> shares = {{0.2126, 0.0722}, {0.2126, 0.0722}, {0.30, 0.11},
+                                                         {0.2126, 0.0722}, {0.299, 0.114},   {0.212, 0.087},
+                                                         {0.2627, 0.0593}};
+  CHECK_EQ(values_of(GST_TYPE_VIDEO_COLOR_MATRIX), shares.size());
+  for (int matrix = 0; const auto& [kr, kb] : shares)
+    check_same_light(deep_caps(matrix++, 5, 1), coded(with_gamma(2.4), kr, kb), deep_caps(3, 5, 1),
+                     coded(with_gamma(2.4)));
+}
+
+VQ_TEST(every_curve_is_read_rightly_or_refused) {
+  const auto srgb = curved([](double light) { return 1.055 * std::pow(light, 1 / 2.4) - 0.055; });
+  const auto pq = [](double nits) {
+    const double power = std::pow(nits / 10000, 2610.0 / 16384);
+    return std::pow((3424.0 / 4096 + 2413.0 / 128 * power) / (1 + 2392.0 / 128 * power), 2523.0 / 32);
+  };
+  const auto hlg = curved([](double scene) {
+    return scene <= 1.0 / 12 ? std::sqrt(3 * scene)
+                             : 0.17883277 * std::log(12 * scene - 0.28466892) + 0.55991073;
+  });
+  const auto hlg_shown_as_pq = [&](Light scene) {
+    const double gain = 1000 * std::pow(0.2627 * scene[0] + 0.678 * scene[1] + 0.0593 * scene[2], 0.2);
+    return Light{pq(gain * scene[0]), pq(gain * scene[1]), pq(gain * scene[2])};
+  };
+  // In GStreamer's order; 0 for those that are not a plain power.
+  const std::vector<double> gammas = {2.4, 1, 1.8, 2, 2.2, 2.4, 2.4, 0, 2.8, 0, 0, 2.4, 2.2, 2.4, 0, 0, 2.4};
+  CHECK_EQ(values_of(GST_TYPE_VIDEO_TRANSFER_FUNCTION), gammas.size());
+  for (int curve = 0; curve < std::ssize(gammas); ++curve) {
+    if (gammas[curve] > 0)
+      check_same_light(deep_caps(3, curve, 1), coded(with_gamma(gammas[curve])), deep_caps(3, 5, 1),
+                       coded(with_gamma(2.4)));
+  }
+  check_same_light(deep_caps(3, GST_VIDEO_TRANSFER_SRGB, 1), coded(srgb),
+                   deep_caps(3, GST_VIDEO_TRANSFER_GAMMA10, 1), coded(with_gamma(1)));
+  check_same_light(deep_caps(3, GST_VIDEO_TRANSFER_ARIB_STD_B67, 7), coded(hlg),
+                   deep_caps(3, GST_VIDEO_TRANSFER_SMPTE2084, 7), coded(hlg_shown_as_pq));
+  for (const int curve : {GST_VIDEO_TRANSFER_LOG100, GST_VIDEO_TRANSFER_LOG316}) {
+    Rig rig("", true, deep_caps(3, curve, 1));
+    rig.push_both(0, flat(1000), flat(1000));
+    CHECK(rig.finish()["scored"] == 0 && rig.warned("transfer function") == 1);
+  }
+}
+
+VQ_TEST(all_primaries_are_read_rightly) {
+  // From linear BT.709, with Bradford's adaptation: worked out from the chromaticities of H.273.
+  const std::vector<std::array<Light, 3>> conversions = {
+      {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},                                                // unknown
+      {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},                                                // BT.709
+      {{{0.6784, 0.2885, 0.0332}, {0.0165, 1.052, -0.0685}, {0.0179, 0.0506, 0.9315}}},   // BT.470 M
+      {{{0.9578, 0.0422, 0}, {0, 1, 0}, {0, -0.0119, 1.0119}}},                           // BT.470 BG
+      {{{1.0654, -0.0554, -0.01}, {-0.0196, 1.0364, -0.0167}, {0.0016, 0.0044, 0.994}}},  // 170M
+      {{{1.0654, -0.0554, -0.01}, {-0.0196, 1.0364, -0.0167}, {0.0016, 0.0044, 0.994}}},  // 240M
+      {{{0.7514, 0.2396, 0.009}, {0.0337, 0.9497, 0.0166}, {0.0169, 0.0586, 0.9245}}},    // film
+      {{{0.6274, 0.3293, 0.0433}, {0.0691, 0.9195, 0.0114}, {0.0164, 0.088, 0.8956}}},    // BT.2020
+      {{{0.7151, 0.2849, 0}, {0, 1, 0}, {0, 0.0412, 0.9588}}},                            // Adobe RGB
+      {{{0.4384, 0.3922, 0.1694}, {0.2228, 0.7087, 0.0685}, {0.0173, 0.1104, 0.8722}}},   // ST 428
+      {{{0.8686, 0.1289, 0.0025}, {0.0345, 0.9618, 0.0036}, {0.0168, 0.071, 0.9122}}},    // RP 431
+      {{{0.8225, 0.1775, 0}, {0.0332, 0.9668, 0}, {0.0171, 0.0724, 0.9105}}},             // EG 432
+      {{{0.9748, 0.0273, -0.0021}, {-0.02, 1.0542, -0.0342}, {0.0017, 0.0016, 0.9967}}},  // EBU 3213
+  };
+  CHECK_EQ(values_of(GST_TYPE_VIDEO_COLOR_PRIMARIES), conversions.size());
+  for (int primaries = 0; const auto& rows : conversions) {
+    const auto convert = [&](Light light) {
+      const auto mix = [&](const Light& row) {
+        return row[0] * light[0] + row[1] * light[1] + row[2] * light[2];
+      };
+      return with_gamma(2.4)({mix(rows[0]), mix(rows[1]), mix(rows[2])});
+    };
+    check_same_light(deep_caps(3, 5, primaries++), coded(convert), deep_caps(3, 5, 1),
+                     coded(with_gamma(2.4)));
+  }
+}
+
+VQ_TEST(an_untagged_side_takes_all_but_the_other_sides_range) {
+  const std::string tagged = square_caps("I420", ",colorimetry=2:3:7:1");
   CHECK_EQ(score_pair("", tagged, colourful(1), square_caps("I420"), colourful(1))["ssimulacra2"], 100);
   CHECK_EQ(score_pair("", square_caps("I420"), colourful(1), tagged, colourful(1))["psnr"], 60);
+  CHECK_EQ(score_pair("", square_caps("I420"), flat(235), square_caps("I420", ",colorimetry=1:3:7:1"),
+                      flat(255))["psnr"],
+           60);
   CHECK_EQ(score_pair(
                "", square_caps("RGB", ",colorimetry=sRGB"), [](int, int, int) { return 90; },
                square_caps("I420", ",colorimetry=1:4:0:0"), flat(90))["butteraugli"] < 0.01,
@@ -155,18 +274,21 @@ VQ_TEST(padding_to_1088_rows_is_cropped) {
   CHECK(result["psnr"] == 60 && result.warnings.empty());
 }
 
-VQ_TEST(cropped_black_bars_get_a_warning_that_names_the_cure) {
+VQ_TEST(black_bars_are_cropped_or_get_a_warning_that_names_the_cure) {
   const Paint boxed = [](int component, int x, int y) {
     return y < 40 || y >= 216 ? flat(16)(component, x, y) : colourful(1)(component, x, y - 40);
   };
   const auto compare = [&](const char* properties) {
     return score_pair(properties, caps_of("I420", 180, 256), boxed, square_caps("I420"), colourful(1));
   };
-  const std::string warning = compare("").warnings.at(0);
+  const std::string warning = compare("framing=scale").warnings.at(0);
   CHECK_SAYS(warning, "aspect");
   CHECK_SAYS(warning, "reference-crop");
-  const Scored mended = compare("reference-crop=180:176:0:40");
-  CHECK(mended["psnr"] == 60 && mended.warnings.empty());
+  for (const char* properties :
+       {"", "framing=scale reference-crop=180:176:0:40", "reference-crop=8:8:0:0@16x16"}) {
+    const Scored mended = compare(properties);
+    CHECK(mended["psnr"] == 60 && mended.warnings.empty());
+  }
 }
 
 VQ_TEST(interlaced_against_progressive_gets_a_warning) {

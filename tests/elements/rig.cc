@@ -20,8 +20,9 @@ Owned<GstBuffer> painted(const std::string& caps, const Paint& paint) {
   std::vector<uint16_t> wide(narrow.size());
   for (int y = 0; y < info.height; ++y) {
     for (int i = 0; i < 4 * info.width; ++i) {
-      narrow[i] = static_cast<uint8_t>(i % 4 == 0 ? 255 : std::clamp(paint(i % 4 - 1, i / 4, y), 0, 255));
-      wide[i] = static_cast<uint16_t>(narrow[i] << 8);
+      const double value = i % 4 == 0 ? 255 : std::clamp(paint(i % 4 - 1, i / 4, y), 0.0, 255.0);
+      narrow[i] = static_cast<uint8_t>(value);
+      wide[i] = static_cast<uint16_t>(value * 256);
     }
     layout->pack_func(layout, GST_VIDEO_PACK_FLAG_NONE,
                       deep ? static_cast<void*>(wide.data()) : narrow.data(), 0, frame.data,

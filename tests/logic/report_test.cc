@@ -52,7 +52,8 @@ TEST(FrameLog, CsvWidensWhenAMetricIsAdded) {
 
 TEST(Parsers, ReadWhatIsDocumented) {
   EXPECT_EQ(parse_size("120x68"), Size(120, 68));
-  EXPECT_EQ(parse_crop("4:3:2:0"), Rect(2, 0, {4, 3}));
+  EXPECT_EQ(parse_crop("4:3:2:0"), Crop{Rect(2, 0, {4, 3})});
+  EXPECT_EQ(to_string(parse_crop("4:3:2:0@8x6").value()), "4:3:2:0@8x6");
   const auto rules = parse_alarms(" psnr-y < 32.5 ,butteraugli>4,freeze,freeze");
   ASSERT_EQ(rules.size(), 3);
   EXPECT_EQ(rules[0].limit, 32.5);
@@ -82,8 +83,9 @@ TEST(Parsers, GiveSaneValuesOrAnErrorForAnyText) {
     attempt(0, [&] {
       return parse_size(text) == Size() || Rect(0, 0, parse_size(text)).fits({kMaxSide, kMaxSide});
     });
-    attempt(1,
-            [&] { return parse_crop(text).value_or(Rect(0, 0, {1, 1})).fits({2 * kMaxSide, 2 * kMaxSide}); });
+    attempt(1, [&] {
+      return parse_crop(text).value_or(Crop{Rect(0, 0, {1, 1})}).region.fits({2 * kMaxSide, 2 * kMaxSide});
+    });
     attempt(2, [&] {
       return std::ranges::all_of(parse_alarms(text),
                                  [](const AlarmRule& rule) { return std::isfinite(rule.limit); });

@@ -73,8 +73,9 @@ GstElement* add_chain(GstElement* bin, const std::string& description) {
 
 std::string problem_text(GstMessage* message) {
   g_autoptr(GError) error = nullptr;
-  (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(message, &error,
-                                                                                             nullptr);
+  (message->type == GST_MESSAGE_ERROR  ? gst_message_parse_error
+   : message->type == GST_MESSAGE_INFO ? gst_message_parse_info
+                                       : gst_message_parse_warning)(message, &error, nullptr);
   // File elements say what went wrong, but not always with which file.
   g_autofree gchar* location = nullptr;
   if (GST_IS_URI_HANDLER(message->src) && g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstFile"))

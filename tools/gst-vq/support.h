@@ -33,7 +33,7 @@ std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline);
 GstElement* add_element(GstElement* bin, const char* factory);
 GstElement* add_chain(GstElement* bin, const std::string& description);
 
-// Of an error or a warning.
+// Of an error, a warning or an info message.
 std::string problem_text(GstMessage* message);
 // Times that are not known become null.
 Json to_json(const GstStructure* structure);

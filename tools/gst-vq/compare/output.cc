@@ -82,6 +82,7 @@ void write_json(std::ostream& out, const Results& results) {
         << unclosed({{"distorted", result.path},
                      {"bitrate", bitrate},
                      {"summary", result.summary},
+                     {"setup", result.setups},
                      {"alignment", result.events},
                      {"warnings", result.warnings},
                      {"remarks", remarks(results, result, kMostEvents)}})

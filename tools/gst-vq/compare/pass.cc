@@ -128,6 +128,7 @@ class Comparison {
                timing_of(source.reader().facts())});
     GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
     options_.configure(compare);
+    reframed_.push_back(file.crops != Crops{});
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
     const std::string align = purpose_ == Purpose::survey    ? "survey"
                               : stills && results_.automatic ? "index"
@@ -138,6 +139,11 @@ class Comparison {
                                 (kind_of(reference_) == Location::Kind::pipe ? 1 : 0) >
                             1;
     g_object_set(compare, "plan", file.plan.c_str(), "independent", one_writer ? FALSE : TRUE, nullptr);
+    for (size_t side = 0; side < 2; ++side) {
+      if (!file.crops[side].empty())
+        g_object_set(compare, (kSides[side] + std::string("-crop")).c_str(), file.crops[side].c_str(),
+                     nullptr);
+    }
     if (purpose_ == Purpose::survey) g_object_set(compare, "log-file", "", nullptr);
 
     if (tee_ != nullptr) {
@@ -223,7 +229,15 @@ class Comparison {
     const size_t index =
         std::ranges::find(compares_, message->src, [](GstElement* element) { return GST_OBJECT(element); }) -
         compares_.begin();
-    if (message->type == GST_MESSAGE_ERROR) throw Failure(subject(index) + problem_text(message));
+    // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
+    const bool moot =
+        std::ranges::any_of(results_.files,
+                            [](const Result& result) { return result.redo == Result::Redo::reframe; }) &&
+        std::ranges::any_of(writers_, [&](GstElement* writer) {
+          return gst_object_has_as_ancestor(message->src, GST_OBJECT(writer));
+        });
+    if (message->type == GST_MESSAGE_INFO && index < compares_.size()) note(problem_text(message), index);
+    if (message->type == GST_MESSAGE_ERROR && !moot) throw Failure(subject(index) + problem_text(message));
     if (message->type == GST_MESSAGE_WARNING) warn(subject(index), problem_text(message), index);
     if (message->type == GST_MESSAGE_ELEMENT && index < compares_.size())
       record(gst_message_get_structure(message), index);
@@ -244,11 +258,56 @@ class Comparison {
                " at frame " + dump(alarm["frame"]) + ".",
            index);
     }
-    if (name != "vq-doubt") return;
-    result.doubtful = result.reading && results_.reading;
-    if (result.doubtful) return sources_[index]->cut_short();
-    result.notes.push_back("Around frame " + dump(to_json(fields)["frame"]) +
-                           " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.");
+    if (name == "vq-setup") record_setup(to_json(fields), index);
+    if (name == "vq-doubt") {
+      const Json doubt = to_json(fields);
+      give_up(index, Result::Redo::survey, {doubt["reference-crop"], doubt["distorted-crop"]},
+              "Around frame " + dump(doubt["frame"]) +
+                  " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.");
+    }
+  }
+
+  void record_setup(Json setup, size_t index) {
+    Result& result = results_.files[index];
+    Crops crops;
+    bool found = true;
+    bool changed = false;
+    for (size_t side = 0; side < 2; ++side) {
+      const std::string crop = kSides[side] + std::string("-crop");
+      const std::string size = kSides[side] + std::string("-size");
+      // A crop from an earlier pass is given only to the element.
+      if (setup[crop + "-from"] == "given" && !options_.properties.contains(crop)) {
+        setup[crop + "-from"] =
+            split(setup[crop], ":")[0] + 'x' + split(setup[crop], ":")[1] == setup[size] ? "none" : "found";
+      }
+      found = found && setup[crop + "-from"] != "pending";
+      crops[side] = setup[crop].get<std::string>() + '@' + setup[size].get<std::string>();
+      for (auto earlier = result.setups.rbegin();
+           earlier != result.setups.rend() && (*earlier)[crop + "-from"] == "pending" &&
+           (*earlier)[size] == setup[size];
+           ++earlier)
+        changed = changed || (*earlier)[crop] != setup[crop];
+    }
+    if (found && changed) {
+      give_up(index, Result::Redo::reframe, crops,
+              "Before frame " + dump(setup["frame"]) +
+                  " the crop was not yet known, and those frames are scored without it.");
+    }
+    result.setups.push_back(std::move(setup));
+  }
+
+  void give_up(size_t index, Result::Redo why, const Crops& crops, const std::string& if_it_cannot) {
+    Result& result = results_.files[index];
+    if (!result.reading || !results_.reading || (why == Result::Redo::reframe && reframed_[index]))
+      return result.notes.push_back(if_it_cannot);
+    if (result.redo != Result::Redo::no) return;
+    std::tie(result.redo, result.crops) = std::tie(why, crops);
+    sources_[index]->cut_short();
+  }
+
+  // The remarks tell of crops in the program's own words.
+  void note(const std::string& text, size_t index) {
+    if (text.find("-crop=") == std::string::npos) add_once(results_.files[index].notes, text);
   }
 
   void add_findings(const Source& source, size_t index) {
@@ -268,7 +327,7 @@ class Comparison {
   void warn(const std::string& subject, const std::string& text, size_t index) {
     if (purpose_ == Purpose::survey) return;
     if (index < compares_.size()) {
-      if (results_.files[index].doubtful) return;
+      if (results_.files[index].redo != Result::Redo::no) return;
       add_once(results_.files[index].warnings, text);
     }
     if (!printed_.insert(subject + text).second) return;
@@ -289,7 +348,8 @@ class Comparison {
     };
     for (size_t i = 0; i < sources_.size(); ++i) {
       frames += results_.files[i].frames.size();
-      if (!results_.files[i].doubtful) done = std::min(done, share(*sources_[i], options_.start, stop_));
+      if (results_.files[i].redo == Result::Redo::no)
+        done = std::min(done, share(*sources_[i], options_.start, stop_));
     }
     // A survey reads the reference first.
     progress_.show(frames,
@@ -305,6 +365,7 @@ class Comparison {
   GstElement* tee_ = nullptr;
   std::vector<GstElement*> compares_;
   std::vector<GstElement*> writers_;
+  std::vector<bool> reframed_;  // once already
   Results results_;
   Progress progress_;
   std::shared_ptr<GstElement> pipeline_ =

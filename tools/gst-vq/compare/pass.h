@@ -9,13 +9,14 @@ namespace tool {
 
 struct Pass {
   enum class Purpose {
-    score,   // and give up on a file whose pairing is in doubt, if it can be read again
+    score,   // and give up on a file whose pairing or framing calls for it, if it can be read again
     survey,  // finds each file's plan
     replay,  // scores by those plans
   };
   struct File {
     size_t index;  // among the options' distorted files
     std::string plan;
+    Crops crops;  // that an earlier pass has found
   };
   Purpose purpose;
   std::vector<File> files;

@@ -13,6 +13,7 @@ constexpr size_t kPoints = 1000;
 constexpr size_t kBins = 40;
 constexpr size_t kWorstFrames = 3;
 constexpr size_t kEvents = 200;
+constexpr ptrdiff_t kSetups = 20;
 
 double seconds_at(const Result& result, size_t row) {
   const double time = result.frames.at("stream-time", row);
@@ -91,6 +92,9 @@ void write_report(std::ostream& out, const Results& results, const Options& opti
     Json file = {{"path", result.path},
                  {"bitrate", result.bitrate},
                  {"summary", result.summary},
+                 {"setup", std::vector(result.setups.begin(),
+                                       result.setups.begin() +
+                                           std::min<ptrdiff_t>(std::ssize(result.setups), kSetups))},
                  {"warnings", result.warnings},
                  {"remarks", remarks(results, result, kEvents)},
                  {"charts", Json::object()},

@@ -36,6 +36,24 @@ std::string describe(const Json& event, const Result& result) {
   return "Found nothing in the reference for " + count + " from " + where + ".";
 }
 
+std::vector<std::string> describe_framing(const Json& setup) {
+  std::vector<std::string> lines;
+  std::array<std::string, 2> sizes;
+  for (size_t side = 0; side < 2; ++side) {
+    const std::string flag = kSides[side] + std::string("-crop");
+    const std::string crop = setup[flag];
+    const std::vector<std::string> parts = split(crop, ":");
+    sizes[side] = parts[0] + 'x' + parts[1];
+    if (setup[flag + "-from"] != "given" && sizes[side] != setup[kSides[side] + std::string("-size")])
+      lines.push_back((side == 0 ? "The reference" : "It") +
+                      std::string(" is cropped to the part that both show: --") + flag + ' ' + crop);
+  }
+  if (sizes[0] != sizes[1] && setup["analysis-size"] == "none")
+    lines.push_back("It is scaled from " + sizes[1] + " to " + sizes[0] + " (" +
+                    setup["scaler"].get<std::string>() + ").");
+  return lines;
+}
+
 bool rates_differ(const Timing& first, const Timing& second) {
   return first.rate > 0 && second.rate > 0 && std::abs(first.rate / second.rate - 1) > 1e-4;
 }
@@ -97,10 +115,19 @@ std::vector<std::string> Result::metrics() const {
   return names;
 }
 
+const Json& Result::setup_at(uint64_t frame) const {
+  return *(std::ranges::upper_bound(setups, frame, {},
+                                    [](const Json& setup) { return setup["frame"].get<uint64_t>(); }) -
+           1);
+}
+
 std::vector<std::string> remarks(const Results& results, const Result& result, size_t most) {
   std::vector<std::string> lines = result.notes;
   const Frames& frames = result.frames;
   if (frames.size() == 0) return lines;
+  for (const Json& setup : result.setups) {
+    for (const std::string& line : describe_framing(setup)) add_once(lines, line);
+  }
   // A range may begin in the middle of its first frame.
   const size_t first = results.ranged && frames.size() > 1 ? 1 : 0;
   const double offset = frames.at("reference-stream-time", first) - frames.at("stream-time", first);

@@ -32,6 +32,10 @@ struct Timing {
   double rate = 0;    // frames a second; 0 if variable
 };
 
+// Values for reference-crop and distorted-crop; empty for none.
+using Crops = std::array<std::string, 2>;
+inline constexpr std::array<const char*, 2> kSides = {"reference", "distorted"};
+
 struct Result {
   std::string path;
   std::optional<ReadingOptions> reading;  // how to read it again, if it can be
@@ -44,11 +48,16 @@ struct Result {
   std::vector<std::string> notes;  // on how the files were read
   std::vector<std::string> warnings;
   std::vector<std::string> faults;  // it or the reference is truncated or damaged
-  bool doubtful = false;            // vq-doubt
-  std::string plan;                 // vq-survey
+  std::vector<Json> setups;         // vq-setup
+  // Why it was given up, and the crops for another try.
+  enum class Redo { no, survey, reframe } redo = Redo::no;
+  Crops crops;
+  std::string plan;  // vq-survey
 
   // Those that were scored.
   std::vector<std::string> metrics() const;
+  // The one in force for a scored frame.
+  const Json& setup_at(uint64_t frame) const;
 };
 
 struct Results {

@@ -6,7 +6,7 @@
 namespace tool {
 
 // Reads the inputs once. Those whose pairing is then in doubt are surveyed, and scored again by what that
-// finds. An interrupt ends it early.
+// finds; so are those whose crop was found only after their first frames. An interrupt ends it early.
 Results run_comparison(const Options& options);
 
 }  // namespace tool

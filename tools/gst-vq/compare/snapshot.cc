@@ -83,13 +83,17 @@ Json snapshot(const Options& options, const Results& results, const Result& resu
               const std::string& metric) {
   if (!results.reading || !result.reading)
     throw Failure("a pipe or a live feed cannot be read a second time");
+  // One frame alone might be framed otherwise.
+  Options framed = options;
+  for (const std::string side : kSides)
+    framed.properties[side + "-crop"] = result.setup_at(frame["frame"])[side + "-crop"];
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
       const std::array pair = {
           find_frame(results.reference, *results.reading, frame["reference-stream-time"], by_seeking),
           find_frame(result.path, *result.reading, frame["stream-time"], by_seeking)};
-      if (Json pictures = render(options, pair, metric, frame[metric]); !pictures.is_null()) return pictures;
+      if (Json pictures = render(framed, pair, metric, frame[metric]); !pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;
     }

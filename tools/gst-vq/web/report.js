@@ -92,9 +92,32 @@ function viewer(title, pictures) {
   return [make('div.row', title, ...buttons), make('div.stage', below, above, divider, left, right, slider)];
 }
 
-function drawFile({path, remarks, warnings, worst, lead}, index) {
+/** How the pictures were read, from a frame on. */
+function setupTable(setup) {
+  const row = (cell, ...texts) => make('tr', ...texts.map((text) => make(cell, text)));
+  const side = (label, name) => {
+    const of = (field) => setup[`${name}-${field}`];
+    const colours = of('assumed') ? `${of('assumed').replaceAll('+', ', ')} assumed` : of('colorimetry-from');
+    return row(
+        'td', label, of('size'), `${of('format')}, ${of('depth')} bits`,
+        of('crop-from') === 'none' ? 'none' : `${of('crop')} (${of('crop-from')})`,
+        `${of('colorimetry')} (${colours})`);
+  };
+  const analysis = setup['analysis-size'] === 'none' ? '' : `, analysed at ${setup['analysis-size']}`;
+  return [
+    make(
+        'table.setup', row('th', `From frame ${setup.frame}`, 'Size', 'Format', 'Crop', 'Colorimetry'),
+        side('Reference', 'reference'), side('Distorted', 'distorted')),
+    make(
+        'p.muted',
+        `Scaler ${setup.scaler}${analysis}, SDR curve ${setup['sdr-transfer']}, gst-vq ${setup.version}`)
+  ];
+}
+
+function drawFile({path, setup, remarks, warnings, worst, lead}, index) {
   const notes = [...warnings.map((text) => make('li.bad', text)), ...remarks.map((text) => make('li', text))];
-  const card = section(make('h2', swatch(index), path), make('h3.muted', 'Alignment'));
+  const card =
+      section(make('h2', swatch(index), path), ...setup.flatMap(setupTable), make('h3.muted', 'Remarks'));
   card.append(notes.length ? make('ul', ...notes) : make('p', 'In step with the reference throughout.'));
   if (worst.length) card.append(make('p', ' '), make('h3.muted', 'Worst frames'));
   for (const frame of worst) {

@@ -1,0 +1,19 @@
+// Says how a pair is compared, and what would explain its damage.
+#pragma once
+
+#include "gst/media/framer.h"
+#include "gst/media/interpretation.h"
+#include "gst/report/outcome.h"
+#include "kernels/inspect/diagnosis.h"
+
+namespace vq {
+
+// vq-setup, without its frame.
+Record describe_setup(const std::array<const Video*, 2>& videos,
+                      const std::array<Interpretation, 2>& meanings, const Framer::Choice& framing,
+                      const Config& config);
+
+// Without text if there is no fault.
+Notice describe_fault(const Diagnosis& diagnosis, const std::array<Interpretation, 2>& meanings);
+
+}  // namespace vq

@@ -1,0 +1,30 @@
+// Decides which of the notices about the pictures the user gets to hear.
+#pragma once
+
+#include <optional>
+
+#include "gst/report/outcome.h"
+
+namespace vq {
+
+// `turn` is what would bring the distorted picture to the reference's.
+Notice turn_notice(Turn turn);
+
+// A fault is told once two examined pairs in a row show it, and its consequences are then left unsaid.
+class Advice {
+ public:
+  std::vector<Notice> add(const Outcome& outcome);
+  std::vector<Notice> finish();
+  // Whether it is known why the pictures do not match.
+  bool turned() const { return turned_; }
+
+ private:
+  std::vector<Notice> without_consequences(std::vector<Notice> notices);
+
+  Notice suspicion_;  // of the last pair that was examined
+  int clean_ = 0;     // examined pairs without a fault
+  bool turned_ = false;
+  std::vector<Notice> held_;  // of the last pair, while its framing is open
+};
+
+}  // namespace vq

@@ -1,0 +1,198 @@
+#include "kernels/inspect/diagnosis.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "kernels/picture/colour.h"
+
+namespace vq {
+namespace {
+
+using Fault = Diagnosis::Fault;
+
+constexpr int kSpots = 10;  // a side, for the colours
+constexpr int kPatches = 4;
+constexpr int kPatch = 16;
+constexpr int kReach = 4;
+constexpr int kWide = kPatch + 2 * kReach;
+
+float sample_at(const Plane& plane, int x, int y) {
+  const uint8_t* at = plane.row(y) + ptrdiff_t{x} * plane.step * plane.bytes;
+  uint16_t value = *at;
+  if (plane.bytes == 2) std::memcpy(&value, at, sizeof(value));
+  return static_cast<float>(value >> plane.shift);
+}
+
+// The mean code values around each spot. Means hide coding noise, and show what was done to the levels.
+std::vector<Vector3> spots_of(const Picture& picture, double span) {
+  constexpr int kTaps = 4;
+  std::vector<Vector3> spots(static_cast<size_t>(kSpots) * kSpots);
+  for (int p = 0; p < picture.format.planes(); ++p) {
+    const Size size = picture.format.plane_size(p);
+    const auto place = [=](int spot, int tap, int length) {
+      return static_cast<int>(length * ((spot + 0.5) / kSpots + span * ((tap + 0.5) / kTaps - 0.5)));
+    };
+    for (int y = 0; y < kSpots * kTaps; ++y) {
+      const int row = place(y / kTaps, y % kTaps, size.height);
+      for (int x = 0; x < kSpots * kTaps; ++x)
+        spots[y / kTaps * kSpots + x / kTaps][p] +=
+            sample_at(picture.planes[p], place(x / kTaps, x % kTaps, size.width), row) / (kTaps * kTaps);
+    }
+  }
+  return spots;
+}
+
+// R'G'B' of all spots in a row, from 0 to 255.
+std::vector<double> colours_of(const std::vector<Vector3>& spots, const Format& format) {
+  const Affine to_rgb = codes_to_rgb(format);
+  std::vector<double> colours;
+  colours.reserve(3 * spots.size());
+  for (const Vector3& spot : spots) {
+    for (const double value : to_rgb(spot)) colours.push_back(255 * value);
+  }
+  return colours;
+}
+
+double mean_product(const std::vector<double>& a, const std::vector<double>& b, const std::vector<double>& c,
+                    const std::vector<double>& d) {
+  double sum = 0;
+  for (size_t i = 0; i < a.size(); ++i) sum += (a[i] - b[i]) * (c[i] - d[i]);
+  return sum / static_cast<double>(a.size());
+}
+
+double mean_error(const std::vector<double>& a, const std::vector<double>& b) {
+  return mean_product(a, b, a, b);
+}
+
+double variance_of_green(const std::vector<double>& colours) {
+  double sum = 0;
+  double squares = 0;
+  for (size_t i = 1; i < colours.size(); i += 3) sum += colours[i], squares += colours[i] * colours[i];
+  const auto count = static_cast<double>(colours.size()) / 3;
+  return squares / count - sum * sum / (count * count);
+}
+
+// Reading one side otherwise must remove most of the error, and be just the change that is needed: a grade
+// may go the same way, but hardly as far.
+Diagnosis misreading(const PicturePair& pair, const std::array<std::vector<Vector3>, 2>& spots,
+                     const std::array<std::vector<double>, 2>& colours) {
+  constexpr double kLeastChange = 1.5;  // squared levels
+  double least = 0.4 * mean_error(colours[0], colours[1]);
+  Diagnosis found;
+  for (const int side : {1, 0}) {
+    for (const Fault fault : {Fault::range, Fault::matrix}) {
+      Format format = pair[side].format;
+      if (fault == Fault::range) format.colour.full_range = !format.colour.full_range;
+      if (fault == Fault::matrix) format.colour.matrix = other_matrix(format.colour.matrix);
+      const std::vector<double> reread = colours_of(spots[side], format);
+      const double change = mean_error(reread, colours[side]);
+      const double needed = mean_product(colours[1 - side], colours[side], reread, colours[side]);
+      const double left = mean_error(reread, colours[1 - side]);
+      if (change < kLeastChange || std::abs(needed / change - 1) > 0.15 || left >= least) continue;
+      // Either side could be mended, and the distorted one is the likelier culprit.
+      least = left / 2;
+      found = {fault, side};
+    }
+  }
+  return found;
+}
+
+// Luma on the grid of the smaller picture, in levels of 8 bits, less its mean.
+template <int Side>
+std::array<float, size_t{Side} * Side> patch_of(const Picture& picture, Size grid, int left, int top) {
+  const Format& format = picture.format;
+  const Plane& plane = picture.planes[format.family == Family::rgb ? 1 : 0];
+  const float gain =
+      (format.colour.full_range ? 219.0F / 255 : 1) / static_cast<float>(1 << (format.depth - 8));
+  std::array<float, size_t{Side} * Side> patch{};
+  const auto place = [](int at, int from, int to, int half) {
+    return static_cast<int>((4 * int64_t{at} + 1 + 2 * half) * to / (4 * int64_t{from}));
+  };
+  const int taps = format.size == grid ? 1 : 2;
+  for (int half = 0; half < taps; ++half) {
+    std::array<int, Side> columns{};
+    for (int x = 0; x < Side; ++x) columns[x] = place(left + x, grid.width, format.size.width, half);
+    for (int y = 0; y < Side; ++y) {
+      const int row = place(top + y, grid.height, format.size.height, half);
+      for (int x = 0; x < Side; ++x)
+        patch[y * Side + x] += gain / static_cast<float>(taps) * sample_at(plane, columns[x], row);
+    }
+  }
+  return patch;
+}
+
+Diagnosis shift_of(const PicturePair& pair) {
+  const Size distorted = pair.distorted.format.size;
+  const Size grid = {std::min(pair.reference.format.size.width, distorted.width),
+                     std::min(pair.reference.format.size.height, distorted.height)};
+  if (std::min(grid.width, grid.height) < 2 * kWide) return {};
+  std::vector<std::pair<std::array<float, size_t{kPatch} * kPatch>, std::array<float, size_t{kWide} * kWide>>>
+      patches;
+  patches.reserve(static_cast<size_t>(kPatches) * kPatches);
+  for (int i = 0; i < kPatches * kPatches; ++i) {
+    const int left = (grid.width - kWide) * (2 * (i % kPatches) + 1) / (2 * kPatches);
+    const int top = (grid.height - kWide) * (2 * (i / kPatches) + 1) / (2 * kPatches);
+    patches.emplace_back(patch_of<kPatch>(pair.reference, grid, left + kReach, top + kReach),
+                         patch_of<kWide>(pair.distorted, grid, left, top));
+  }
+  // The variance of the difference, so that levels do not count.
+  const auto error_at = [&](int dx, int dy) {
+    float total = 0;
+    for (const auto& [inner, outer] : patches) {
+      std::array<float, kPatch> sums{};
+      std::array<float, kPatch> squares{};
+      for (int y = 0; y < kPatch; ++y) {
+        for (int x = 0; x < kPatch; ++x) {
+          const float apart = inner[y * kPatch + x] - outer[(y + kReach + dy) * kWide + x + kReach + dx];
+          sums[x] += apart, squares[x] += apart * apart;
+        }
+      }
+      float sum = 0;
+      for (int x = 0; x < kPatch; ++x) sum += sums[x], total += squares[x];
+      total -= sum * sum / (kPatch * kPatch);
+    }
+    return total / (kPatch * kPatch * kPatches * kPatches);
+  };
+  const float unshifted = error_at(0, 0);
+  // Only a fit that is sharply best where it is needs no search.
+  if (unshifted < 2 ||
+      std::min({error_at(-1, 0), error_at(1, 0), error_at(0, -1), error_at(0, 1)}) > 1.1F * unshifted)
+    return {};
+  float least = 0.4F * unshifted;
+  Diagnosis found;
+  for (int dy = -kReach; dy <= kReach; ++dy) {
+    for (int dx = -kReach; dx <= kReach; ++dx) {
+      const float error = error_at(dx, dy);
+      if (error >= least) continue;
+      least = error;
+      found = {Fault::shift, 1, dx * distorted.width / grid.width, dy * distorted.height / grid.height};
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+std::optional<Diagnosis> diagnose(const PicturePair& pair) {
+  constexpr double kLeastVariance = 36;
+  // Several pixels of the smaller picture, which has none of the larger one's fine detail.
+  const int rows = std::min(pair.reference.format.size.height, pair.distorted.format.size.height);
+  const double span = std::clamp(4.0 / rows, 0.008, 1.0 / kSpots);
+  const std::array spots = {spots_of(pair.reference, span), spots_of(pair.distorted, span)};
+  const std::array colours = {colours_of(spots[0], pair.reference.format),
+                              colours_of(spots[1], pair.distorted.format)};
+  const double variance = std::min(variance_of_green(colours[0]), variance_of_green(colours[1]));
+  if (variance < kLeastVariance) return std::nullopt;
+  if (const Diagnosis found = misreading(pair, spots, colours); found.fault != Fault::none) return found;
+  if (mean_error(colours[0], colours[1]) > variance / 5) {
+    Fingerprinter printer;
+    const Fingerprint reference = printer.take(pair.reference);
+    const std::array references = {&reference};
+    if (const auto turn = find_turn(printer.take(pair.distorted), references))
+      return Diagnosis{.fault = Fault::turn, .turn = *turn};
+  }
+  return shift_of(pair);
+}
+
+}  // namespace vq

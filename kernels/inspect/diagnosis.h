@@ -1,0 +1,26 @@
+// Simple faults that explain most of a pair's difference.
+#pragma once
+
+#include <optional>
+
+#include "kernels/fingerprint.h"
+
+namespace vq {
+
+struct Diagnosis {
+  enum class Fault { none, range, matrix, shift, turn };
+  Fault fault = Fault::none;
+  int side = 0;  // for range and matrix: the side that is misread, 0 being the reference
+  int x = 0;     // for shift: how far the distorted picture lies to the right and down, in its own pixels
+  int y = 0;
+  Turn turn{};
+  bool operator==(const Diagnosis&) const = default;
+};
+
+// BT.601 and BT.709 are taken for each other.
+inline Matrix other_matrix(Matrix matrix) { return matrix == Matrix::bt601 ? Matrix::bt709 : Matrix::bt601; }
+
+// It reads a few thousand samples. Empty if the pictures have too little detail to tell.
+std::optional<Diagnosis> diagnose(const PicturePair& pair);
+
+}  // namespace vq
