@@ -109,14 +109,10 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const st
     }
   }
   if (!wanted) return region;
-  const auto fault = [&](const std::string& why) {
-    return Error(name + "-crop is " + to_string(wanted->size) + " at " + std::to_string(wanted->x) + "," +
-                 std::to_string(wanted->y) + ", which " + why);
-  };
-  if (!wanted->fits(region.size)) throw fault("does not fit in the " + to_string(region.size) + " picture.");
-  if ((wanted->x & whole.sub_x) != 0 || (wanted->y & whole.sub_y) != 0) {
-    throw fault("would split the chroma samples of " + std::string(video.format->info.finfo->name) +
-                ": use an even corner.");
+  if (!wanted->fits(region.size)) {
+    throw Error(name + "-crop is " + to_string(wanted->size) + " at " + std::to_string(wanted->x) + "," +
+                std::to_string(wanted->y) + ", which does not fit in the " + to_string(region.size) +
+                " picture.");
   }
   return {region.x + wanted->x, region.y + wanted->y, wanted->size};
 }

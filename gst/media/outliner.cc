@@ -22,8 +22,12 @@ void Outliner::print(Printer& printer, Frame& frame, const Video& video, Side si
 }
 
 void Outliner::refresh(Frame& frame, Side side) {
-  if (frame.outline != version_ && frame.print && frame.video)
+  if (frame.outline == version_ || !frame.print || !frame.video) return;
+  try {
     print(printers_.back(), frame, *frame.video, side, *config_);
+  } catch (const Error&) {
+    return;  // a crop was set meanwhile that does not fit, which scoring will report
+  }
 }
 
 LumaSums Outliner::sums_of(const Frame& frame, Side side) {

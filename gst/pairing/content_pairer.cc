@@ -53,6 +53,7 @@ class ContentPairer final : public Pairer {
     PathSearch search;
     size_t observed = 0;        // distorted frames that the search has seen, and that await their decision
     int64_t anchor = kNoFrame;  // the newest reference frame that was decided on
+    Nanos opening = kNoTime;    // the shift that it began with
     Placement decided;          // the newest decision
     int64_t step = 1;           // by which it was reached
     bool passed_over = false;   // the stream has jumped
@@ -154,8 +155,10 @@ class ContentPairer final : public Pairer {
 
   // Frames that begin together, else the first; live, the one that came just before.
   void expect_start(const Frame& frame) {
-    if (automatic_ && !rules.live && frame.time != kNoTime && !references_.empty())
-      return track_.search.expect(opening_shift(frame, references_.front().time), oldest_number());
+    if (automatic_ && !rules.live && frame.time != kNoTime && !references_.empty()) {
+      if (track_.opening == kNoTime) track_.opening = opening_shift(frame, references_.front().time);
+      return track_.search.expect(track_.opening, oldest_number());
+    }
     const Frame* likely = references_.empty() ? nullptr : &references_.front();
     for (const Frame& reference : references_) {
       const bool timed = frame.time != kNoTime && reference.time != kNoTime;
@@ -175,6 +178,7 @@ class ContentPairer final : public Pairer {
     const Candidate& nearest = *std::ranges::min_element(track_.candidates, {}, &Candidate::distance);
     if (!turn_ && !track_.search.proven() && frame.number % kShortestLag == 0) {
       std::vector<const Fingerprint*> prints;
+      prints.reserve(track_.candidates.size());
       for (const Candidate& candidate : track_.candidates) prints.push_back(candidate.frame.print.get());
       turn_ = find_turn(*frame.print, prints);
     }
@@ -189,7 +193,10 @@ class ContentPairer final : public Pairer {
       return false;
     // What was seen through the wrong frame is seen again, as far as it still waits.
     if (!track_.search.proven())
-      track_ = {.search = PathSearch({.by_time = automatic_}), .anchor = track_.anchor, .slid = track_.slid};
+      track_ = {.search = PathSearch({.by_time = automatic_}),
+                .anchor = track_.anchor,
+                .opening = track_.opening,
+                .slid = track_.slid};
     track_.candidates.clear();
     return true;
   }

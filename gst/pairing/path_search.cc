@@ -281,6 +281,13 @@ class PathSearch::Extension {
     return path;
   }
 
+  // Some encoders leave out frames that only repeat the one before.
+  bool only_repeats_lie_between(const Path& from, const Sight& partner) const {
+    const auto skipped = index_of(partner.number - 1);
+    return skipped && from.shown[0] &&
+           distance(*candidates_[*skipped].frame.print, *from.shown[0]) < distance_floor(*from.shown[0]) / 4;
+  }
+
   Path take(const Way& way) const {
     const Path& from = *way.from;
     const Sight& partner = *way.partner;
@@ -288,8 +295,9 @@ class PathSearch::Extension {
     const bool frozen = way.mode == Mode::frozen;
     // Where the timestamps have a hole, frames were lost and not left out by a converter.
     const Span before = search_.previous_span_;
-    const bool hole =
-        before.known() && frame_.span.known() && frame_.span.begin - before.begin > before.length * 3 / 2;
+    const bool hole = before.known() && frame_.span.known() &&
+                      frame_.span.begin - before.begin > before.length * 3 / 2 &&
+                      !only_repeats_lie_between(from, partner);
     const bool by_rate =
         way.in_step && way.mode == Mode::timed && step != 1 && !hole && from.mode != Mode::frozen;
     // Unrecognised frames keep the partners that are still free. At the start, timestamps that turn out wrong

@@ -122,9 +122,10 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   }
   if (outcome.pair.basis == Basis::unrecognised && outcome.pair.reference) {
     listener.tell(
-        {"unrecognised", "Distorted frame " + std::to_string(frame.number) +
-                             " resembles no reference frame: it may be black or corrupt. Such frames are "
-                             "scored against the reference frame that is due."});
+        {"unrecognised",
+         "Distorted frame " + std::to_string(frame.number) +
+             " resembles no reference frame: it may be black, corrupt or framed otherwise. Such frames are "
+             "scored against the reference frame that is due."});
   }
   if (outcome.fate == Fate::overload) {
     listener.tell(

@@ -14,7 +14,10 @@ constexpr int kCoarse = 16;
 constexpr int kMedium = 64;
 constexpr int kFine = 256;
 
+constexpr int kMacroblock = 16;
+
 constexpr float kLeastDetail = 1;  // levels between neighbouring cells
+constexpr float kAmpleDetail = 4;  // later frames would tell no more
 constexpr float kRecognised = 0.3F;
 // A crop must leave less than this share of the misfit, and a simpler crop may leave that much more.
 constexpr float kDecisive = 0.85F;
@@ -29,18 +32,25 @@ bool is_black(const LumaSums& picture, const Rect& part) {
   return most < 19 && most - least < 2;
 }
 
-// Without the lines at its edges that are black throughout.
-Rect lit_part(const LumaSums& picture, Rect region, const std::array<int, 2>& steps) {
+// Without the lines at its edges that are black throughout and end abruptly, as a dark scene does not.
+Rect lit_part(const LumaSums& picture, Rect region) {
+  constexpr int kCells = 16;
+  constexpr float kLit = 32;  // above the ringing in a bar
   for (int edge = 0; edge < 4; ++edge) {
     const int axis = edge % 2;
-    while (length_of(region.size, axis) > 8 * steps[axis]) {
+    const auto lit_cells = [&](int inside) {
       Rect line = region;
-      if (edge >= 2) begin_of(line, axis) += length_of(region.size, axis) - steps[axis];
-      length_of(line.size, axis) = steps[axis];
-      if (!is_black(picture, line)) break;
-      length_of(region.size, axis) -= steps[axis];
-      if (edge < 2) begin_of(region, axis) += steps[axis];
-    }
+      begin_of(line, axis) += edge < 2 ? inside : length_of(region.size, axis) - 1 - inside;
+      length_of(line.size, axis) = 1;
+      std::vector<float> means;
+      picture.sample(line, axis == 0 ? Size{1, kCells} : Size{kCells, 1}, means);
+      return std::ranges::count_if(means, [](float mean) { return mean > kLit; });
+    };
+    int bar = 0;
+    while (2 * bar + 8 < length_of(region.size, axis) && lit_cells(bar) < kCells / 4) ++bar;
+    if (lit_cells(bar) < kCells / 2) continue;
+    length_of(region.size, axis) -= bar;
+    if (edge < 2) begin_of(region, axis) += bar;
   }
   return region;
 }
@@ -55,19 +65,33 @@ class Search {
     const float scaled = fit_.misfit(whole_, cells_);
     // Most pairs are rungs of a ladder, and need no search.
     const bool fits = fit_.misfit(whole_, kMedium) < kRecognised;
-    if (fits && is_sharp(whole_, 2)) return {whole_, Certainty::sure, scaled};
+    const bool nearly_equal = std::abs(whole_[0].size.width - whole_[1].size.width) < kMacroblock &&
+                              std::abs(whole_[0].size.height - whole_[1].size.height) < kMacroblock;
+    if (fits && !nearly_equal && is_sharp(whole_, 2)) return {whole_, Certainty::sure, scaled};
 
     const Regions best = simplified(search(fits));
-    const Regions chosen = is_framing(best) && fit_.misfit(best, cells_) < kDecisive * scaled ? best : whole_;
+    const Regions chosen =
+        is_framing(best) &&
+                fit_.misfit(best, cells_) < (best[0].size == best[1].size ? 1 / kAsGood : kDecisive) * scaled
+            ? best
+            : whole_;
     if (fit_.misfit(chosen, kMedium) > kRecognised) return {whole_, Certainty::unrelated};
-    return {chosen == whole_ ? whole_ : without_bars(chosen),
-            is_sharp(chosen, 1) ? Certainty::sure : Certainty::likely, fit_.misfit(chosen, cells_)};
+    const Certainty certainty = fit_.detail(chosen, kMedium) > kAmpleDetail || is_sharp(chosen, 1)
+                                    ? Certainty::sure
+                                    : Certainty::likely;
+    if (chosen == whole_) return {whole_, certainty, scaled};
+    // Bars that were scaled with the picture may end on any line.
+    fit_.split_chroma();
+    const Regions finer = simplified(fit_.refine(chosen, cells_, 0.01));
+    const bool finer_wins = kAsGood * fit_.misfit(finer, cells_) < fit_.misfit(chosen, cells_);
+    const Regions exact = finer_wins ? finer : chosen;
+    return {without_bars(exact), finer_wins && is_sharp(finer, 1) ? Certainty::sure : certainty,
+            fit_.misfit(exact, cells_)};
   }
 
  private:
   // Flat pictures show nothing but padding of another level.
   Regions padding_if_plain() {
-    constexpr int kMacroblock = 16;
     for (int side = 0; side < 2; ++side) {
       Regions padded = {whole_[1 - side], whole_[1 - side]};
       const Size inner = padded[0].size;
@@ -120,7 +144,11 @@ class Search {
         best = simpler;
     };
     for (int axis = 0; axis < 2; ++axis) {
-      const int side = length_of(best[0].size, axis) < length_of(whole_[0].size, axis) ? 0 : 1;
+      const auto cut = [&](int of) {
+        return std::pair(length_of(whole_[of].size, axis) - length_of(best[of].size, axis),
+                         length_of(whole_[of].size, axis));
+      };
+      const int side = cut(0) > cut(1) ? 0 : 1;
       const int outer = length_of(whole_[side].size, axis);
       const int step = fit_.step(side, axis);
       const auto with = [&](int begin, int length) {
@@ -143,27 +171,19 @@ class Search {
   }
 
   // With bars on both sides, one's edge may fall between two lines of the other. The lit parts are exact.
-  Regions without_bars(const Regions& best) {
-    Regions lit;
-    for (int side = 0; side < 2; ++side)
-      lit[side] = lit_part(*sides_[side], best[side], {fit_.step(side, 0), fit_.step(side, 1)});
+  Regions without_bars(Regions best) {
+    Regions lit = {lit_part(*sides_[0], best[0]), lit_part(*sides_[1], best[1])};
     if (lit[0] == best[0] || lit[1] == best[1]) return best;
-    Regions mapped = lit;
-    Regions outer = best;
-    for (int axis = 0; axis < 2; ++axis) {
-      const double scale = 1.0 * length_of(outer[1].size, axis) / length_of(outer[0].size, axis);
-      const auto map = [&](int at) {
-        return begin_of(outer[1], axis) +
-               static_cast<int>(std::lround(scale * (at - begin_of(outer[0], axis))));
+    double furthest = 0;  // between the bars' ends as the two sides have them, in distorted pixels
+    for (int edge = 0; edge < 4; ++edge) {
+      const int axis = edge % 2;
+      const auto share = [&](int side) {
+        const int at = begin_of(lit[side], axis) + (edge < 2 ? 0 : length_of(lit[side].size, axis));
+        return 1.0 * (at - begin_of(best[side], axis)) / length_of(best[side].size, axis);
       };
-      begin_of(mapped[1], axis) = map(begin_of(lit[0], axis));
-      length_of(mapped[1].size, axis) =
-          map(begin_of(lit[0], axis) + length_of(lit[0].size, axis)) - begin_of(mapped[1], axis);
+      furthest = std::max(furthest, std::abs(share(0) - share(1)) * length_of(best[1].size, axis));
     }
-    return mapped[1].fits(whole_[1].size) &&
-                   fit_.misfit(lit, cells_) < kDecisive * fit_.misfit(mapped, cells_)
-               ? lit
-               : best;
+    return furthest > 0.25 && furthest < 0.75 ? lit : best;
   }
 
   // A shift is a fault and not a framing, and scalers disagree by a pixel about where the edges lie.

@@ -17,7 +17,7 @@ struct Framing {
   float misfit = 1;
 };
 
-// The whole pictures, unless a crop fits decisively better. Corners fall on whole chroma samples.
+// The whole pictures, unless a crop fits decisively better.
 Framing find_framing(const PicturePair& pair);
 
 // The same for fingerprints, which need it only roughly.

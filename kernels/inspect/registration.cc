@@ -11,6 +11,7 @@ Regions Registration::whole() const {
 }
 
 int Registration::step(int side, int axis) const {
+  if (split_chroma_) return 1;
   return 1 << (axis == 0 ? sides_[side]->format().sub_x : sides_[side]->format().sub_y);
 }
 
@@ -29,11 +30,13 @@ Size Registration::sample(const Regions& regions, int cells) {
 Registration::Moments Registration::slopes(const Regions& regions, int cells) {
   const Size grid = sample(regions, cells);
   Moments sums = {.count = 2 * grid.area()};
-  for (int y = 1; y < grid.height; ++y) {
+  // A bar bleeds into the lines next to it, which would push a crop inwards.
+  const int rim = std::min(grid.width, grid.height) >= 64 ? 2 : 0;
+  for (int y = 1 + rim; y < grid.height - rim; ++y) {
     const float* a = &means_[0][static_cast<size_t>(y) * grid.width];
     const float* b = &means_[1][static_cast<size_t>(y) * grid.width];
     std::array<float, 3> row{};
-    for (int x = 1; x < grid.width; ++x) {
+    for (int x = 1 + rim; x < grid.width - rim; ++x) {
       const std::array across = {a[x] - a[x - 1], b[x] - b[x - 1]};
       const std::array down = {a[x] - a[x - grid.width], b[x] - b[x - grid.width]};
       row[0] += across[0] * across[0] + down[0] * down[0];

@@ -32,6 +32,8 @@ class Registration {
   // distorted picture. A step is a chroma sample. Empty if too little would be left.
   std::optional<Regions> moved(const Regions& regions, int edge, int steps) const;
   int step(int side, int axis) const;
+  // From now on a step is one pixel.
+  void split_chroma() { split_chroma_ = true; }
 
  private:
   struct Moments {
@@ -43,6 +45,7 @@ class Registration {
   Moments slopes(const Regions& regions, int cells);
 
   std::array<const LumaSums*, 2> sides_;
+  bool split_chroma_ = false;
   std::array<std::vector<float>, 2> means_;
   std::array<std::pair<Rect, Size>, 2> sampled_{};
 };

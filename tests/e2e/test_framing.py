@@ -54,7 +54,10 @@ def crops(result):
         ("null", "scale=480:270,pad=640:270:80:0", (None, "480:270:80:0")),
         ("null", "crop=480:360:100:0,scale=320:240", ("480:360:100:0", None)),
         ("null", "crop=560:300:30:40,scale=280:150", ("560:300:30:40", None)),
-        ("pad=640:400:0:20", "scale=480:270,pad=480:360:0:44", ("640:360:0:20", "480:270:0:44")),
+        ("pad=640:400:0:20", "scale=480:270,pad=480:360:0:44", (None, "480:300:0:29")),
+        ("pad=640:404:0:22", "scale=480:270,pad=480:360:0:44", ("640:360:0:22", "480:270:0:44")),
+        ("null", "pad=640:400:0:20,scale=480:300", (None, "480:270:0:15")),
+        ("scale=641:361,format=yuv444p", "scale=641:361,crop=640:360:0:0", ("640:360:0:0", None)),
         ("null", "scale=632:354", (None, None)),
         ("null", "scale=640:368,setsar=46/45", (None, None)),
         ("null", "scale=160:90:flags=neighbor", (None, None)),
@@ -126,9 +129,9 @@ def test_a_change_of_size_is_framed_anew(bird, tmp_path):
         ("a", "trim=end_frame=20,crop=480:360"),
         ("b", "trim=start_frame=20,setpts=N/25/TB,scale=320:180"),
     ):
-        encode(bird, tmp_path / f"{name}.ts", "-vf", filters, "-crf", 15, "-bf", 0)
-    (tmp_path / "both.ts").write_bytes((tmp_path / "a.ts").read_bytes() + (tmp_path / "b.ts").read_bytes())
-    result = psnr(bird, tmp_path / "both.ts")
+        encode(bird, tmp_path / f"{name}.h264", "-vf", filters, "-crf", 15, "-bf", 0)
+    (tmp_path / "both.h264").write_bytes((tmp_path / "a.h264").read_bytes() + (tmp_path / "b.h264").read_bytes())
+    result = psnr(bird, tmp_path / "both.h264")
     assert [(setup["frame"], setup["reference-crop"]) for setup in result["setup"]] == [
         (0, "480:360:80:0"),
         (20, "640:360:0:0"),

@@ -109,6 +109,7 @@ def test_packed_formats_equal_ffmpegs_own_unpacking(tmp_path, name, plain, depth
         ("a.ts", "-c copy"),
         ("a.m3u8", "-qp 0 -preset ultrafast -g 25 -hls_time 1 -hls_list_size 0"),
         ("a.y4m", ""),
+        ("a.ivf", "-c:v libvpx-vp9 -lossless 1 -deadline realtime -cpu-used 8 -seekable 0"),
     ],
 )
 def test_lossless_copies_are_perfect_and_a_range_finds_the_same_frames(clips, tmp_path, name, options):
@@ -121,7 +122,17 @@ def test_lossless_copies_are_perfect_and_a_range_finds_the_same_frames(clips, tm
 @pytest.mark.parametrize("name", ["a.bmp", "a.tiff", "a.dpx", "a.tga", "a.gif", "a.jxl", "a.ppm"])
 def test_images_are_srgb_in_every_format(tmp_path, name):
     ffmpeg("-i", FLOWER, "-vf", "scale=96:64", *["-distance", 0] * name.endswith("jxl"), tmp_path / name)
-    ffmpeg("-i", tmp_path / name, "-vf", "setparams=color_trc=unknown", "-pix_fmt", "rgb24", tmp_path / "b.png")
+    ffmpeg(
+        "-i",
+        tmp_path / name,
+        "-frames:v",
+        1,
+        "-vf",
+        "setparams=color_trc=unknown",
+        "-pix_fmt",
+        "rgb24",
+        tmp_path / "b.png",
+    )
     summary = compare(tmp_path / "b.png", tmp_path / name)[0]["summary"]
     assert (summary["psnr-min"], summary["ssimulacra2-min"]) == (60, 100)
 
@@ -286,6 +297,7 @@ def test_concealed_frames_are_scored_and_counted(clips, tmp_path):
         ("a.nut", "-c:v ffv1"),
         ("a.avi", "-c:v mjpeg"),
         ("a.y4m", ""),
+        ("a.wmv", "-q:v 2"),
         ("a.gif", ""),
         ("a.png", "-frames:v 1"),
     ],
@@ -303,7 +315,7 @@ def test_no_cut_or_corruption_crashes_or_hangs_it(clips, tmp_path, name, options
         errors = [line for line in done.stderr.splitlines() if not line.startswith("gst-vq: warning: ")]
         assert (done.returncode, len(errors)) in ((0, 0), (2, 1)), done.stderr
         assert all(f"bad-{name}: " in line for line in errors)
-        if attempt < 4 and name[2:] in ("mp4", "mkv", "webm", "avi", "y4m") and len(data) < 0.9 * len(whole):
+        if attempt < 4 and name[2:] in ("mp4", "mkv", "webm", "avi", "y4m", "wmv") and len(data) < 0.9 * len(whole):
             assert done.returncode == 2
 
 
@@ -317,6 +329,8 @@ def test_a_signal_ends_it_while_a_pipe_is_silent(clips, tmp_path, number, frames
         process.stdin.flush()
         while frames and not ((tmp_path / "log.csv").exists() and len((tmp_path / "log.csv").read_text()) > 999):
             time.sleep(0.05)
+        process.send_signal(number)
+        time.sleep(0.02)
         process.send_signal(number)
         # The pipe stays open, so only the signal can have ended it.
         assert process.wait(30) == 2

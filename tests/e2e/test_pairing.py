@@ -134,6 +134,10 @@ def test_timestamps_that_mislead(encodes, tmp_path):
     constant = encode(variable, tmp_path / "c.mp4", "-vf", "fps=25", "-qp", 0)
     (result,) = quick(variable, constant)
     assert (result["summary"]["scored"], result["summary"]["psnr-min"], events(result)) == (FRAMES, 60, [])
+    assert "rate of one side varies" in result["remarks"][0]
+    stills = encodes["still"][0]
+    (result,) = quick(stills, encode(stills, tmp_path / "held.mkv", "-vf", "mpdecimate=max=9", "-fps_mode", "vfr"))
+    assert (result["summary"]["missing"] > 100, events(result)) == (True, [])
     for rate in (24, 50):
         ffmpeg("-r", rate, "-i", source, "-preset", "veryfast", "-crf", 30, tmp_path / "wrong.mkv")
         (result,) = quick(source, tmp_path / "wrong.mkv")

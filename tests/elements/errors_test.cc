@@ -9,7 +9,7 @@ VQ_LOOP_TEST(bad_properties_stop_the_start, 9) {
       {"analysis-size=12", "analysis-size: \"12\""},
       {"reference-crop=1:2:3", "W:H:X:Y"},
       {"distorted-crop=200:64:0:0", "does not fit in the 96x64"},
-      {"distorted-crop=32:32:1:0", "even corner"},
+      {"plan=3@9,2@4", "rising order"},
       {"reference-colorimetry=teal", "\"teal\""},
       {"alarms=psnr<<3", "\"psnr<<3\""},
       {"alarms=vmaf<3", "no score called \"vmaf\""},

@@ -291,6 +291,14 @@ VQ_TEST(black_bars_are_cropped_or_get_a_warning_that_names_the_cure) {
   }
 }
 
+VQ_TEST(a_crop_may_split_the_chroma_samples) {
+  const Paint plain = [](int component, int x, int y) { return texture(1)(component, x + 8, y + 8); };
+  const Paint inside = [&](int component, int x, int y) { return plain(component, x - 3, y - 5); };
+  const Scored result =
+      score_pair("distorted-crop=180:176:3:5", square_caps("I420"), plain, caps_of("I420", 183, 181), inside);
+  CHECK(result["psnr"] == 60 && result["ssimulacra2"] == 100);
+}
+
 VQ_TEST(interlaced_against_progressive_gets_a_warning) {
   const std::string warning = score_pair("", square_caps("I420", ",interlace-mode=interleaved"), flat(9),
                                          square_caps("I420"), flat(9))

@@ -37,7 +37,7 @@ int run(int count, char** arguments) try {
 int main(int count, char** arguments) {
   const int status = run(count, arguments);
   // After an interrupt or a failure, threads may still be scoring, or waiting for input.
-  if (status != 2) return status;
+  if (status != 2 && !tool::interrupted()) return status;
   std::cout.flush();
   std::_Exit(status);
 }

@@ -12,9 +12,15 @@ namespace {
 
 std::atomic<bool> was_interrupted = false;
 
+// One signal often comes twice, as from timeout(1), which sends it to the process and to its group.
 void on_interrupt(int number) {
-  was_interrupted = true;
-  static_cast<void>(std::signal(number, SIG_DFL));
+  static std::atomic<gint64> first = 0;
+  if (!was_interrupted.exchange(true)) {
+    first = g_get_monotonic_time();
+  } else if (first != 0 && g_get_monotonic_time() - first > G_USEC_PER_SEC) {
+    static_cast<void>(std::signal(number, SIG_DFL));
+    static_cast<void>(std::raise(number));
+  }
 }
 
 Json value_to_json(const GValue* value) {

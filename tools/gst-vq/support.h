@@ -23,7 +23,8 @@ std::shared_ptr<T> hold(T* object) {
   return object == nullptr ? nullptr : std::shared_ptr<T>(object, g_object_unref);
 }
 
-// From now on SIGINT and SIGTERM only set interrupted(), and a second one ends the program at once.
+// From now on SIGINT and SIGTERM only set interrupted(), and another, a second later, ends the program at
+// once.
 void catch_interrupts();
 bool interrupted();
 

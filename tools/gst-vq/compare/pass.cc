@@ -30,7 +30,7 @@ void borrow_rate(Reader& reader, const Reader::Facts& other) {
 // Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
 // for after an interrupt, so the jobs must own what they use.
 template <class Job>
-auto run_together(size_t count, Job job) {
+auto run_together(size_t count, const Job& job) {
   std::vector<std::future<decltype(job(0))>> futures;
   for (size_t i = 0; i < count; ++i) {
     std::packaged_task task([job, i] { return job(i); });
@@ -76,7 +76,10 @@ class Comparison {
 
   ~Comparison() {
     // After an interrupt the pipeline is not stopped, so its threads go on using the sources.
-    if (interrupted()) static_cast<void>(new std::pair(reference_, sources_));
+    static std::vector<std::shared_ptr<Source>> abandoned;
+    if (!interrupted()) return;
+    abandoned.insert(abandoned.end(), sources_.begin(), sources_.end());
+    abandoned.push_back(reference_);
   }
   Comparison(const Comparison&) = delete;
   Comparison& operator=(const Comparison&) = delete;
@@ -238,7 +241,9 @@ class Comparison {
         });
     if (message->type == GST_MESSAGE_INFO && index < compares_.size()) note(problem_text(message), index);
     if (message->type == GST_MESSAGE_ERROR && !moot) throw Failure(subject(index) + problem_text(message));
-    if (message->type == GST_MESSAGE_WARNING) warn(subject(index), problem_text(message), index);
+    // After an interrupt, a warning may only be due to the early end.
+    if (message->type == GST_MESSAGE_WARNING && !interrupted())
+      warn(subject(index), problem_text(message), index);
     if (message->type == GST_MESSAGE_ELEMENT && index < compares_.size())
       record(gst_message_get_structure(message), index);
     return message->type != GST_MESSAGE_EOS;
@@ -276,10 +281,8 @@ class Comparison {
       const std::string crop = kSides[side] + std::string("-crop");
       const std::string size = kSides[side] + std::string("-size");
       // A crop from an earlier pass is given only to the element.
-      if (setup[crop + "-from"] == "given" && !options_.properties.contains(crop)) {
-        setup[crop + "-from"] =
-            split(setup[crop], ":")[0] + 'x' + split(setup[crop], ":")[1] == setup[size] ? "none" : "found";
-      }
+      if (setup[crop + "-from"] == "given" && !options_.properties.contains(crop))
+        setup[crop + "-from"] = is_cropped(setup, side) ? "found" : "none";
       found = found && setup[crop + "-from"] != "pending";
       crops[side] = setup[crop].get<std::string>() + '@' + setup[size].get<std::string>();
       for (auto earlier = result.setups.rbegin();

@@ -36,18 +36,22 @@ std::string describe(const Json& event, const Result& result) {
   return "Found nothing in the reference for " + count + " from " + where + ".";
 }
 
+std::string compared_size(const Json& setup, size_t side) {
+  const std::vector<std::string> parts = split(setup[kSides[side] + std::string("-crop")], ":");
+  return parts[0] + 'x' + parts[1];
+}
+
 std::vector<std::string> describe_framing(const Json& setup) {
   std::vector<std::string> lines;
-  std::array<std::string, 2> sizes;
   for (size_t side = 0; side < 2; ++side) {
     const std::string flag = kSides[side] + std::string("-crop");
-    const std::string crop = setup[flag];
-    const std::vector<std::string> parts = split(crop, ":");
-    sizes[side] = parts[0] + 'x' + parts[1];
-    if (setup[flag + "-from"] != "given" && sizes[side] != setup[kSides[side] + std::string("-size")])
+    if (setup[flag + "-from"] != "given" && is_cropped(setup, side)) {
       lines.push_back((side == 0 ? "The reference" : "It") +
-                      std::string(" is cropped to the part that both show: --") + flag + ' ' + crop);
+                      std::string(" is cropped to the part that both show: --") + flag + ' ' +
+                      setup[flag].get<std::string>());
+    }
   }
+  const std::array sizes = {compared_size(setup, 0), compared_size(setup, 1)};
   if (sizes[0] != sizes[1] && setup["analysis-size"] == "none")
     lines.push_back("It is scaled from " + sizes[1] + " to " + sizes[0] + " (" +
                     setup["scaler"].get<std::string>() + ").");
@@ -70,6 +74,10 @@ bool ends_early(const Results& results, const Result& result) {
 }
 
 }  // namespace
+
+bool is_cropped(const Json& setup, size_t side) {
+  return compared_size(setup, side) != setup[kSides[side] + std::string("-size")].get<std::string>();
+}
 
 void Frames::add(const GstStructure* message) {
   for (Column& column : columns_) column.values.push_back(NAN);
@@ -161,6 +169,11 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
     lines.push_back("In all: " + counted(summary["missing"], "frame") + " dropped, " +
                     dump(summary["repeated"]) + " repeated, " + dump(summary["unmatched"]) +
                     " not in the reference.");
+  }
+  if (events == 0 && results.automatic && !converted && (summary["missing"] > 0 || summary["repeated"] > 0)) {
+    lines.push_back("The rate of one side varies: it leaves out " +
+                    counted(summary["missing"], "reference frame") + ", and repeats " +
+                    dump(summary["repeated"]) + ".");
   }
   if (ends_early(results, result)) {
     lines.push_back("It ends early: the reference goes on after its frame " +

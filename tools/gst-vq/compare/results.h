@@ -70,6 +70,9 @@ struct Results {
   bool automatic = false;  // align=auto
 };
 
+// Going by a vq-setup.
+bool is_cropped(const Json& setup, size_t side);
+
 // Offsets, drops, freezes and early ends, in plain words; at most `most` of the events.
 std::vector<std::string> remarks(const Results& results, const Result& result, size_t most);
 

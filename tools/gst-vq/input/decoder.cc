@@ -34,7 +34,8 @@ class Decoder final : public Reader {
 
     if (kind == Location::Kind::images) {
       facts_.duration = time_of(stream.duration);
-    } else if (!counted_ && format.duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
+    } else if (!counted_ && (demuxer_->declared_duration() > 0 ||
+                             format.duration_estimation_method == AVFMT_DURATION_FROM_PTS)) {
       const int64_t length = stream.duration > 0 ? nanoseconds(stream.duration, 0, stream.time_base)
                                                  : nanoseconds(format.duration, 0, AV_TIME_BASE_Q);
       if (length > 0) facts_.duration = length;

@@ -20,6 +20,19 @@ bool is_cover(const AVStream& stream, bool has_rivals) {
   return has_rivals && (stream.nb_frames == 1 || (picture && brief));
 }
 
+// FFmpeg forgets the duration of an ASF file that is shorter than its File Properties Object says.
+int64_t declared_asf_size(AVIOContext& bytes) {
+  constexpr std::string_view kProperties = "\xA1\xDC\xAB\x8C\x47\xA9\xCF\x11";
+  constexpr size_t kSizeAt = 40;
+  constexpr size_t kFlagsAt = 88;
+  std::string head(1 << 14, '\0');
+  if (avio_seek(&bytes, 0, SEEK_SET) < 0) return 0;
+  avio_read(&bytes, reinterpret_cast<uint8_t*>(head.data()), static_cast<int>(head.size()));
+  const size_t at = head.find(kProperties);
+  const bool broadcast = at >= head.size() - kFlagsAt || (head[at + kFlagsAt] & 1) != 0;
+  return broadcast ? 0 : static_cast<int64_t>(GST_READ_UINT64_LE(&head[at + kSizeAt]));
+}
+
 }  // namespace
 
 Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings)
@@ -79,6 +92,17 @@ bool Demuxer::has_timestamps() const {
   return (format_->iformat->flags & AVFMT_NOTIMESTAMPS) == 0 && !holds_images() && !is("obu") && !is("av1");
 }
 
+double Demuxer::declared_duration() const {
+  // What is written to a pipe declares the greatest length that it can.
+  constexpr int64_t kUnknown = int64_t{1} << 30;
+  if (stream_->nb_frames >= kUnknown || (is("ivf") && stream_->duration >= kUnknown)) return 0;
+  // AVI's duration is cut down to fit the file, but its count of frames is not.
+  if (is("avi")) return static_cast<double>(stream_->nb_frames) * av_q2d(stream_->time_base);
+  const bool stated =
+      format_->duration_estimation_method == AVFMT_DURATION_FROM_STREAM && format_->duration > 0;
+  return stated ? static_cast<double>(format_->duration) / AV_TIME_BASE : 0;
+}
+
 bool Demuxer::seek(int64_t time) {
   return avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0) >= 0;
 }
@@ -126,19 +150,12 @@ std::string Demuxer::truncation(const std::string& last_words) const {
   const bool index_goes_on = last != nullptr && size > 0 && !is("hls") && last->pos + last->size > size;
 
   // Some formats count their duration from 0 and others from their first frame, so 0 is the safe reading.
-  // AVI's is cut down to fit the file, but its count of frames is not.
-  double declared = format_->duration_estimation_method == AVFMT_DURATION_FROM_STREAM
-                        ? static_cast<double>(format_->duration) / AV_TIME_BASE
-                        : 0;
-  constexpr int64_t kUnknownAviLength = int64_t{1} << 30;
-  if (is("avi"))
-    declared = stream_->nb_frames < kUnknownAviLength
-                   ? static_cast<double>(stream_->nb_frames) * av_q2d(stream_->time_base)
-                   : 0;
+  const double declared = declared_duration();
+  const bool short_of_bytes = is("asf") && size > 0 && declared_asf_size(*bytes) > size;
   // An index is exact, whereas the last frame or an edit list may outlast the last packet.
   const bool indexed = is("mov,mp4,m4a,3gp,3g2,mj2") && size > 0;
   const double slack = 0.3 + (is_known(stream_->avg_frame_rate) ? 1 / av_q2d(stream_->avg_frame_rate) : 0);
-  if (index_goes_on || (has_timestamps() && !indexed && reached_ + slack < declared))
+  if (index_goes_on || short_of_bytes || (has_timestamps() && !indexed && reached_ + slack < declared))
     return declared > reached_ ? where + " of " + clock_text(declared * 1e9) : where;
 
   // A transport stream may be cut anywhere, and still is one.

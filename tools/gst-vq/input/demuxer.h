@@ -20,6 +20,8 @@ class Demuxer {
   bool holds_images() const;
   // False for bare bitstreams and images, whose times FFmpeg makes up.
   bool has_timestamps() const;
+  // In seconds; 0 if the container states none.
+  double declared_duration() const;
 
   // To a key frame at or before a time of the stream, if the format is exact about it.
   bool seek(int64_t time);
