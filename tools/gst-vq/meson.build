@@ -23,6 +23,7 @@ tool = executable(
   'compare/options.cc',
   'compare/output.cc',
   'compare/pass.cc',
+  'compare/recorder.cc',
   'compare/report.cc',
   'compare/results.cc',
   'compare/run.cc',

@@ -2,7 +2,7 @@
 
 #include <future>
 
-#include "tools/gst-vq/compare/progress.h"
+#include "tools/gst-vq/compare/recorder.h"
 #include "tools/gst-vq/compare/source.h"
 
 namespace tool {
@@ -52,8 +52,8 @@ class Comparison {
   Comparison(const Options& options, const Pass& pass, std::set<std::string>& printed)
       : options_(options),
         purpose_(pass.purpose),
-        printed_(printed),
-        progress_(pass.purpose == Purpose::survey ? "Aligning: " : "") {
+        progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
+        recorder_(options, pass, printed, results_, progress_) {
     std::vector<Input> inputs = {options.reference};
     for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
     auto sources = run_together(inputs.size(), [inputs](size_t i) {
@@ -101,8 +101,8 @@ class Comparison {
       Result& result = results_.files[i];
       result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
       result.bitrate = sources_[i]->findings().bitrate;
-      add_findings(*reference_, i);
-      add_findings(*sources_[i], i);
+      for (const auto& source : {reference_, sources_[i]})
+        recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
     }
     return std::move(results_);
   }
@@ -131,7 +131,6 @@ class Comparison {
                timing_of(source.reader().facts())});
     GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
     options_.configure(compare);
-    reframed_.push_back(file.crops != Crops{});
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
     const std::string align = purpose_ == Purpose::survey    ? "survey"
                               : stills && results_.automatic ? "index"
@@ -234,108 +233,18 @@ class Comparison {
         compares_.begin();
     // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
     const bool moot =
+        message->type == GST_MESSAGE_ERROR &&
         std::ranges::any_of(results_.files,
                             [](const Result& result) { return result.redo == Result::Redo::reframe; }) &&
         std::ranges::any_of(writers_, [&](GstElement* writer) {
           return gst_object_has_as_ancestor(message->src, GST_OBJECT(writer));
         });
-    if (message->type == GST_MESSAGE_INFO && index < compares_.size()) note(problem_text(message), index);
-    if (message->type == GST_MESSAGE_ERROR && !moot) throw Failure(subject(index) + problem_text(message));
-    // After an interrupt, a warning may only be due to the early end.
-    if (message->type == GST_MESSAGE_WARNING && !interrupted())
-      warn(subject(index), problem_text(message), index);
-    if (message->type == GST_MESSAGE_ELEMENT && index < compares_.size())
-      record(gst_message_get_structure(message), index);
+    if (message->type == GST_MESSAGE_ERROR && !moot)
+      throw Failure(recorder_.subject(index) + problem_text(message));
+    recorder_.add_message(message, index);
+    if (index < sources_.size() && results_.files[index].redo != Result::Redo::no)
+      sources_[index]->cut_short();
     return message->type != GST_MESSAGE_EOS;
-  }
-
-  void record(const GstStructure* fields, size_t index) {
-    Result& result = results_.files[index];
-    const std::string_view name = gst_structure_get_name(fields);
-    if (name == "vq-frame") result.frames.add(fields);
-    if (name == "vq-align") result.events.push_back(to_json(fields));
-    if (name == "vq-summary") result.summary = to_json(fields);
-    if (name == "vq-survey") result.plan = to_json(fields)["plan"];
-    if (name == "vq-alarm") {
-      const Json alarm = to_json(fields);
-      warn(subject(index),
-           "The alarm " + dump(alarm["rule"]) + (alarm["active"] == true ? " is raised" : " is cleared") +
-               " at frame " + dump(alarm["frame"]) + ".",
-           index);
-    }
-    if (name == "vq-setup") record_setup(to_json(fields), index);
-    if (name == "vq-doubt") {
-      const Json doubt = to_json(fields);
-      give_up(index, Result::Redo::survey, {doubt["reference-crop"], doubt["distorted-crop"]},
-              "Around frame " + dump(doubt["frame"]) +
-                  " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.");
-    }
-  }
-
-  void record_setup(Json setup, size_t index) {
-    Result& result = results_.files[index];
-    Crops crops;
-    bool found = true;
-    bool changed = false;
-    for (size_t side = 0; side < 2; ++side) {
-      const std::string crop = kSides[side] + std::string("-crop");
-      const std::string size = kSides[side] + std::string("-size");
-      // A crop from an earlier pass is given only to the element.
-      if (setup[crop + "-from"] == "given" && !options_.properties.contains(crop))
-        setup[crop + "-from"] = is_cropped(setup, side) ? "found" : "none";
-      found = found && setup[crop + "-from"] != "pending";
-      crops[side] = setup[crop].get<std::string>() + '@' + setup[size].get<std::string>();
-      for (auto earlier = result.setups.rbegin();
-           earlier != result.setups.rend() && (*earlier)[crop + "-from"] == "pending" &&
-           (*earlier)[size] == setup[size];
-           ++earlier)
-        changed = changed || (*earlier)[crop] != setup[crop];
-    }
-    if (found && changed) {
-      give_up(index, Result::Redo::reframe, crops,
-              "Before frame " + dump(setup["frame"]) +
-                  " the crop was not yet known, and those frames are scored without it.");
-    }
-    result.setups.push_back(std::move(setup));
-  }
-
-  void give_up(size_t index, Result::Redo why, const Crops& crops, const std::string& if_it_cannot) {
-    Result& result = results_.files[index];
-    if (!result.reading || !results_.reading || (why == Result::Redo::reframe && reframed_[index]))
-      return result.notes.push_back(if_it_cannot);
-    if (result.redo != Result::Redo::no) return;
-    std::tie(result.redo, result.crops) = std::tie(why, crops);
-    sources_[index]->cut_short();
-  }
-
-  // The remarks tell of crops in the program's own words.
-  void note(const std::string& text, size_t index) {
-    if (text.find("-crop=") == std::string::npos) add_once(results_.files[index].notes, text);
-  }
-
-  void add_findings(const Source& source, size_t index) {
-    Result& result = results_.files[index];
-    const Findings findings = source.findings();
-    const std::string whose = &source == reference_.get() ? "The reference: " : "";
-    for (const std::string& remark : findings.remarks) result.notes.push_back(whose + remark);
-    for (const std::string& warning : findings.warnings) warn(subject(index), whose + warning, index);
-    if (!findings.fault.empty())
-      result.faults.push_back(result.warnings.emplace_back(source.name() + ": " + findings.fault));
-  }
-
-  std::string subject(size_t index) const {
-    return index < sources_.size() ? sources_[index]->name() + ": " : "";
-  }
-
-  void warn(const std::string& subject, const std::string& text, size_t index) {
-    if (purpose_ == Purpose::survey) return;
-    if (index < compares_.size()) {
-      if (results_.files[index].redo != Result::Redo::no) return;
-      add_once(results_.files[index].warnings, text);
-    }
-    if (!printed_.insert(subject + text).second) return;
-    progress_.clear();
-    std::cerr << "gst-vq: warning: " << printable(subject + text) << '\n';
   }
 
   void show_progress() {
@@ -361,16 +270,15 @@ class Comparison {
 
   const Options& options_;
   const Purpose purpose_;
-  std::set<std::string>& printed_;
   std::optional<GstClockTime> stop_;
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
   GstElement* tee_ = nullptr;
   std::vector<GstElement*> compares_;
   std::vector<GstElement*> writers_;
-  std::vector<bool> reframed_;  // once already
   Results results_;
   Progress progress_;
+  Recorder recorder_;
   std::shared_ptr<GstElement> pipeline_ =
       hold_pipeline(gst_pipeline_new(nullptr));  // last, so that it stops first
 };
