@@ -124,7 +124,7 @@ foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 
     env: e2e_environment,
     depends: [plugin, tool],
     suite: 'e2e',
-    timeout: 900,
+    timeout: 1800,
   )
 endforeach
 

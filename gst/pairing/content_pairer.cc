@@ -175,6 +175,9 @@ class ContentPairer final : public Pairer {
   bool reframe(const Frame& frame) {
     constexpr float kFitsWell = 0.02F;
     if (track_.candidates.empty() || references_.empty() || detail(*frame.print) < 1) return false;
+    // Frames that are seen again must not bring their own framing back, or two sizes would take turns for
+    // ever.
+    if (number_of(frame) <= reframed_at_) return false;
     const Candidate& nearest = *std::ranges::min_element(track_.candidates, {}, &Candidate::distance);
     if (!turn_ && !track_.search.proven() && frame.number % kShortestLag == 0) {
       std::vector<const Fingerprint*> prints;
@@ -191,6 +194,7 @@ class ContentPairer final : public Pairer {
         !rules.reframer->reframe({frame, references_, distorted_, index_of(expected()),
                                   index_of(nearest.frame.number), nearest.distance < kFitsWell, rules.live}))
       return false;
+    reframed_at_ = number_of(frame);
     // What was seen through the wrong frame is seen again, as far as it still waits.
     if (!track_.search.proven())
       track_ = {.search = PathSearch({.by_time = automatic_}),
@@ -297,6 +301,7 @@ class ContentPairer final : public Pairer {
   const bool automatic_;
   Track track_ = {PathSearch({.by_time = automatic_})};
   std::optional<Turn> turn_;
+  int64_t reframed_at_ = kNoFrame;
   Nanos period_ = 40 * kMillisecond;
 };
 

@@ -41,7 +41,7 @@ class Fuzzer {
   }
 
   std::string properties() {
-    return "metrics=" + std::to_string(1 + below(255)) + " align=" + number(3) +
+    return "metrics=" + std::to_string(1 + below(255)) + " align=" + number(4) +
            " heatmap-mode=" + number(6) + " simd=" + one_of({"auto", "avx2", "sse4", "scalar"});
   }
 

@@ -82,6 +82,20 @@ VQ_TEST(what_cannot_be_scored_is_a_warning_and_a_count) {
   CHECK(rig.warned("HDR") == 1 && rig.warned("No space") == 1 && rig.warned("no timestamp") == 1);
 }
 
+VQ_LOOP_TEST(a_delayed_feed_without_its_bars_is_found, 2) {
+  Rig rig(round_number() == 0 ? "align=content overload=wait" : "align=auto overload=wait", true);
+  rig.reference.set_caps(caps_of("I420", 96, 96));
+  for (int i = 0; i < 80; ++i) {
+    const auto boxed = [&](int component, int x, int y) {
+      return y < 16 || y >= 80 ? flat(16)(component, x, y) : texture(i)(component, x, y - 16);
+    };
+    CHECK_EQ(rig.reference.push(i, boxed), GST_FLOW_OK);
+    if (i >= 10) forward(rig, i, texture(i - 10));
+  }
+  const Fields summary = rig.finish();
+  CHECK(summary["scored"] >= 60 && summary["psnr-min"] == 60);
+}
+
 VQ_TEST(max_memory_bounds_a_reference_that_runs_ahead) {
   Rig rig("max-memory=100000", true);
   for (int i = 0; i < 100; ++i) CHECK_EQ(rig.reference.push(i, flat(100)), GST_FLOW_OK);

@@ -48,8 +48,9 @@ VQ_TEST(any_thread_count_gives_the_same_bits_in_order) {
   CHECK(scores[0] == scores[1] && scores[0] == scores[2]);
 }
 
-VQ_LOOP_TEST(either_side_may_end_first, 3) {
-  const std::string align = std::array{"align=time", "align=index", "align=content"}[round_number()];
+VQ_LOOP_TEST(either_side_may_end_first, 4) {
+  const std::string align =
+      std::array{"align=time", "align=index", "align=content", "align=auto"}[round_number()];
   Pipeline shorter(comparison(align, bars(40), bars(20)));
   CHECK_EQ(shorter.run().summary()["scored"], 20);
   CHECK_EQ(shorter.summary()["reference-continues"], true);
@@ -120,8 +121,9 @@ VQ_TEST(a_restart_begins_afresh) {
   }
 }
 
-VQ_LOOP_TEST(the_state_may_change_at_any_moment, 2) {
-  Pipeline pipeline(comparison(round_number() == 0 ? "align=time" : "align=content", bars(60), bars(60)) +
+VQ_LOOP_TEST(the_state_may_change_at_any_moment, 3) {
+  Pipeline pipeline(comparison(std::array{"align=time", "align=content", "align=auto"}[round_number()],
+                               bars(60), bars(60)) +
                     "vq.heatmap ! fakesink");
   std::minstd_rand random(3);
   for (int i = 0; i < 100; ++i) {
@@ -172,6 +174,25 @@ VQ_TEST(unrelated_videos_get_a_warning_and_no_scores) {
   for (int i = 0; i < 40; ++i) rig.push_both(i, texture(i), texture(1000 + i));
   CHECK_EQ(rig.finish()["unmatched"], 40);
   CHECK_EQ(rig.warned("unrelated"), 1);
+}
+
+VQ_TEST(a_survey_finds_what_lies_beyond_the_window) {
+  const auto feed = [](Rig& rig) {
+    for (int i = 0; i < 200; ++i) rig.reference.push(i, texture(i));
+    rig.reference.send(gst_event_new_eos());
+    for (int i = 0; i < 30; ++i) rig.distorted.push(i, texture(i < 5 ? 1000 + i : 145 + i));
+    return rig.finish();
+  };
+  Rig narrow("align=auto search-window=400000000");
+  for (int i = 0; i < 60; ++i) narrow.push_both(i, texture(i), texture(150 + i));
+  CHECK(narrow.finish()["scored"] == 0 && narrow.count("vq-doubt") == 1);
+
+  Rig survey("align=survey");
+  CHECK_EQ(feed(survey)["skipped"], 30);
+  Rig replay("align=auto plan=" + survey.messages("vq-survey").at(0).text("plan"));
+  const Fields summary = feed(replay);
+  CHECK(summary["unmatched"] == 5 && summary["psnr-min"] == 60 && replay.warnings().empty());
+  CHECK(replay.column("reference-frame") == counting(25, 150));
 }
 
 VQ_TEST(a_freeze_is_announced_while_it_lasts) {
