@@ -13,7 +13,7 @@ PHOTOS = Path("/usr/lib/python3/dist-packages/skimage/data")
 WIDTH, HEIGHT, FRAMES = 384, 216, 200
 FOREIGN = -1
 
-BIRD = ["-r", 25, "-i", CLIPS / "cockatoo.mp4"]
+BIRD = ["-an", "-r", 25, "-i", CLIPS / "cockatoo.mp4"]
 FIT = f"scale={WIDTH}:{HEIGHT}"
 HOLD = f"loop={FRAMES}:1,settb=1/25,setpts=N"
 CONTENTS = {

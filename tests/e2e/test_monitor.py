@@ -125,8 +125,8 @@ def test_events_stream_and_a_stuck_client_is_dropped():
         # More than the kernel buffers for the stuck client, and more than the monitor does.
         frames = []
         while len(frames) < 20000:
-            if (line := events.readline()).startswith(b"data: "):
-                frames.append(json.loads(line[6:]))
+            if (line := events.readline()) == b"event: vq-frame\n":
+                frames.append(json.loads(events.readline().removeprefix(b"data: ")))
             assert line
         assert frames[0]["element"] == "vq" and frames[0]["psnr"] == 60
         assert [frame["frame"] for frame in frames] == sorted({frame["frame"] for frame in frames})
