@@ -216,6 +216,7 @@ class Comparison {
     }
     if (!writers_.empty()) wait_for_end(150);
     std::vector<Json> summaries;
+    summaries.reserve(compares_.size());
     for (GstElement* compare : compares_) summaries.push_back(structure_property(compare, "stats"));
     wait_for_end(50);
     for (size_t i = 0; i < compares_.size(); ++i) {

@@ -8,6 +8,7 @@ Results run_comparison(const Options& options) {
   using enum Pass::Purpose;
   std::set<std::string> printed;
   std::vector<Pass::File> files;
+  files.reserve(options.distorted.size());
   for (size_t i = 0; i < options.distorted.size(); ++i) files.push_back({i});
   Results results = run_pass(options, {score, files}, printed);
 
