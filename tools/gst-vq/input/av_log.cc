@@ -30,10 +30,7 @@ void on_log(void* context, int level, const char* format, va_list arguments) {
 AvLog::Listening::Listening(AvLog& log) { listener = &log; }
 AvLog::Listening::~Listening() { listener = nullptr; }
 
-AvLog::AvLog() {
-  static std::once_flag once;
-  std::call_once(once, av_log_set_callback, on_log);
-}
+void AvLog::install() { av_log_set_callback(on_log); }
 
 void AvLog::add(bool error, const std::string& text) {
   const std::lock_guard lock(mutex_);

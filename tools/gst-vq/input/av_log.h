@@ -23,7 +23,8 @@ class AvLog {
     Listening& operator=(const Listening&) = delete;
   };
 
-  AvLog();
+  // Comes before any other use of FFmpeg.
+  static void install();
   void add(bool error, const std::string& text);
   // What was heard since the last call.
   Heard take();

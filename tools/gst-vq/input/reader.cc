@@ -1,5 +1,7 @@
 #include "tools/gst-vq/input/reader.h"
 
+#include "tools/gst-vq/input/av_log.h"
+
 namespace tool {
 
 void Reader::set_rate(AVRational rate) {
@@ -45,6 +47,8 @@ std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time) {
 }
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options) {
+  static std::once_flag once;
+  std::call_once(once, AvLog::install);
   auto location = std::make_unique<Location>(name);
   const bool y4m = location->format() == av_find_input_format("yuv4mpegpipe");
   const bool named_raw = !match(R"(^\.(yuv|raw|rgb)$)", location->extension()).empty() && !y4m;
