@@ -1,10 +1,5 @@
-#include "gst/elements.h"
-
-void vq::add_pad_template(GstElementClass* klass, const char* name, GstPadDirection direction,
-                          GstPadPresence presence, const std::string& caps) {
-  gst_element_class_add_pad_template(
-      klass, gst_pad_template_new(name, direction, presence, own(gst_caps_from_string(caps.c_str())).get()));
-}
+#include "gst/compare/element.h"
+#include "gst/probe/element.h"
 
 namespace {
 

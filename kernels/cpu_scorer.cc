@@ -1,8 +1,8 @@
 // The SIMD back end: converts a band of rows once, and lets every kernel take it while it is in cache.
-#include "kernels/metrics/constants.h"
 #include "kernels/metrics/kernel.h"
 #include "kernels/prepare/preparer.h"
 #include "kernels/scorer.h"
+#include "kernels/spec/constants.h"
 
 namespace vq {
 namespace {

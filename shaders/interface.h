@@ -2,7 +2,7 @@
 #ifndef VQ_SHADERS_INTERFACE_H
 #define VQ_SHADERS_INTERFACE_H
 
-#include "kernels/metrics/constants.h"
+#include "kernels/spec/constants.h"
 
 #ifdef __cplusplus
 #include <array>

@@ -3,11 +3,13 @@
 //   gst-launch-1.0 -m vqcompare name=vq metrics=psnr+ssimulacra2 ! fakesink
 //       filesrc location=source.mp4 ! decodebin ! vq.reference
 //       filesrc location=encode.mkv ! decodebin ! vq.distorted
+#include "gst/compare/element.h"
+
 #include <algorithm>
 
+#include "gst/compare/properties.h"
 #include "gst/compare/session.h"
-#include "gst/elements.h"
-#include "gst/properties.h"
+#include "gst/glue/element_support.h"
 
 namespace vq {
 namespace {
@@ -74,7 +76,7 @@ gboolean sink_query(GstPad* pad, GstObject* element, GstQuery* query) {
   }
   const bool passed_on = side_of(pad, element) == kDistorted && gst_pad_is_linked(state_of(element).pads.src);
   if (const auto session = session_of(element); session && passed_on && GST_QUERY_IS_SERIALIZED(query))
-    session->drain_src();
+    session->outputs().drain();
   if (passed_on) return gst_pad_query_default(pad, element, query);
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_ALLOCATION:
@@ -95,6 +97,10 @@ gboolean source_event(GstPad* pad, GstObject* element, GstEvent* event) {
       const auto session = session_of(element);
       return session && session->seek(std::move(owned));
     }
+    // Told that it is late, a decoder drops frames. Only a live stream prefers that to waiting.
+    if (GST_EVENT_TYPE(event) == GST_EVENT_QOS) {
+      if (const auto session = session_of(element); !session || !session->live()) return true;
+    }
     const bool latency = GST_EVENT_TYPE(event) == GST_EVENT_LATENCY;
     if (latency) gst_pad_push_event(pads.sinks[kReference], gst_event_ref(event));
     // What the heatmap's consumer says, such as that it is late, must not affect the real stream.
@@ -113,9 +119,16 @@ GstIterator* internal_links(GstPad* pad, GstObject* element) {
   return links;
 }
 
+void on_link(GstPad* pad, GstPad* /*peer*/, gpointer /*unused*/) {
+  const Owned<GstElement> element(gst_pad_get_parent_element(pad));
+  if (const auto session = element ? session_of(element.get()) : nullptr) session->links_changed();
+}
+
 GstPad* new_pad(gpointer element, const char* name) {
   GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(GST_ELEMENT(element), name), name);
   gst_pad_set_iterate_internal_links_function(pad, internal_links);
+  for (const char* signal : {"linked", "unlinked"})
+    g_signal_connect(pad, signal, G_CALLBACK(on_link), nullptr);
   if (GST_PAD_IS_SINK(pad)) {
     gst_pad_set_chain_function(pad, chain);
     gst_pad_set_event_function(pad, sink_event);
@@ -136,13 +149,13 @@ GstPad* request_pad(GstElement* element, GstPadTemplate* /*pattern*/, const gcha
   lock.unlock();
   if (session) gst_pad_set_active(pad, TRUE);
   gst_element_add_pad(element, pad);
-  if (session) session->attach_heatmap(pad);
+  if (session) session->outputs().attach_heatmap(pad);
   return pad;
 }
 
 void release_pad(GstElement* element, GstPad* pad) {
   State& state = state_of(element);
-  if (const auto session = session_of(element)) session->detach_heatmap();
+  if (const auto session = session_of(element)) session->outputs().detach_heatmap();
   gst_pad_set_active(pad, FALSE);
   gst_element_remove_pad(element, pad);
   const std::lock_guard lock(state.mutex);
@@ -163,7 +176,7 @@ bool start(GstElement* element) {
     lock.lock();
     state.session = session;
     session->set_config(*state.properties.config());
-    if (state.heatmap != nullptr) session->attach_heatmap(state.heatmap);
+    if (state.heatmap != nullptr) session->outputs().attach_heatmap(state.heatmap);
     lock.unlock();
   } catch (const Error& error) {
     post_problem(element, error.what(), true, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
@@ -188,7 +201,10 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
     const bool starts = change == GST_STATE_CHANGE_READY_TO_PAUSED;
     const bool stops = change == GST_STATE_CHANGE_PAUSED_TO_READY || change == GST_STATE_CHANGE_READY_TO_NULL;
     if (starts && !start(element)) return GST_STATE_CHANGE_FAILURE;
-    if (const auto session = session_of(element); session && stops) session->interrupt();
+    if (const auto session = session_of(element)) {
+      if (stops) session->interrupt();
+      session->set_playing(GST_STATE_TRANSITION_NEXT(change) == GST_STATE_PLAYING);
+    }
     const GstStateChangeReturn result =
         GST_ELEMENT_CLASS(gst_vq_compare_parent_class)->change_state(element, change);
     if (stops || (starts && result == GST_STATE_CHANGE_FAILURE)) stop(element);
@@ -270,5 +286,11 @@ void gst_vq_compare_class_init(GstVqCompareClass* klass) {
 }  // namespace
 
 GType compare_get_type() { return gst_vq_compare_get_type(); }
+
+void set_in_probe(GstElement* compare) {
+  State& state = state_of(compare);
+  const std::lock_guard lock(state.mutex);
+  state.properties.set_in_probe();
+}
 
 }  // namespace vq

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "gst/glue/surroundings.h"
+
 namespace vq {
 namespace {
 
@@ -14,42 +16,6 @@ Nanos signed_time(int sign, guint64 magnitude) {
   return sign == 0 || magnitude > kLatestTime ? kNoTime : sign * static_cast<Nanos>(magnitude);
 }
 
-// A pool with a limit would run dry while its buffers wait here for their partners.
-bool from_bounded_pool(GstBuffer* buffer) {
-  if (const GstParentBufferMeta* parent = gst_buffer_get_parent_buffer_meta(buffer)) {
-    if (from_bounded_pool(parent->buffer)) return true;
-  }
-  if (buffer->pool == nullptr) return false;
-  guint most = 0;
-  const Owned<GstStructure> config(gst_buffer_pool_get_config(buffer->pool));
-  gst_buffer_pool_config_get_params(config.get(), nullptr, nullptr, nullptr, &most);
-  return most > 0;
-}
-
-Owned<GstBuffer> independent_copy(GstBuffer* buffer) {
-  Owned<GstBuffer> copy(gst_buffer_copy_deep(buffer));
-  if (!copy) throw Error("A buffer from a fixed pool could not be copied.");
-  while (GstParentBufferMeta* parent = gst_buffer_get_parent_buffer_meta(copy.get())) {
-    parent->parent.flags = GST_META_FLAG_NONE;
-    gst_buffer_remove_meta(copy.get(), &parent->parent);
-  }
-  return copy;
-}
-
-// Its times, flags and crop, without its memory.
-Owned<GstBuffer> description_of(GstBuffer* buffer) {
-  Owned<GstBuffer> description(gst_buffer_new());
-  gst_buffer_copy_into(description.get(), buffer,
-                       static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
-                       static_cast<gsize>(-1));
-  if (const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer)) {
-    GstVideoCropMeta* copy = gst_buffer_add_video_crop_meta(description.get());
-    std::tie(copy->x, copy->y, copy->width, copy->height) =
-        std::tie(crop->x, crop->y, crop->width, crop->height);
-  }
-  return description;
-}
-
 bool needs_print(const Video& video, const Config& config) {
   // A mere check on the timestamps is not worth a download.
   if (config.align == Align::time) return !video.resident;
@@ -58,13 +24,24 @@ bool needs_print(const Video& video, const Config& config) {
 
 }  // namespace
 
-Inlet::Inlet(GstPad* pad, Side side, Bus& bus, Outliner& outliner)
-    : pad_(pad), side_(side), bus_(bus), outliner_(outliner) {
+Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Outliner& outliner, Orientations& orientations)
+    : pad_(pad),
+      side_(side),
+      in_probe_(in_probe),
+      bus_(bus),
+      outliner_(outliner),
+      orientations_(orientations) {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
 }
 
+void Inlet::report(const std::exception& error) {
+  Notice notice = failure(error);
+  notice.fatal = !in_probe_;
+  bus_.tell(notice);
+}
+
 void Inlet::complain(const std::string& text) {
-  bus_.tell(failure(Error(std::string("The ") + kSideNames[side_] + " stream cannot be scored: " + text)));
+  report(Error(std::string("The ") + kSideNames[side_] + " stream cannot be scored: " + text));
 }
 
 bool Inlet::set_caps(GstCaps* caps) {
@@ -78,29 +55,40 @@ bool Inlet::set_caps(GstCaps* caps) {
   return format_ != nullptr;
 }
 
-void Inlet::set_segment(GstEvent* event) {
+Lifecycle::Segment Inlet::set_segment(GstEvent* event) {
   gst_event_copy_segment(event, &segment_);
   segment_event_ = share(own(gst_event_ref(event)));
   liveness_tries_ = 0;
+  // A probe's two sides are one stream, and the encoder decides when the second shows a segment.
+  if (in_probe_) return {gst_event_get_seqnum(event)};
+  return {gst_event_get_seqnum(event), running_time(segment_.start), stream_time(segment_.start),
+          std::abs(segment_.rate * segment_.applied_rate)};
 }
 
 void Inlet::flush() {
-  ++epoch_;
+  moved_ = true;
   first_lead_ = kNoTime;
   correction_ = 0;
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
   segment_event_.reset();
 }
 
+void Inlet::end() {
+  // A seek may have gone past the end.
+  if (frames_ > 0 || moved_) return;
+  bus_.tell({std::string("empty ") + kSideNames[side_],
+             std::string("The ") + kSideNames[side_] + " stream is empty: it ended without a frame.",
+             !in_probe_});
+}
+
 std::optional<bool> Inlet::poll_liveness() {
   if (liveness_tries_ >= kLivenessTries) return std::nullopt;
   ++liveness_tries_;
-  const Owned<GstQuery> query(gst_query_new_latency());
-  if (!gst_pad_peer_query(pad_, query.get())) return std::nullopt;
-  gboolean live = FALSE;
-  gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
+  const std::optional<bool> live = is_live(pad_);
+  if (!live) return std::nullopt;
   if (segment_event_) liveness_tries_ = kLivenessTries;
-  return live_ = live != FALSE;
+  knows_liveness_ = true;
+  return live_ = *live;
 }
 
 std::shared_ptr<const Video> Inlet::state() const {
@@ -114,27 +102,73 @@ Nanos Inlet::running_time(GstClockTime position) const {
   return signed_time(sign, magnitude);
 }
 
-void Inlet::set_times(const GstBuffer& buffer, const Config& config, Frame& frame) {
+Nanos Inlet::stream_time(GstClockTime position) const {
+  if (segment_.format != GST_FORMAT_TIME || position > kLatestTime) return kNoTime;
+  guint64 magnitude = 0;
+  const int sign = gst_segment_to_stream_time_full(&segment_, GST_FORMAT_TIME, position, &magnitude);
+  return signed_time(sign, magnitude);
+}
+
+std::optional<Lifecycle::Gap> Inlet::gap(GstEvent* event) const {
+  GstClockTime position = 0;
+  GstClockTime duration = 0;
+  gst_event_parse_gap(event, &position, &duration);
+  const Nanos begin = running_time(position);
+  if (begin == kNoTime || in_probe_) return std::nullopt;
+  return {{begin, GST_CLOCK_TIME_IS_VALID(duration) ? running_time(position + duration) : begin}};
+}
+
+void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::Arrival& arrival) {
+  Frame& frame = arrival.frame;
   const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
-  double duration = fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
-  if (GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0)
-    duration = static_cast<double>(buffer.duration);
-  frame.duration = static_cast<Nanos>(std::min(duration / std::abs(segment_.rate), kLongestDuration));
+  const double nominal = fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
+  const bool stated = GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0;
+  const double duration = stated ? static_cast<double>(buffer.duration) : nominal;
+  const auto running = [&](double length) {
+    return static_cast<Nanos>(std::min(length / std::abs(segment_.rate), kLongestDuration));
+  };
+  frame.running_duration = frame.duration = running(duration);
   frame.expires = live_ && fixed_rate;
   frame.timestamp = signed_time(1, buffer.pts);
   frame.running_time = running_time(buffer.pts);
-  if (frame.running_time == kNoTime) return;
-  guint64 magnitude = 0;
-  const int sign = gst_segment_to_stream_time_full(&segment_, GST_FORMAT_TIME, buffer.pts, &magnitude);
-  frame.stream_time = signed_time(sign, magnitude);
-  // matroskademux counts from the first frame, until it finds that the sound began a little earlier.
-  constexpr uint64_t kOpeningFrames = 16;
-  if (const Nanos lead = frame.running_time - frame.timestamp; frame.number == 0) {
-    first_lead_ = lead;
-  } else if (config.align >= Align::automatic && frame.number < kOpeningFrames && first_lead_ != kNoTime) {
-    correction_ = std::abs(first_lead_ - lead) < kMuxingDelay ? first_lead_ - lead : 0;
+  if (frame.running_time != kNoTime) {
+    frame.stream_time = stream_time(buffer.pts);
+    // matroskademux counts from the first frame, until it finds that the sound began a little earlier.
+    constexpr uint64_t kOpeningFrames = 16;
+    if (const Nanos lead = frame.running_time - frame.timestamp; frame.number == 0) {
+      first_lead_ = lead;
+    } else if (config.align >= Align::automatic && frame.number < kOpeningFrames && first_lead_ != kNoTime) {
+      correction_ = std::abs(first_lead_ - lead) < kMuxingDelay ? first_lead_ - lead : 0;
+    }
+    frame.time = frame.running_time + correction_;
   }
-  frame.time = frame.running_time + correction_ + (side_ == kDistorted ? config.offset : 0);
+  if (config.by_identity()) {
+    frame.time = buffer.offset < kLatestTime / kMillisecond ? static_cast<Nanos>(buffer.offset) * kMillisecond
+                                                            : kNoTime;
+    frame.duration = kMillisecond;
+    frame.expires = false;
+  }
+  arrival.whole = span_of(frame);
+  // A decoder cuts a frame that lies across an end of the segment.
+  if (frame.time == kNoTime || in_probe_ || nominal - duration < 2 * kMillisecond) return;
+  if (buffer.pts == segment_.start) arrival.whole.begin -= running(nominal - duration);
+  if (buffer.pts == segment_.start || buffer.pts + buffer.duration == segment_.stop)
+    arrival.whole.length = running(nominal);
+}
+
+// In a trick mode each decoder leaves out frames of its own choice.
+bool Inlet::is_scorable(const Config& config) {
+  if (segment_.rate < 0 || segment_.applied_rate < 0 || (segment_.flags & GST_SEGMENT_FLAG_TRICKMODE) != 0) {
+    bus_.tell({.topic = "trick",
+               .text = "Frames that play backwards or in a trick mode are skipped and counted.",
+               .remark = true});
+    return false;
+  }
+  if (config.align != Align::automatic || config.plan->empty() || !moved_ || segment_.time == 0) return true;
+  bus_.tell(
+      {"plan",
+       "A plan counts frames from the start, so after a seek to elsewhere they are skipped and counted."});
+  return false;
 }
 
 void Inlet::set_tags(GstEvent* event) {
@@ -152,38 +186,40 @@ void Inlet::capture(GstBuffer* buffer) {
     if (!importer_) importer_ = make_importer(pad_);
     captured_ = importer_->capture(buffer, format_->info);
   } catch (const std::exception& error) {
-    bus_.tell(failure(error));
+    report(error);
   }
 }
 
-Frame Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrival) {
-  constexpr size_t kBookkeeping = 4096;
-  Frame frame = {.number = frames_++, .epoch = epoch_, .arrival = arrival, .bytes = kBookkeeping};
-  set_times(*buffer, config, frame);
+Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived) {
+  Lifecycle::Arrival arrival = {.frame = {.number = frames_++, .arrival = arrived},
+                                .scorable = is_scorable(config)};
+  Frame& frame = arrival.frame;
+  set_times(*buffer, config, arrival);
+  orientations_.note(side_, orientation_, bus_);
   if (!caps_seen_) complain("its buffers came without caps. Put a decoder or rawvideoparse before it.");
-  if (!format_ || (format_->on_device && !captured_)) return frame;
-  if (frame.time == kNoTime && config.align == Align::time) {
+  if (!format_ || (format_->on_device && !captured_)) return arrival;
+  if (frame.time == kNoTime && config.align == Align::time && !config.by_identity()) {
     complain("frame " + std::to_string(frame.number) +
              " has no timestamp, which align=time needs. Use align=index or align=content.");
   }
   try {
     const size_t bytes = gst_buffer_get_size(buffer.get());
-    if (captured_) {
-      importer_->settle(*captured_);
-      buffer = description_of(buffer.get());
-    } else if (from_bounded_pool(buffer.get())) {
-      buffer = independent_copy(buffer.get());
-    }
     auto video =
         std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
-    if (needs_print(*video, config)) outliner_.take_print(frame, *video, side_, config);
-    if (config.align == Align::survey) return frame;
-    frame.bytes += bytes;
+    if (video->resident) {
+      importer_->settle(*video->resident);
+      video->buffer = description_of(video->buffer.get());
+    } else if (config.align != Align::survey) {
+      keeper_.secure(*video, side_);
+    }
+    if (arrival.scorable && needs_print(*video, config)) outliner_.take_print(frame, *video, side_, config);
+    if (config.align == Align::survey) return arrival;
+    frame.bytes += std::max(bytes, gst_buffer_get_size(video->buffer.get()));
     frame.video = std::move(video);
   } catch (const std::exception& error) {
-    bus_.tell(failure(error));
+    report(error);
   }
-  return frame;
+  return arrival;
 }
 
 }  // namespace vq

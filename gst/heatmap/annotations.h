@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/heatmap/panel.h"
 #include "gst/report/outcome.h"
 

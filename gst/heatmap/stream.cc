@@ -42,7 +42,8 @@ HeatmapStream::HeatmapStream(GstPad* pad, Bus& bus, std::function<void()> on_pro
 
 void HeatmapStream::stop() {
   outlet_.close();
-  // A flush costs downstream its queued frames, so it is the last resort.
+  // Nothing tells a sink that is busy from one that is blocked. A flush costs it its queued frames, so that
+  // comes only after a while.
   if (!outlet_.wait_idle(std::chrono::milliseconds(250))) {
     outlet_.flush_start(own(gst_event_new_flush_start()).get());
     outlet_.flush_stop(own(gst_event_new_flush_stop(FALSE)).get(), Outlet::kForever);

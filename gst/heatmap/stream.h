@@ -1,10 +1,10 @@
 // What leaves the heatmap pad: its caps, its buffers and its events.
 #pragma once
 
-#include "gst/compare/bus.h"
-#include "gst/compare/outlet.h"
-#include "gst/compare/score_queue.h"
+#include "gst/glue/bus.h"
+#include "gst/glue/outlet.h"
 #include "gst/heatmap/annotations.h"
+#include "gst/score/score_queue.h"
 
 namespace vq {
 

@@ -4,7 +4,7 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/media/video.h"
 #include "gst/report/outcome.h"
 #include "kernels/inspect/framing.h"

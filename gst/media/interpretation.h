@@ -1,7 +1,7 @@
 // What a side's samples mean, given its caps, the other side's, and the properties.
 #pragma once
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/media/video.h"
 
 namespace vq {

@@ -7,7 +7,9 @@ namespace vq {
 namespace {
 
 // True if every component is whole, native-endian bytes or words at a fixed step.
-bool readable_in_place(const GstVideoFormatInfo& layout, int components) {
+bool readable_in_place(const StreamFormat& format) {
+  const GstVideoFormatInfo& layout = *format.info.finfo;
+  const int components = format.family == Family::grey ? 1 : 3;
   constexpr int kAwkward =
       GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_TILED | GST_VIDEO_FORMAT_FLAG_PALETTE;
   const int bytes = layout.depth[0] > 8 ? 2 : 1;
@@ -119,15 +121,15 @@ Rect visible_region(const Video& video, const Format& whole, Side side, const st
 
 }  // namespace
 
-void MappedVideo::map(const Video& video, Side side, bool in_place) {
+Mapping::Mapping(const Video& video, Side side) {
   const GstVideoInfo& info = video.format->info;
   const GstVideoFormatInfo& layout = *info.finfo;
   const GstVideoMeta* meta = gst_buffer_get_video_meta(video.buffer.get());
-  GstVideoFrame& frame = mapping_.frame;
   const auto flags = static_cast<GstMapFlags>(int{GST_MAP_READ} | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
-  mapping_.mapped = (meta == nullptr || meta_fits_caps(*meta, info)) &&
-                    gst_video_frame_map(&frame, &info, video.buffer.get(), flags);
-  if (!mapping_.mapped || !rows_lie_in_memory(frame, in_place)) {
+  const bool mapped = (meta == nullptr || meta_fits_caps(*meta, info)) &&
+                      gst_video_frame_map(&frame_, &info, video.buffer.get(), flags);
+  if (!mapped || !rows_lie_in_memory(frame_, readable_in_place(*video.format))) {
+    if (mapped) gst_video_frame_unmap(&frame_);
     throw Error(std::string("A ") + kSideNames[side] + " buffer of " +
                 std::to_string(gst_buffer_get_size(video.buffer.get())) + " bytes does not hold the " +
                 to_string(Size{info.width, info.height}) + " " + layout.name + " frame that its caps" +
@@ -138,8 +140,8 @@ void MappedVideo::map(const Video& video, Side side, bool in_place) {
 MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& meaning,
                          const std::optional<Rect>& region, AlignedVector<uint8_t>& scratch, bool download) {
   const GstVideoFormatInfo& layout = *video.format->info.finfo;
-  GstVideoFrame& frame = mapping_.frame;
-  const bool in_place = readable_in_place(layout, video.format->family == Family::grey ? 1 : 3);
+  GstVideoFrame frame{};
+  const bool in_place = readable_in_place(*video.format);
   if (video.resident) {
     if (download) video.resident->download();
     frame.info = video.format->info;
@@ -148,7 +150,7 @@ MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& me
       frame.info.stride[p++] = static_cast<int>(plane.stride);
     }
   } else {
-    map(video, side, in_place);
+    frame = mapping_.emplace(video, side).frame();
   }
 
   picture_.format = format_of(*video.format, {frame.info.width, frame.info.height}, meaning);

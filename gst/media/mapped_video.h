@@ -5,8 +5,21 @@
 
 namespace vq {
 
+// Throws Error for a buffer that does not hold what it claims.
+class Mapping {
+ public:
+  Mapping(const Video& video, Side side);
+  ~Mapping() { gst_video_frame_unmap(&frame_); }
+  Mapping(const Mapping&) = delete;
+  Mapping& operator=(const Mapping&) = delete;
+  const GstVideoFrame& frame() const { return frame_; }
+
+ private:
+  GstVideoFrame frame_{};
+};
+
 // Reads in place where the format allows, and unpacks into `scratch` where not. Applies the crop meta
-// and then `region`. Throws Error for a buffer that does not hold what it claims.
+// and then `region`. Throws Error as Mapping does.
 class MappedVideo {
  public:
   // Without `download`, the picture of a frame on a device only describes it.
@@ -15,20 +28,7 @@ class MappedVideo {
   const Picture& picture() const { return picture_; }
 
  private:
-  struct Mapping {
-    GstVideoFrame frame{};
-    bool mapped = false;
-    Mapping() = default;
-    Mapping(const Mapping&) = delete;
-    Mapping& operator=(const Mapping&) = delete;
-    ~Mapping() {
-      if (mapped) gst_video_frame_unmap(&frame);
-    }
-  };
-
-  void map(const Video& video, Side side, bool in_place);
-
-  Mapping mapping_;
+  std::optional<Mapping> mapping_;
   Picture picture_;
 };
 

@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/media/video.h"
 #include "kernels/inspect/framing.h"
 
@@ -18,8 +18,7 @@ class Outliner final : public Reframer {
 
   // These need the pairer's lock.
   void set_config(std::shared_ptr<const Config> config) { config_ = std::move(config); }
-  // For a frame whose print was taken while the outline changed.
-  void refresh(Frame& frame, Side side);
+  void refresh(Frame& frame, Side side) override;
   bool reframe(const Request& request) override;
   // As values for the crop properties: the outline, or failing that, a guess at bars.
   std::array<std::string, 2> best_guess() const;

@@ -5,7 +5,8 @@
 
 #include <optional>
 
-#include "gst/handles.h"
+#include "gst/glue/handles.h"
+#include "gst/pairing/frame.h"
 #include "kernels/picture/picture.h"
 
 namespace vq {

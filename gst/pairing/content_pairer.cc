@@ -40,6 +40,11 @@ class ContentPairer final : public Pairer {
     return Pairer::flush_distorted();
   }
 
+  Nanos deadline(Nanos /*now*/) const override {
+    if (!rules.live || distorted_.empty()) return kNever;
+    return distorted_ahead() > 0 ? distorted_[track_.observed].arrival + patience()
+                                 : distorted_.back().arrival + kLivePatience;
+  }
   bool needs_reference() const override {
     return distorted_.empty() ? Pairer::needs_reference() : !reference_ended_ && distorted_ahead() > 0;
   }
@@ -62,6 +67,10 @@ class ContentPairer final : public Pairer {
     std::vector<Candidate> candidates;  // of the frame that is next to be observed
   };
 
+  // Of a live frame, for the reference to catch up.
+  Nanos patience() const {
+    return track_.search.position() != kNoFrame ? kLivePatience : rules.search_window;
+  }
   int64_t window() const { return std::max<int64_t>(rules.search_window / period_, 1); }
   // The reference frames that fit in memory beside the frames that wait.
   int64_t room() const {
@@ -82,8 +91,8 @@ class ContentPairer final : public Pairer {
     }
     if (track_.observed == 0) return std::nullopt;
     const bool nothing_follows = distorted_ahead() == 0 && distorted_ended_;
-    const bool stalled =
-        rules.live && now - distorted_[track_.observed - 1].arrival > kLivePatience && distorted_ahead() == 0;
+    const bool stalled = rules.live && now - distorted_[track_.observed - 1].arrival >= kLivePatience &&
+                         distorted_ahead() == 0;
     const bool cramped = (forced && !reference_only) ||
                          (full() && (track_.observed > kShortestLag || references_ahead() <= kNear));
     if (!ripe() && !nothing_follows && !stalled && !cramped) return std::nullopt;
@@ -93,9 +102,9 @@ class ContentPairer final : public Pairer {
   // Whether the oldest frame has waited long enough.
   bool ripe() const {
     if (track_.observed <= kShortestLag) return false;
-    const size_t patience =
+    const size_t longest =
         rules.live ? kLiveLag : std::max<size_t>(automatic_ ? window() + kShortestLag : 0, 2 * kLiveLag);
-    if (track_.observed > patience) return true;
+    if (track_.observed > longest) return true;
     const PathSearch& search = track_.search;
     const size_t age = track_.observed - 1;
     // Only what follows tells damage from an insert.
@@ -122,7 +131,7 @@ class ContentPairer final : public Pairer {
     if (forced || !frame.print) return true;
     const PathSearch& search = track_.search;
     const bool locked_once = search.position() != kNoFrame;
-    if (rules.live && now - frame.arrival > (locked_once ? kLivePatience : rules.search_window)) return true;
+    if (rules.live && now - frame.arrival >= patience()) return true;
     if (track_.candidates.empty()) return false;
 
     const auto& best = *std::ranges::min_element(track_.candidates, {}, &Candidate::distance);

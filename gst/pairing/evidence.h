@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/fingerprint.h"
+#include "kernels/inspect/fingerprint.h"
 
 namespace vq {
 

@@ -1,39 +1,50 @@
 // A frame, as pairing, scheduling and statistics know it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <optional>
 
-#include "kernels/fingerprint.h"
+#include "kernels/inspect/fingerprint.h"
 
 namespace vq {
 
 using Nanos = int64_t;
 inline constexpr Nanos kNoTime = std::numeric_limits<Nanos>::min();
+inline constexpr Nanos kNever = std::numeric_limits<Nanos>::max();
 inline constexpr Nanos kMillisecond = 1'000'000;
 inline constexpr Nanos kSecond = 1000 * kMillisecond;
 inline constexpr Nanos kMuxingDelay = 100 * kMillisecond;  // the most by which video is delayed for its sound
 
+enum Side { kReference, kDistorted };
+inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorted"};
+
 struct Video;  // the pixels, which only the element looks at
 
 struct Frame {
+  static constexpr size_t kBookkeeping = 4096;  // bytes
+
   uint64_t number = 0;  // buffers counted on its pad
-  uint64_t epoch = 0;   // flushes counted on its pad
+  uint64_t epoch = 0;   // changes where its stream does not run on from the frame before
   Nanos timestamp = kNoTime;
   Nanos stream_time = kNoTime;
   Nanos running_time = kNoTime;
-  Nanos time = kNoTime;  // for pairing: the running time, with the offset on the distorted side
-  Nanos duration = 0;    // 0 if unknown
-  Nanos arrival = 0;     // on the monotonic clock
+  Nanos running_duration = 0;  // 0 if unknown
+  // For pairing: as a rule the same two, with the offset on the distorted side.
+  Nanos time = kNoTime;
+  Nanos duration = 0;
+  Nanos arrival = 0;  // on the monotonic clock
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
-  size_t bytes = 0;
+  size_t bytes = kBookkeeping;
   std::shared_ptr<const Fingerprint> print;
   uint64_t outline = 0;  // the Reframer's, when the print was taken
   std::shared_ptr<const Video> video;
+  bool shed = false;  // its pixels, for want of memory
 
+  void drop_pixels() { video.reset(), bytes = kBookkeeping, shed = true; }
   // For periods and hold times, which must also run for frames without timestamps.
   Nanos clock() const { return running_time != kNoTime ? running_time : arrival; }
 };
@@ -52,7 +63,7 @@ struct Decision {
   bool doubtful = false;               // a look at the whole of both streams might pair it otherwise
   std::array<std::string, 2> outline;  // if so: the crops that such a look should take
   std::optional<Turn> turn;            // what would make the pictures match
-  bool abandoned = false;              // flushed before it could be paired
+  bool abandoned = false;              // flushed before it could be paired, or not to be paired at all
   int misaligned_by = 0;               // the reference frame this much later keeps fitting better
 };
 

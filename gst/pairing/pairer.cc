@@ -36,6 +36,10 @@ std::optional<Decision> Pairer::next(Nanos now, bool impatient) {
   return std::nullopt;
 }
 
+Nanos Pairer::deadline(Nanos /*now*/) const {
+  return rules.live && !distorted_.empty() ? distorted_.front().arrival + kLivePatience : kNever;
+}
+
 bool Pairer::needs_reference() const {
   return !reference_ended_ && (!distorted_.empty() || (distorted_ended_ && !reference_continues()));
 }

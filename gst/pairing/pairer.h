@@ -26,6 +26,8 @@ class Reframer {
     bool live;
   };
   virtual ~Reframer() = default;
+  // For a frame whose print was taken before the last change.
+  virtual void refresh(Frame& frame, Side side) = 0;
   // True if it did.
   virtual bool reframe(const Request& request) = 0;
 };
@@ -57,6 +59,8 @@ class Pairer {
   // The oldest distorted frame, once its partner is known. With `impatient`, decides on what is there.
   std::optional<Decision> next(Nanos now, bool impatient = false);
 
+  // When next() may have something because time has passed, if that is after `now`.
+  virtual Nanos deadline(Nanos now) const;
   // Whether a distorted frame, or reference_continues(), is waiting for more of the reference.
   virtual bool needs_reference() const;
   // Frames that the other side has yet to catch up with.
@@ -83,7 +87,7 @@ class Pairer {
   void drop_reference(size_t index);
   // Takes the oldest distorted frame out.
   Decision settle(const Frame* reference);
-  bool timed_out(Nanos now) const { return rules.live && now - distorted_.front().arrival > kLivePatience; }
+  bool timed_out(Nanos now) const { return rules.live && now - distorted_.front().arrival >= kLivePatience; }
 
   std::deque<Frame> references_;
   std::deque<Frame> distorted_;

@@ -2,12 +2,15 @@
 //
 //   gst-launch-1.0 -m videotestsrc num-buffers=100
 //       ! vqprobe encoder="x264enc bitrate=3000" metrics=ssimulacra2 ! h264parse ! mpegtsmux ! fakesink
+#include "gst/probe/element.h"
+
 #include <utility>
 
-#include "gst/elements.h"
+#include "gst/compare/element.h"
+#include "gst/compare/properties.h"
+#include "gst/glue/element_support.h"
 #include "gst/heatmap/stream.h"
 #include "gst/probe/side_chain.h"
-#include "gst/properties.h"
 
 namespace vq {
 namespace {
@@ -186,7 +189,8 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
 GstMessage* restate(GstBin* bin, Owned<GstMessage> message) {
   const GstMessageType type = GST_MESSAGE_TYPE(message.get());
   const bool from_compare = message->src == GST_OBJECT(state_of(bin).compare);
-  if (from_compare && (type == GST_MESSAGE_ELEMENT || type == GST_MESSAGE_WARNING)) {
+  if (from_compare &&
+      (type == GST_MESSAGE_ELEMENT || type == GST_MESSAGE_WARNING || type == GST_MESSAGE_INFO)) {
     return gst_message_new_custom(type, GST_OBJECT(bin),
                                   gst_structure_copy(gst_message_get_structure(message.get())));
   }
@@ -242,6 +246,7 @@ void gst_vq_probe_init(GstVqProbe* self) {
   State& state = *(self->state = new State);
   GstElement* element = GST_ELEMENT(self);
   state.compare = GST_ELEMENT(g_object_new(compare_get_type(), "name", "compare", nullptr));
+  set_in_probe(state.compare);
   gst_bin_add(&self->bin, state.compare);
   state.sink =
       gst_ghost_pad_new_no_target_from_template("sink", gst_element_get_pad_template(element, "sink"));
@@ -277,7 +282,7 @@ void gst_vq_probe_class_init(GstVqProbeClass* klass) {
   gst_element_class_set_static_metadata(element, "Video quality probe", "Codec/Encoder/Analyzer/Video",
                                         "Encodes video and scores the result against the input",
                                         "The gst-vq authors");
-  add_pad_template(element, "sink", GST_PAD_SINK, GST_PAD_ALWAYS, "video/x-raw");
+  add_pad_template(element, "sink", GST_PAD_SINK, GST_PAD_ALWAYS, "ANY");
   add_pad_template(element, "src", GST_PAD_SRC, GST_PAD_ALWAYS, "ANY");
   add_pad_template(element, "heatmap", GST_PAD_SRC, GST_PAD_REQUEST, kHeatmapCaps);
 }

@@ -4,7 +4,9 @@
 
 #include <utility>
 
-#include "gst/compare/bus.h"
+#include "gst/glue/element_support.h"
+#include "gst/glue/surroundings.h"
+#include "gst/probe/decoder_choice.h"
 
 namespace vq {
 namespace {
@@ -15,31 +17,13 @@ Owned<GstPad> pad_of(GstElement* element, const char* name) {
   return own(gst_element_get_static_pad(element, name));
 }
 
-// The best-ranked element of a kind that takes these caps and can start.
-GstElement* best_for(GstElementFactoryListType kind, GstCaps* caps, bool exactly) {
-  GList* all = gst_element_factory_list_get_elements(kind, GST_RANK_MARGINAL);
-  GList* fitting = gst_element_factory_list_filter(all, caps, GST_PAD_SINK, exactly);
-  fitting = g_list_sort(fitting, gst_plugin_feature_rank_compare_func);
-  GstElement* found = nullptr;
-  for (GList* item = fitting; item != nullptr && found == nullptr; item = item->next) {
-    found = gst_element_factory_create(GST_ELEMENT_FACTORY(item->data), nullptr);
-    if (found != nullptr && gst_element_set_state(found, GST_STATE_READY) == GST_STATE_CHANGE_FAILURE) {
-      gst_element_set_state(found, GST_STATE_NULL);
-      gst_clear_object(&found);
-    }
-  }
-  gst_plugin_feature_list_free(fitting);
-  gst_plugin_feature_list_free(all);
-  return found;
-}
-
 GstFlowReturn discard(GstPad* /*pad*/, GstObject* /*parent*/, GstBuffer* buffer) {
   gst_buffer_unref(buffer);
   return GST_FLOW_OK;
 }
 
 gboolean accept_any_layout(GstPad* pad, GstObject* parent, GstQuery* query) {
-  if (GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION) return gst_pad_query_default(pad, parent, query);
+  if (GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION) return answer_any_caps(pad, parent, query);
   gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
   gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
   return TRUE;
@@ -69,13 +53,22 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* comp
   gst_pad_set_active(end_.get(), TRUE);
   gst_pad_link_full(pad_of(compare_, "src").get(), end_.get(), GST_PAD_LINK_CHECK_NOTHING);
 
-  raw_tap_.emplace(raw, pad_of(compare_, "reference").get(),
-                   [this](GstMiniObject* item) { return on_raw(item); });
-  encoded_tap_.emplace(encoded, pad_of(queue_, "sink").get(),
-                       [this](GstMiniObject* item) { return on_encoded(item); });
+  const auto safely = [this](auto handler) {
+    return [this, handler](auto* item) {
+      guarded(branch_, false, [&] {
+        if (!failed_) (this->*handler)(item);
+        return true;
+      });
+    };
+  };
+  raw_tap_.emplace(raw, pad_of(compare_, "reference").get(), safely(&SideChain::on_raw_buffer),
+                   safely(&SideChain::on_raw_event));
+  encoded_tap_.emplace(encoded, pad_of(queue_, "sink").get(), safely(&SideChain::on_encoded_buffer),
+                       safely(&SideChain::on_encoded_event));
   // Linked from the start, since an encoder may take long over its first frame.
   GstPad* decoded = gst_ghost_pad_new_no_target("src", GST_PAD_SRC);
   gst_element_add_pad(branch_, decoded);
+  gst_pad_add_probe(decoded, GST_PAD_PROBE_TYPE_BUFFER, on_decoded, this, nullptr);
   gst_pad_link_full(decoded, pad_of(compare_, "distorted").get(), GST_PAD_LINK_CHECK_NOTHING);
 }
 
@@ -104,48 +97,113 @@ void SideChain::set_ended(bool ended) {
   changed_.notify_all();
 }
 
-bool SideChain::on_raw(GstMiniObject* item) {
-  if (!asked_live_ && (GST_IS_BUFFER(item) || GST_EVENT_TYPE(item) == GST_EVENT_CAPS)) {
-    live_ = is_live(raw_.get());
-    asked_live_ = GST_IS_BUFFER(item);
-  }
-  return !failed_;
+void SideChain::on_raw_buffer(GstBuffer* buffer) {
+  if (!std::exchange(asked_live_, true)) live_ = is_live(raw_.get()).value_or(false);
+  if (readable_) raw_tap_->push(tracker_.raw(buffer));
 }
 
-bool SideChain::on_encoded(GstMiniObject* item) {
+void SideChain::on_raw_event(GstEvent* event) {
+  switch (GST_EVENT_TYPE(event)) {
+    case GST_EVENT_CAPS: return set_raw_caps(event);
+    case GST_EVENT_SEGMENT: tracker_.raw_segment(event); break;
+    case GST_EVENT_FLUSH_STOP: tracker_.flush(); break;
+    case GST_EVENT_STREAM_START:
+    case GST_EVENT_FLUSH_START:
+    case GST_EVENT_EOS: break;
+    default: return;
+  }
+  raw_tap_->push(event);
+}
+
+// The memory of GL, VA, CUDA and their like can be mapped as any other.
+void SideChain::set_raw_caps(GstEvent* event) {
+  if (!asked_live_) live_ = is_live(raw_.get()).value_or(false);
+  GstCaps* given = nullptr;
+  gst_event_parse_caps(event, &given);
+  const Owned<GstCaps> caps(gst_caps_copy(given));
+  const auto accepted = [&] { return gst_pad_peer_query_accept_caps(raw_tap_->pad(), caps.get()) != FALSE; };
+  if (!accepted()) gst_caps_set_features(caps.get(), 0, nullptr);
+  readable_ = accepted();
+  if (readable_) {
+    raw_tap_->push(own(gst_event_new_caps(caps.get())).get());
+    return;
+  }
+  post_problem(
+      GST_ELEMENT(bin_),
+      "The encoder's input cannot be read, so it goes unscored: " + take_text(gst_caps_to_string(given)),
+      false, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT);
+}
+
+void SideChain::on_encoded_buffer(GstBuffer* buffer) {
+  Owned<GstBuffer> copy = tracker_.encoded(buffer, takes(buffer));
+  if (!copy) return;
+  decoding_ = true;
   // A decoder that refuses the stream says nothing itself, and leaves that to whoever feeds it.
-  if (!failed_ && GST_IS_BUFFER(item) && encoded_tap_->flow() < GST_FLOW_EOS) {
+  if (const GstFlowReturn flow = encoded_tap_->push(std::move(copy)); flow < GST_FLOW_EOS) {
     post_problem(branch_,
-                 std::string("the decoder does not take the encoder's output: ") +
-                     gst_flow_get_name(encoded_tap_->flow()),
+                 std::string("the decoder does not take the encoder's output: ") + gst_flow_get_name(flow),
                  true, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
   }
-  if (failed_) return false;
-  if (GST_IS_BUFFER(item)) return has_room_for(GST_BUFFER(item));
-  GstEvent* event = GST_EVENT(item);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_START) set_ended(true);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START)
-    set_ended(false);
-  if (last_ == queue_ && GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
-    GstCaps* caps = nullptr;
-    gst_event_parse_caps(event, &caps);
-    build_decoder(caps);
+}
+
+// A decoder drains at a new stream, a segment or a gap, and clips to the segment. Those may come in the
+// middle of a group of pictures, so it is shown one stream and one endless segment.
+void SideChain::on_encoded_event(GstEvent* event) {
+  switch (GST_EVENT_TYPE(event)) {
+    case GST_EVENT_STREAM_START:
+      if (std::exchange(started_, true)) return;
+      set_ended(false);
+      break;
+    case GST_EVENT_CAPS:
+      if (last_ == queue_) build_decoder(event);
+      break;
+    case GST_EVENT_SEGMENT: {
+      tracker_.encoded_segment(event);
+      if (std::exchange(has_segment_, true)) return;
+      GstSegment endless;
+      gst_segment_init(&endless, GST_FORMAT_TIME);
+      encoded_tap_->push(own(gst_event_new_segment(&endless)).get());
+      return;
+    }
+    case GST_EVENT_GAP:
+      // The heatmap's sink prerolls on it.
+      if (decoding_) return;
+      break;
+    case GST_EVENT_FLUSH_START: set_ended(true); break;
+    case GST_EVENT_FLUSH_STOP:
+      has_segment_ = decoding_ = false;
+      set_ended(false);
+      break;
+    case GST_EVENT_EOS:
+      started_ = has_segment_ = decoding_ = false;
+      // An encoder that made nothing has set no caps, but its end must still arrive.
+      if (last_ == queue_) add(gst_element_factory_make("identity", nullptr));
+      if (encoded_tap_->push(event)) wait_for_summary();
+      return;
+    default: return;
   }
-  if (GST_EVENT_TYPE(event) != GST_EVENT_EOS || failed_) return !failed_;
-  // An encoder that made nothing has set no caps, but its end must still arrive.
-  if (last_ == queue_) add(gst_element_factory_make("identity", nullptr));
-  if (gst_pad_push_event(encoded_tap_->pad(), gst_event_ref(event))) wait_for_summary();
-  return false;
+  if (!failed_) encoded_tap_->push(event);
+}
+
+GstPadProbeReturn SideChain::on_decoded(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
+  SideChain& chain = *static_cast<SideChain*>(self);
+  return guarded(chain.branch_, GST_PAD_PROBE_DROP, [&] {
+    Tracker::Decoded decoded = chain.tracker_.decoded(GST_BUFFER(info->data));
+    if (decoded.segment)
+      gst_pad_send_event(pad_of(chain.compare_, "distorted").get(), decoded.segment.release());
+    gst_buffer_unref(GST_BUFFER(std::exchange(info->data, decoded.buffer.release())));
+    return GST_PAD_PROBE_OK;
+  });
 }
 
 // A live encoder never waits for the decoder. What is dropped spoils all up to the next key frame.
-bool SideChain::has_room_for(GstBuffer* buffer) {
-  if (!live_) return true;
+bool SideChain::takes(GstBuffer* buffer) {
   guint queued = 0;
-  g_object_get(queue_, "current-level-buffers", &queued, nullptr);
+  if (live_) g_object_get(queue_, "current-level-buffers", &queued, nullptr);
+  const bool behind = queued + 1 >= kQueuedFrames;
   if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) awaits_key_frame_ = false;
-  if (queued + 1 >= kQueuedFrames) awaits_key_frame_ = true;
-  if (awaits_key_frame_ && !std::exchange(warned_, true)) {
+  if (behind || !readable_) awaits_key_frame_ = true;
+  if (behind && !std::exchange(warned_, true)) {
     post_problem(GST_ELEMENT(bin_),
                  "The decoder cannot keep up with the encoder, so frames up to the next key frame go "
                  "unscored. They count as missing.",
@@ -168,40 +226,19 @@ void SideChain::add(GstElement* element) {
   }
 }
 
-void SideChain::build_decoder(GstCaps* caps) {
-  constexpr auto kDecoder = GST_ELEMENT_FACTORY_TYPE_DECODER | GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO |
-                            GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
-  const char* media = gst_structure_get_name(gst_caps_get_structure(caps, 0));
-  std::string fault = std::string("no decoder for ") + media +
-                      " is installed; see the decoder property. A muxer belongs after the probe";
-  GstElement* decoder = nullptr;
-  if (!decoder_.empty()) {
-    GError* error = nullptr;
-    decoder = gst_parse_bin_from_description_full(decoder_.c_str(), TRUE, nullptr,
-                                                  GST_PARSE_FLAG_FATAL_ERRORS, &error);
-    if (error != nullptr) fault = "decoder \"" + decoder_ + "\": " + own(error)->message;
-  } else if (g_str_equal(media, "video/x-raw")) {
-    decoder = gst_element_factory_make("identity", nullptr);
-  } else if (decoder = best_for(kDecoder, caps, true); decoder == nullptr) {
-    // No decoder takes the stream as it is, but one may after a parser.
-    decoder = best_for(kDecoder, own(gst_caps_new_empty_simple(media)).get(), false);
-    GstElement* parser =
-        decoder != nullptr ? best_for(GST_ELEMENT_FACTORY_TYPE_PARSER, caps, false) : nullptr;
-    if (parser != nullptr) add(parser);
+void SideChain::build_decoder(GstEvent* caps_event) {
+  GstCaps* caps = nullptr;
+  gst_event_parse_caps(caps_event, &caps);
+  try {
+    for (const Owned<GstElement>& element : choose_decoder(caps, decoder_, live_)) add(element.get());
+  } catch (const Error& error) {
+    post_problem(branch_, error.what(), true, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
   }
-  if (decoder == nullptr) {
-    post_problem(branch_, fault, true, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
-    return;
-  }
-  // Each of libav's decoders would start a thread for every CPU, in every rung of a ladder.
-  if (live_ && g_object_class_find_property(G_OBJECT_GET_CLASS(decoder), "max-threads") != nullptr) {
-    gst_util_set_object_arg(G_OBJECT(decoder), "max-threads", "2");
-  }
-  add(decoder);
 }
 
 // The application stops at EOS, so the summary has to be out by then.
 void SideChain::wait_for_summary() {
+  // A live stream's end is not to wait on a decoder that is stuck.
   constexpr auto kLivePatience = std::chrono::seconds(2);
   std::unique_lock lock(mutex_);
   if (live_) {

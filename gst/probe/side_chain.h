@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "gst/probe/tap.h"
+#include "gst/probe/tracker.h"
 
 namespace vq {
 
@@ -31,10 +32,14 @@ class SideChain {
   bool holds(GstObject* object) const;
 
  private:
-  bool on_raw(GstMiniObject* item);
-  bool on_encoded(GstMiniObject* item);
-  bool has_room_for(GstBuffer* buffer);
-  void build_decoder(GstCaps* caps);
+  void on_raw_buffer(GstBuffer* buffer);
+  void on_raw_event(GstEvent* event);
+  void set_raw_caps(GstEvent* event);
+  void on_encoded_buffer(GstBuffer* buffer);
+  void on_encoded_event(GstEvent* event);
+  static GstPadProbeReturn on_decoded(GstPad* pad, GstPadProbeInfo* info, gpointer self);
+  bool takes(GstBuffer* buffer);
+  void build_decoder(GstEvent* caps_event);
   void add(GstElement* element);
   void wait_for_summary();
   void set_ended(bool ended);
@@ -50,7 +55,13 @@ class SideChain {
   Owned<GstPad> end_;  // swallows what vqcompare passes on
   std::atomic<bool> live_ = false;
   std::atomic<bool> failed_ = false;
+  std::atomic<bool> readable_ = true;
+  Tracker tracker_;
   bool asked_live_ = false;
+  // Of the encoder's output.
+  bool started_ = false;
+  bool has_segment_ = false;
+  bool decoding_ = false;
   bool awaits_key_frame_ = false;
   bool warned_ = false;
 

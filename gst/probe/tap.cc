@@ -15,17 +15,12 @@ gboolean swallow(GstPad* /*pad*/, GstObject* /*parent*/, GstEvent* event) {
 
 }  // namespace
 
-bool is_live(GstPad* pad) {
-  const Owned<GstQuery> query(gst_query_new_latency());
-  gboolean live = FALSE;
-  if (ask_upstream(pad, query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
-  return live != FALSE;
-}
-
-Tap::Tap(GstPad* watched, GstPad* target, std::function<bool(GstMiniObject*)> filter)
+Tap::Tap(GstPad* watched, GstPad* target, std::function<void(GstBuffer*)> on_buffer,
+         std::function<void(GstEvent*)> on_event)
     : watched_(own_ref(watched)),
       pad_(GST_PAD(gst_object_ref_sink(gst_pad_new("tap", GST_PAD_SRC)))),
-      filter_(std::move(filter)) {
+      on_buffer_(std::move(on_buffer)),
+      on_event_(std::move(on_event)) {
   gst_pad_set_element_private(pad(), this);
   gst_pad_set_query_function(pad(), on_query);
   gst_pad_set_event_function(pad(), swallow);
@@ -41,20 +36,15 @@ Tap::~Tap() {
   if (const Owned<GstPad> peer = own(gst_pad_get_peer(pad()))) gst_pad_unlink(pad(), peer.get());
 }
 
-void Tap::copy(GstBuffer* buffer) {
-  if (filter_(GST_MINI_OBJECT(buffer))) flow_ = gst_pad_push(pad(), gst_buffer_ref(buffer));
-}
-
 GstPadProbeReturn Tap::on_data(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
-  Tap& tap = *static_cast<Tap*>(self);
+  const Tap& tap = *static_cast<Tap*>(self);
   if (GST_IS_BUFFER(info->data)) {
-    tap.copy(GST_BUFFER(info->data));
+    tap.on_buffer_(GST_BUFFER(info->data));
   } else if (GST_IS_BUFFER_LIST(info->data)) {
     GstBufferList* list = GST_BUFFER_LIST(info->data);
-    for (guint i = 0; i < gst_buffer_list_length(list); ++i) tap.copy(gst_buffer_list_get(list, i));
-  } else if (GstEvent* event = GST_EVENT(info->data);
-             GST_EVENT_IS_DOWNSTREAM(event) && tap.filter_(GST_MINI_OBJECT(event))) {
-    gst_pad_push_event(tap.pad(), gst_event_ref(event));
+    for (guint i = 0; i < gst_buffer_list_length(list); ++i) tap.on_buffer_(gst_buffer_list_get(list, i));
+  } else if (GST_EVENT_IS_DOWNSTREAM(GST_EVENT(info->data))) {
+    tap.on_event_(GST_EVENT(info->data));
   }
   return GST_PAD_PROBE_OK;
 }
@@ -62,7 +52,15 @@ GstPadProbeReturn Tap::on_data(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer 
 gboolean Tap::on_query(GstPad* pad, GstObject* parent, GstQuery* query) {
   const Tap& tap = *static_cast<Tap*>(gst_pad_get_element_private(pad));
   if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY) return ask_upstream(tap.watched_.get(), query);
-  return gst_pad_query_default(pad, parent, query);
+  return answer_any_caps(pad, parent, query);
+}
+
+gboolean answer_any_caps(GstPad* pad, GstObject* parent, GstQuery* query) {
+  if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS) return gst_pad_query_default(pad, parent, query);
+  GstCaps* filter = nullptr;
+  gst_query_parse_caps(query, &filter);
+  gst_query_set_caps_result(query, filter != nullptr ? filter : GST_CAPS_ANY);
+  return TRUE;
 }
 
 }  // namespace vq

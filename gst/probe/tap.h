@@ -1,9 +1,9 @@
-// Copies what passes one pad into another element, without any way back.
+// Shows what passes one pad, and has a pad of its own to feed another element from, without any way back.
 #pragma once
 
 #include <functional>
 
-#include "gst/handles.h"
+#include "gst/glue/handles.h"
 
 namespace vq {
 
@@ -11,29 +11,28 @@ namespace vq {
 // allocation or upstream event. Only the latency query goes through, so that the branch knows it is live.
 class Tap {
  public:
-  // `filter` sees each buffer and event first; what it refuses is not copied.
-  Tap(GstPad* watched, GstPad* target, std::function<bool(GstMiniObject*)> filter);
+  Tap(GstPad* watched, GstPad* target, std::function<void(GstBuffer*)> on_buffer,
+      std::function<void(GstEvent*)> on_event);
   ~Tap();
   Tap(const Tap&) = delete;
   Tap& operator=(const Tap&) = delete;
 
   GstPad* pad() const { return pad_.get(); }
-  // Of the last buffer that was copied.
-  GstFlowReturn flow() const { return flow_; }
+  GstFlowReturn push(Owned<GstBuffer> buffer) const { return gst_pad_push(pad(), buffer.release()); }
+  bool push(GstEvent* event) const { return gst_pad_push_event(pad(), gst_event_ref(event)); }
 
  private:
   static GstPadProbeReturn on_data(GstPad* pad, GstPadProbeInfo* info, gpointer self);
   static gboolean on_query(GstPad* pad, GstObject* parent, GstQuery* query);
-  void copy(GstBuffer* buffer);
 
   Owned<GstPad> watched_;
   Owned<GstPad> pad_;
-  std::function<bool(GstMiniObject*)> filter_;
+  std::function<void(GstBuffer*)> on_buffer_;
+  std::function<void(GstEvent*)> on_event_;
   gulong probe_ = 0;
-  GstFlowReturn flow_ = GST_FLOW_OK;
 };
 
-// Whether the stream that arrives at a sink pad, or leaves a source pad, is live.
-bool is_live(GstPad* pad);
+// A query function for a pad without a template, which would otherwise insist on the caps that it has.
+gboolean answer_any_caps(GstPad* pad, GstObject* parent, GstQuery* query);
 
 }  // namespace vq

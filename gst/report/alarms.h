@@ -1,25 +1,11 @@
 // Rules that watch the scores and the pairing.
 #pragma once
 
-#include <string_view>
-
+#include "gst/config/alarm_rules.h"
 #include "gst/report/outcome.h"
 #include "gst/report/record.h"
 
 namespace vq {
-
-struct AlarmRule {
-  enum class Kind { below, above, freeze, lost };
-  std::string text;
-  Kind kind = Kind::below;
-  int field = 0;
-  double limit = 0;
-  bool watches_score() const { return kind == Kind::below || kind == Kind::above; }
-  bool operator==(const AlarmRule&) const = default;
-};
-
-// Parses "ssimulacra2<60,butteraugli>4,freeze,lost". Throws Error, quoting the rule at fault.
-std::vector<AlarmRule> parse_alarms(std::string_view text);
 
 // A rule is raised, or cleared, once the frames that can tell have said so for the hold time.
 class Alarms {

@@ -7,7 +7,7 @@
 
 #include "gst/pairing/frame.h"
 #include "gst/report/record.h"
-#include "kernels/metrics/pooling.h"
+#include "kernels/scores/pooling.h"
 
 namespace vq {
 

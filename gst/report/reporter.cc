@@ -45,7 +45,7 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   if (period_began_ == kNoTime || clock < period_began_ || interval == 0) {
     close_period(listener);
     period_began_ = clock;
-  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.duration / 2;
+  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.running_duration / 2;
              passed >= interval) {
     close_period(listener);
     period_began_ += passed / interval * interval;
@@ -71,7 +71,7 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
-  if (outcome.fate == Fate::scored) report_frame(outcome, listener);
+  if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
   const auto hold = static_cast<Nanos>(config.alarm_hold);
   for (const Record& change : alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, step)) {
     listener.post(change);
@@ -87,14 +87,15 @@ void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
   listener.post(record);
 }
 
-void Reporter::report_frame(const Outcome& outcome, Listener& listener) {
+void Reporter::report_frame(const Outcome& outcome, const Config& config, Listener& listener) {
+  if (!log_ && !config.frame_messages) return;
   const Frame& frame = outcome.pair.distorted;
   const Frame& reference = outcome.pair.reference.value();
   Record record = {"vq-frame"};
   record.add("frame", frame.number).add("reference-frame", reference.number);
   record.add("timestamp", Time{frame.timestamp}).add("stream-time", Time{frame.stream_time});
   record.add("running-time", Time{frame.running_time});
-  record.add("duration", Time{frame.duration > 0 ? frame.duration : kNoTime});
+  record.add("duration", Time{frame.running_duration > 0 ? frame.running_duration : kNoTime});
   record.add("reference-stream-time", Time{reference.stream_time});
   const Scores& scores = outcome.measurement.scores;
   for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
@@ -106,7 +107,7 @@ void Reporter::report_frame(const Outcome& outcome, Listener& listener) {
     log_.reset();
     listener.tell({"log", error.what(), true});
   }
-  listener.post(record);
+  if (config.frame_messages) listener.post(record);
 }
 
 void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener) {

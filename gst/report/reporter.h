@@ -3,8 +3,9 @@
 
 #include <mutex>
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/report/advice.h"
+#include "gst/report/alarms.h"
 #include "gst/report/align_events.h"
 #include "gst/report/frame_log.h"
 #include "gst/report/tally.h"
@@ -32,7 +33,7 @@ class Reporter {
  private:
   Step step_to(const Decision& pair);
   void report_setup(const Outcome& outcome, Listener& listener);
-  void report_frame(const Outcome& outcome, Listener& listener);
+  void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void close_period(Listener& listener);
 

@@ -24,18 +24,24 @@ class LeadLimit {
     Coupling coupling = Coupling::unknown;
   };
   enum class Verdict { go, wait, stuck };
+  struct Judgement {
+    Verdict verdict = Verdict::go;
+    Nanos holds_for = kNever;  // unless something happens
+  };
 
-  Verdict judge(const Situation& now) {
-    if (now.lead == 0 || (now.lead < allowed_ && !now.memory_full)) return Verdict::go;
-    if (now.other_busy) return Verdict::wait;
+  // Nothing says that the other side is waiting for this one, so that is inferred from its silence.
+  Judgement judge(const Situation& now) {
+    using enum Verdict;
+    if (now.lead == 0 || (now.lead < allowed_ && !now.memory_full)) return {go};
+    if (now.other_busy) return {wait};
     if (now.memory_full) {
-      return now.coupling == Coupling::same_thread || now.other_silent_for > kStuckAfter ? Verdict::stuck
-                                                                                         : Verdict::wait;
+      if (now.coupling == Coupling::same_thread || now.other_silent_for >= kStuckAfter) return {stuck};
+      return {wait, kStuckAfter - now.other_silent_for};
     }
-    if (now.coupling != Coupling::unknown) return Verdict::go;
-    if (now.other_silent_for < kPatience) return Verdict::wait;
+    if (now.coupling != Coupling::unknown) return {go};
+    if (now.other_silent_for < kPatience) return {wait, kPatience - now.other_silent_for};
     allowed_ = std::max(allowed_, now.lead) * 3 / 2;
-    return Verdict::go;
+    return {go};
   }
 
   // A lead that was granted during a stall is slowly taken back.

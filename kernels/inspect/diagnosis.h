@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "kernels/fingerprint.h"
+#include "kernels/inspect/fingerprint.h"
 
 namespace vq {
 

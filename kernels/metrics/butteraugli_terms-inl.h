@@ -8,8 +8,8 @@
 
 #include <cmath>
 
-#include "kernels/metrics/constants.h"
 #include "kernels/simd/math-inl.h"
+#include "kernels/spec/constants.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "kernels/metrics/pooling.h"
 #include "kernels/prepare/light_rows.h"
 #include "kernels/prepare/sample_rows.h"
+#include "kernels/scores/pooling.h"
 
 namespace vq {
 

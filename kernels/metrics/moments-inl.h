@@ -9,11 +9,11 @@
 #define VQ_METRICS_MOMENTS_INL_H
 #endif
 
-#include "kernels/metrics/constants.h"
 #include "kernels/picture/row_ring.h"
 #include "kernels/prepare/sample_rows.h"
 #include "kernels/simd/filter-inl.h"
 #include "kernels/simd/pack-inl.h"
+#include "kernels/spec/constants.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

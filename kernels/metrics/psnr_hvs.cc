@@ -1,6 +1,6 @@
 // PSNR-HVS-M, one 8x8 block in each lane, so that neither the DCT nor the statistics cross lanes.
-#include "kernels/metrics/constants.h"
 #include "kernels/metrics/kernel.h"
+#include "kernels/spec/constants.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/metrics/psnr_hvs.cc"

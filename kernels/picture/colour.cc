@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/metrics/constants.h"
+#include "kernels/spec/constants.h"
 
 namespace vq {
 namespace {

@@ -1,10 +1,10 @@
 // Chroma upsampling, range and matrix, display curve and primaries, in one pass over a row.
 #include <cmath>
 
-#include "kernels/metrics/constants.h"
 #include "kernels/picture/colour.h"
 #include "kernels/prepare/light_rows.h"
 #include "kernels/prepare/unpack.h"
+#include "kernels/spec/constants.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/prepare/linearizer.cc"

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/metrics/pooling.h"
-#include "kernels/settings.h"
+#include "kernels/prepare/settings.h"
+#include "kernels/scores/pooling.h"
 
 namespace vq {
 

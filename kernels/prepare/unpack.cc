@@ -1,6 +1,6 @@
 #include "kernels/prepare/unpack.h"
 
-#include "kernels/metrics/constants.h"
+#include "kernels/spec/constants.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/prepare/unpack.cc"

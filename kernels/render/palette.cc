@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-#include "kernels/metrics/pooling.h"
+#include "kernels/scores/pooling.h"
 
 namespace vq {
 namespace {

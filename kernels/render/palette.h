@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "kernels/metrics/table.h"
 #include "kernels/picture/colour.h"
+#include "kernels/scores/table.h"
 
 namespace vq {
 

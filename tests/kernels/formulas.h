@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "kernels/metrics/table.h"
+#include "kernels/scores/table.h"
 #include "tests/support/pictures.h"
 
 namespace vq::test {

@@ -1,4 +1,4 @@
-#include "kernels/metrics/constants.h"
+#include "kernels/spec/constants.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

@@ -1,5 +1,5 @@
 // The metrics that read code values.
-#include "kernels/metrics/constants.h"
+#include "kernels/spec/constants.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

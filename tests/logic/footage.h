@@ -1,7 +1,7 @@
 // Several kinds of content and of damage, as fingerprints, for the pairing tests.
 #pragma once
 
-#include "kernels/fingerprint.h"
+#include "kernels/inspect/fingerprint.h"
 #include "tests/support/pictures.h"
 
 namespace vq::test {

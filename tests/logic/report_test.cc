@@ -4,7 +4,7 @@
 #include <fstream>
 #include <random>
 
-#include "gst/config.h"
+#include "gst/config/config.h"
 #include "gst/report/distribution.h"
 #include "gst/report/frame_log.h"
 

@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "gst/handles.h"
+#include "gst/glue/handles.h"
 
 namespace vq::test {
 

@@ -1,0 +1,240 @@
+#include "gst/compare/admission.h"
+
+#include "gst/glue/surroundings.h"
+
+namespace vq {
+
+Admission::Visit::Visit(Admission& admission, Side side) : admission_(admission), side_(side) {
+  admission_.gates_[side].busy = true;
+}
+
+Admission::Visit::~Visit() {
+  const Lock lock(admission_.mutex_);
+  Gate& gate = admission_.gates_[side_];
+  gate.busy = false;
+  gate.last_heard = monotonic_now();
+  gate.thread = std::this_thread::get_id();
+  admission_.changed_.notify_all();
+}
+
+Admission::Admission(GstElement* element, std::shared_ptr<const Config> config, Bus& bus, Outliner& outliner,
+                     Delivery& delivery, Outputs& outputs)
+    : element_(element),
+      bus_(bus),
+      outliner_(outliner),
+      delivery_(delivery),
+      outputs_(outputs),
+      config_(std::move(config)),
+      junction_(std::make_unique<Junction>(config_->align, *config_->plan)),
+      timer_([this] {
+        try {
+          tell([](Lifecycle&, Nanos) {});
+        } catch (const std::exception& error) {
+          bus_.tell(failure(error));
+        }
+      }) {}
+
+void Admission::interrupt() {
+  const Lock lock(mutex_);
+  stopping_ = true;
+  changed_.notify_all();
+}
+
+void Admission::stop() {
+  interrupt();
+  timer_.stop();
+  const Lock lock(mutex_);
+  junction_ = std::make_unique<Junction>(Align::time, PairingPlan());
+  eos_.reset();
+}
+
+void Admission::set_config(Config config) {
+  const Lock lock(mutex_);
+  // The pairer was chosen at the start.
+  config.align = config_->align;
+  config.plan = config_->plan;
+  config_ = std::make_shared<Config>(std::move(config));
+  changed_.notify_all();
+}
+
+std::shared_ptr<const Config> Admission::config() {
+  const Lock lock(mutex_);
+  return config_;
+}
+
+void Admission::set_playing(bool playing) {
+  const Lock lock(mutex_);
+  playing_ = playing;
+  changed_.notify_all();
+}
+
+void Admission::wake() {
+  if (waiters_ == 0) return;
+  const Lock lock(mutex_);
+  changed_.notify_all();
+}
+
+void Admission::tell(const std::function<void(Lifecycle&, Nanos)>& event) {
+  Lock lock(mutex_);
+  event(junction_->life, monotonic_now());
+  bus_.set_live(junction_->life.live());
+  changed_.notify_all();
+  advance(lock);
+}
+
+void Admission::advance(Lock& lock) {
+  if (stopping_) return;
+  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &outliner_};
+  junction_->offset = config_->offset;
+  outliner_.set_config(config_);
+  const Nanos now = monotonic_now();
+  junction_->advance(now, *this);
+  timer_.set(junction_->deadline(now));
+  if (notices_.empty()) return;
+  const std::vector<Notice> notices = std::exchange(notices_, {});
+  lock.unlock();
+  for (const Notice& notice : notices) bus_.tell(notice);
+  lock.lock();
+  changed_.notify_all();
+}
+
+void Admission::decided(Decision decision) {
+  if (decision.doubtful) decision.outline = outliner_.best_guess();
+  delivery_.add(std::move(decision), config_);
+}
+
+void Admission::finished(Junction::Ending ending) { delivery_.end(std::move(ending), std::move(eos_)); }
+
+void Admission::astray(Side side) {
+  notices_.push_back({"seek",
+                      std::string("The ") + kSideNames[1 - side] + " side followed a seek and the " +
+                          kSideNames[side] + " could not, so their frames no longer correspond.",
+                      true});
+}
+
+GstFlowReturn Admission::flow(Side side) const {
+  if (stopping_ || junction_->life.flushing(side)) return GST_FLOW_FLUSHING;
+  return bus_.failed() ? GST_FLOW_ERROR : GST_FLOW_OK;
+}
+
+GstFlowReturn Admission::admit(Side side, Lifecycle::Arrival arrival) {
+  Lock lock(mutex_);
+  if (stopping_ || bus_.failed()) return flow(side);
+  Frame& frame = arrival.frame;
+  if (side == kDistorted) ++admitted_, frame_bytes_ = frame.bytes;
+  // What cannot be made to wait must not pile up either.
+  const bool excess = bus_.live() ? junction_->life.backlog(side).bytes > config_->max_memory / 2
+                                  : sheds_ && side == kReference && junction_->full();
+  if (excess) frame.drop_pixels();
+  gates_[1 - side].lead.other_delivered();
+  junction_->life.frame(side, std::move(arrival));
+  advance(lock);
+  // The other side may go on while this one is held up downstream.
+  changed_.notify_all();
+  return GST_FLOW_OK;
+}
+
+void Admission::end(Side side, Owned<GstEvent> eos) {
+  tell([&](Lifecycle& life, Nanos now) {
+    if (side == kDistorted && !life.finished()) eos_ = std::move(eos);
+    life.end(side, now);
+  });
+}
+
+void Admission::await_finish() {
+  Lock lock(mutex_);
+  ++waiters_;
+  changed_.wait(lock, [&] {
+    const Lifecycle& life = junction_->life;
+    return !life.ended(kDistorted) || life.finished() || flow(kDistorted) != GST_FLOW_OK;
+  });
+  --waiters_;
+}
+
+// If the sink prerolls before the reference's decodebin has, the pipeline announces PAUSED from a thread that
+// nothing orders against the change to PLAYING. When that thread loses the race, GstBin never posts EOS.
+void Admission::await_reference_start() {
+  // The reference may in turn be waiting for this frame, as when it is made from what `src` gives.
+  const Nanos deadline = monotonic_now() + 2 * kSecond;
+  Lock lock(mutex_);
+  while (gates_[kReference].last_heard == kNoTime && flow(kDistorted) == GST_FLOW_OK && !bus_.live() &&
+         pipeline_state(element_) == PipelineState::changing && monotonic_now() < deadline)
+    wait_until(changed_, lock, deadline);
+}
+
+LeadLimit::Verdict Admission::judge_downstream() const {
+  if (delivery_.full(*config_)) return LeadLimit::Verdict::wait;
+  return outputs_.judge(admitted_ - delivery_.delivered(), config_->max_memory / frame_bytes_);
+}
+
+LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos silent_for) {
+  using Coupling = LeadLimit::Coupling;
+  const Lifecycle& life = junction_->life;
+  const auto other = static_cast<Side>(1 - side);
+  const bool same_source = config_->in_probe || life.same_source();
+  if (life.live(side) || (same_source && life.live()) || junction_->needs(side)) return {};
+
+  const LeadLimit::Judgement judgement = gates_[side].lead.judge(
+      {.lead = junction_->lead(side),
+       .memory_full = junction_->full(),
+       .other_busy = config_->independent || gates_[other].busy || life.ended(other) ||
+                     life.flushing(other) || life.live(other),
+       .other_silent_for = silent_for,
+       .coupling = gates_[other].thread == std::this_thread::get_id() || sheds_ ? Coupling::same_thread
+                   : same_source                                                ? Coupling::same_source
+                                                                                : Coupling::unknown});
+  if (judgement.verdict != LeadLimit::Verdict::wait || side == kReference || !life.live() || !playing_)
+    return judgement;
+  // Against a live reference, a file is held to the pace of the clock, and no longer.
+  const Nanos early = time_until(element_, running_time);
+  return early > 0 ? LeadLimit::Judgement{LeadLimit::Verdict::wait, early} : LeadLimit::Judgement{};
+}
+
+void Admission::report_stuck(const std::string& cause, Lock& lock) {
+  const std::string limit = "max-memory (" + std::to_string(config_->max_memory) + " bytes)";
+  const bool sheds = sheds_;
+  lock.unlock();
+  if (sheds) {
+    bus_.tell({"no-room", "The encoder holds more frames than fit in " + limit +
+                              ", so some are skipped and counted. Raise max-memory."});
+  } else {
+    bus_.tell({"max-memory",
+               "Stuck at " + limit + ": " + cause + ". If an encoder is looking ahead, raise max-memory.",
+               true});
+  }
+  lock.lock();
+}
+
+GstFlowReturn Admission::wait_for_room(Side side, Nanos running_time) {
+  using enum LeadLimit::Verdict;
+  Lock lock(mutex_);
+  ++waiters_;
+  const std::unique_ptr<std::atomic<int>, void (*)(std::atomic<int>*)> leave(
+      &waiters_, [](std::atomic<int>* waiters) { --*waiters; });
+  Nanos since = kNoTime;  // it has been waiting for nothing but the other side
+  for (bool reported = false; flow(side) == GST_FLOW_OK;) {
+    const LeadLimit::Verdict downstream = side == kDistorted ? judge_downstream() : go;
+    // A paused pipeline is silent by right.
+    const bool counts = downstream == go && (playing_ || pipeline_state(element_) != PipelineState::paused);
+    const Nanos now = monotonic_now();
+    if (!counts || since == kNoTime) since = counts ? now : kNoTime;
+    const Nanos silent_for = counts ? now - std::max(since, gates_[1 - side].last_heard) : 0;
+    const LeadLimit::Judgement judgement =
+        downstream == go ? judge_lead(side, running_time, silent_for) : LeadLimit::Judgement{downstream};
+    if (judgement.verdict == go) break;
+    if (judgement.verdict == stuck && !std::exchange(reported, true)) {
+      sheds_ = sheds_ || (config_->in_probe && side == kReference);
+      report_stuck(downstream == stuck
+                       ? "one of the sinks needs more frames to start"
+                       : std::string("the ") + kSideNames[1 - side] + " side delivers nothing while the " +
+                             kSideNames[side] + " side waits",
+                   lock);
+      if (sheds_ && side == kReference) break;
+      continue;
+    }
+    wait_until(changed_, lock, counts && judgement.holds_for != kNever ? now + judgement.holds_for : kNever);
+  }
+  return flow(side);
+}
+
+}  // namespace vq

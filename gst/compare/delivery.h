@@ -1,0 +1,71 @@
+// Has the pairs scored, and hands the outcomes in order to the reporter and the heatmap, on a thread of its
+// own.
+#pragma once
+
+#include "gst/compare/outputs.h"
+#include "gst/flow/junction.h"
+
+namespace vq {
+
+// Thread-safe. `on_progress` is called, with no lock held, after each frame.
+class Delivery {
+ public:
+  // Throws Error if it cannot start.
+  Delivery(const Config& config, Bus& bus, Outputs& outputs, std::function<void()> on_progress);
+  // Frees whoever waits here. stop() also waits for the threads, and closes the log.
+  void interrupt();
+  void stop();
+
+  void add(Decision decision, const std::shared_ptr<const Config>& config);
+  // An event for the heatmap, which comes after so many frames.
+  void mark(uint64_t frames, GstEvent* event, std::shared_ptr<const Video> state);
+  // The summary, and then EOS, follow the frames that were added.
+  void end(Junction::Ending ending, Owned<GstEvent> eos);
+  void await_end();
+  // The frames so far are still reported, but no longer shown, and no end follows them.
+  void flush(uint64_t frames);
+
+  // Whether a producer that can wait should.
+  bool full(const Config& config) const { return !skips_overload(config) && queue_.full(); }
+  uint64_t delivered() const { return delivered_; }
+  Record stats() { return reporter_.stats(); }
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+  struct Marker {
+    uint64_t after;
+    std::shared_ptr<GstEvent> event;
+    std::shared_ptr<const Video> state;
+  };
+  struct End {
+    Junction::Ending ending;
+    Owned<GstEvent> eos;
+  };
+
+  bool skips_overload(const Config& config) const;
+  void wake();
+  void run();
+  // These need the lock, and the last two release it for a while.
+  void pass_markers();
+  void deliver(std::shared_ptr<Job> job, Lock& lock);
+  void finish(Lock& lock);
+
+  Bus& bus_;
+  Outputs& outputs_;
+  const std::function<void()> on_progress_;
+  Reporter reporter_;
+  ScoreQueue queue_;
+  std::atomic<uint64_t> delivered_ = 0;
+
+  std::mutex mutex_;  // for what follows
+  std::condition_variable work_;
+  std::condition_variable ended_;
+  std::deque<Marker> markers_;
+  std::optional<End> end_;
+  uint64_t shown_from_ = 0;
+  uint64_t flushes_ = 0;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace vq

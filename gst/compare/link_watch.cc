@@ -1,0 +1,32 @@
+#include "gst/compare/link_watch.h"
+
+namespace vq {
+
+LinkWatch::LinkWatch(const std::array<GstPad*, 2>& pads, Bus& bus, std::function<void()> on_fault)
+    : pads_(pads), timer_([this, &bus, on_fault = std::move(on_fault)] {
+        const std::optional<Side> side = missed();
+        if (!side) return;
+        bus.tell({"unlinked",
+                  std::string("The ") + kSideNames[*side] + " pad is not linked: nothing feeds it raw video.",
+                  true});
+        on_fault();
+      }) {}
+
+std::optional<Side> LinkWatch::missed() const {
+  for (const Side side : {kReference, kDistorted}) {
+    if (heard_[1 - side] && !ended_[side] && !gst_pad_is_linked(pads_[side])) return side;
+  }
+  return std::nullopt;
+}
+
+void LinkWatch::heard(Side side) {
+  if (!heard_[side].exchange(true)) links_changed();
+}
+
+void LinkWatch::links_changed() {
+  // A pad may be linked late, as decodebin's are, and nothing says that it never will be.
+  constexpr Nanos kPatience = 4 * kSecond;
+  if (missed()) timer_.set(monotonic_now() + kPatience);
+}
+
+}  // namespace vq

@@ -1,0 +1,56 @@
+#include "gst/config/alarm_rules.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "kernels/scores/table.h"
+
+namespace vq {
+namespace {
+
+std::string_view trimmed(std::string_view text) {
+  const size_t first = text.find_first_not_of(" \t");
+  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
+}
+
+AlarmRule parse_rule(std::string_view text) {
+  AlarmRule rule = {std::string(text)};
+  const auto fail = [&](const std::string& why) { return Error("alarm rule \"" + rule.text + "\": " + why); };
+  if (text == "freeze" || text == "lost") {
+    rule.kind = text == "freeze" ? AlarmRule::Kind::freeze : AlarmRule::Kind::lost;
+    return rule;
+  }
+  const size_t sign = text.find_first_of("<>");
+  if (sign == std::string_view::npos) throw fail("expected FIELD<NUMBER, FIELD>NUMBER, freeze or lost");
+  rule.kind = text[sign] == '<' ? AlarmRule::Kind::below : AlarmRule::Kind::above;
+
+  const std::string_view name = trimmed(text.substr(0, sign));
+  const std::optional<int> field = find_field(name);
+  if (!field) throw fail("there is no score called \"" + std::string(name) + "\"");
+  rule.field = *field;
+
+  const std::string_view number = trimmed(text.substr(sign + 1));
+  const auto [end, status] = std::from_chars(number.data(), number.data() + number.size(), rule.limit);
+  if (status != std::errc() || end != number.data() + number.size() || !std::isfinite(rule.limit)) {
+    throw fail("\"" + std::string(number) + "\" is not a number");
+  }
+  return rule;
+}
+
+}  // namespace
+
+std::vector<AlarmRule> parse_alarms(std::string_view text) {
+  std::vector<AlarmRule> rules;
+  while (!text.empty()) {
+    const size_t end = std::min(text.find(','), text.size());
+    if (const std::string_view part = trimmed(text.substr(0, end)); !part.empty()) {
+      AlarmRule rule = parse_rule(part);
+      if (std::ranges::find(rules, rule) == rules.end()) rules.push_back(std::move(rule));
+    }
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return rules;
+}
+
+}  // namespace vq

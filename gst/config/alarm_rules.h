@@ -1,0 +1,23 @@
+// The rules of the alarms property.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace vq {
+
+struct AlarmRule {
+  enum class Kind { below, above, freeze, lost };
+  std::string text;
+  Kind kind = Kind::below;
+  int field = 0;
+  double limit = 0;
+  bool watches_score() const { return kind == Kind::below || kind == Kind::above; }
+  bool operator==(const AlarmRule&) const = default;
+};
+
+// Parses "ssimulacra2<60,butteraugli>4,freeze,lost". Throws Error, quoting the rule at fault.
+std::vector<AlarmRule> parse_alarms(std::string_view text);
+
+}  // namespace vq

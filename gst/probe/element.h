@@ -1,0 +1,9 @@
+#pragma once
+
+#include <gst/gst.h>
+
+namespace vq {
+
+GType probe_get_type();
+
+}  // namespace vq

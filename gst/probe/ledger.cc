@@ -1,0 +1,85 @@
+#include "gst/probe/ledger.h"
+
+#include <algorithm>
+
+namespace vq {
+namespace {
+
+constexpr int kDeepestReordering = 17;  // frames; the most that H.264 and HEVC allow, and one
+constexpr size_t kMostFrames = 4096;    // far more than any encoder holds
+
+}  // namespace
+
+uint64_t Ledger::entered(Span span, std::shared_ptr<void> segment) {
+  if (entries_.size() == kMostFrames) entries_.pop_front();
+  entries_.push_back({{serials_, std::move(segment)}, span});
+  return serials_++;
+}
+
+void Ledger::flush() {
+  entries_.clear();
+  tickets_.clear();
+  last_encoded_.reset();
+  last_decoded_.reset();
+}
+
+std::optional<size_t> Ledger::same_time(Nanos time) const {
+  const auto found = std::ranges::find_if(
+      entries_, [&](const Entry& entry) { return !entry.claimed && entry.span.begin == time; });
+  return found != entries_.end() ? std::optional<size_t>(found - entries_.begin()) : std::nullopt;
+}
+
+// For an encoder that rounds timestamps, or has a videorate before it.
+std::optional<size_t> Ledger::on_screen(Span span) const {
+  const auto apart = [&](size_t i) {
+    const uint64_t last = last_encoded_ ? last_encoded_->origin.serial : 0;
+    return std::max(last, entries_[i].origin.serial) - std::min(last, entries_[i].origin.serial);
+  };
+  std::optional<size_t> nearest;
+  for (size_t i = 0; i < entries_.size() && span.begin != kNoTime; ++i) {
+    Span shown = entries_[i].span;
+    if (i + 1 < entries_.size()) shown.end_at(entries_[i + 1].span.begin);
+    const Nanos at = span.begin + Cadence::lead(span, entries_[i].span);
+    const bool covers =
+        shown.begin != kNoTime && at >= shown.begin && at < shown.begin + std::max<Nanos>(shown.length, 1);
+    if (covers && (!nearest || apart(i) < apart(*nearest))) nearest = i;
+  }
+  return nearest;
+}
+
+void Ledger::encoded(Span span, bool decoded_next) {
+  std::optional<size_t> index = same_time(span.begin);
+  // Further slices of one frame are not the frame that has this timestamp in the next round of a loop.
+  if (last_encoded_ && last_encoded_->time == span.begin &&
+      (!index || entries_[*index].origin.serial > last_encoded_->origin.serial + kDeepestReordering))
+    return;
+  if (!index) index = on_screen(span);
+  if (!index) return;
+  entries_[*index].claimed = true;
+  last_encoded_ = {entries_[*index].origin, span.begin};
+  if (decoded_next) tickets_.push_back(*last_encoded_);
+  if (tickets_.size() > kMostFrames) tickets_.pop_front();
+  for (size_t i = 0; i < *index; ++i) ++entries_[i].overtaken;
+  while (entries_.front().overtaken > kDeepestReordering) entries_.pop_front();
+}
+
+std::optional<Ledger::Origin> Ledger::decoded(Nanos time) {
+  const auto serial_of = [](const Ticket& ticket) { return ticket.origin.serial; };
+  auto found = tickets_.end();
+  for (auto ticket = tickets_.begin(); ticket != tickets_.end(); ++ticket) {
+    if (ticket->time == time && (found == tickets_.end() || serial_of(*ticket) < serial_of(*found)))
+      found = ticket;
+  }
+  // A decoder that deinterlaces makes two frames of one.
+  if (last_decoded_ && last_decoded_->time == time &&
+      (found == tickets_.end() || serial_of(*found) > serial_of(std::ranges::min(tickets_, {}, serial_of))))
+    return last_decoded_->origin;
+  if (found == tickets_.end()) return std::nullopt;
+  last_decoded_ = *found;
+  tickets_.erase(found);
+  std::erase_if(tickets_,
+                [&](const Ticket& ticket) { return serial_of(ticket) < serial_of(*last_decoded_); });
+  return last_decoded_->origin;
+}
+
+}  // namespace vq

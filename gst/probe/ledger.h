@@ -1,0 +1,51 @@
+// Follows each frame through an encoder and a decoder.
+//
+// A timestamp alone does not name a frame: at a switch, a join or a loop the same ones come again, and the
+// encoder lets the new segment out ahead of the old one's last frames. But frames leave the decoder in the
+// order in which they entered the encoder, so the timestamp and that order together do.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "gst/pairing/cadence.h"
+
+namespace vq {
+
+// Not thread-safe. All times are timestamps, on the scale of the encoder's input.
+class Ledger {
+ public:
+  struct Origin {
+    uint64_t serial = 0;
+    std::shared_ptr<void> segment;
+  };
+
+  uint64_t entered(Span span, std::shared_ptr<void> segment);
+  // `decoded_next`: it is given to the decoder.
+  void encoded(Span span, bool decoded_next);
+  std::optional<Origin> decoded(Nanos time);
+  void flush();
+
+ private:
+  struct Entry {
+    Origin origin;
+    Span span;
+    bool claimed = false;
+    int overtaken = 0;  // by later frames that have left the encoder
+  };
+  struct Ticket {
+    Origin origin;
+    Nanos time;
+  };
+  std::optional<size_t> same_time(Nanos time) const;
+  std::optional<size_t> on_screen(Span span) const;
+
+  std::deque<Entry> entries_;
+  std::deque<Ticket> tickets_;  // in the order of decoding
+  uint64_t serials_ = 0;
+  std::optional<Ticket> last_encoded_;
+  std::optional<Ticket> last_decoded_;
+};
+
+}  // namespace vq

@@ -1,0 +1,103 @@
+#include "gst/probe/tracker.h"
+
+namespace vq {
+namespace {
+
+constexpr GstClockTime kLatest = GstClockTime{1} << 61;
+
+Nanos length_of(const GstBuffer& buffer) {
+  return buffer.duration < kLatest ? static_cast<Nanos>(buffer.duration) : 0;
+}
+
+// The meta keeps the original from its pool while the memory is shared, and says which pool that is.
+Owned<GstBuffer> alias_of(GstBuffer* buffer) {
+  Owned<GstBuffer> alias(gst_buffer_copy(buffer));
+  if (!alias) throw std::bad_alloc();
+  if (buffer->pool != nullptr) gst_buffer_add_parent_buffer_meta(alias.get(), buffer);
+  return alias;
+}
+
+}  // namespace
+
+void Tracker::flush() {
+  const std::lock_guard lock(mutex_);
+  ledger_.flush();
+  decoded_segment_.reset();
+  first_.reset();
+  shift_.reset();
+}
+
+void Tracker::raw_segment(GstEvent* event) {
+  const std::lock_guard lock(mutex_);
+  raw_segment_ = std::make_shared<GstSegment>();
+  gst_event_copy_segment(event, raw_segment_.get());
+}
+
+void Tracker::encoded_segment(GstEvent* event) {
+  const std::lock_guard lock(mutex_);
+  gst_event_copy_segment(event, &encoded_segment_);
+}
+
+Owned<GstBuffer> Tracker::raw(GstBuffer* buffer) {
+  Owned<GstBuffer> alias = alias_of(buffer);
+  const std::lock_guard lock(mutex_);
+  GstClockTime time = buffer->pts;
+  if (time < kLatest && raw_segment_ && raw_segment_->format == GST_FORMAT_TIME) {
+    // An encoder cuts a frame that lies across the segment's start.
+    if (time + length_of(*buffer) > raw_segment_->start)
+      time = std::max<GstClockTime>(time, raw_segment_->start);
+    const GstClockTime running = gst_segment_to_running_time(raw_segment_.get(), GST_FORMAT_TIME, time);
+    if (!first_ && GST_CLOCK_TIME_IS_VALID(running)) first_ = {time, running};
+  }
+  alias->offset = ledger_.entered({time < kLatest ? static_cast<Nanos>(time) : kNoTime, length_of(*buffer)},
+                                  raw_segment_);
+  return alias;
+}
+
+Nanos Tracker::input_time(GstClockTime encoded) const {
+  return encoded < kLatest ? static_cast<Nanos>(encoded) - shift_.value_or(0) : kNoTime;
+}
+
+Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
+  std::unique_lock lock(mutex_);
+  if (!shift_ && first_ && encoded_segment_.format == GST_FORMAT_TIME) {
+    const GstClockTime time =
+        gst_segment_position_from_running_time(&encoded_segment_, GST_FORMAT_TIME, first_->second);
+    shift_ = time < kLatest ? static_cast<Nanos>(time) - static_cast<Nanos>(first_->first) : 0;
+    // Less than that is the rounding of a rate other than 1.
+    if (std::abs(*shift_) < kMillisecond) shift_ = 0;
+  }
+  if (GST_BUFFER_PTS_IS_VALID(buffer) || !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER))
+    ledger_.encoded({input_time(buffer->pts), length_of(*buffer)}, to_decode);
+  lock.unlock();
+  if (!to_decode) return nullptr;
+  Owned<GstBuffer> alias = alias_of(buffer);
+  // A decoder changes timestamps that go back, but keeps this.
+  if (GST_BUFFER_PTS_IS_VALID(buffer))
+    gst_buffer_add_reference_timestamp_meta(alias.get(), stamp_.get(), buffer->pts, buffer->duration);
+  // It would make the decoder forget its reference frames.
+  GST_BUFFER_FLAG_UNSET(alias.get(), GST_BUFFER_FLAG_DISCONT);
+  return alias;
+}
+
+Tracker::Decoded Tracker::decoded(GstBuffer* buffer) {
+  Decoded result = {nullptr, alias_of(buffer)};
+  const GstReferenceTimestampMeta* stamp = gst_buffer_get_reference_timestamp_meta(buffer, stamp_.get());
+  const std::lock_guard lock(mutex_);
+  if (stamp != nullptr) result.buffer->pts = stamp->timestamp;
+  // Where the frames had no timestamps, the decoder makes some up.
+  const std::optional<Ledger::Origin> origin =
+      ledger_.decoded(first_ ? input_time(result.buffer->pts) : kNoTime);
+  result.buffer->offset = origin ? origin->serial : GST_BUFFER_OFFSET_NONE;
+  if (!origin || !origin->segment || origin->segment == decoded_segment_) return result;
+  decoded_segment_ = origin->segment;
+  GstSegment segment = *std::static_pointer_cast<GstSegment>(decoded_segment_);
+  for (guint64* time : {&segment.start, &segment.stop, &segment.position}) {
+    if (GST_CLOCK_TIME_IS_VALID(*time))
+      *time = std::max<Nanos>(static_cast<Nanos>(*time) + shift_.value_or(0), 0);
+  }
+  result.segment.reset(gst_event_new_segment(&segment));
+  return result;
+}
+
+}  // namespace vq

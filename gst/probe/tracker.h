@@ -1,0 +1,44 @@
+// Keeps the ledger from the buffers and segments that a probe sees, and marks its own copies of them.
+#pragma once
+
+#include <mutex>
+
+#include "gst/glue/handles.h"
+#include "gst/probe/ledger.h"
+
+namespace vq {
+
+// Thread-safe. The buffers that come back share the memory of those that were given.
+class Tracker {
+ public:
+  void raw_segment(GstEvent* event);
+  // Its offset is the frame's serial number.
+  Owned<GstBuffer> raw(GstBuffer* buffer);
+
+  void encoded_segment(GstEvent* event);
+  // Null unless it is to be decoded.
+  Owned<GstBuffer> encoded(GstBuffer* buffer, bool to_decode);
+
+  struct Decoded {
+    Owned<GstEvent> segment;  // if it differs from that of the frame before
+    Owned<GstBuffer> buffer;  // with the offset of the raw frame, if that is known
+  };
+  Decoded decoded(GstBuffer* buffer);
+
+  void flush();
+
+ private:
+  Nanos input_time(GstClockTime encoded) const;
+
+  const Owned<GstCaps> stamp_ = own(gst_caps_new_empty_simple("timestamp/x-vq-encoded"));
+  std::mutex mutex_;  // for what follows
+  Ledger ledger_;
+  std::shared_ptr<GstSegment> raw_segment_;
+  std::shared_ptr<void> decoded_segment_;
+  GstSegment encoded_segment_{};
+  // Some encoders add to all timestamps, and to the segments. The first frame tells how much.
+  std::optional<std::pair<GstClockTime, GstClockTime>> first_;  // its timestamp and running time
+  std::optional<Nanos> shift_;
+};
+
+}  // namespace vq

@@ -1,0 +1,69 @@
+#include "gst/score/pair_scorer.h"
+
+#include "gst/media/pair_checks.h"
+#include "gst/media/setup.h"
+
+namespace vq {
+
+namespace {
+
+// Early, so that a short clip is examined too, and then so seldom that it costs nothing.
+bool is_examined(uint64_t turn) { return turn == 1 || turn == 8 || turn == 32 || turn % 128 == 0; }
+
+}  // namespace
+
+void PairScorer::score(Outcome& outcome, const Task& task) {
+  try {
+    measure(outcome, task);
+    note_too_small(outcome.measurement, outcome.notices);
+    outcome.fate = outcome.measurement.scores.empty() ? Fate::failed : Fate::scored;
+  } catch (const std::exception& error) {
+    outcome.fate = Fate::failed;
+    outcome.notices.push_back(failure(error));
+  }
+}
+
+void PairScorer::measure(Outcome& outcome, const Task& task) {
+  const auto& [turn, settings, map, live] = task;
+  const Config& config = *settings;
+  const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
+  const Framer::Choice framing = framer_.choose(turn, videos, config);
+  outcome.crops = framing.crops;
+  if (Circumstances now = {{videos[0]->format, videos[1]->format},
+                           {videos[0]->size(), videos[1]->size()},
+                           settings,
+                           framing};
+      now != circumstances_) {
+    meanings_ = interpret(*videos[0]->format, *videos[1]->format, config);
+    setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, config));
+    circumstances_ = std::move(now);
+  }
+  const MappedVideo reference(*videos[0], kReference, meanings_[0], framing.crops[0], unpacked_[0], false);
+  const MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], unpacked_[1], false);
+  const PicturePair pictures = {reference.picture(), distorted.picture()};
+  check_pair(videos, meanings_, pictures, framing, outcome.notices);
+  outcome.setup = setup_;
+  const bool resident = videos[0]->resident || videos[1]->resident;
+  if (is_examined(turn) && !resident) {
+    if (const std::optional<Diagnosis> found = diagnose(pictures))
+      outcome.diagnosis = describe_fault(*found, meanings_);
+  }
+  if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
+    try {
+      Accelerator::Result result = accelerator_.score(pictures, videos, config.scoring, map);
+      outcome.measurement = result.measurement;
+      outcome.backend = std::move(result.backend);
+      return;
+    } catch (const DeviceError& error) {
+      if (!live) throw Error(error.what() + std::string(" Set device, or backend=cpu."));
+      outcome.notices.push_back({"vulkan", error.what() + std::string(" Scoring carries on with the CPU.")});
+    }
+  }
+  for (const Video* video : videos) {
+    if (video->resident) video->resident->download();
+  }
+  outcome.measurement = cpu_->score(pictures, config.scoring, map);
+  outcome.backend = cpu_->name(config.scoring);
+}
+
+}  // namespace vq

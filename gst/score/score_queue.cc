@@ -1,0 +1,151 @@
+#include "gst/score/score_queue.h"
+
+namespace vq {
+namespace {
+
+void release_pictures(Job& job) {
+  if (job.for_heatmap) return;
+  job.outcome.pair.distorted.video.reset();
+  if (job.outcome.pair.reference) job.outcome.pair.reference->video.reset();
+}
+
+// With Vulkan a thread mostly waits for its frame in flight.
+int threads_for(const Config& config) {
+  if (config.threads > 0) return static_cast<int>(config.threads);
+  return config.backend == Backend::vulkan ? Accelerator::kFlights : usable_cpus();
+}
+
+}  // namespace
+
+ScoreQueue::ScoreQueue(const Config& config, std::function<void()> on_done)
+    : threads_(threads_for(config)),
+      on_done_(std::move(on_done)),
+      accelerator_(make_accelerator(config.device)),
+      governor_(threads_) {}
+
+void ScoreQueue::stop() {
+  std::unique_lock lock(mutex_);
+  unstarted_.clear();
+  idle_.wait(lock, [&] { return running_ == 0 && notifying_ == 0; });
+  jobs_.clear();
+  scorers_.clear();
+  accelerator_.reset();
+  const auto pools = std::move(pools_);
+  lock.unlock();
+}
+
+bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode mode) {
+  const auto job = std::make_shared<Job>(Job{{std::move(pair)}, std::move(config), mode.for_heatmap});
+  const Decision& frames = job->outcome.pair;
+  const Config& wanted = *job->config;
+  job->map_metric = wanted.shown_metric();
+
+  const std::lock_guard lock(mutex_);
+  Fate& fate = job->outcome.fate;
+  if (frames.abandoned) {
+    fate = Fate::flushed;
+  } else if (!frames.reference) {
+    fate = Fate::unmatched;
+  } else if (!frames.distorted.video || !frames.reference->video) {
+    fate = Fate::failed;
+  } else if (!in_interval(frames.distorted.number, wanted.interval) || wanted.scoring.metrics.empty()) {
+    fate = Fate::between_intervals;
+  } else if (mode.skip_overload && !governor_.admit(frames.distorted.arrival, backlog_)) {
+    fate = Fate::overload;
+  } else {
+    job->admitted = true;
+  }
+  jobs_.push_back(job);
+  if (!job->admitted) {
+    job->done = true;
+    release_pictures(*job);
+    return true;
+  }
+  if (mode.for_heatmap && wanted.view.shows_map()) job->map = spare_map();
+  background_ = mode.background;
+  ++backlog_;
+  unstarted_.push_back(job);
+  dispatch();
+  return false;
+}
+
+std::shared_ptr<MapLayers> ScoreQueue::spare_map() {
+  std::unique_ptr<MapLayers> map;
+  const std::lock_guard lock(spare_maps_->mutex);
+  if (spare_maps_->maps.empty()) {
+    map = std::make_unique<MapLayers>();
+  } else {
+    map = std::move(spare_maps_->maps.back());
+    spare_maps_->maps.pop_back();
+  }
+  return {map.release(), [spares = spare_maps_, most = threads_ + size_t{4}](MapLayers* used) {
+            std::unique_ptr<MapLayers> owner(used);
+            const std::lock_guard returning(spares->mutex);
+            if (spares->maps.size() < most) spares->maps.push_back(std::move(owner));
+          }};
+}
+
+void ScoreQueue::dispatch() {
+  for (; running_ < threads_ && !unstarted_.empty(); unstarted_.pop_front(), ++running_) {
+    std::shared_ptr<WorkerPool>& pool = pools_[background_ ? 1 : 0];
+    if (!pool) pool = WorkerPool::shared(background_);
+    pool->submit(threads_, [this, job = unstarted_.front(), turn = started_++]() mutable {
+      run(std::move(job), turn);
+    });
+  }
+}
+
+void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) {
+  std::unique_lock lock(mutex_);
+  std::unique_ptr<PairScorer> scorer =
+      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_, framer_) : std::move(scorers_.back());
+  if (!scorers_.empty()) scorers_.pop_back();
+  const bool live = background_;
+  lock.unlock();
+
+  const Nanos began = monotonic_now();
+  scorer->score(job->outcome,
+                {turn, job->config,
+                 job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live});
+  release_pictures(*job);
+  const Nanos cost = monotonic_now() - began;
+
+  lock.lock();
+  scorers_.push_back(std::move(scorer));
+  governor_.record(cost);
+  job->done = true;
+  job.reset();
+  --running_;
+  ++notifying_;
+  dispatch();
+  lock.unlock();
+  on_done_();
+  lock.lock();
+  --notifying_;
+  idle_.notify_all();
+}
+
+std::shared_ptr<Job> ScoreQueue::pop() {
+  const std::lock_guard lock(mutex_);
+  if (jobs_.empty() || !jobs_.front()->done) return nullptr;
+  std::shared_ptr<Job> job = std::move(jobs_.front());
+  jobs_.pop_front();
+  if (job->admitted) --backlog_;
+  return job;
+}
+
+size_t ScoreQueue::size() const {
+  const std::lock_guard lock(mutex_);
+  return jobs_.size();
+}
+
+bool ScoreQueue::full() const {
+  constexpr size_t kMostUnscored = 256;
+  const std::lock_guard lock(mutex_);
+  // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap.
+  const bool hold_pictures = !jobs_.empty() && jobs_.back()->for_heatmap;
+  return backlog_ > 2 * threads_ ||
+         jobs_.size() > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
+}
+
+}  // namespace vq
