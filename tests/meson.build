@@ -42,6 +42,7 @@ test(
   executable(
     'test-logic',
     'logic/footage.cc',
+    'logic/lifecycle_test.cc',
     'logic/pairing_test.cc',
     'logic/report_test.cc',
     'logic/schedule_test.cc',
@@ -69,7 +70,7 @@ test_environment = environment(e2e_environment + {
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
-element_suites = ['stream', 'errors', 'input', 'heatmap', 'live', 'probe', 'fuzz', 'soak']
+element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'live', 'probe', 'fuzz', 'soak']
 element_sources = files('elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
@@ -97,7 +98,7 @@ element_tests = executable(
   element_sources,
   link_with: pipeline,
   include_directories: root,
-  dependencies: [gst_video, threads, dependency('gstreamer-check-1.0', include_type: 'system')],
+  dependencies: [gst_video, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
   override_options: quickly,
 )
 foreach name : element_suites
@@ -116,7 +117,7 @@ endforeach
 
 # The distribution's Python, which has its NumPy and GObject bindings.
 python = find_program('/usr/bin/python3', 'python3')
-foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 'monitor', 'network', 'docs']
+foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 'embedding', 'monitor', 'network', 'docs']
   test(
     name,
     python,

@@ -46,6 +46,7 @@ void Admission::stop() {
   const Lock lock(mutex_);
   junction_ = std::make_unique<Junction>(Align::time, PairingPlan());
   eos_.reset();
+  latest_ = {};
 }
 
 void Admission::set_config(Config config) {
@@ -65,6 +66,8 @@ std::shared_ptr<const Config> Admission::config() {
 void Admission::set_playing(bool playing) {
   const Lock lock(mutex_);
   playing_ = playing;
+  active_at_ = monotonic_now();
+  if (latest_.segment) timer_.set(active_at_);
   changed_.notify_all();
 }
 
@@ -89,13 +92,27 @@ void Admission::advance(Lock& lock) {
   outliner_.set_config(config_);
   const Nanos now = monotonic_now();
   junction_->advance(now, *this);
-  timer_.set(junction_->deadline(now));
+  timer_.set(std::min(junction_->deadline(now), help_to_preroll(now)));
   if (notices_.empty()) return;
   const std::vector<Notice> notices = std::exchange(notices_, {});
   lock.unlock();
   for (const Notice& notice : notices) bus_.tell(notice);
   lock.lock();
   changed_.notify_all();
+}
+
+// Pairing may need more of a file than its demuxer gives while a sink for the sound, having prerolled, blocks
+// it. The heatmap's sink would wait for ever, and only the silence shows it. Returns when to look again.
+Nanos Admission::help_to_preroll(Nanos now) {
+  constexpr Nanos kSilence = kSecond;
+  const std::shared_ptr<HeatmapStream> heatmap = outputs_.linked_heatmap();
+  if (!heatmap || !latest_.segment || active_at_ == kNoTime || bus_.live()) return kNever;
+  if (now < active_at_ + kSilence) return active_at_ + kSilence;
+  active_at_ = delivery_.idle() ? kNoTime : now;
+  if (active_at_ != kNoTime) return now + kSilence;
+  if (heatmap->outlet().load() == 0 && pipeline_state(element_) == PipelineState::changing)
+    heatmap->add_gap(std::make_shared<Video>(Video{nullptr, latest_.format, latest_.segment}));
+  return kNever;
 }
 
 void Admission::decided(Decision decision) {
@@ -121,7 +138,12 @@ GstFlowReturn Admission::admit(Side side, Lifecycle::Arrival arrival) {
   Lock lock(mutex_);
   if (stopping_ || bus_.failed()) return flow(side);
   Frame& frame = arrival.frame;
-  if (side == kDistorted) ++admitted_, frame_bytes_ = frame.bytes;
+  if (side == kReference || !junction_->needs(kReference)) active_at_ = frame.arrival;
+  if (side == kDistorted) {
+    ++admitted_;
+    frame_bytes_ = frame.bytes;
+    if (frame.video) latest_ = {nullptr, frame.video->format, frame.video->segment};
+  }
   // What cannot be made to wait must not pile up either.
   const bool excess = bus_.live() ? junction_->life.backlog(side).bytes > config_->max_memory / 2
                                   : sheds_ && side == kReference && junction_->full();

@@ -1,6 +1,8 @@
 // Lets the streaming threads into the junction one at a time, and makes a side wait that is too far ahead.
 #pragma once
 
+#include <utility>
+
 #include "gst/compare/delivery.h"
 #include "gst/media/outliner.h"
 #include "gst/schedule/timer.h"
@@ -68,6 +70,7 @@ class Admission final : private Junction::Outlets {
   // These need the lock. Those that take it release it for a while.
   GstFlowReturn flow(Side side) const;
   void advance(Lock& lock);
+  Nanos help_to_preroll(Nanos now);
   LeadLimit::Verdict judge_downstream() const;
   LeadLimit::Judgement judge_lead(Side side, Nanos running_time, Nanos silent_for);
   void report_stuck(const std::string& cause, Lock& lock);
@@ -86,6 +89,8 @@ class Admission final : private Junction::Outlets {
   std::array<Gate, 2> gates_;
   std::vector<Notice> notices_;
   Owned<GstEvent> eos_;
+  Video latest_;  // the caps and segment of the last distorted frame
+  Nanos active_at_ = kNoTime;
   uint64_t admitted_ = 0;  // distorted frames
   size_t frame_bytes_ = 1;
   bool sheds_ = false;  // a probe that was stuck gives up pictures instead

@@ -185,6 +185,8 @@ void Inlet::capture(GstBuffer* buffer) {
   try {
     if (!importer_) importer_ = make_importer(pad_);
     captured_ = importer_->capture(buffer, format_->info);
+    if (std::string text = importer_->remark(); !text.empty())
+      bus_.tell({.topic = "import", .text = std::move(text), .remark = true});
   } catch (const std::exception& error) {
     report(error);
   }

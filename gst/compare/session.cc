@@ -5,22 +5,36 @@
 namespace vq {
 namespace {
 
-// Snapping would land the two sides on different key frames, and what only one has cannot be scored.
-Owned<GstEvent> accurate(GstEvent* seek, GstSeekFlags& flags) {
+struct SeekRequest {
+  explicit SeekRequest(GstEvent* event) : seqnum(gst_event_get_seqnum(event)) {
+    gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+  }
+  bool has(GstSeekFlags flag) const { return (flags & flag) != 0; }
+
+  // Snapping would land the two sides on different key frames, and what only one has cannot be scored.
+  Owned<GstEvent> accurate() const {
+    const int exact =
+        (flags & ~(GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_NEAREST)) | GST_SEEK_FLAG_ACCURATE;
+    Owned<GstEvent> event(gst_event_new_seek(rate, format, static_cast<GstSeekFlags>(exact), start_type,
+                                             start, stop_type, stop));
+    gst_event_set_seqnum(event.get(), seqnum);
+    return event;
+  }
+
+  Nanos loop_end() const {
+    const bool stated = format == GST_FORMAT_TIME && stop_type == GST_SEEK_TYPE_SET && stop >= 0;
+    return has(GST_SEEK_FLAG_SEGMENT) && rate > 0 && stated ? stop : kNoTime;
+  }
+
+  guint32 seqnum;
   gdouble rate = 1;
   GstFormat format = GST_FORMAT_TIME;
+  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
   GstSeekType start_type = GST_SEEK_TYPE_NONE;
   GstSeekType stop_type = GST_SEEK_TYPE_NONE;
   gint64 start = 0;
   gint64 stop = 0;
-  gst_event_parse_seek(seek, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) return own(gst_event_ref(seek));
-  const int exact = (flags & ~(GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_NEAREST)) | GST_SEEK_FLAG_ACCURATE;
-  Owned<GstEvent> result(
-      gst_event_new_seek(rate, format, static_cast<GstSeekFlags>(exact), start_type, start, stop_type, stop));
-  gst_event_set_seqnum(result.get(), gst_event_get_seqnum(seek));
-  return result;
-}
+};
 
 std::string identity_of(GstEvent* stream_start) {
   const gchar* id = nullptr;
@@ -191,10 +205,11 @@ void Session::note_pause(Side side, GstEvent* event) {
 }
 
 bool Session::seek(Owned<GstEvent> event) {
-  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
-  const Owned<GstEvent> exact = accurate(event.get(), flags);
+  const SeekRequest request(event.get());
+  const bool instant = request.has(GST_SEEK_FLAG_INSTANT_RATE_CHANGE);
+  const Owned<GstEvent> exact = instant ? std::move(event) : request.accurate();
   // With a heatmap, the same seek arrives on both source pads.
-  const guint32 seqnum = gst_event_get_seqnum(event.get());
+  const guint32 seqnum = request.seqnum;
   if (last_seek_.exchange(seqnum) == seqnum && outputs_.heatmap()) return last_seek_worked_;
   last_seek_worked_ = true;
   const auto send = [&](Side side) {
@@ -202,14 +217,14 @@ bool Session::seek(Owned<GstEvent> event) {
   };
   const bool same_source = admission_.ask([](const Lifecycle& life) { return life.same_source(); });
   // It brings no new segment.
-  if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0)
-    return last_seek_worked_ = send(kDistorted) && (same_source || send(kReference));
+  if (instant) return last_seek_worked_ = send(kDistorted) && (same_source || send(kReference));
 
-  const bool flushes = (flags & GST_SEEK_FLAG_FLUSH) != 0;
+  const bool flushes = request.has(GST_SEEK_FLAG_FLUSH);
   const auto owes = [&](Side side) {
     return admission_.ask([&](const Lifecycle& life) { return life.owes(side, seqnum); });
   };
-  admission_.tell([&](Lifecycle& life, Nanos now) { life.seek_begins(seqnum, flushes, now); });
+  admission_.tell(
+      [&](Lifecycle& life, Nanos now) { life.seek_begins(seqnum, flushes, now, request.loop_end()); });
   const bool distorted = !owes(kDistorted) || send(kDistorted);
   const bool reference = distorted && (!owes(kReference) || (same_source && !flushes) || send(kReference));
   admission_.tell([&](Lifecycle& life, Nanos now) { life.seek_ends(seqnum, {reference, distorted}, now); });

@@ -17,6 +17,8 @@ class Importer {
   virtual std::shared_ptr<Resident> capture(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   // Before the thread returns upstream. Waits for the copy where upstream makes that necessary.
   virtual void settle(Resident& copy) = 0;
+  // What had to be assumed, if anything.
+  virtual std::string remark() const = 0;
 };
 std::unique_ptr<Importer> make_importer(GstPad* pad);
 

@@ -8,6 +8,7 @@ extern "C" {
 #include <algorithm>
 #include <map>
 #include <mutex>
+#include <set>
 
 #include "gst/device/accelerator.h"
 #include "gst/device/resident_frame.h"
@@ -15,46 +16,76 @@ extern "C" {
 namespace vq {
 namespace {
 
-// Only upstream's own queue object will do: each has a lock of its own, and without semaphores only
-// sharing the queue keeps the work in order.
-std::shared_ptr<GstVulkanQueue> upstream_queue(GstPad* pad, const GstVulkanDevice* device) {
+using Queue = std::shared_ptr<GstVulkanQueue>;
+
+Queue hold(GstVulkanQueue* queue) {
+  return queue != nullptr ? Queue(static_cast<GstVulkanQueue*>(gst_object_ref(queue)), gst_object_unref)
+                          : nullptr;
+}
+
+Queue queue_of_peer(GstPad* pad) {
   const Owned<GstQuery> query(gst_query_new_context(GST_VULKAN_QUEUE_CONTEXT_TYPE_STR));
   GstContext* context = nullptr;
   GstVulkanQueue* found = nullptr;
   if (gst_pad_peer_query(pad, query.get())) gst_query_parse_context(query.get(), &context);
-  if (context == nullptr || !gst_context_get_vulkan_queue(context, &found)) {
-    throw DeviceError(
-        "Vulkan failed: upstream does not share its queue. Put vulkandownload before this element.");
-  }
-  std::shared_ptr<GstVulkanQueue> queue(found, gst_object_unref);
-  if (queue->device != device ||
-      (device->physical_device->queue_family_props[queue->family].queueFlags & VK_QUEUE_COMPUTE_BIT) == 0) {
-    throw DeviceError(
-        "Vulkan failed: upstream's queue cannot compute on these images. Put vulkandownload before this "
-        "element.");
-  }
-  return queue;
+  if (context == nullptr || !gst_context_get_vulkan_queue(context, &found)) return nullptr;
+  return {found, gst_object_unref};
 }
 
-// One for each of GStreamer's queues, so that both sides are seen to be on the same.
-std::shared_ptr<vulkan::Device> borrow(const std::shared_ptr<GstVulkanQueue>& queue) {
-  static std::mutex mutex;
-  static std::map<GstVulkanQueue*, std::weak_ptr<vulkan::Device>> known;
-  const std::lock_guard lock(mutex);
-  std::erase_if(known, [](const auto& entry) { return entry.second.expired(); });
-  if (auto borrowed = known[queue.get()].lock()) return borrowed;
-  const auto with_queue = [queue](const std::function<void()>& submit) {
-    gst_vulkan_queue_submit_lock(queue.get());
-    const std::unique_ptr<GstVulkanQueue, void (*)(GstVulkanQueue*)> unlock(queue.get(),
-                                                                            gst_vulkan_queue_submit_unlock);
-    submit();
-  };
-  const GstVulkanDevice& device = *queue->device;
-  auto borrowed = vulkan::borrow_device({device.instance->instance, device.physical_device->device,
-                                         device.device, queue->family, queue->index, with_queue});
-  known[queue.get()] = borrowed;
-  return borrowed;
+bool can(const GstVulkanQueue& queue, VkQueueFlags work) {
+  return (queue.device->physical_device->queue_family_props[queue.family].queueFlags & work) != 0;
 }
+
+// GStreamer makes a new object, with a lock of its own, for everyone who asks for a device's queue. A
+// submission is safe only under the locks of all of them.
+class SharedQueue : public std::enable_shared_from_this<SharedQueue> {
+ public:
+  static std::shared_ptr<SharedQueue> of(const Queue& queue) {
+    static std::mutex mutex;
+    static std::map<VkQueue, std::weak_ptr<SharedQueue>> known;
+    const std::lock_guard lock(mutex);
+    std::erase_if(known, [](const auto& entry) { return entry.second.expired(); });
+    std::shared_ptr<SharedQueue> shared = known[queue->queue].lock();
+    if (!shared) known[queue->queue] = shared = std::make_shared<SharedQueue>();
+    const std::lock_guard joining(shared->mutex_);
+    shared->users_.insert(queue);
+    return shared;
+  }
+
+  void add_if_same(const Queue& queue) {
+    const std::lock_guard lock(mutex_);
+    if (queue && queue->queue == (*users_.begin())->queue) users_.insert(queue);
+  }
+
+  // The same for both sides, so that they are seen to be on one device.
+  std::shared_ptr<vulkan::Device> device() {
+    const std::lock_guard lock(mutex_);
+    if (auto borrowed = device_.lock()) return borrowed;
+    const GstVulkanQueue& queue = **users_.begin();
+    const GstVulkanDevice& owner = *queue.device;
+    auto borrowed = vulkan::borrow_device(
+        {owner.instance->instance, owner.physical_device->device, owner.device, queue.family, queue.index,
+         [self = shared_from_this()](const std::function<void()>& submit) { self->run(submit); }});
+    device_ = borrowed;
+    return borrowed;
+  }
+
+ private:
+  void run(const std::function<void()>& submit) {
+    const std::lock_guard lock(mutex_);
+    std::vector<std::unique_ptr<GstVulkanQueue, void (*)(GstVulkanQueue*)>> locked;
+    locked.reserve(users_.size());
+    for (const Queue& user : users_) {
+      gst_vulkan_queue_submit_lock(user.get());
+      locked.emplace_back(user.get(), gst_vulkan_queue_submit_unlock);
+    }
+    submit();
+  }
+
+  std::mutex mutex_;
+  std::set<Queue> users_;
+  std::weak_ptr<vulkan::Device> device_;
+};
 
 // One image for each plane, or one with all the planes.
 std::vector<GstVulkanImageMemory*> images_of(GstBuffer* buffer, const GstVideoInfo& info) {
@@ -102,12 +133,12 @@ std::vector<vulkan::ImagePlane> planes_of(const std::vector<GstVulkanImageMemory
 
 class VulkanImporter final : public Importer {
  public:
-  explicit VulkanImporter(GstPad* pad) : pad_(pad) {}
+  VulkanImporter(GstPad* pad, GstPad* src) : pad_(pad), src_(src) {}
 
   std::shared_ptr<Resident> capture(GstBuffer* buffer, const GstVideoInfo& info) override {
     const std::vector<GstVulkanImageMemory*> images = images_of(buffer, info);
-    if (!queue_ || queue_->device != images[0]->device) queue_ = upstream_queue(pad_, images[0]->device);
-    const std::shared_ptr<vulkan::Device> device = borrow(queue_);
+    choose_queue(*images[0]);
+    const std::shared_ptr<vulkan::Device> device = shared_->device();
     for (Slot& slot : slots_) {
       if (slot.source && slot.copy->frame->copied()) slot.source.reset();
     }
@@ -134,13 +165,48 @@ class VulkanImporter final : public Importer {
   // vulkanupload hands its staging buffer back to be overwritten while the device may still be reading it.
   void settle(Resident& copy) override { static_cast<ResidentFrame&>(copy).frame->await_copy(); }
 
+  std::string remark() const override { return remark_; }
+
  private:
+  // An image belongs to one queue family, and is copied there. Without semaphores, only sharing upstream's
+  // queue keeps the work in order.
+  void choose_queue(const GstVulkanImageMemory& image) {
+    const Queue owner = hold(image.barrier.parent.queue);
+    const auto suits = [&](const Queue& queue) {
+      return queue && queue->device == image.device && (!owner || owner->family == queue->family);
+    };
+    if (!suits(queue_)) {
+      const Queue upstream = queue_of_peer(pad_);
+      const Queue chosen = suits(upstream) ? upstream : owner;
+      if (!suits(chosen) || !can(*chosen, VK_QUEUE_COMPUTE_BIT)) {
+        throw DeviceError(std::string("Vulkan failed: ") +
+                          (suits(chosen) ? "the queue that owns the images cannot compute"
+                                         : "upstream does not share its queue") +
+                          ". Put vulkandownload before this element.");
+      }
+      queue_ = chosen;
+      shared_ = SharedQueue::of(queue_);
+      shared_->add_if_same(queue_of_peer(src_));
+    }
+    shared_->add_if_same(owner);
+    // A decoder keeps its own queue, and that queue's lock, to itself, so nobody can release the image there.
+    if (!owner && (image.usage & VK_IMAGE_USAGE_VIDEO_DECODE_DST_BIT_KHR) != 0 &&
+        !can(*queue_, VK_QUEUE_VIDEO_DECODE_BIT_KHR)) {
+      remark_ =
+          "The Vulkan decoder does not hand its images over to another queue family. They are read as "
+          "vulkandownload reads them, which relies on the driver keeping their contents.";
+    }
+  }
+
   struct Slot {
     Owned<GstBuffer> source;  // until it is copied
     std::shared_ptr<ResidentFrame> copy;
   };
   GstPad* pad_;
-  std::shared_ptr<GstVulkanQueue> queue_;
+  GstPad* src_;
+  Queue queue_;
+  std::shared_ptr<SharedQueue> shared_;
+  std::string remark_;
   std::vector<Slot> slots_;
 };
 
@@ -154,6 +220,10 @@ std::string vulkan_image_caps() {
   return "; " GST_VIDEO_CAPS_MAKE_WITH_FEATURES(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, "{ NV12, RGBA, BGRA }");
 }
 
-std::unique_ptr<Importer> make_importer(GstPad* pad) { return std::make_unique<VulkanImporter>(pad); }
+std::unique_ptr<Importer> make_importer(GstPad* pad) {
+  // The element keeps both pads for as long as it lives.
+  const Owned<GstElement> element(gst_pad_get_parent_element(pad));
+  return std::make_unique<VulkanImporter>(pad, own(gst_element_get_static_pad(element.get(), "src")).get());
+}
 
 }  // namespace vq

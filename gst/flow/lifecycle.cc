@@ -57,7 +57,11 @@ void Lifecycle::segment(Side side, const Segment& segment, Nanos now) {
 void Lifecycle::frame(Side side, Arrival arrival) {
   Stream& stream = streams_[side];
   Leg& leg = stream.legs.back();
-  if (!leg.first) leg.first = position_of(stream, leg, arrival);
+  const Span position = position_of(stream, leg, arrival);
+  if (!leg.first) leg.first = position;
+  // A queue drops the segment-done once its decoder has said that it is past the end.
+  if (leg.loop_end != kNoTime && position.known() && position.begin + position.length >= leg.loop_end)
+    leg.done = true;
   stream.heard = arrival.frame.arrival;
   leg.waiting.emplace_back(std::move(arrival));
 }
@@ -87,10 +91,10 @@ void Lifecycle::flush_stop(Side side, uint32_t seqnum, Nanos now) {
   begin_leg(side, answered_by(side, seqnum, true, true), seqnum, true, now);
 }
 
-void Lifecycle::seek_begins(uint32_t seqnum, bool flushes, Nanos now) {
+void Lifecycle::seek_begins(uint32_t seqnum, bool flushes, Nanos now, Nanos loop_end) {
   constexpr size_t kMostSeeks = 64;
   if (seeks_.size() == kMostSeeks) give_up(seeks_.front(), now);
-  Seek& seek = seeks_.emplace_back(Seek{seqnum, ++causes_, flushes});
+  Seek& seek = seeks_.emplace_back(Seek{seqnum, ++causes_, flushes, loop_end});
   for (const Side side : kSides) {
     Stream& stream = streams_[side];
     if (std::exchange(stream.unexplained, 0) != seqnum) continue;
@@ -99,6 +103,7 @@ void Lifecycle::seek_begins(uint32_t seqnum, bool flushes, Nanos now) {
     if (leg.seqnum == seqnum && (leg.sought || leg.doubted())) {
       if (leg.sought) seek.cause = leg.cause;
       leg.follow(seek.cause);
+      leg.loop_end = loop_end;
       seek.owed[side] = false;
     } else {
       begin_leg(side, &seek, seqnum, false, now);
@@ -137,6 +142,7 @@ void Lifecycle::begin_leg(Side side, Seek* seek, uint32_t seqnum, bool flushed, 
   stream.unexplained = 0;
   if (seek != nullptr) {
     leg.follow(seek->cause);
+    leg.loop_end = seek->loop_end;
     for (Seek& each : seeks_) each.owed[side] = each.owed[side] && each.cause > seek->cause;
     return;
   }

@@ -82,7 +82,8 @@ class Lifecycle {
   void flush_start(Side side) { streams_[side].flushing = true; }
   void flush_stop(Side side, uint32_t seqnum, Nanos now);
   // Between these two, the seek is sent to each side that owes an answer.
-  void seek_begins(uint32_t seqnum, bool flushes, Nanos now);
+  // `loop_end` is the stream time at which a segment seek stops.
+  void seek_begins(uint32_t seqnum, bool flushes, Nanos now, Nanos loop_end = kNoTime);
   void seek_ends(uint32_t seqnum, std::array<bool, 2> accepted, Nanos now);
 
   std::optional<Action> next(Nanos now, Pairing pairing);
@@ -115,7 +116,8 @@ class Lifecycle {
     uint32_t seqnum = 0;
     Nanos doubted_until = kNoTime;
     bool sought = false;
-    bool done = false;                    // by a segment-done
+    Nanos loop_end = kNoTime;
+    bool done = false;                    // with its segment
     std::optional<Timeline> by_position;  // from its first segment
     Timeline otherwise;
     std::optional<Span> first;  // its first frame, in stream time
@@ -144,6 +146,7 @@ class Lifecycle {
     uint32_t seqnum;
     uint64_t cause;
     bool flushes;
+    Nanos loop_end;
     std::array<bool, 2> owed = {true, true};
     Nanos since = kNoTime;  // none while it is being sent
   };

@@ -102,6 +102,14 @@ void HeatmapStream::add_event(std::shared_ptr<GstEvent> event, std::shared_ptr<c
   });
 }
 
+void HeatmapStream::add_gap(std::shared_ptr<const Video> state) {
+  const GstSegment* segment = nullptr;
+  gst_event_parse_segment(state->segment.get(), &segment);
+  if (segment->format != GST_FORMAT_TIME) return;
+  Owned<GstEvent> gap(gst_event_new_gap(segment->start, 0));
+  add_event(share(std::move(gap)), std::move(state));
+}
+
 void HeatmapStream::start_stream() {
   GstPad* pad = outlet_.pad();
   const Owned<GstElement> element(gst_pad_get_parent_element(pad));

@@ -25,6 +25,8 @@ class HeatmapStream {
   void add_frame(std::shared_ptr<Job> job);
   // `state` has the caps and segment in force, if the event needs them.
   void add_event(std::shared_ptr<GstEvent> event, std::shared_ptr<const Video> state);
+  // An empty gap, on which a sink can preroll.
+  void add_gap(std::shared_ptr<const Video> state);
 
  private:
   struct Source {

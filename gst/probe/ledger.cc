@@ -1,6 +1,7 @@
 #include "gst/probe/ledger.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace vq {
 namespace {
@@ -21,6 +22,9 @@ void Ledger::flush() {
   tickets_.clear();
   last_encoded_.reset();
   last_decoded_.reset();
+  resized_at_.reset();
+  drained_ = false;
+  lost_ = 0;
 }
 
 std::optional<size_t> Ledger::same_time(Nanos time) const {
@@ -57,7 +61,13 @@ void Ledger::encoded(Span span, bool decoded_next) {
   if (!index) return;
   entries_[*index].claimed = true;
   last_encoded_ = {entries_[*index].origin, span.begin};
-  if (decoded_next) tickets_.push_back(*last_encoded_);
+  // vp9enc loses the frames that it holds at a change of size, and gives their times to those that follow.
+  if (const uint64_t serial = entries_[*index].origin.serial; std::exchange(drained_, false) && resized_at_) {
+    if (const uint64_t first = *std::exchange(resized_at_, {}); serial + lost_ < first)
+      lost_ = first - serial;
+  }
+  if (decoded_next && *index + lost_ < entries_.size())
+    tickets_.push_back({entries_[*index + lost_].origin, span.begin});
   if (tickets_.size() > kMostFrames) tickets_.pop_front();
   for (size_t i = 0; i < *index; ++i) ++entries_[i].overtaken;
   while (entries_.front().overtaken > kDeepestReordering) entries_.pop_front();

@@ -22,6 +22,9 @@ class Ledger {
   };
 
   uint64_t entered(Span span, std::shared_ptr<void> segment);
+  // The next frame to enter, or to be encoded, has another size.
+  void input_resized() { resized_at_ = serials_; }
+  void output_resized() { drained_ = true; }
   // `decoded_next`: it is given to the decoder.
   void encoded(Span span, bool decoded_next);
   std::optional<Origin> decoded(Nanos time);
@@ -44,6 +47,9 @@ class Ledger {
   std::deque<Entry> entries_;
   std::deque<Ticket> tickets_;  // in the order of decoding
   uint64_t serials_ = 0;
+  std::optional<uint64_t> resized_at_;
+  bool drained_ = false;
+  size_t lost_ = 0;  // frames that the encoder still takes for its oldest
   std::optional<Ticket> last_encoded_;
   std::optional<Ticket> last_decoded_;
 };

@@ -120,6 +120,7 @@ void SideChain::set_raw_caps(GstEvent* event) {
   if (!asked_live_) live_ = is_live(raw_.get()).value_or(false);
   GstCaps* given = nullptr;
   gst_event_parse_caps(event, &given);
+  tracker_.raw_caps(given);
   const Owned<GstCaps> caps(gst_caps_copy(given));
   const auto accepted = [&] { return gst_pad_peer_query_accept_caps(raw_tap_->pad(), caps.get()) != FALSE; };
   if (!accepted()) gst_caps_set_features(caps.get(), 0, nullptr);
@@ -138,6 +139,8 @@ void SideChain::on_encoded_buffer(GstBuffer* buffer) {
   Owned<GstBuffer> copy = tracker_.encoded(buffer, takes(buffer));
   if (!copy) return;
   decoding_ = true;
+  if (tracker_.loses_times())
+    warn("The encoder gives its frames no timestamps, so only align=auto or align=index can pair them.");
   // A decoder that refuses the stream says nothing itself, and leaves that to whoever feeds it.
   if (const GstFlowReturn flow = encoded_tap_->push(std::move(copy)); flow < GST_FLOW_EOS) {
     post_problem(branch_,
@@ -154,9 +157,13 @@ void SideChain::on_encoded_event(GstEvent* event) {
       if (std::exchange(started_, true)) return;
       set_ended(false);
       break;
-    case GST_EVENT_CAPS:
-      if (last_ == queue_) build_decoder(event);
+    case GST_EVENT_CAPS: {
+      GstCaps* caps = nullptr;
+      gst_event_parse_caps(event, &caps);
+      tracker_.encoded_caps(caps);
+      if (last_ == queue_) build_decoder(caps);
       break;
+    }
     case GST_EVENT_SEGMENT: {
       tracker_.encoded_segment(event);
       if (std::exchange(has_segment_, true)) return;
@@ -172,6 +179,7 @@ void SideChain::on_encoded_event(GstEvent* event) {
     case GST_EVENT_FLUSH_START: set_ended(true); break;
     case GST_EVENT_FLUSH_STOP:
       has_segment_ = decoding_ = false;
+      awaits_key_frame_ = true;
       set_ended(false);
       break;
     case GST_EVENT_EOS:
@@ -203,13 +211,21 @@ bool SideChain::takes(GstBuffer* buffer) {
   const bool behind = queued + 1 >= kQueuedFrames;
   if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) awaits_key_frame_ = false;
   if (behind || !readable_) awaits_key_frame_ = true;
-  if (behind && !std::exchange(warned_, true)) {
-    post_problem(GST_ELEMENT(bin_),
-                 "The decoder cannot keep up with the encoder, so frames up to the next key frame go "
-                 "unscored. They count as missing.",
-                 false, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
+  if (behind) {
+    warn(
+        "The decoder cannot keep up with the encoder, so frames up to the next key frame go unscored. They "
+        "count as missing.");
+  } else if (awaits_key_frame_ && readable_ && !decoding_) {
+    warn(
+        "The encoder does not begin with a key frame after a seek, so frames up to the next one go "
+        "unscored.");
   }
   return !awaits_key_frame_;
+}
+
+void SideChain::warn(std::string_view text) {
+  if (!warned_.insert(text).second) return;
+  post_problem(GST_ELEMENT(bin_), std::string(text), false, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
 }
 
 void SideChain::add(GstElement* element) {
@@ -226,9 +242,7 @@ void SideChain::add(GstElement* element) {
   }
 }
 
-void SideChain::build_decoder(GstEvent* caps_event) {
-  GstCaps* caps = nullptr;
-  gst_event_parse_caps(caps_event, &caps);
+void SideChain::build_decoder(GstCaps* caps) {
   try {
     for (const Owned<GstElement>& element : choose_decoder(caps, decoder_, live_)) add(element.get());
   } catch (const Error& error) {

@@ -8,7 +8,7 @@
 #include <condition_variable>
 #include <mutex>
 #include <optional>
-#include <vector>
+#include <set>
 
 #include "gst/probe/tap.h"
 #include "gst/probe/tracker.h"
@@ -39,7 +39,9 @@ class SideChain {
   void on_encoded_event(GstEvent* event);
   static GstPadProbeReturn on_decoded(GstPad* pad, GstPadProbeInfo* info, gpointer self);
   bool takes(GstBuffer* buffer);
-  void build_decoder(GstEvent* caps_event);
+  void build_decoder(GstCaps* caps);
+  // Once for each text, which must be a literal.
+  void warn(std::string_view text);
   void add(GstElement* element);
   void wait_for_summary();
   void set_ended(bool ended);
@@ -63,7 +65,7 @@ class SideChain {
   bool has_segment_ = false;
   bool decoding_ = false;
   bool awaits_key_frame_ = false;
-  bool warned_ = false;
+  std::set<std::string_view> warned_;
 
   std::mutex mutex_;
   std::condition_variable changed_;

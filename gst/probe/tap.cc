@@ -51,7 +51,8 @@ GstPadProbeReturn Tap::on_data(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer 
 
 gboolean Tap::on_query(GstPad* pad, GstObject* parent, GstQuery* query) {
   const Tap& tap = *static_cast<Tap*>(gst_pad_get_element_private(pad));
-  if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY) return ask_upstream(tap.watched_.get(), query);
+  if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY || GST_QUERY_TYPE(query) == GST_QUERY_CONTEXT)
+    return ask_upstream(tap.watched_.get(), query);
   return answer_any_caps(pad, parent, query);
 }
 

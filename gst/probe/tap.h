@@ -8,7 +8,8 @@
 namespace vq {
 
 // Unlike a tee, it lets nothing of the second branch reach the first: no flow return, caps,
-// allocation or upstream event. Only the latency query goes through, so that the branch knows it is live.
+// allocation or upstream event. Only the queries for latency and contexts go through, so that the branch
+// knows that it is live, and on which device.
 class Tap {
  public:
   Tap(GstPad* watched, GstPad* target, std::function<void(GstBuffer*)> on_buffer,

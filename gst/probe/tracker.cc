@@ -17,6 +17,13 @@ Owned<GstBuffer> alias_of(GstBuffer* buffer) {
   return alias;
 }
 
+bool is_resized(GstCaps* caps, std::array<int, 2>& size) {
+  const std::array before = size;
+  gst_structure_get(gst_caps_get_structure(caps, 0), "width", G_TYPE_INT, size.data(), "height", G_TYPE_INT,
+                    &size[1], nullptr);
+  return before[0] != 0 && size != before;
+}
+
 }  // namespace
 
 void Tracker::flush() {
@@ -25,6 +32,16 @@ void Tracker::flush() {
   decoded_segment_.reset();
   first_.reset();
   shift_.reset();
+}
+
+void Tracker::raw_caps(GstCaps* caps) {
+  const std::lock_guard lock(mutex_);
+  if (is_resized(caps, raw_size_)) ledger_.input_resized();
+}
+
+void Tracker::encoded_caps(GstCaps* caps) {
+  const std::lock_guard lock(mutex_);
+  if (is_resized(caps, encoded_size_)) ledger_.output_resized();
 }
 
 void Tracker::raw_segment(GstEvent* event) {
@@ -67,8 +84,12 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
     // Less than that is the rounding of a rate other than 1.
     if (std::abs(*shift_) < kMillisecond) shift_ = 0;
   }
-  if (GST_BUFFER_PTS_IS_VALID(buffer) || !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER))
-    ledger_.encoded({input_time(buffer->pts), length_of(*buffer)}, to_decode);
+  const Nanos time = input_time(buffer->pts);
+  timed_once_ = timed_once_ || time != kNoTime;
+  if (time != kNoTime || !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER)) {
+    loses_times_ = first_ && !timed_once_;
+    ledger_.encoded({time, length_of(*buffer)}, to_decode);
+  }
   lock.unlock();
   if (!to_decode) return nullptr;
   Owned<GstBuffer> alias = alias_of(buffer);
@@ -87,7 +108,7 @@ Tracker::Decoded Tracker::decoded(GstBuffer* buffer) {
   if (stamp != nullptr) result.buffer->pts = stamp->timestamp;
   // Where the frames had no timestamps, the decoder makes some up.
   const std::optional<Ledger::Origin> origin =
-      ledger_.decoded(first_ ? input_time(result.buffer->pts) : kNoTime);
+      ledger_.decoded(timed_once_ ? input_time(result.buffer->pts) : kNoTime);
   result.buffer->offset = origin ? origin->serial : GST_BUFFER_OFFSET_NONE;
   if (!origin || !origin->segment || origin->segment == decoded_segment_) return result;
   decoded_segment_ = origin->segment;

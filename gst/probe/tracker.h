@@ -1,6 +1,7 @@
 // Keeps the ledger from the buffers and segments that a probe sees, and marks its own copies of them.
 #pragma once
 
+#include <atomic>
 #include <mutex>
 
 #include "gst/glue/handles.h"
@@ -12,10 +13,14 @@ namespace vq {
 class Tracker {
  public:
   void raw_segment(GstEvent* event);
+  void raw_caps(GstCaps* caps);
   // Its offset is the frame's serial number.
   Owned<GstBuffer> raw(GstBuffer* buffer);
 
   void encoded_segment(GstEvent* event);
+  void encoded_caps(GstCaps* caps);
+  // Whether the encoder gives none of the timestamps that it gets.
+  bool loses_times() const { return loses_times_; }
   // Null unless it is to be decoded.
   Owned<GstBuffer> encoded(GstBuffer* buffer, bool to_decode);
 
@@ -31,8 +36,12 @@ class Tracker {
   Nanos input_time(GstClockTime encoded) const;
 
   const Owned<GstCaps> stamp_ = own(gst_caps_new_empty_simple("timestamp/x-vq-encoded"));
+  std::atomic<bool> loses_times_ = false;
   std::mutex mutex_;  // for what follows
   Ledger ledger_;
+  std::array<int, 2> raw_size_{};
+  std::array<int, 2> encoded_size_{};
+  bool timed_once_ = false;
   std::shared_ptr<GstSegment> raw_segment_;
   std::shared_ptr<void> decoded_segment_;
   GstSegment encoded_segment_{};

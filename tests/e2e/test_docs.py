@@ -77,6 +77,22 @@ def test_the_property_reference_matches_gst_inspect():
         assert ("only in NULL or READY" in about) == ("at start" in documented[name]), name
 
 
+def test_folders_include_only_those_below_them():
+    table = (ROOT / "docs/architecture.md").read_text().split("## Layers")[1].split("\n## ")[0]
+    layers = re.findall(r"^\| `([a-z/-]+)/` \|", table, re.MULTILINE)
+    sources = [path for top in ("gst", "kernels", "shaders", "tools") for path in (ROOT / top).rglob("*.*")]
+    sources = [path for path in sources if path.suffix in (".h", ".cc")]
+    assert {str(path.parent.relative_to(ROOT)) for path in sources} == set(layers)
+    for path in sources:
+        folder, text = str(path.parent.relative_to(ROOT)), path.read_text()
+        for included in re.findall(r'^#include "(.*)/[^/]*"', text, re.MULTILINE):
+            assert layers.index(included) >= layers.index(folder), (path, included)
+            assert included.startswith("tools") or not folder.startswith("tools"), (path, included)
+        if layers.index(folder) >= layers.index("gst/report"):
+            assert not re.search(r"^#include <(gst/|glib)", text, re.MULTILINE), path
+        assert folder.startswith("tools") or "<libav" not in text, path
+
+
 def test_every_link_leads_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text()):

@@ -113,6 +113,30 @@ VQ_TEST(key_unit_requests_and_bitrate_changes_reach_the_encoder) {
   CHECK(3 * sizes[99] < sizes[39]);
 }
 
+VQ_LOOP_TEST(what_the_bare_encoder_survives_is_no_error, 4) {
+  const std::string line = std::array{
+      bars(0) + probe(kEncoders[0]),
+      "videotestsrc num-buffers=5 ! video/x-bayer" + probe("bayer2rgb ! videoconvert ! " + kEncoders[0]),
+      bars(5) + " ! identity name=untimed" + probe("jpegenc"),
+      bars(80) + probe("x264enc rc-lookahead=40 threads=1", "max-memory=150000")}[round_number()];
+  Pipeline pipeline(line);
+  if (round_number() == 2) {
+    pipeline.watch("untimed", "src", [](GstBuffer* buffer) {
+      buffer->pts = buffer->dts = GST_CLOCK_TIME_NONE;
+      return true;
+    });
+  }
+  const Fields summary = pipeline.run().summary();
+  switch (round_number()) {
+    case 0: CHECK(pipeline.warned("empty") > 0); break;
+    case 1: CHECK(pipeline.warned("cannot be read") == 1 && summary["frames"] == 0); break;
+    case 2: CHECK(pipeline.column("reference-frame") == counting(5)); break;
+    default:
+      CHECK(pipeline.warned("max-memory") == 1 && summary["scored"] > 10 && summary["skipped"] > 10);
+      CHECK(summary["frames"] == 80 && pipeline.column("frame") == pipeline.column("reference-frame"));
+  }
+}
+
 VQ_TEST(a_ladder_shares_the_cpus_and_scores_against_the_full_size) {
   std::string line = bars(30, caps_of("I420", 256, 128)) + " ! tee name=t";
   for (const char* width : {"256", "128", "64"}) {

@@ -111,6 +111,21 @@ VQ_LOOP_TEST(flushing_seeks_keep_the_sides_together, 2) {
   CHECK_EQ(pipeline.stats()["missing"], 0);
 }
 
+VQ_LOOP_TEST(only_a_live_stream_hears_that_it_is_late, 2) {
+  Rig rig("", round_number() == 1);
+  rig.push_both(0, flat(100), flat(101));
+  const guint before = gst_harness_upstream_events_received(rig.distorted.harness());
+  gst_harness_push_upstream_event(rig.distorted.harness(),
+                                  gst_event_new_qos(GST_QOS_TYPE_UNDERFLOW, 2, GST_SECOND, 0));
+  CHECK_EQ(gst_harness_upstream_events_received(rig.distorted.harness()) - before, round_number());
+}
+
+VQ_TEST(without_frame_messages_all_else_goes_on) {
+  Pipeline pipeline(comparison("frame-messages=false alarms=psnr>1 alarm-hold=0", bars(10), bars(10)));
+  CHECK_EQ(pipeline.run().summary()["scored"], 10);
+  CHECK(pipeline.count("vq-frame") == 0 && pipeline.count("vq-alarm") == 1);
+}
+
 VQ_TEST(a_restart_begins_afresh) {
   Pipeline pipeline(comparison("", bars(10), bars(10)) + "vq.heatmap ! fakesink");
   for (const GstState state : {GST_STATE_READY, GST_STATE_NULL, GST_STATE_READY}) {

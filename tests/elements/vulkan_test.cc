@@ -1,4 +1,10 @@
 // backend=vulkan through the element, its faults, and frames in Vulkan memory.
+#include <vulkan/vulkan.h>
+extern "C" {
+#include <gst/vulkan/vulkan.h>
+}
+
+#include <atomic>
 #include <fstream>
 
 #include "tests/elements/rig.h"
@@ -61,6 +67,44 @@ VQ_TEST(the_images_stay_usable_downstream) {
   CHECK(pipeline.run().error().empty());
   for (const char* name : {"vq", "back"})
     CHECK(pipeline.stats(name)["scored"] == 12 && pipeline.stats(name)["psnr-min"] == 60);
+}
+
+// As a decoder does, the image's owner has an object of its own for the queue, and so a lock of its own.
+VQ_TEST(nothing_is_submitted_while_another_user_of_the_queue_has_its_lock) {
+  const std::string side = bars(3, caps_of("RGBA")) + " ! vulkanupload ! video/x-raw(memory:VulkanImage)";
+  Pipeline pipeline(comparison("", bars(3, caps_of("RGBA")), side));
+  std::atomic<GstVulkanQueue*> other = nullptr;
+  std::atomic<bool> locked = false;
+  std::atomic<GstVulkanImageMemory*> image = nullptr;
+  std::atomic<int> passed = 0;
+  pipeline.watch("vq", "distorted", [&](GstBuffer* buffer) {
+    if (other != nullptr) return true;
+    image = reinterpret_cast<GstVulkanImageMemory*>(gst_buffer_peek_memory(buffer, 0));
+    other = image.load()->barrier.parent.queue = gst_vulkan_device_get_queue(image.load()->device, 0, 0);
+    pipeline.wait_until([&] { return locked.load(); });
+    return true;
+  });
+  pipeline.watch("vq", "src", [&](GstBuffer*) {
+    if (passed++ == 0) image.load()->barrier.parent.queue = nullptr;
+    return true;
+  });
+  pipeline.play();
+  pipeline.wait_until([&] { return other != nullptr; });
+  gst_vulkan_queue_submit_lock(other);
+  locked = true;
+  CHECK(gst_element_get_state(pipeline.get(), nullptr, nullptr, GST_SECOND) == GST_STATE_CHANGE_ASYNC);
+  CHECK_EQ(passed, 0);
+  gst_vulkan_queue_submit_unlock(other);
+  CHECK_EQ(pipeline.run().summary()["psnr-min"], 60);
+  gst_object_unref(other);
+}
+
+VQ_TEST(a_probe_takes_the_vulkan_images_that_its_encoder_takes) {
+  Pipeline pipeline(bars(12, caps_of("NV12")) +
+                    " ! vulkanupload ! video/x-raw(memory:VulkanImage) ! vqprobe name=vq "
+                    "encoder=\"vulkandownload ! video/x-raw ! x264enc pass=quant quantizer=1 "
+                    "tune=zerolatency\" ! fakesink");
+  CHECK(pipeline.run().summary()["scored"] == 12 && pipeline.summary()["psnr-min"] > 50);
 }
 
 // Even rounds are files, odd rounds are live.
