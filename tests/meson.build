@@ -117,7 +117,7 @@ endforeach
 
 # The distribution's Python, which has its NumPy and GObject bindings.
 python = find_program('/usr/bin/python3', 'python3')
-foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 'embedding', 'monitor', 'network', 'docs']
+foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 'embedding', 'channels', 'monitor', 'network', 'docs']
   test(
     name,
     python,

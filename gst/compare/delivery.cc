@@ -74,17 +74,59 @@ void Delivery::flush(uint64_t frames) {
   ended_.notify_all();
 }
 
+template <class Change>
+void Delivery::change_signal(Change change) {
+  const Lock lock(mutex_);
+  change();
+  signal_.set_listening(playing_ && !excused_, monotonic_now());
+  if (signal_.raised() || signal_.deadline() < sleeps_until_) work_.notify_one();
+}
+
+void Delivery::set_alarms(const Config& config) {
+  change_signal([&] {
+    signal_.set_rule(config.watches(AlarmRule::Kind::no_signal), static_cast<Nanos>(config.alarm_hold));
+  });
+}
+
+void Delivery::set_playing(bool playing) {
+  change_signal([&] { playing_ = playing; });
+}
+
+void Delivery::heard(const Frame& distorted) {
+  change_signal([&] { signal_.heard(distorted); });
+}
+
+void Delivery::set_excused(bool excused) {
+  change_signal([&] { excused_ = excused; });
+}
+
+Record Delivery::status() {
+  const Reporter::Lock pairing = reporter_.lock();
+  const Lock lock(mutex_);
+  const Nanos last = signal_.last_arrival();
+  Record record = {"vq-status"};
+  record.add("last-frame-age", Time{last != kNoTime ? monotonic_now() - last : kNoTime})
+      .add("locked", pairing.held);
+  if (pairing.delay != kNoTime) record.add("delay", pairing.delay);
+  return record;
+}
+
 void Delivery::run() {
   pthread_setname_np(pthread_self(), "vq-deliver");
   Lock lock(mutex_);
   while (!stopping_) {
     pass_markers();
-    if (std::shared_ptr<Job> job = queue_.pop()) {
+    if (const std::optional<Record> alarm = signal_.update(monotonic_now())) {
+      lock.unlock();
+      bus_.post(*alarm);
+      lock.lock();
+    } else if (std::shared_ptr<Job> job = queue_.pop()) {
       deliver(std::move(job), lock);
     } else if (end_ && queue_.size() == 0) {
       finish(lock);
     } else {
-      work_.wait(lock);
+      sleeps_until_ = signal_.deadline();
+      wait_until(work_, lock, sleeps_until_);
     }
   }
 }

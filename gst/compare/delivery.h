@@ -4,6 +4,7 @@
 
 #include "gst/compare/outputs.h"
 #include "gst/flow/junction.h"
+#include "gst/report/signal_watch.h"
 
 namespace vq {
 
@@ -25,6 +26,14 @@ class Delivery {
   // The frames so far are still reported, but no longer shown, and no end follows them.
   void flush(uint64_t frames);
 
+  // For the no-signal rule.
+  void set_alarms(const Config& config);
+  void set_playing(bool playing);
+  void heard(const Frame& distorted);
+  // While a stream that is not live has ended or is held up here, its silence is no fault.
+  void set_excused(bool excused);
+  Record status();
+
   // Whether a producer that can wait should.
   bool full(const Config& config) const { return !skips_overload(config) && queue_.full(); }
   bool idle() const { return queue_.size() == 0; }
@@ -45,6 +54,8 @@ class Delivery {
 
   bool skips_overload(const Config& config) const;
   void wake();
+  template <class Change>
+  void change_signal(Change change);
   void run();
   // These need the lock, and the last two release it for a while.
   void pass_markers();
@@ -63,6 +74,10 @@ class Delivery {
   std::condition_variable ended_;
   std::deque<Marker> markers_;
   std::optional<End> end_;
+  SignalWatch signal_;
+  bool playing_ = false;
+  bool excused_ = false;
+  Nanos sleeps_until_ = kNever;
   uint64_t shown_from_ = 0;
   uint64_t flushes_ = 0;
   bool stopping_ = false;

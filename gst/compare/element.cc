@@ -234,14 +234,17 @@ void get_property(GObject* element, guint id, GValue* value, GParamSpec* spec) {
   guarded(element, false, [&] {
     State& state = state_of(element);
     std::unique_lock lock(state.mutex);
-    if (id != stats_id) {
+    if (id < stats_id - 1) {
       state.properties.get(id, spec, value);
       return true;
     }
     const auto session = state.session;
     const Record last = state.last_stats.value_or(Tally().summary(false, "", false));
     lock.unlock();
-    g_value_take_boxed(value, to_structure(session ? session->stats() : last).release());
+    const Record idle = Record{"vq-status"}.add("last-frame-age", Time{kNoTime}).add("locked", false);
+    const Record record =
+        id == stats_id ? (session ? session->stats() : last) : (session ? session->status() : idle);
+    g_value_take_boxed(value, to_structure(record).release());
     return true;
   });
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "gst/glue/surroundings.h"
+#include "gst/schedule/sampling.h"
 
 namespace vq {
 namespace {
@@ -17,6 +18,7 @@ Nanos signed_time(int sign, guint64 magnitude) {
 }
 
 bool needs_print(const Video& video, const Config& config) {
+  if (config.watches(AlarmRule::Kind::freeze)) return true;
   // A mere check on the timestamps is not worth a download.
   if (config.align == Align::time) return !video.resident;
   return config.align != Align::index && (config.align != Align::automatic || config.plan->empty());
@@ -102,6 +104,27 @@ Nanos Inlet::running_time(GstClockTime position) const {
   return signed_time(sign, magnitude);
 }
 
+Frame Inlet::describe(const GstBuffer& buffer, Nanos arrived) const {
+  return {.number = frames_,
+          .running_time = running_time(buffer.pts),
+          .running_duration = running_length(duration_of(buffer)),
+          .arrival = arrived};
+}
+
+double Inlet::nominal_duration() const {
+  const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
+  return fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
+}
+
+double Inlet::duration_of(const GstBuffer& buffer) const {
+  const bool stated = GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0;
+  return stated ? static_cast<double>(buffer.duration) : nominal_duration();
+}
+
+Nanos Inlet::running_length(double duration) const {
+  return static_cast<Nanos>(std::min(duration / std::abs(segment_.rate), kLongestDuration));
+}
+
 Nanos Inlet::stream_time(GstClockTime position) const {
   if (segment_.format != GST_FORMAT_TIME || position > kLatestTime) return kNoTime;
   guint64 magnitude = 0;
@@ -120,17 +143,11 @@ std::optional<Lifecycle::Gap> Inlet::gap(GstEvent* event) const {
 
 void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::Arrival& arrival) {
   Frame& frame = arrival.frame;
-  const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
-  const double nominal = fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
-  const bool stated = GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0;
-  const double duration = stated ? static_cast<double>(buffer.duration) : nominal;
-  const auto running = [&](double length) {
-    return static_cast<Nanos>(std::min(length / std::abs(segment_.rate), kLongestDuration));
-  };
-  frame.running_duration = frame.duration = running(duration);
-  frame.expires = live_ && fixed_rate;
+  const double nominal = nominal_duration();
+  const double duration = duration_of(buffer);
+  frame.duration = frame.running_duration;
+  frame.expires = live_ && nominal > 0;
   frame.timestamp = signed_time(1, buffer.pts);
-  frame.running_time = running_time(buffer.pts);
   if (frame.running_time != kNoTime) {
     frame.stream_time = stream_time(buffer.pts);
     // matroskademux counts from the first frame, until it finds that the sound began a little earlier.
@@ -151,9 +168,9 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::
   arrival.whole = span_of(frame);
   // A decoder cuts a frame that lies across an end of the segment.
   if (frame.time == kNoTime || in_probe_ || nominal - duration < 2 * kMillisecond) return;
-  if (buffer.pts == segment_.start) arrival.whole.begin -= running(nominal - duration);
+  if (buffer.pts == segment_.start) arrival.whole.begin -= running_length(nominal - duration);
   if (buffer.pts == segment_.start || buffer.pts + buffer.duration == segment_.stop)
-    arrival.whole.length = running(nominal);
+    arrival.whole.length = running_length(nominal);
 }
 
 // In a trick mode each decoder leaves out frames of its own choice.
@@ -193,9 +210,11 @@ void Inlet::capture(GstBuffer* buffer) {
 }
 
 Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived) {
-  Lifecycle::Arrival arrival = {.frame = {.number = frames_++, .arrival = arrived},
-                                .scorable = is_scorable(config)};
+  Lifecycle::Arrival arrival = {.frame = describe(*buffer, arrived), .scorable = is_scorable(config)};
+  ++frames_;
   Frame& frame = arrival.frame;
+  frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
+  frame.expendability = expendability(frame.number, config.interval);
   set_times(*buffer, config, arrival);
   orientations_.note(side_, orientation_, bus_);
   if (!caps_seen_) complain("its buffers came without caps. Put a decoder or rawvideoparse before it.");

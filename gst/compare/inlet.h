@@ -36,10 +36,15 @@ class Inlet {
   Lifecycle::Arrival take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived);
   // The current caps and segment, without a buffer.
   std::shared_ptr<const Video> state() const;
+  // The number and times that a buffer is about to get.
+  Frame describe(const GstBuffer& buffer, Nanos arrived) const;
   Nanos running_time(GstClockTime position) const;
   std::optional<Lifecycle::Gap> gap(GstEvent* event) const;
 
  private:
+  double nominal_duration() const;
+  double duration_of(const GstBuffer& buffer) const;
+  Nanos running_length(double duration) const;
   Nanos stream_time(GstClockTime position) const;
   void set_times(const GstBuffer& buffer, const Config& config, Lifecycle::Arrival& arrival);
   bool is_scorable(const Config& config);

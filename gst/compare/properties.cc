@@ -185,7 +185,7 @@ std::vector<Property> make_table() {
       text({"log-file", "Gets a row per scored frame: CSV for .csv, else JSON Lines", kAtStart},
            [](Config& c, const std::string& v) { c.log_file = v; }),
       number({"summary-interval", "The period of interim summaries, in ns; 0 for none"}, &Config::summary_interval, 0, kLongestTime),
-      text({"alarms", "Rules such as \"ssimulacra2<60,butteraugli>4,freeze,lost\""},
+      text({"alarms", "Rules such as \"ssimulacra2<60,freeze,lost,no-signal,loss>5\""},
            [](Config& c, const std::string& v) { c.alarms = parse_alarms(v); }),
       number({"alarm-hold", "How long a rule must hold to be raised or cleared, in ns"}, &Config::alarm_hold, 0, kLongestTime),
 
@@ -233,6 +233,10 @@ guint install_properties(GObjectClass* klass) {
   g_object_class_install_property(klass, ++id,
                                   g_param_spec_boxed("metric-table", "metric-table", "Describes every metric",
                                                      GST_TYPE_STRUCTURE, G_PARAM_READABLE));
+  g_object_class_install_property(
+      klass, ++id,
+      g_param_spec_boxed("status", "status", "Whether frames are arriving and finding partners",
+                         GST_TYPE_STRUCTURE, G_PARAM_READABLE));
   g_object_class_install_property(
       klass, ++id,
       g_param_spec_boxed("stats", "stats", "The summary so far", GST_TYPE_STRUCTURE, G_PARAM_READABLE));

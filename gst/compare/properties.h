@@ -9,7 +9,7 @@
 
 namespace vq {
 
-// Installs them with the ids 1 to the number returned, which is that of `stats`.
+// Installs them with the ids 1 to the number returned, which is that of `stats`. `status` has the one before.
 guint install_properties(GObjectClass* klass);
 
 // Not thread-safe.

@@ -70,6 +70,16 @@ void Session::stop() {
   outputs_.stop();
 }
 
+void Session::set_config(const Config& config) {
+  admission_.set_config(config);
+  delivery_.set_alarms(config);
+}
+
+void Session::set_playing(bool playing) {
+  admission_.set_playing(playing);
+  delivery_.set_playing(playing);
+}
+
 void Session::links_changed() {
   links_.links_changed();
   admission_.wake();
@@ -100,15 +110,23 @@ GstFlowReturn Session::chain(Side side, Owned<GstBuffer> buffer) {
   inlet.capture(buffer.get());
   if (side == kReference) return take_in(side, std::move(buffer), arrival);
 
-  Owned<GstBuffer> kept(gst_buffer_ref(buffer.get()));
-  if (inlet.live()) {
-    const GstFlowReturn flow = outputs_.forward(std::move(buffer), true);
-    if (flow != GST_FLOW_FLUSHING) take_in(side, std::move(kept), arrival);
+  delivery_.heard(inlet.describe(*buffer, arrival));
+  if (!inlet.live()) {
+    delivery_.set_excused(true);
+    const GstFlowReturn flow = pass_file_frame(std::move(buffer), arrival);
+    delivery_.set_excused(false);
     return flow;
   }
-  // Taken in first, because the push may block for preroll, which the heatmap's sink waits for too.
-  if (const GstFlowReturn flow = take_in(side, std::move(kept), arrival); flow != GST_FLOW_OK) return flow;
-  if (inlet.frames() == 1) admission_.await_reference_start();
+  const GstFlowReturn flow = outputs_.forward(own(gst_buffer_ref(buffer.get())), true);
+  if (flow != GST_FLOW_FLUSHING) take_in(side, std::move(buffer), arrival);
+  return flow;
+}
+
+// It is taken in first, because the push may block for preroll, which the heatmap's sink waits for too.
+GstFlowReturn Session::pass_file_frame(Owned<GstBuffer> buffer, Nanos arrival) {
+  const GstFlowReturn flow = take_in(kDistorted, own(gst_buffer_ref(buffer.get())), arrival);
+  if (flow != GST_FLOW_OK) return flow;
+  if (inlets_[kDistorted].frames() == 1) admission_.await_reference_start();
   return outputs_.forward(std::move(buffer), false);
 }
 
@@ -190,6 +208,7 @@ void Session::end_stream(Side side, Owned<GstEvent> event) {
   inlets_[side].end();
   links_.set_ended(side, true);
   links_.heard(side);
+  if (side == kDistorted) delivery_.set_excused(!bus_.live());
   admission_.end(side, std::move(event));
 }
 

@@ -24,11 +24,12 @@ class Session {
   void interrupt();
   void stop();
 
-  void set_config(const Config& config) { admission_.set_config(config); }
-  void set_playing(bool playing) { admission_.set_playing(playing); }
+  void set_config(const Config& config);
+  void set_playing(bool playing);
   void links_changed();
   Outputs& outputs() { return outputs_; }
   Record stats() { return delivery_.stats(); }
+  Record status() { return delivery_.status(); }
   bool live() const { return bus_.live(); }
 
   GstFlowReturn chain(Side side, Owned<GstBuffer> buffer);
@@ -37,6 +38,7 @@ class Session {
 
  private:
   void poll_liveness(Side side);
+  GstFlowReturn pass_file_frame(Owned<GstBuffer> buffer, Nanos arrival);
   GstFlowReturn take_in(Side side, Owned<GstBuffer> buffer, Nanos arrival);
   void flush_start(Side side, GstEvent* event);
   void flush_stop(Side side, GstEvent* event);

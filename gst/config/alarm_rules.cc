@@ -17,24 +17,32 @@ std::string_view trimmed(std::string_view text) {
 AlarmRule parse_rule(std::string_view text) {
   AlarmRule rule = {std::string(text)};
   const auto fail = [&](const std::string& why) { return Error("alarm rule \"" + rule.text + "\": " + why); };
-  if (text == "freeze" || text == "lost") {
-    rule.kind = text == "freeze" ? AlarmRule::Kind::freeze : AlarmRule::Kind::lost;
+  using enum AlarmRule::Kind;
+  if (text == "freeze" || text == "lost" || text == "no-signal") {
+    rule.kind = text == "freeze" ? freeze : text == "lost" ? lost : no_signal;
     return rule;
   }
   const size_t sign = text.find_first_of("<>");
-  if (sign == std::string_view::npos) throw fail("expected FIELD<NUMBER, FIELD>NUMBER, freeze or lost");
-  rule.kind = text[sign] == '<' ? AlarmRule::Kind::below : AlarmRule::Kind::above;
+  if (sign == std::string_view::npos)
+    throw fail("expected FIELD<NUMBER, FIELD>NUMBER, loss>NUMBER, freeze, lost or no-signal");
+  rule.kind = text[sign] == '<' ? below : above;
 
-  const std::string_view name = trimmed(text.substr(0, sign));
-  const std::optional<int> field = find_field(name);
-  if (!field) throw fail("there is no score called \"" + std::string(name) + "\"");
-  rule.field = *field;
+  if (const std::string_view name = trimmed(text.substr(0, sign)); name == "loss") {
+    if (rule.kind == below) throw fail("expected loss>NUMBER");
+    rule.kind = loss;
+  } else if (const std::optional<int> field = find_field(name)) {
+    rule.field = *field;
+  } else {
+    throw fail("there is no score called \"" + std::string(name) + "\"");
+  }
 
   const std::string_view number = trimmed(text.substr(sign + 1));
   const auto [end, status] = std::from_chars(number.data(), number.data() + number.size(), rule.limit);
   if (status != std::errc() || end != number.data() + number.size() || !std::isfinite(rule.limit)) {
     throw fail("\"" + std::string(number) + "\" is not a number");
   }
+  if (rule.kind == loss && (rule.limit < 0 || rule.limit >= 100))
+    throw fail("expected a percentage from 0 to below 100");
   return rule;
 }
 

@@ -8,7 +8,7 @@
 namespace vq {
 
 struct AlarmRule {
-  enum class Kind { below, above, freeze, lost };
+  enum class Kind { below, above, freeze, lost, no_signal, loss };
   std::string text;
   Kind kind = Kind::below;
   int field = 0;
@@ -17,7 +17,8 @@ struct AlarmRule {
   bool operator==(const AlarmRule&) const = default;
 };
 
-// Parses "ssimulacra2<60,butteraugli>4,freeze,lost". Throws Error, quoting the rule at fault.
+// Parses "ssimulacra2<60,butteraugli>4,freeze,lost,no-signal,loss>5". Throws Error, quoting the rule at
+// fault.
 std::vector<AlarmRule> parse_alarms(std::string_view text);
 
 }  // namespace vq

@@ -1,6 +1,7 @@
 // The values of an element's properties. Running code holds immutable snapshots of it.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -57,6 +58,9 @@ struct Config {
 
   // An offset asks for the timestamps.
   bool by_identity() const { return in_probe && align == Align::time && offset == 0; }
+  bool watches(AlarmRule::Kind kind) const {
+    return std::ranges::find(alarms, kind, &AlarmRule::kind) != alarms.end();
+  }
   // The metric whose map the heatmap shows.
   Metric shown_metric() const;
 };

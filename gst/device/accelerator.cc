@@ -13,11 +13,15 @@ class VulkanAccelerator final : public Accelerator {
   explicit VulkanAccelerator(std::string wanted) : wanted_(std::move(wanted)) {}
 
   Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos, const Settings& settings,
-               const std::optional<MapRequest>& map) override {
+               const std::optional<MapRequest>& map, bool live) override {
     std::array<vulkan::DeviceFrame*, 2> frames{};
     for (int side = 0; side < 2; ++side) {
-      if (videos[side]->resident)
+      if (!videos[side]->resident) continue;
+      if (live) {
+        videos[side]->resident->download();
+      } else {
         frames[side] = static_cast<ResidentFrame&>(*videos[side]->resident).frame.get();
+      }
     }
     flights_.acquire();
     const std::unique_ptr<Flights, void (*)(Flights*)> landing(&flights_,

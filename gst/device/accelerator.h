@@ -23,7 +23,8 @@ class Importer {
 std::unique_ptr<Importer> make_importer(GstPad* pad);
 
 // Keeps a few frames in flight, for any number of threads. The device is that of the frames, if they
-// are on one, and otherwise is opened at the first frame.
+// are on one, and otherwise is opened at the first frame. A live stream's own queue gets no scoring, since
+// its frames would wait behind that.
 class Accelerator {
  public:
   static constexpr int kFlights = 3;
@@ -34,7 +35,7 @@ class Accelerator {
   virtual ~Accelerator() = default;
   // Throws DeviceError; after the first, always.
   virtual Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos,
-                       const Settings& settings, const std::optional<MapRequest>& map) = 0;
+                       const Settings& settings, const std::optional<MapRequest>& map, bool live) = 0;
 };
 std::unique_ptr<Accelerator> make_accelerator(const std::string& device);
 

@@ -5,7 +5,8 @@ namespace {
 
 class MissingAccelerator final : public Accelerator {
   Result score(const PicturePair& /*pair*/, const std::array<const Video*, 2>& /*videos*/,
-               const Settings& /*settings*/, const std::optional<MapRequest>& /*map*/) override {
+               const Settings& /*settings*/, const std::optional<MapRequest>& /*map*/,
+               bool /*live*/) override {
     throw DeviceError("Vulkan failed: this build of the plugin has no Vulkan back end. Devices: none.");
   }
 };

@@ -2,6 +2,7 @@
 // stop waiting; PathSearch decides what the frames show.
 #include <algorithm>
 
+#include "gst/pairing/delay_hold.h"
 #include "gst/pairing/pairer.h"
 #include "gst/pairing/path_search.h"
 
@@ -64,6 +65,9 @@ class ContentPairer final : public Pairer {
     bool passed_over = false;   // the stream has jumped
     bool slid = false;          // reference frames were let go while it stood still or was lost
     float churn = 0;            // its recent edits
+    int64_t peeked_at = kNoFrame;
+    bool is_late = false;  // the distorted side
+    DelayHold hold;
     std::vector<Candidate> candidates;  // of the frame that is next to be observed
   };
 
@@ -93,10 +97,11 @@ class ContentPairer final : public Pairer {
     const bool nothing_follows = distorted_ahead() == 0 && distorted_ended_;
     const bool stalled = rules.live && now - distorted_[track_.observed - 1].arrival >= kLivePatience &&
                          distorted_ahead() == 0;
-    const bool cramped = (forced && !reference_only) ||
-                         (full() && (track_.observed > kShortestLag || references_ahead() <= kNear));
+    const bool cramped =
+        (forced && !reference_only) ||
+        (!rules.live && full() && (track_.observed > kShortestLag || references_ahead() <= kNear));
     if (!ripe() && !nothing_follows && !stalled && !cramped) return std::nullopt;
-    return commit();
+    return track_.hold.awaits(track_.observed) ? commit_to_delay() : commit();
   }
 
   // Whether the oldest frame has waited long enough.
@@ -142,13 +147,27 @@ class ContentPairer final : public Pairer {
       // What a live reference has sent is all there is, unless the distorted side is the early one.
       return locked_once
                  ? newest > std::min(expected(), best.frame.number + 1) && (familiar || newest > expected())
-                 : resembles && best.frame.number + 2 <= newest;
+                 : (resembles && best.frame.number + 2 <= newest) || newest_finds_partner();
     }
     const int64_t reach = std::min(familiar ? kNear : window(), window());
     const bool searched =
         newest >= (familiar ? std::max(search.position(), best.frame.number) : expected()) + reach ||
         (std::ssize(references_) >= room() + static_cast<int64_t>(track_.observed) && newest > expected());
     return searched && (familiar || (resembles && !search.started()) || !timestamps_lead_on(frame));
+  }
+
+  // Then the distorted side is the late one, and its older frames wait in vain for theirs.
+  bool newest_finds_partner() {
+    const Frame& frame = distorted_.back();
+    if (!frame.print || distorted_ahead() < 2 || track_.peeked_at == number_of(frame)) return track_.is_late;
+    track_.peeked_at = number_of(frame);
+    track_.is_late =
+        track_.is_late ||
+        (detail(*frame.print) >= 1 &&
+         std::any_of(references_.begin(), references_.end(), [&](const Frame& reference) {
+           return unlikeness(distance(*frame.print, *reference.print), *frame.print, *reference.print) < 0.5F;
+         }));
+    return track_.is_late;
   }
 
   // The timestamps may point further than the search looks. Then it follows them, and lets the oldest go.
@@ -217,10 +236,16 @@ class ContentPairer final : public Pairer {
   void observe(const Frame& frame) {
     PathSearch& search = track_.search;
     if (!search.started()) expect_start(frame);
+    // A sender that restarts may rewind, and a look-alike may have been taken while the true partner was not
+    // there.
+    if (rules.live) search.let_go_back();
     // Without a newer reference frame, a still picture would pass for a frozen one.
     const bool moving = search.best().at(0).placed() && search.running_position() == search.position();
     if (rules.live && references_ahead() == 0 && (moving || !search.best().at(0).placed()))
       track_.candidates.clear();
+    if (automatic_ && rules.live)
+      track_.hold.observe(frame, track_.candidates,
+                          frame.print && search.unusual(sight_of(frame), track_.candidates));
     search.extend(sight_of(frame), track_.candidates,
                   reference_ended_ && !references_.empty() ? number_of(references_.back()) : kNoFrame);
     track_.candidates.clear();
@@ -235,6 +260,22 @@ class ContentPairer final : public Pairer {
     }
   }
 
+  Decision commit_to_delay() {
+    const PathSearch& search = track_.search;
+    const std::vector<Placement> path = search.best().recent(track_.observed--);
+    search.forget_beyond(std::max(track_.observed, kShortestLag) + 1);
+    const auto [placement, frozen] =
+        track_.hold.choose(distorted_.front(), path, references_, rules.search_window);
+    Decision decision = settle(find(placement.reference));
+    std::tie(decision.basis, decision.frozen, decision.thinned) = std::tie(placement.basis, frozen, thinned_);
+    if (path.front().placed()) track_.anchor = path.front().reference;
+    // The stream may yet go on from where the search has it.
+    if (decision.reference && track_.hold.settled())
+      pass_pixels_before(std::min(placement.reference, track_.anchor));
+    if (!search.proven()) decision.turn = turn_;
+    return decision;
+  }
+
   Decision commit() {
     const PathSearch& search = track_.search;
     const Placement revised = search.best().settled(track_.observed);
@@ -244,7 +285,9 @@ class ContentPairer final : public Pairer {
       placement.reference = kNoFrame;
     // The best path may have changed its mind about frames that are gone; the nearest left stands in.
     const int64_t wanted = placement.reference;
-    const Frame* partner = wanted == kNoFrame ? nullptr : find(std::max(wanted, track_.anchor));
+    const bool goes_back = rules.live && wanted < track_.anchor - kNear;
+    const Frame* partner =
+        wanted == kNoFrame ? nullptr : find(goes_back ? wanted : std::max(wanted, track_.anchor));
 
     const bool changed_mind =
         (track_.decided.reference != kNoFrame && revised.reference != track_.decided.reference) ||
@@ -252,6 +295,7 @@ class ContentPairer final : public Pairer {
     track_.decided = placement;
     Decision decision = settle(partner);
     decision.basis = placement.basis;
+    decision.thinned = thinned_;
     if (partner != nullptr && placement.placed()) {
       const int64_t step = number_of(*partner) - track_.anchor;
       track_.passed_over = track_.passed_over || step > kNear;
@@ -259,11 +303,34 @@ class ContentPairer final : public Pairer {
       track_.churn = 0.98F * track_.churn + (edit ? 1.0F : 0.0F);
       track_.step = step;
       track_.anchor = number_of(*partner);
-      drop_while([&](const Frame& reference) { return number_of(reference) < track_.anchor; });
+      rules.live ? pass_pixels_before(track_.anchor) : let_go_before(track_.anchor);
     }
     if (!search.proven()) decision.turn = turn_;
     decision.doubtful = automatic_ && !rules.live && !decision.turn && (changed_mind || in_doubt(placement));
     return decision;
+  }
+
+  // The fingerprints stay, for the search to go back to.
+  void pass_pixels_before(int64_t number) {
+    for (Frame& reference : references_) {
+      if (number_of(reference) >= number) break;
+      if (reference.video) drop_pixels(reference);
+    }
+  }
+
+  // The side that holds more keeps the pixels of only some frames.
+  bool thin_out() override {
+    const auto with_pixels = [](const std::deque<Frame>& frames) {
+      return std::ranges::count_if(frames, [](const Frame& frame) { return frame.video != nullptr; });
+    };
+    const bool of_reference = with_pixels(references_) >= with_pixels(distorted_);
+    std::deque<Frame>& frames = of_reference ? references_ : distorted_;
+    const auto found = std::ranges::max_element(
+        frames, {}, [](const Frame& frame) { return frame.video ? frame.expendability : -1; });
+    if (found == frames.end() || !found->video) return false;
+    drop_pixels(*found);
+    thinned_ = thinned_ || of_reference;
+    return true;
   }
 
   // Whether the partner may lie outside what has been searched.
@@ -311,6 +378,7 @@ class ContentPairer final : public Pairer {
   Track track_ = {PathSearch({.by_time = automatic_})};
   std::optional<Turn> turn_;
   int64_t reframed_at_ = kNoFrame;
+  bool thinned_ = false;
   Nanos period_ = 40 * kMillisecond;
 };
 

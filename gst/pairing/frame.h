@@ -38,11 +38,13 @@ struct Frame {
   Nanos arrival = 0;  // on the monotonic clock
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
+  bool corrupt = false;  // its decoder says
   size_t bytes = kBookkeeping;
   std::shared_ptr<const Fingerprint> print;
   uint64_t outline = 0;  // the Reframer's, when the print was taken
   std::shared_ptr<const Video> video;
-  bool shed = false;  // its pixels, for want of memory
+  float expendability = 0;  // of its pixels
+  bool shed = false;        // its pixels, for want of memory
 
   void drop_pixels() { video.reset(), bytes = kBookkeeping, shed = true; }
   // For periods and hold times, which must also run for frames without timestamps.
@@ -64,7 +66,10 @@ struct Decision {
   std::array<std::string, 2> outline;  // if so: the crops that such a look should take
   std::optional<Turn> turn;            // what would make the pictures match
   bool abandoned = false;              // flushed before it could be paired, or not to be paired at all
-  int misaligned_by = 0;               // the reference frame this much later keeps fitting better
+  bool thinned =
+      false;  // the reference frames that keep their pixels are chosen before their partners are known
+  bool frozen = false;    // it repeats the picture before, though its partner has moved on
+  int misaligned_by = 0;  // the reference frame this much later keeps fitting better
 };
 
 }  // namespace vq

@@ -30,6 +30,7 @@ std::optional<Decision> Pairer::next(Nanos now, bool impatient) {
   }
   // A live pipeline cannot be held up, so the side that is ahead loses its oldest frames.
   while (rules.live && bytes_ > rules.max_bytes && references_.size() + distorted_.size() > 1) {
+    if (thin_out()) continue;
     if (distorted_.size() >= references_.size()) return decide(now, true);
     drop_oldest_reference();
   }
@@ -56,6 +57,12 @@ bool Pairer::lies_beyond_end(const Frame& reference) const {
 void Pairer::drop_reference(size_t index) {
   bytes_ -= references_[index].bytes;
   references_.erase(references_.begin() + static_cast<ptrdiff_t>(index));
+}
+
+void Pairer::drop_pixels(Frame& frame) {
+  bytes_ -= frame.bytes;
+  frame.drop_pixels();
+  bytes_ += frame.bytes;
 }
 
 Decision Pairer::settle(const Frame* reference) {

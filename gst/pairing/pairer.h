@@ -83,8 +83,11 @@ class Pairer {
   virtual std::optional<Decision> decide(Nanos now, bool forced) = 0;
   virtual bool lies_beyond_end(const Frame& reference) const;
   virtual void drop_oldest_reference() { drop_reference(0); }
+  // Frees memory without giving up a frame, if it can.
+  virtual bool thin_out() { return false; }
 
   void drop_reference(size_t index);
+  void drop_pixels(Frame& frame);
   // Takes the oldest distorted frame out.
   Decision settle(const Frame* reference);
   bool timed_out(Nanos now) const { return rules.live && now - distorted_.front().arrival >= kLivePatience; }

@@ -19,6 +19,7 @@ class PathSearch {
 
   explicit PathSearch(Rules rules) : rules_(rules) {}
 
+  void let_go_back() { rules_.may_go_back = true; }
   // Before the first frame: the reference's time less the distorted one, and failing that, a frame.
   void expect(Nanos shift, int64_t reference);
   // `candidates` are in rising order. `last` is the reference's last frame, if it has ended.
@@ -26,7 +27,10 @@ class PathSearch {
 
   // Whether a wider look than these candidates is called for.
   bool wants_more(const Sight& distorted, std::span<const Candidate> candidates) const {
-    return paths_.front().mode == Mode::lost || habits_.unusual(*distorted.print, candidates);
+    return paths_.front().mode == Mode::lost || unusual(distorted, candidates);
+  }
+  bool unusual(const Sight& distorted, std::span<const Candidate> candidates) const {
+    return habits_.unusual(*distorted.print, candidates);
   }
   bool unexplained() const { return habits_.unexplained(); }
   // Whether some rival has gained on the best path, and pairs the frame `age` back otherwise.

@@ -6,22 +6,27 @@ namespace vq {
 namespace {
 
 // What the frame says about the rule, if anything: the value, and whether it meets the rule.
-std::optional<std::pair<double, bool>> reading(const AlarmRule& rule, const Outcome& outcome, Step step) {
+std::optional<std::pair<double, bool>> reading(const AlarmRule& rule, const Outcome& outcome,
+                                               const Symptoms& symptoms) {
   const Scores& scores = outcome.measurement.scores;
   if (rule.watches_score()) {
     if (!scores.has(rule.field)) return std::nullopt;
     const double value = scores[rule.field];
     return std::pair(value, rule.kind == AlarmRule::Kind::below ? value < rule.limit : value > rule.limit);
   }
-  if (outcome.pair.abandoned) return std::nullopt;
-  const bool met = rule.kind == AlarmRule::Kind::freeze ? step.frozen() : !outcome.pair.reference;
+  if (outcome.pair.abandoned || rule.kind == AlarmRule::Kind::no_signal) return std::nullopt;
+  if (rule.kind == AlarmRule::Kind::loss) {
+    if (!symptoms.loss) return std::nullopt;
+    return std::pair(*symptoms.loss, *symptoms.loss > rule.limit);
+  }
+  const bool met = rule.kind == AlarmRule::Kind::freeze ? symptoms.frozen : !outcome.pair.reference;
   return std::pair(met ? 1.0 : 0.0, met);
 }
 
 }  // namespace
 
 std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSet metrics, Nanos hold,
-                                   const Outcome& outcome, Step step) {
+                                   const Outcome& outcome, const Symptoms& symptoms) {
   const Frame& frame = outcome.pair.distorted;
   std::vector<Record> changes;
   const auto flip = [&](Watch& watch) {
@@ -46,7 +51,7 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
   }
 
   for (Watch& watch : watches_) {
-    const auto seen = reading(watch.rule, outcome, step);
+    const auto seen = reading(watch.rule, outcome, symptoms);
     if (!seen) continue;
     watch.value = seen->first;
     if (seen->second == watch.active) {

@@ -7,12 +7,19 @@
 
 namespace vq {
 
-// A rule is raised, or cleared, once the frames that can tell have said so for the hold time.
+// What a frame says, beside its scores.
+struct Symptoms {
+  bool frozen = false;
+  std::optional<double> loss;
+};
+
+// All but no-signal. A rule is raised, or cleared, once the frames that can tell have said so for the hold
+// time.
 class Alarms {
  public:
   // Rules that stay keep their state. An active rule that goes, or loses its metric, is cleared.
   std::vector<Record> update(const std::vector<AlarmRule>& rules, MetricSet metrics, Nanos hold,
-                             const Outcome& outcome, Step step);
+                             const Outcome& outcome, const Symptoms& symptoms);
 
  private:
   struct Watch {

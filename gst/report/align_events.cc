@@ -47,7 +47,7 @@ std::vector<Record> AlignEvents::add(const Decision& pair, Step step) {
     const Frame& reference = *pair.reference;
     const bool timed = frame.running_time != kNoTime && reference.running_time != kNoTime;
     if (kind == Kind::none || !locked_) offset_ = timed ? reference.running_time - frame.running_time : 0;
-    if (!locked_ || flushed)
+    if (!locked_ || flushed || step.went_back)
       events.push_back(event("locked", frame.number, 1, false).add("reference-frame", reference.number));
     if (step.missing > 0 && !step.by_rate)
       events.push_back(event("missing", frame.number, step.missing, false));

@@ -11,7 +11,7 @@
 
 namespace vq {
 
-enum class Fate { scored, unmatched, between_intervals, overload, failed, flushed };
+enum class Fate { scored, unmatched, between_intervals, overload, no_room, failed, flushed };
 
 // Something to tell the user. Each topic is told once.
 struct Notice {
@@ -49,6 +49,7 @@ struct Outcome {
 struct Step {
   uint64_t missing = 0;
   bool repeated = false;
+  bool went_back = false;
   bool by_rate = false;  // which is no fault
   bool frozen() const { return repeated && !by_rate; }
 };

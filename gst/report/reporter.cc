@@ -31,8 +31,10 @@ Step Reporter::step_to(const Decision& pair) {
   if (previous_reference_ && previous_reference_->epoch == reference.epoch &&
       previous_epoch_ == pair.distorted.epoch) {
     const uint64_t previous = previous_reference_->number;
-    step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous};
+    step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous,
+            reference.number < previous};
   }
+  step.repeated = step.repeated || pair.frozen;
   step.by_rate = align_ == Align::automatic && pair.basis != Basis::plain;
   previous_reference_ = Frame{reference.number, reference.epoch};
   previous_epoch_ = pair.distorted.epoch;
@@ -57,6 +59,7 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   {
     const std::lock_guard lock(mutex_);
     whole_.add(outcome, step);
+    follow_lock(outcome.pair, live);
     reference_continues_.reset();
     if (backend_.find(outcome.backend) == std::string::npos)
       backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
@@ -72,10 +75,32 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
   if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
+  const bool sees_freezes =
+      align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
+  const bool stands_still = !sees_freezes && freeze_.add(outcome.pair);
+  const Symptoms symptoms = {step.frozen() || stands_still, loss_.add(outcome.pair, step)};
   const auto hold = static_cast<Nanos>(config.alarm_hold);
-  for (const Record& change : alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, step)) {
+  for (const Record& change :
+       alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, symptoms)) {
     listener.post(change);
   }
+}
+
+// Live, the two sides' timestamps need have nothing to do with each other, or with the clock.
+void Reporter::follow_lock(const Decision& pair, bool live) {
+  constexpr Nanos kJitter = 250 * kMillisecond;
+  if (pair.abandoned) return;
+  lock_.held = pair.reference && pair.basis != Basis::unrecognised;
+  if (!lock_.held || !pair.reference) return;
+  const Nanos delay = live ? pair.distorted.arrival - pair.reference->arrival
+                           : pair.distorted.clock() - pair.reference->clock();
+  const bool steady = live && lock_.delay != kNoTime && std::abs(delay - lock_.delay) < kJitter;
+  lock_.delay = steady ? lock_.delay + (delay - lock_.delay) / 16 : delay;
+}
+
+Reporter::Lock Reporter::lock() {
+  const std::lock_guard guard(mutex_);
+  return lock_;
 }
 
 void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
@@ -133,6 +158,13 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
         {"overload",
          "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
          "interval, analysis-size or overload=wait."});
+  }
+  if (outcome.fate == Fate::no_room) {
+    listener.tell(
+        {.topic = "no-room",
+         .text = "Not every frame's pixels could be kept for the whole delay. All frames are paired, as many "
+                 "as max-memory allows are scored, and the rest are skipped and counted.",
+         .remark = true});
   }
   if (outcome.fate != Fate::unmatched) {
     unmatched_since_ = kNoTime;

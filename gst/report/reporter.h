@@ -7,6 +7,7 @@
 #include "gst/report/advice.h"
 #include "gst/report/alarms.h"
 #include "gst/report/align_events.h"
+#include "gst/report/faults.h"
 #include "gst/report/frame_log.h"
 #include "gst/report/tally.h"
 
@@ -19,7 +20,7 @@ class Listener {
   virtual void tell(const Notice& notice) = 0;
 };
 
-// One thread reports; any thread may ask for stats().
+// One thread reports; any thread may ask for stats() and lock().
 class Reporter {
  public:
   // Throws Error if the log cannot be opened.
@@ -29,12 +30,18 @@ class Reporter {
   void finish(bool reference_continues, Listener& listener);
   void close_log() { log_.reset(); }
   Record stats();
+  struct Lock {
+    bool held = false;
+    Nanos delay = kNoTime;  // of the distorted side, when it last was
+  };
+  Lock lock();
 
  private:
   Step step_to(const Decision& pair);
   void report_setup(const Outcome& outcome, Listener& listener);
   void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
+  void follow_lock(const Decision& pair, bool live);
   void close_period(Listener& listener);
 
   Align align_;
@@ -46,12 +53,15 @@ class Reporter {
   Advice advice_;
   std::shared_ptr<const Record> setup_;
   Alarms alarms_;
+  LossMeter loss_;
+  FreezeCheck freeze_;
   Tally period_;
   Nanos period_began_ = kNoTime;
   Nanos unmatched_since_ = kNoTime;
 
   std::mutex mutex_;  // for what follows
   Tally whole_;
+  Lock lock_;
   std::string backend_;                      // all that ran, joined by "+"
   std::optional<bool> reference_continues_;  // known at the end
 };

@@ -12,6 +12,12 @@ bool in_interval(uint64_t frame, unsigned interval) {
   return frame % interval == (run + (hash >> 33)) % interval;
 }
 
+float expendability(uint64_t frame, unsigned interval) {
+  constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15U;  // of 2^64
+  return static_cast<float>(frame / interval * kGoldenRatio >> 40) * 0x1p-24F +
+         (in_interval(frame, interval) ? 0.0F : 1.0F);
+}
+
 bool OverloadGovernor::admit(Nanos arrival, int backlog) {
   constexpr int kAveraged = 32;
   constexpr double kFreshness = 250.0 * kMillisecond;  // of work that may wait, to ride out bursts

@@ -9,6 +9,10 @@ namespace vq {
 // at a pseudo-random one, so that no rhythm in the stream can bias the mean.
 bool in_interval(uint64_t frame, unsigned interval);
 
+// In which order frames give up their pixels, the highest first: those that `interval` leaves out, and then
+// so that the rest stay evenly spread.
+float expendability(uint64_t frame, unsigned interval);
+
 // Lets through the share of frames that the threads can keep up with, evenly spread.
 class OverloadGovernor {
  public:

@@ -50,7 +50,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   }
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {
-      Accelerator::Result result = accelerator_.score(pictures, videos, config.scoring, map);
+      Accelerator::Result result = accelerator_.score(pictures, videos, config.scoring, map, live);
       outcome.measurement = result.measurement;
       outcome.backend = std::move(result.backend);
       return;

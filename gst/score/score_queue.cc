@@ -46,10 +46,11 @@ bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode m
     fate = Fate::flushed;
   } else if (!frames.reference) {
     fate = Fate::unmatched;
-  } else if (!frames.distorted.video || !frames.reference->video) {
-    fate = Fate::failed;
-  } else if (!in_interval(frames.distorted.number, wanted.interval) || wanted.scoring.metrics.empty()) {
+  } else if (!in_interval((frames.thinned ? *frames.reference : frames.distorted).number, wanted.interval) ||
+             wanted.scoring.metrics.empty()) {
     fate = Fate::between_intervals;
+  } else if (!frames.distorted.video || !frames.reference->video) {
+    fate = frames.distorted.shed || frames.reference->shed ? Fate::no_room : Fate::failed;
   } else if (mode.skip_overload && !governor_.admit(frames.distorted.arrival, backlog_)) {
     fate = Fate::overload;
   } else {

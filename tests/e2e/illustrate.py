@@ -59,9 +59,12 @@ def main(folder):
         line += f" t. ! queue ! vqprobe name=news-{name}"
         line += f' encoder="x264enc tune=zerolatency speed-preset=veryfast bitrate={bitrate}"'
         line += " metrics=psnr+ssim+ssimulacra2 alarms=ssimulacra2<60,lost ! fakesink sync=true"
+    line += " videotestsrc is-live=true num-buffers=100 horizontal-speed=2 ! video/x-raw,format=I420,framerate=10/1"
+    line += ' ! vqprobe name=sport encoder="x264enc tune=zerolatency bitrate=100" metrics=psnr+ssim+ssimulacra2'
+    line += " alarms=no-signal ! fakesink"
     with monitor(line) as url, opened(url, folder / "profile") as page:
         time.sleep(25)
-        page.screenshot(folder / "page.png", 790)
+        page.screenshot(folder / "page.png", 1260)
     publish(folder / "page.png", "dashboard")
 
 

@@ -10,12 +10,14 @@ import socket
 import subprocess
 import threading
 import time
+import urllib.request
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 TOOL = Path(os.environ.get("VQ_BUILD", ROOT / "build")) / "tools/gst-vq/gst-vq"
 FLOWER = "/usr/share/libjxl-testdata/jxl/flower/flower.png"
 DIRECT = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
+fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
 
 def run(*command, **options):
@@ -75,6 +77,10 @@ def serving(folder):
     threading.Thread(target=server.serve_forever, daemon=True).start()
     yield f"http://127.0.0.1:{server.server_port}", asked
     server.shutdown()
+
+
+def fetch_text(url):
+    return fetch(url, timeout=30).read().decode()
 
 
 def free_port(kind=socket.SOCK_STREAM):

@@ -194,7 +194,10 @@ def test_a_probe_scores_every_frame_across_a_join(folder, encoder, join):
 
 @pytest.mark.parametrize(
     ("encoder", "join"),
-    [("av1enc cpu-used=8 usage-profile=realtime max-quantizer=2", "loop"), ("avenc_mpeg4 max-bframes=2 quantizer=1 pass=quant", "resize")],
+    [
+        ("av1enc cpu-used=8 usage-profile=realtime max-quantizer=2", "loop"),
+        ("avenc_mpeg4 max-bframes=2 quantizer=1 pass=quant", "resize"),
+    ],
 )
 def test_a_probe_outlasts_an_encoder_without_key_frames_or_timestamps(folder, encoder, join):
     app, encoded = transcode(folder, f'vqprobe name=vq metrics=psnr encoder="{encoder}"', join)

@@ -5,17 +5,16 @@ import re
 import signal
 import socket
 import subprocess
+import time
 import urllib.error
 import urllib.parse
-import urllib.request
 from contextlib import contextmanager
 
 import pytest
 from browser import CHARTS, opened
-from support import ROOT, TOOL, code_blocks, eventually, free_port, run, succeed
+from support import ROOT, TOOL, code_blocks, eventually, fetch, fetch_text, free_port, run, succeed
 
 MARKUP = '<b>a\\"b</b>'
-fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
 
 def channel(name, bitrate):
@@ -30,24 +29,20 @@ def channel(name, bitrate):
 
 
 @contextmanager
-def monitor(*pipeline):
+def monitor(*pipeline, ending=signal.SIGINT, patience=30):
     with subprocess.Popen(
         [TOOL, "monitor", "--listen", "127.0.0.1:0", *pipeline], stderr=subprocess.PIPE, text=True
     ) as process:
         try:
             yield re.fullmatch(r"Serving (http://127\.0\.0\.1:\d+/)\n", process.stderr.readline())[1]
-            process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 0
+            process.send_signal(ending)
+            assert process.wait(patience) == 0
         finally:
             process.kill()
 
 
-def text(url):
-    return fetch(url, timeout=30).read().decode()
-
-
 def status(url):
-    return json.loads(text(url + "status"))["elements"]
+    return json.loads(fetch_text(url + "status"))["elements"]
 
 
 def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_path):
@@ -55,9 +50,9 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
         monitor(*channel("one", 30), *channel(MARKUP.replace("\\", "\\\\"), 100)) as first,
         monitor(*channel("three", 300)) as second,
     ):
-        eventually(lambda: 'vq_alarm_active{element="one",rule="ssimulacra2<99"} 1' in text(first + "metrics"))
-        assert 'vq_alarm_active{element="one",rule="freeze"} 0' in text(first + "metrics")
-        succeed("promtool", "check", "metrics", input=text(first + "metrics"))
+        eventually(lambda: 'vq_alarm_active{element="one",rule="ssimulacra2<99"} 1' in fetch_text(first + "metrics"))
+        assert 'vq_alarm_active{element="one",rule="freeze"} 0' in fetch_text(first + "metrics")
+        succeed("promtool", "check", "metrics", input=fetch_text(first + "metrics"))
 
         config = (ROOT / "docs/examples/prometheus.yml").read_text().replace("15s", "1s")
         targets = json.dumps([urllib.parse.urlsplit(url).netloc for url in (first, second)])
@@ -67,9 +62,9 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
         address = f"127.0.0.1:{free_port()}"
 
         def query(expression):
-            return json.loads(text(f"http://{address}/api/v1/query?" + urllib.parse.urlencode({"query": expression})))[
-                "data"
-            ]["result"]
+            return json.loads(
+                fetch_text(f"http://{address}/api/v1/query?" + urllib.parse.urlencode({"query": expression}))
+            )["data"]["result"]
 
         command = [
             "prometheus",
@@ -152,3 +147,106 @@ def test_it_is_read_only_and_names_what_is_wrong():
         ):
             done = run(TOOL, "monitor", *arguments)
             assert done.returncode == 2 and words in done.stderr
+
+
+def gauges(url):
+    samples = (line.rpartition(" ") for line in fetch_text(url + "metrics").splitlines() if line[0] != "#")
+    return {name: float(value) for name, _, value in samples}
+
+
+def silent_feed():
+    return f"udpsrc address=127.0.0.1 port={free_port(socket.SOCK_DGRAM)} ! tsdemux ! h264parse ! avdec_h264"
+
+
+def test_it_outlives_its_sources_and_its_counters_never_go_back(tmp_path):
+    source = "videotestsrc is-live=true num-buffers=10 ! video/x-raw,format=I420,width=160,height=90"
+    probe = f'vqprobe encoder="x264enc tune=zerolatency" metrics=psnr log-file={tmp_path}/scores.csv'
+    scored, seen = 'vq_frames_total{element="vqprobe0",outcome="scored"}', []
+    with monitor("--restart", f"{source} ! {probe} ! fakesink") as url:
+        eventually(lambda: seen.append(gauges(url)) or seen[-1][scored] == 30)
+        assert len(status(url)) == 1
+    assert {each["vq_pipeline_up"] for each in seen} == {0, 1}
+    for before, after in zip(seen, seen[1:], strict=False):
+        assert all(after[name] >= before[name] for name in before if re.match(r"\w+_(total|count|bucket)", name))
+    for log in "scores.csv", "scores.2.csv", "scores.3.csv":
+        assert len((tmp_path / log).read_text().splitlines()) == 11
+
+
+def test_a_source_that_fails_is_tried_until_it_is_there(clips, tmp_path):
+    line = f'filesrc location={tmp_path}/late.mp4 ! decodebin ! vqprobe name=vq encoder="x264enc tune=zerolatency"'
+    with monitor("--restart", f"{line} metrics=psnr alarms=no-signal ! fakesink sync=true") as url:
+        eventually(lambda: gauges(url)['vq_alarm_active{element="vq",rule="no-signal"}'])
+        assert (gauges(url)["vq_pipeline_up"], gauges(url)['vq_locked{element="vq"}']) == (0, 0)
+        assert "filesrc" in eventually(lambda: json.loads(fetch_text(url + "status"))["trouble"])
+        (tmp_path / "late.mp4").symlink_to(clips / "good.mp4")
+        eventually(lambda: gauges(url)['vq_locked{element="vq"}'])
+        assert gauges(url)['vq_alarm_active{element="vq",rule="no-signal"}'] == 0
+    # No retry mends a bad setting.
+    done = run(TOOL, "monitor", "--listen", "127.0.0.1:0", "--restart", f"{line} alarms=loss>100 ! fakesink")
+    assert done.returncode == 2 and "loss>100" in done.stderr
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("flags", [[], ["--restart"]])
+def test_a_signal_ends_it_with_no_feed(flags, ending):
+    line = f"vqcompare name=vq ! fakesink {silent_feed()} ! vq.reference {silent_feed()} ! vq.distorted"
+    # With a feed it would wait 5 s for the end of the stream.
+    with monitor(*flags, line, ending=ending, patience=4) as url:
+        eventually(lambda: gauges(url)["vq_pipeline_up"])
+
+
+def three_states():
+    """A sound channel, one whose feed is dead, and one whose reference is."""
+    source = "videotestsrc is-live=true horizontal-speed=2 ! video/x-raw,format=I420,width=160,height=90"
+    line = " ".join(f'"{word}"'.replace('"encoder=', 'encoder="') if " " in word else word for word in channel("a", 99))
+    for name, lives, dies in ("b", "reference", "distorted"), ("c", "distorted", "reference"):
+        line += f" vqcompare name={name} alarms=no-signal,lost ! fakesink async=false"
+        line += f" {source} ! {name}.{lives} {silent_feed()} ! {name}.{dies}"
+    return line
+
+
+def test_the_dashboard_shows_dead_and_unlocked_channels(tmp_path):
+    with monitor(three_states()) as url, opened(url, tmp_path) as page:
+        heads = "[...document.querySelectorAll('section')].map((card) => card.querySelector('.row').innerText)"
+        eventually(lambda: [head.split("\n")[0] for head in page.value(heads)] == ["Locked", "No signal", "Not locked"])
+        sound, dead, _ = page.value(heads)
+        assert re.search(r"Delay -?[\d.]+ s · Last frame [\d.]+ s ago", sound) and "No frame yet" in dead
+        now = gauges(url)
+        assert [now[f'vq_locked{{element="{name}"}}'] for name in "abc"] == [1, 0, 0]
+        assert [f'vq_delay_seconds{{element="{name}"}}' in now for name in "abc"] == [True, False, False]
+        time.sleep(0.2)
+        age = 'vq_last_frame_age_seconds{element="b"}'
+        assert gauges(url)[age] >= now[age] + 0.2
+        assert page.errors == []
+
+
+def test_the_example_rules_fire_for_a_dead_feed_and_a_dead_monitor(tmp_path):
+    series = {
+        'vq_last_frame_age_seconds{element="dead"}': "0+15x20",
+        'vq_locked{element="dead"}': "0x20",
+        'vq_last_frame_age_seconds{element="astray"}': "0x20",
+        'vq_locked{element="astray"}': "0x20",
+        'vq_last_frame_age_seconds{element="sound"}': "0x20",
+        'vq_locked{element="sound"}': "1x20",
+        'vq_pipeline_up{instance="failing"}': "0x20",
+        'vq_pipeline_up{instance="sound"}': "1x20",
+        'up{job="gst-vq",instance="gone"}': "0x20",
+        'up{job="gst-vq",instance="sound"}': "1x20",
+    }
+    firing = [
+        'alertname="VideoFeedDead",element="dead"',
+        'alertname="VideoFeedNotLocked",element="astray"',
+        'alertname="VideoPipelineDown",instance="failing"',
+        'alertname="VideoMonitorDead",instance="gone"',
+    ]
+    check = {
+        "expr": 'sum by (alertname, element, instance) (ALERTS{alertstate="firing"})',
+        "eval_time": "3m",
+        "exp_samples": [{"labels": f"{{{labels}}}", "value": 1} for labels in firing],
+    }
+    inputs = [{"series": name, "values": values} for name, values in series.items()]
+    test = {"interval": "15s", "input_series": inputs, "promql_expr_test": [check]}
+    (tmp_path / "test.yml").write_text(
+        json.dumps({"rule_files": [f"{ROOT}/docs/examples/alerts.yml"], "tests": [test]})
+    )
+    succeed("promtool", "test", "rules", tmp_path / "test.yml")

@@ -71,6 +71,14 @@ def test_unedited_encodes_are_paired_in_step_and_in_silence(encodes, content, al
         assert (partners(result), events(result), result["warnings"]) == (UNEDITED, [], []), result["distorted"]
 
 
+@pytest.mark.parametrize("content", CONTENTS)
+def test_no_unedited_encode_is_said_to_freeze(encodes, content):
+    source, _, files = encodes[content]
+    for path in (path for path, level, script in files if script == UNEDITED and level > 0):
+        said = launch(source, path, "alarms=freeze,loss>0")
+        assert "vq-summary" in said and "vq-alarm" not in said, path
+
+
 def count_errors(path, frames, script, found):
     """The frames whose partner has another picture, and those of them where the encode shows that it has."""
     luma = frames[:, : WIDTH * HEIGHT]

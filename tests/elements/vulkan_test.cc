@@ -99,6 +99,18 @@ VQ_TEST(nothing_is_submitted_while_another_user_of_the_queue_has_its_lock) {
   gst_object_unref(other);
 }
 
+// If its uploads waited behind the scoring, the stream would slow down until every other frame was scored.
+VQ_TEST(live_images_do_not_wait_for_the_scoring) {
+  const std::string side =
+      "videotestsrc is-live=true num-buffers=60 ! "
+      "video/x-raw,format=NV12,width=480,height=270,framerate=60/1 ! vulkanupload ! "
+      "video/x-raw(memory:VulkanImage)";
+  Pipeline pipeline(comparison("metrics=psnr+butteraugli threads=1", side, side));
+  const Fields summary = pipeline.run().summary();
+  CHECK(summary["frames"] == 60 && summary["scored"] > 0 && summary["skipped"] > 45);
+  CHECK_SAYS(summary.text("backend"), "vulkan/");
+}
+
 VQ_TEST(a_probe_takes_the_vulkan_images_that_its_encoder_takes) {
   Pipeline pipeline(bars(12, caps_of("NV12")) +
                     " ! vulkanupload ! video/x-raw(memory:VulkanImage) ! vqprobe name=vq "

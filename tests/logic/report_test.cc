@@ -6,7 +6,9 @@
 
 #include "gst/config/config.h"
 #include "gst/report/distribution.h"
+#include "gst/report/faults.h"
 #include "gst/report/frame_log.h"
+#include "gst/report/signal_watch.h"
 
 namespace vq {
 namespace {
@@ -50,6 +52,43 @@ TEST(FrameLog, CsvWidensWhenAMetricIsAdded) {
   std::remove(path.c_str());
 }
 
+TEST(SignalWatch, RunsOnTheClockWhileItListens) {
+  constexpr Nanos kTick = 40 * kMillisecond;
+  SignalWatch watch;
+  watch.set_rule(true, kSecond);
+  EXPECT_FALSE(watch.update(60 * kSecond));
+  watch.set_listening(true, 60 * kSecond);
+  EXPECT_EQ(watch.deadline(), 61100 * kMillisecond);
+  EXPECT_FALSE(watch.update(watch.deadline() - 1));
+  EXPECT_TRUE(watch.update(watch.deadline()) && watch.raised());
+  // Stray frames are no signal.
+  for (const Nanos now : {70 * kSecond, 72 * kSecond}) {
+    watch.heard({.running_duration = kTick, .arrival = now});
+    EXPECT_FALSE(watch.update(now));
+  }
+  for (Nanos now = 80 * kSecond; now < 83 * kSecond; now += kTick) {
+    watch.heard({.running_duration = kTick, .arrival = now});
+    EXPECT_EQ(watch.update(now).has_value(), now == 81 * kSecond);
+  }
+  watch.set_listening(false, 83 * kSecond);
+  EXPECT_FALSE(watch.update(99 * kSecond) || watch.raised());
+}
+
+TEST(LossMeter, CountsTheLastSecondButNotALowerRate) {
+  const auto pair_lasting = [](Nanos duration) {
+    Decision pair;
+    pair.distorted.running_duration = duration;
+    pair.reference = Frame{.running_duration = 40 * kMillisecond};
+    return pair;
+  };
+  LossMeter meter;
+  for (int i = 0; i < 30; ++i) EXPECT_EQ(meter.add(pair_lasting(80 * kMillisecond), {.missing = 1}), 0);
+  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 5}), 20);
+  for (int i = 0; i < 19; ++i) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}), 20);
+  for (const int left : {16, 12, 8, 4, 0}) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}), left);
+  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 1'000'000'000}), 96);
+}
+
 TEST(Parsers, ReadWhatIsDocumented) {
   EXPECT_EQ(parse_size("120x68"), Size(120, 68));
   EXPECT_EQ(parse_crop("4:3:2:0"), Crop{Rect(2, 0, {4, 3})});
@@ -59,7 +98,8 @@ TEST(Parsers, ReadWhatIsDocumented) {
   EXPECT_EQ(rules[0].limit, 32.5);
   EXPECT_EQ(fields()[rules[0].field].name, "psnr-y");
   EXPECT_EQ(rules[1].kind, AlarmRule::Kind::above);
-  for (const char* text : {"psnr<nan", "psnr<", "<3", "psnr<3x", "psnr<1e999"})
+  EXPECT_EQ(parse_alarms("no-signal,loss > 2.5").at(1).limit, 2.5);
+  for (const char* text : {"psnr<nan", "psnr<", "<3", "psnr<3x", "psnr<1e999", "loss<3", "loss>100", "loss"})
     EXPECT_THROW(parse_alarms(text), Error) << text;
 }
 

@@ -24,7 +24,7 @@ int run(int count, char** arguments) try {
   (asked ? std::cout : std::cerr)
       << "Usage:\n"
          "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
-         "  gst-vq monitor [--listen HOST:PORT] PIPELINE...     serve a pipeline's scores over HTTP\n"
+         "  gst-vq monitor [OPTION...] PIPELINE...              serve a pipeline's scores over HTTP\n"
          "Each command has its own --help.\n";
   return asked ? 0 : 2;
 } catch (const std::exception& error) {

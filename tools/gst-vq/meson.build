@@ -41,6 +41,7 @@ tool = executable(
   'metrics.cc',
   'monitor/channels.cc',
   'monitor/command.cc',
+  'monitor/launch.cc',
   'monitor/server.cc',
   'support.cc',
   import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')]),

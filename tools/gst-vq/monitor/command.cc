@@ -1,52 +1,55 @@
 #include <glib-unix.h>
 
 #include <iostream>
+#include <utility>
 
 #include "tools/gst-vq/commands.h"
 #include "tools/gst-vq/metrics.h"
+#include "tools/gst-vq/monitor/launch.h"
 #include "tools/gst-vq/monitor/server.h"
 
 namespace tool {
 namespace {
 
-std::shared_ptr<GstElement> parse_pipeline(gchar** words) {
+constexpr gint64 kFirstPause = G_TIME_SPAN_SECOND / 2;
+constexpr gint64 kLongestPause = 30 * G_TIME_SPAN_SECOND;
+constexpr gint64 kNever = G_MAXINT64;
+
+// No restart would mend it.
+bool is_bad_setting(GstMessage* message) {
   g_autoptr(GError) error = nullptr;
-  // One word is a whole launch line; several are taken as gst-launch-1.0 takes them.
-  GstElement* parsed = words[1] == nullptr
-                           ? gst_parse_launch_full(words[0], nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error)
-                           : gst_parse_launchv_full(const_cast<const gchar**>(words), nullptr,
-                                                    GST_PARSE_FLAG_FATAL_ERRORS, &error);
-  if (parsed == nullptr)
-    throw Failure(std::string("bad pipeline: ") + (error != nullptr ? error->message : "it is empty"));
-  if (GST_IS_PIPELINE(parsed)) return hold_pipeline(parsed);
-  auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
-  gst_bin_add(GST_BIN(pipeline.get()), parsed);
-  return pipeline;
+  gst_message_parse_error(message, &error, nullptr);
+  return g_error_matches(error, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS) &&
+         g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstVq");
 }
 
 class Monitor {
  public:
-  Monitor(const std::string& address, std::shared_ptr<GstElement> pipeline)
-      : server_(address, channels_), pipeline_(std::move(pipeline)) {
-    channels_.tick(pipeline_.get());
+  Monitor(const std::string& address, gchar** words, bool restarts)
+      : words_(words), restarts_(restarts), launch_(std::in_place, words), server_(address, channels_) {
+    channels_.adopt(launch_->pipeline());
     if (channels_.empty()) throw Failure("the pipeline has no vqcompare or vqprobe");
   }
 
   void run() {
-    gst_bus_add_watch(
-        hold(gst_element_get_bus(pipeline_.get())).get(),
-        [](GstBus*, GstMessage* message, gpointer self) { return guarded(self, &Monitor::handle, message); },
-        this);
     g_timeout_add(1000, [](gpointer self) { return guarded(self, &Monitor::tick); }, this);
     for (const int signal : {SIGINT, SIGTERM})
       g_unix_signal_add(signal, [](gpointer self) { return guarded(self, &Monitor::wind_down); }, this);
     std::cerr << "Serving " << server_.url() << '\n' << std::flush;
-    gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
-    while (!done_) g_main_context_iteration(nullptr, TRUE);
+    start();
+    while ((launch_ || !ending_) && g_get_monotonic_time() < give_up_at_) {
+      g_main_context_iteration(nullptr, TRUE);
+      const gint64 now = g_get_monotonic_time();
+      if (launch_ && now >= stop_at_) end();
+      if (launch_ && launch_->stopped()) retire();
+      if (!launch_ && !ending_ && now >= start_at_) start();
+    }
     // The final summaries are still to be written to the clients.
     for (int i = 0; i < 1000 && g_main_context_iteration(nullptr, FALSE); ++i) {
     }
     if (!fault_.empty()) throw Failure(fault_);
+    // Its threads would outlive what they use.
+    if (launch_) std::_Exit(0);
   }
 
  private:
@@ -54,20 +57,86 @@ class Monitor {
   static gboolean guarded(gpointer self, void (Monitor::*method)(Arguments...), Arguments... arguments) {
     Monitor& monitor = *static_cast<Monitor*>(self);
     try {
-      if (!monitor.done_) (monitor.*method)(arguments...);
+      (monitor.*method)(arguments...);
     } catch (const std::exception& error) {
       monitor.fault_ = error.what();
-      monitor.done_ = true;
+      monitor.end();
     }
     return G_SOURCE_CONTINUE;
   }
 
+  // The time, at which the main loop is sure to look up.
+  static gint64 after(gint64 delay) {
+    g_timeout_add(static_cast<guint>(delay / 1000 + 1), [](gpointer) { return G_SOURCE_REMOVE; }, nullptr);
+    return g_get_monotonic_time() + delay;
+  }
+
+  // The line is parsed anew each time, since it links a demuxer's pads only once.
+  void start() {
+    if (!launch_) channels_.adopt(launch_.emplace(words_).pipeline());
+    for (const Json& alarm : channels_.clear_alarms())
+      server_.broadcast("event: vq-alarm\ndata: " + dump(alarm) + "\n\n");
+    bus_ = hold(gst_element_get_bus(launch_->pipeline()));
+    gst_bus_add_watch(
+        bus_.get(),
+        [](GstBus*, GstMessage* message, gpointer self) { return guarded(self, &Monitor::handle, message); },
+        this);
+    started_at_ = g_get_monotonic_time();
+    launch_->play();
+  }
+
+  void retire() {
+    gst_bus_remove_watch(bus_.get());
+    while (GstMessage* message = gst_bus_pop(bus_.get())) {
+      guarded(this, &Monitor::handle, message);
+      gst_message_unref(message);
+    }
+    gst_bus_set_flushing(bus_.get(), TRUE);
+    channels_.retire();
+    launch_.reset();
+  }
+
+  void end() {
+    if (give_up_at_ == kNever) give_up_at_ = after(G_TIME_SPAN_SECOND);
+    ending_ = true;
+    if (launch_) launch_->stop();
+  }
+
+  void go_down(const std::string& cause, bool failed) {
+    constexpr gint64 kGoodRun = 10 * G_TIME_SPAN_SECOND;
+    if (!launch_ || launch_->stopping()) return;
+    channels_.refresh();
+    channels_.set_up(false);
+    channels_.set_trouble(cause);
+    // A demuxer that has had no data takes the end for an error.
+    if (failed && !restarts_ && (!ending_ || had_feed_)) throw Failure(cause);
+    if (!restarts_ || ending_) return end();
+    if (g_get_monotonic_time() - started_at_ > kGoodRun) pause_ = kFirstPause;
+    std::cerr << "gst-vq: warning: " << printable(cause) << "; starting again in "
+              << fixed(static_cast<double>(pause_) / G_TIME_SPAN_SECOND, 1) << " s\n";
+    start_at_ = after(pause_);
+    pause_ = std::min(2 * pause_, kLongestPause);
+    launch_->stop();
+  }
+
   void handle(GstMessage* message) {
-    const std::string label = message->src != nullptr ? label_of(message->src) : "";
+    const std::string label = message->src != nullptr ? channels_.label(message->src) : "";
     const GstStructure* fields = gst_message_get_structure(message);
-    if (message->type == GST_MESSAGE_ERROR) throw Failure(label + ": " + problem_text(message));
-    if (message->type == GST_MESSAGE_EOS) done_ = true;
-    if (message->type == GST_MESSAGE_LATENCY) gst_bin_recalculate_latency(GST_BIN(pipeline_.get()));
+    const bool running = launch_ && !launch_->stopping();
+    if (message->type == GST_MESSAGE_ERROR) {
+      const std::string text = problem_text(message);
+      if (running && is_bad_setting(message)) throw Failure(label + ": " + text);
+      go_down(label + ": " + text, true);
+    }
+    if (message->type == GST_MESSAGE_EOS) go_down("the stream has ended", false);
+    if (running && message->type == GST_MESSAGE_LATENCY)
+      gst_bin_recalculate_latency(GST_BIN(launch_->pipeline()));
+    // While a live pipeline waits for its first frame, only its elements say that they play.
+    if (running && message->type == GST_MESSAGE_STATE_CHANGED) {
+      GstState state = GST_STATE_NULL;
+      gst_message_parse_state_changed(message, nullptr, &state, nullptr);
+      if (state == GST_STATE_PLAYING && channels_.has(label)) channels_.set_up(true);
+    }
     if (message->type == GST_MESSAGE_WARNING) {
       std::cerr << "gst-vq: warning: " << printable(label + ": " + problem_text(message)) << '\n';
       channels_.take_warning(label, problem_text(message));
@@ -83,23 +152,32 @@ class Monitor {
   }
 
   void tick() {
-    constexpr int kSecondsToEnd = 5;
-    channels_.tick(pipeline_.get());
+    channels_.tick();
     server_.broadcast(":\n\n");  // finds the clients that have gone
-    if (ending_for_ >= 0 && ++ending_for_ > kSecondsToEnd) done_ = true;
   }
 
-  // An end of stream lets muxers finish their files.
+  // An end of stream lets muxers finish their files. With no feed it may never arrive.
   void wind_down() {
-    done_ = std::exchange(ending_for_, 0) >= 0;
-    gst_element_send_event(pipeline_.get(), gst_event_new_eos());
+    if (std::exchange(ending_, true) || !launch_ || launch_->stopping()) return end();
+    channels_.refresh();
+    had_feed_ = channels_.flowing();
+    stop_at_ = after(had_feed_ ? 5 * G_TIME_SPAN_SECOND : G_TIME_SPAN_SECOND / 2);
+    launch_->send_eos();
   }
 
+  gchar** words_;
+  const bool restarts_;
+  std::optional<Launch> launch_;
+  std::shared_ptr<GstBus> bus_;
   Channels channels_;
   Server server_;
-  std::shared_ptr<GstElement> pipeline_;
-  bool done_ = false;
-  int ending_for_ = -1;
+  gint64 pause_ = kFirstPause;
+  gint64 started_at_ = 0;
+  gint64 start_at_ = kNever;
+  gint64 stop_at_ = kNever;
+  gint64 give_up_at_ = kNever;
+  bool ending_ = false;
+  bool had_feed_ = false;
   std::string fault_;
 };
 
@@ -108,9 +186,12 @@ class Monitor {
 int monitor(char** arguments) {
   g_autofree gchar* address = nullptr;
   g_auto(GStrv) words = nullptr;
-  const std::array<GOptionEntry, 3> entries = {{
+  gboolean restart = FALSE;
+  const std::array<GOptionEntry, 4> entries = {{
       {"listen", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&address),
        "Where to serve; 127.0.0.1:9464 by default", "HOST:PORT"},
+      {"restart", 0, 0, G_OPTION_ARG_NONE, &restart,
+       "After the end or an error, serve on and start the pipeline again", nullptr},
       {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, static_cast<gpointer>(&words), nullptr,
        nullptr},
   }};
@@ -125,7 +206,7 @@ int monitor(char** arguments) {
     throw Failure(error->message + std::string("; see gst-vq monitor --help"));
   if (words == nullptr) throw Failure("monitor needs a pipeline; see gst-vq monitor --help");
   metric_table();
-  Monitor(address != nullptr ? address : "127.0.0.1:9464", parse_pipeline(words)).run();
+  Monitor(address != nullptr ? address : "127.0.0.1:9464", words, restart != FALSE).run();
   return 0;
 }
 

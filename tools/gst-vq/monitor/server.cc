@@ -26,7 +26,7 @@ void limit_patience(SoupServer* /*server*/, SoupServerMessage* request, gpointer
 
 }  // namespace
 
-Server::Server(const std::string& address, const Channels& channels)
+Server::Server(const std::string& address, Channels& channels)
     : channels_(channels), server_(hold(soup_server_new("server-header", "gst-vq", nullptr))) {
   g_autoptr(GError) error = nullptr;
   const size_t colon = address.rfind(':');
@@ -69,6 +69,7 @@ void Server::respond(SoupServerMessage* request, const std::string& path) {
   SoupMessageHeaders* headers = soup_server_message_get_response_headers(request);
   soup_message_headers_replace(headers, "Cache-Control", "no-store");
   soup_message_headers_replace(headers, "X-Content-Type-Options", "nosniff");
+  channels_.refresh();
   if (path == "/metrics")
     return reply(SOUP_STATUS_OK, "text/plain; version=0.0.4; charset=utf-8", channels_.exposition());
   if (path == "/status") return reply(SOUP_STATUS_OK, "application/json", dump(channels_.status()));

@@ -10,7 +10,7 @@ namespace tool {
 class Server {
  public:
   // Throws Failure if it cannot listen on HOST:PORT.
-  Server(const std::string& address, const Channels& channels);
+  Server(const std::string& address, Channels& channels);
   ~Server() { soup_server_disconnect(server_.get()); }
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
@@ -24,7 +24,7 @@ class Server {
   void subscribe(SoupServerMessage* request);
   void send(SoupServerMessage* request, const std::string& text);
 
-  const Channels& channels_;
+  Channels& channels_;
   std::map<SoupServerMessage*, size_t> unsent_;  // bytes, for each client of /events
   std::shared_ptr<SoupServer> server_;
 };

@@ -1,18 +1,19 @@
 'use strict';
 const connection = make('span.muted', 'Connecting');
-main.append(make('div.row', make('h1', 'Video quality'), connection));
+const trouble = make('p.bad');
+main.append(make('div.row', make('h1', 'Video quality'), connection), trouble);
 const cards = new Map();
 
 function cardFor(name) {
   if (!cards.has(name)) {
     const card = {head: make('div'), plots: make('div.charts'), charts: new Map()};
-    main.append(make('section', card.head, card.plots));
+    card.section = main.appendChild(make('section', card.head, card.plots));
     cards.set(name, card);
   }
   return cards.get(name);
 }
 
-function drawHistory(card, name, history, now) {
+function drawHistory(card, name, history, now, dead) {
   if (!card.charts.has(name)) {
     const title = make('h3');
     const axis = {
@@ -26,14 +27,30 @@ function drawHistory(card, name, history, now) {
   const [age, mean] = points.at(-1);
   title.replaceChildren(
       make('span.muted', `${data.metrics[name].label} `),
-      age > -5 ? reading(name, mean) : make('span.bad', 'no recent score'));
+      age > -5 && !dead ? reading(name, mean) : make('span.bad', 'no recent score'));
   chart.data.datasets = [line('Mean', colour(0), points, 1), line('Worst', `${colour(1)}88`, points, 2)];
   chart.options.scales.x.min = Math.min(-10, points[0][0]);
   chart.update();
 }
 
-function drawElement({element, stats, alarms, warnings, history}, now) {
+const STATES = {
+  locked: 'Locked',
+  unlocked: 'Not locked',
+  dead: 'No signal',
+  down: 'Pipeline down'
+};
+
+function span(seconds) {
+  return Math.abs(seconds) < 60 ? `${seconds.toFixed(Math.abs(seconds) < 10 ? 2 : 1)} s` : clock(seconds);
+}
+
+function drawElement(channel, {now, up}) {
+  const {element, stats, alarms, warnings, history, delay, 'last-frame-age': age} = channel;
+  const state = up ? channel.state : 'down';
   const card = cardFor(element);
+  card.section.className = `channel ${state}`;
+  const timing = [age === null ? 'No frame yet' : `Last frame ${span(age)} ago`];
+  if (delay !== null) timing.unshift(`Delay ${span(delay)}`);
   const pills = Object.entries(alarms).map(
       ([rule, raised]) =>
           make(`span.pill.${raised ? 'bad' : 'good'}`, `${rule}: ${raised ? 'raised' : 'clear'}`));
@@ -42,12 +59,15 @@ function drawElement({element, stats, alarms, warnings, history}, now) {
           make('span.count', make('b', (stats[name] ?? 0).toLocaleString('en')), make('span.muted', name)),
   );
   card.head.replaceChildren(
-      make('div.row', make('h2', element), ...pills, make('span.muted', stats.backend ?? '')),
+      make(
+          'div.row', make('span.state', STATES[state]), make('h2', element),
+          make('span', timing.join(' · '))),
+      make('div.row', ...pills, make('span.muted', stats.backend === 'none' ? '' : stats.backend ?? '')),
       make('div.row', ...counts),
       ...warnings.map((text) => make('p.muted', `Warning: ${text}`)),
   );
   for (const [name, points] of Object.entries(history)) {
-    if (points.length) drawHistory(card, name, points, now);
+    if (points.length) drawHistory(card, name, points, now, state === 'dead' || state === 'down');
   }
 }
 
@@ -57,6 +77,8 @@ async function refresh() {
   connection.className = status ? 'muted' : 'bad';
   connection.textContent = status ? 'Each second’s mean in blue, its worst frame in orange' :
                                     'The monitor does not answer; these are its last figures';
-  for (const element of status?.elements ?? []) drawElement(element, status.now);
+  main.classList.toggle('stale', !status);
+  trouble.textContent = status?.trouble ? `The pipeline is down: ${status.trouble}` : '';
+  for (const element of status?.elements ?? []) drawElement(element, status);
 }
 refresh();
