@@ -74,9 +74,12 @@ bool DelayHold::is_proven(const Frame& frame, std::span<const Placement> path, i
     return true;
   const Nanos lasted = frame.clock() - run_.began;
   const bool healing = last_loss_ != kNoTime && frame.clock() - last_loss_ < kHealing;
-  if (healing && rival < due && !run_.fresh) return lasted >= kProofDespiteLoss;
   const bool steady = std::ranges::all_of(path, &Placement::placed) &&
                       4 * std::ranges::count(sightings_, true, &Sighting::unusual) <= std::ssize(sightings_);
+  // After a stall, a demuxer moves its timestamps on. No decoder hides that many lost frames so well.
+  const bool restamped = sightings_.front().after_hole && due - rival >= kJumpAhead && steady &&
+                         rival == chosen_.placement.reference + 1;
+  if (healing && rival < due && !run_.fresh) return restamped || lasted >= kProofDespiteLoss;
   return steady || lasted >= kProofIfUnsteady;
 }
 

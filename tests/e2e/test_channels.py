@@ -103,15 +103,15 @@ def test_a_transport_stream_through_loss_death_and_a_restart(footage):
 
 
 def play_pairs(settings, reference, distorted, size=SIZE):
-    """Gives (tick, picture) pairs to live pads, in their order but as fast as they are taken."""
+    """Gives (tick, picture) pairs to live pads, in order but as fast as they are taken. A third item is a stamp."""
     sides = " ".join(f"{live_source(name, size)} ! vq.{name}" for name in ("reference", "distorted"))
     element = f"vqcompare name=vq metrics=psnr overload=wait {settings}"
     with Application(f"{element} ! fakesink sync=false async=false {sides}") as app:
         app.pipeline.set_state(Gst.State.PLAYING)
         sources = app.element("reference"), app.element("distorted")
-        events = [(tick, side, each) for side, pairs in enumerate((reference, distorted)) for tick, each in pairs]
-        for tick, side, picture in sorted(events, key=lambda event: event[:2]):
-            push(sources[side], picture() if callable(picture) else picture, tick)
+        events = [(tick, side, *rest) for side, pairs in enumerate((reference, distorted)) for tick, *rest in pairs]
+        for tick, side, picture, *stamp in sorted(events, key=lambda event: event[:2]):
+            push(sources[side], picture() if callable(picture) else picture, *(stamp or [tick]))
             while sources[side].props.current_level_bytes:
                 time.sleep(0.0002)
         app.peak = resident_megabytes()
@@ -171,6 +171,15 @@ def test_another_delay_is_followed_once_the_pictures_prove_it(footage, edit):
     assert all(each["reference-frame"] == EDITS[edit][each["frame"]] for each in frames)
     # The pixels of what has been shown are not kept.
     assert len(frames) >= len(distorted) - (30 if "rewinds" in edit else 0)
+
+
+@pytest.mark.parametrize("leap", [26, -26])
+@pytest.mark.parametrize("content", ["fast", "pan"])
+def test_a_leap_in_the_timestamps_alone_is_no_loss(footage, content, leap):
+    shown = after_packet_loss(footage / f"{content}.yuv", 0)
+    distorted = [(20 + number, picture, 40 + number + leap * (number >= 70)) for number, picture in shown]
+    app = play_pairs("align=auto", list(enumerate(pictures_of(footage / f"{content}.yuv", SIZE))), distorted)
+    assert [each["reference-frame"] for each in app.all("vq-frame")] == list(range(FRAMES))
 
 
 def test_frames_whose_reference_never_came_are_unmatched(footage):
