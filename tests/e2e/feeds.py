@@ -26,7 +26,9 @@ def pictures_of(path, size):
 
 
 def push(source, picture, tick):
-    buffer = Gst.Buffer.new_wrapped(picture)
+    # new_wrapped would round its memory up to a power of two.
+    buffer = Gst.Buffer.new_allocate(None, len(picture), None)
+    buffer.fill(0, picture)
     buffer.pts, buffer.duration = tick * TICK, TICK
     source.emit("push-buffer", buffer)
 

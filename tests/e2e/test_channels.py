@@ -1,16 +1,15 @@
 """Failing feeds: real packet loss, dead senders, long delays, and the manual's recipes, on loopback."""
 
 import contextlib
+import ctypes
 import json
-import os
 import random
 import re
 import signal
 import socket
-import subprocess
 import statistics
+import subprocess
 import time
-from pathlib import Path
 
 import pytest
 from application import Application, Gst
@@ -30,8 +29,16 @@ def footage(tmp_path_factory):
     return folder
 
 
-def resident_megabytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+def allocated_megabytes():
+    """In use on the heap. The resident size also counts the holes that this process's earlier frames have left."""
+
+    class Heap(ctypes.Structure):
+        _fields_ = [("figures", ctypes.c_size_t * 10)]
+
+    mallinfo2 = ctypes.CDLL(None).mallinfo2
+    mallinfo2.restype = Heap
+    mapped, in_arenas = mallinfo2().figures[4:8:3]
+    return (mapped + in_arenas) / 1e6
 
 
 def count_buffers(pad):
@@ -93,7 +100,7 @@ def test_a_transport_stream_through_loss_death_and_a_restart(footage):
                 # Longer than the search window.
                 time.sleep(5.5)
                 assert raised(app) == {"no-signal"}
-                memory.append(resident_megabytes())
+                memory.append(allocated_megabytes())
         assert memory[1] - memory[0] < 15
         app.pipeline.send_event(Gst.Event.new_eos())
         summary = app.summary()
@@ -114,7 +121,7 @@ def play_pairs(settings, reference, distorted, size=SIZE):
             push(sources[side], picture() if callable(picture) else picture, *(stamp or [tick]))
             while sources[side].props.current_level_bytes:
                 time.sleep(0.0002)
-        app.peak = resident_megabytes()
+        app.peak = allocated_megabytes()
         for source in sources:
             source.emit("end-of-stream")
         app.summary()
@@ -225,7 +232,7 @@ def test_a_delay_of_30_seconds_at_1080p_fits_the_default_memory(tmp_path, interv
     def picture(number):
         return lambda: tall[number * 11 * 1920 : (number * 11 + 1080) * 1920] + chroma
 
-    before = resident_megabytes()
+    before = allocated_megabytes()
     # What the feed shows at first went by before the element began.
     reference = [(tick, picture(delay + tick)) for tick in range(frames)]
     distorted = [(tick, picture(tick)) for tick in range(delay - 100, frames)]
@@ -238,7 +245,7 @@ def test_a_delay_of_30_seconds_at_1080p_fits_the_default_memory(tmp_path, interv
     room = 2**30 // (size[0] * size[1] * 3 // 2) - 100 - 2 * 12
     assert len(numbers) >= int(250 * min(1 / interval, room / delay))
     assert max(b - a for a, b in zip(numbers, numbers[1:], strict=False)) <= 7
-    assert app.peak - before < 1250
+    assert 900 < app.peak - before < 1150
 
 
 def test_a_file_is_not_held_up_by_a_live_reference_that_has_not_begun(clips):

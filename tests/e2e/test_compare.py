@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import pty
+import re
 import shutil
 import signal
 import struct
@@ -231,13 +232,14 @@ def test_a_terminal_shows_progress_and_an_interrupt_keeps_what_was_scored(clips,
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=far_end, text=True) as process:
         os.close(far_end)
         seen = b""
-        while b" left" not in seen:
+        # Until a frame is scored, there is no rate.
+        while not re.search(rb" fps, [\d:]+ left", seen):
             seen += os.read(terminal, 999)
         process.send_signal(signal.SIGINT)
         assert "Partial" in process.communicate(timeout=60)[0]
     stored = json.loads((tmp_path / "out.json").read_text())
     frames = len(stored["results"][0]["frames"])
-    assert (process.returncode, stored["partial"], b" fps" in seen) == (2, True, True)
+    assert (process.returncode, stored["partial"]) == (2, True)
     assert (
         0 < frames == stored["results"][0]["summary"]["frames"] == int(probe(tmp_path / "map.mp4", "nb_frames")) < 20000
     )

@@ -1,5 +1,7 @@
 #include "tests/support/pipeline.h"
 
+#include <atomic>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -73,13 +75,19 @@ void Pipeline::set(const std::string& name, const char* property, const std::str
 }
 
 void Pipeline::watch(const std::string& name, const char* pad_name, std::function<bool(GstBuffer*)> see) {
-  using See = std::function<bool(GstBuffer*)>;
+  struct Watcher {
+    std::function<bool(GstBuffer*)> see;
+    std::atomic<bool> ready = false;  // the thread sanitizer cannot see the pad's lock, which hands it over
+  };
+  auto watcher = std::make_unique<Watcher>(std::move(see));
+  watcher->ready = true;
   gst_pad_add_probe(
       pad(name, pad_name).get(), GST_PAD_PROBE_TYPE_BUFFER,
-      [](GstPad*, GstPadProbeInfo* info, gpointer call) {
-        return (*static_cast<See*>(call))(GST_BUFFER(info->data)) ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
+      [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+        const Watcher& own = *static_cast<Watcher*>(data);
+        return own.ready && own.see(GST_BUFFER(info->data)) ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
       },
-      new See(std::move(see)), [](gpointer call) { delete static_cast<See*>(call); });
+      watcher.release(), [](gpointer data) { delete static_cast<Watcher*>(data); });
 }
 
 void Pipeline::collect(const std::string& name) {
