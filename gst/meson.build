@@ -1,8 +1,24 @@
+model_folder = get_option('prefix') / get_option('datadir') / 'gst-vq/models'
+models = get_option('models') != '' ? get_option('models') : meson.project_build_root() / 'models'
+if import('fs').is_dir(models)
+  install_subdir(models, install_dir: model_folder, strip_directory: true)
+endif
+# On its own, since the JSON library takes long to optimise.
+model_reader = static_library(
+  'vq-model-reader',
+  'config/model_reader.cc',
+  dependencies: [kernels, dependency('nlohmann_json', version: '>=3.11', include_type: 'system')],
+  override_options: ['optimization=0'],
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
+
 # Plain C++, which the tests use without a pipeline.
 logic_library = static_library(
   'vq-logic',
   'config/alarm_rules.cc',
   'config/config.cc',
+  'config/model_store.cc',
   'flow/junction.cc',
   'flow/lifecycle.cc',
   'pairing/content_pairer.cc',
@@ -28,9 +44,12 @@ logic_library = static_library(
   'report/signal_watch.cc',
   'report/tally.cc',
   'schedule/sampling.cc',
+  'schedule/sequence.cc',
   'schedule/timer.cc',
   'schedule/worker_pool.cc',
-  dependencies: [kernels, threads],
+  cpp_args: '-DVQ_MODEL_FOLDER="@0@"'.format(model_folder),
+  link_with: model_reader,
+  dependencies: [kernels, threads, dependency('dl')],
   override_options: glue,
   gnu_symbol_visibility: 'inlineshidden',
   pic: true,

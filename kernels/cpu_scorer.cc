@@ -1,4 +1,5 @@
 // The SIMD back end: converts a band of rows once, and lets every kernel take it while it is in cache.
+#include "kernels/features/kernel.h"
 #include "kernels/metrics/kernel.h"
 #include "kernels/prepare/preparer.h"
 #include "kernels/scorer.h"
@@ -8,9 +9,10 @@ namespace vq {
 namespace {
 
 // In the order of the metric table.
-constexpr std::array<std::unique_ptr<Kernel> (*)(const KernelSetup&), kMetricCount> kKernelMakers = {
-    make_psnr,    make_ssim,     make_ssim_fast,   make_ssim_block,
-    make_ms_ssim, make_psnr_hvs, make_ssimulacra2, make_butteraugli};
+constexpr std::array kKernelMakers = {make_psnr,    make_ssim,     make_ssim_fast,   make_ssim_block,
+                                      make_ms_ssim, make_psnr_hvs, make_ssimulacra2, make_butteraugli};
+// In the order of the features.
+constexpr std::array kFeatureMakers = {make_vif, make_adm, make_motion, make_cambi, make_speed, make_xpsnr};
 
 class CpuScorer final : public Scorer {
  public:
@@ -21,6 +23,7 @@ class CpuScorer final : public Scorer {
  private:
   struct Workspace {
     std::vector<std::unique_ptr<Kernel>> kernels;
+    std::vector<std::unique_ptr<FeatureKernel>> features;
     std::optional<SampleRows> samples;
     std::optional<LightRows> light;
     std::array<std::unique_ptr<Linearizer>, 2> linearizers;
@@ -36,6 +39,8 @@ class CpuScorer final : public Scorer {
       work.kernels.push_back(kKernelMakers[static_cast<int>(task.metric)](setup));
       work.light_band = std::max(work.light_band, work.kernels.back()->light_band());
     }
+    for (const FeatureTask& task : plan.features.tasks)
+      work.features.push_back(kFeatureMakers[static_cast<int>(task.feature)](plan.settings.simd, task));
     if (plan.needs_samples())
       work.samples.emplace(plan.settings.simd, plan.compared, plan.needs_planes, plan.needs_luma);
     const int history = plan.settings.metrics.has(Metric::butteraugli) ? 2 * kOpsinRadius : 0;
@@ -43,19 +48,34 @@ class CpuScorer final : public Scorer {
     return work;
   }
 
-  void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
-               std::vector<Sums>& sums) override {
+  void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
+               const std::optional<MapRequest>& map, Results& results) override {
     if (!work_) work_ = set_up(plan);
     for (size_t i = 0; i < plan.tasks.size(); ++i) {
       work_->kernels[i]->start(map && map->metric == plan.tasks[i].metric ? map->into->layers.data()
                                                                           : nullptr);
     }
+    PicturePair samples;
     if (work_->samples) {
-      work_->samples->start(preparer_.for_samples(pair, plan));
+      work_->samples->start(samples = preparer_.for_samples(pair, plan));
       while (work_->samples->advance()) feed(plan, {.samples = &*work_->samples});
     }
     if (work_->light) stream_light(preparer_.for_light(pair, plan), plan);
-    for (size_t i = 0; i < plan.tasks.size(); ++i) sums[i] = work_->kernels[i]->sums();
+    for (size_t i = 0; i < plan.tasks.size(); ++i) results.sums[i] = work_->kernels[i]->sums();
+
+    renditions_.start(pair, neighbours, plan, work_->samples ? &samples : nullptr);
+    const Recipe* mapped = map ? plan.features.recipe(map->metric) : nullptr;
+    for (size_t task = 0; task < plan.features.tasks.size(); ++task) {
+      FeatureMaps maps;
+      for (size_t i = 0; mapped != nullptr && i < mapped->sheets.size(); ++i) {
+        const auto& [source, scale] = mapped->sheets[i];
+        if (source.task != task) continue;
+        maps.variant = source.variant;
+        maps.scales[scale] = &map->into->layers[i];
+      }
+      results.features[task].sums = {};
+      work_->features[task]->run(renditions_, maps, results.features[task]);
+    }
   }
 
   void stream_light(const PicturePair& pair, const Plan& plan) {
@@ -80,6 +100,7 @@ class CpuScorer final : public Scorer {
   }
 
   Preparer preparer_;
+  Renditions renditions_;
   std::optional<Workspace> work_;
 };
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "kernels/prepare/neighbours.h"
 #include "kernels/prepare/plan.h"
 
 namespace vq {
@@ -19,14 +20,21 @@ struct MapRequest {
   MapLayers* into;  // left without layers if the metric does not run
 };
 
+// For each of a plan's tasks.
+struct Results {
+  std::vector<Sums> sums;
+  std::vector<FeatureSums> features;
+};
+
 // Scores one pair at a time, on the calling thread. It keeps its working memory from frame to frame,
 // and sets itself up again when formats or settings change.
 class Scorer {
  public:
   virtual ~Scorer() = default;
 
-  // Throws Error for pictures that cannot be compared.
-  Measurement score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map = {});
+  // Throws Error for pictures that cannot be compared. Without neighbours, the pair is a sequence of its own.
+  Measurement score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map = {},
+                    const Neighbours& neighbours = {});
 
   // What runs, such as "cpu/avx512".
   virtual std::string name(const Settings& settings) const = 0;
@@ -34,13 +42,13 @@ class Scorer {
  protected:
   // Called before the first pair of a new plan.
   virtual void reset() = 0;
-  // Fills in the sums of each task, and the layers of `map`, which are already sized.
-  virtual void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
-                       std::vector<Sums>& sums) = 0;
+  // Fills in the results, and the layers of `map`. Both are already sized.
+  virtual void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
+                       const std::optional<MapRequest>& map, Results& results) = 0;
 
  private:
   std::optional<Plan> plan_;
-  std::vector<Sums> sums_;
+  Results results_;
 };
 
 std::unique_ptr<Scorer> make_cpu_scorer();

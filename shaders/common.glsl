@@ -9,7 +9,7 @@ layout(std430, binding = 0) readonly buffer Frames { uint frames[]; };
 layout(std430, binding = 1) buffer Front { float front[]; };
 layout(std430, binding = 2) buffer Back { float back[]; };
 layout(std430, binding = 3) buffer Results { float results[]; };
-layout(std140, binding = 4) uniform Sides { Side sides[4]; };
+layout(std140, binding = 4) uniform Sides { Side sides[kSideCount]; };
 layout(push_constant) uniform Constants { Pass pass; };
 
 #define SIZE ivec2(pass.width, pass.height)
@@ -21,6 +21,7 @@ layout(push_constant) uniform Constants { Pass pass; };
 bool inside(ivec2 at, ivec2 size) { return all(greaterThanEqual(at, ivec2(0))) && all(lessThan(at, size)); }
 int offset_of(ivec2 at, ivec2 size) { return at.y * size.x + at.x; }
 ivec2 mirrored(ivec2 at) { return clamp(min(max(at, -1 - at), 2 * SIZE - 1 - at), ivec2(0), SIZE - 1); }
+ivec2 reflected(ivec2 at, ivec2 size) { return clamp(min(abs(at), 2 * size - 2 - at), ivec2(0), size - 1); }
 float squared(float value) { return value * value; }
 
 void put_map(ivec2 at, float error) {

@@ -2,7 +2,7 @@
 #ifndef VQ_SHADERS_INTERFACE_H
 #define VQ_SHADERS_INTERFACE_H
 
-#include "kernels/spec/constants.h"
+#include "kernels/spec/features.h"
 
 #ifdef __cplusplus
 #include <array>
@@ -36,8 +36,17 @@ struct Side {
   vec4 matrix[3];     // code values and 1 to R'G'B'
   vec4 primaries[3];  // to BT.709
 };
-// The sample metrics read the first two sides, the others the last two.
+// The sample metrics read the first two sides. Then come two for light, two for each rendition of the
+// features, and the neighbours, where the reference's own place is unused.
 VQ_CONST int kLightSide = 2;
+VQ_CONST int kRenditionSide = 4;
+VQ_CONST int kNeighbourSide = 12;
+VQ_CONST int kSideCount = 19;
+
+// CAMBI's counting: an invocation walks down so many rows, and the values are sorted into so many bins.
+VQ_CONST int kCambiWalk = 256;
+VQ_CONST int kCambiBins = 65536;
+VQ_CONST int kCambiCountWords = kCambiLevels / 2;
 
 // Push constants. Offsets count floats.
 struct Pass {
@@ -50,9 +59,11 @@ struct Pass {
   int target;
   int partials;
   int map;
-  int unused0, unused1, unused2;
-  vec4 factors;     // the peak of the samples, and the cd/m2 of a linear 1
-  vec4 weights[3];  // SSIMULACRA2's, for its map; the fourth says whether the channel is needed
+  int side;           // the first that it reads
+  int first, second;  // as each shader says
+  vec4 factors;  // the peak of the samples, and the cd/m2 of a linear 1; for features, as each shader says
+  vec4
+      weights[3];  // SSIMULACRA2's, for its map, the fourth saying whether the channel is needed; or the like
 };
 
 // One sum for the last pass to finish is four words: its first partial, their count, their stride, and this.

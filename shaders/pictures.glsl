@@ -15,6 +15,9 @@ int luma(int side, ivec2 at) {
          8;
 }
 
+// From the code values of a side that the features read to those of 8 bits.
+#define TO_8_BITS (256 / (PEAK + 1))
+
 // Moments are taken of the sum and the difference, whose variance is the structural error itself.
 vec2 sum_and_difference(float a, float b) { return vec2(a + b, a - b); }
 vec4 moments_of(vec2 sd) { return vec4(sd, sd * sd); }

@@ -11,7 +11,7 @@ void main() {
   for (int y = 0; y < extent.y; ++y) {
     for (int x = 0; x < extent.x; ++x) {
       const ivec2 at = cell * kPsnrCell + ivec2(x, y);
-      const uint apart = abs(code(0, pass.layer, at) - code(1, pass.layer, at));
+      const uint apart = abs(code(pass.side, pass.layer, at) - code(pass.side + 1, pass.layer, at));
       halves += uvec2(apart * apart & 0xFFFF, apart * apart >> 16);
     }
   }

@@ -5,6 +5,7 @@ quickly = ['unity=on', sanitized ? 'optimization=0' : 'optimization=1']
 formulas = static_library(
   'formulas',
   'kernels/agreement.cc',
+  'kernels/features_test.cc',
   'kernels/formulas_butteraugli.cc',
   'kernels/formulas_light.cc',
   'kernels/formulas_samples.cc',
@@ -43,6 +44,7 @@ test(
     'test-logic',
     'logic/footage.cc',
     'logic/lifecycle_test.cc',
+    'logic/model_test.cc',
     'logic/pairing_test.cc',
     'logic/report_test.cc',
     'logic/schedule_test.cc',
@@ -70,7 +72,7 @@ test_environment = environment(e2e_environment + {
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
-element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'live', 'probe', 'fuzz', 'soak']
+element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak']
 element_sources = files('elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
@@ -88,7 +90,7 @@ if with_vulkan
   test('device', device_tests, env: test_environment, suite: 'kernels', timeout: 1800)
   failing_driver = shared_module('failing-driver', 'support/failing_driver.cc', dependencies: [vulkan_headers, dependency('dl')])
   test_environment.set('VQ_FAILING_DRIVER', failing_driver.full_path())
-  bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: vulkan_kernels, build_by_default: false)
+  bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: [vulkan_kernels, logic], build_by_default: false)
 endif
 foreach name : element_suites
   element_sources += files('elements' / name + '_test.cc')
@@ -117,12 +119,18 @@ endforeach
 
 # The distribution's Python, which has its NumPy and GObject bindings.
 python = find_program('/usr/bin/python3', 'python3')
-foreach name : ['pairing', 'inputs', 'framing', 'answers', 'compare', 'report', 'embedding', 'channels', 'monitor', 'network', 'docs']
+# The longest start first, and those that mostly wait on the clock run beside them.
+e2e_suites = ['pairing', 'channels', 'monitor', 'network', 'framing', 'inputs', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs']
+priority = e2e_suites.length()
+foreach name : e2e_suites
+  priority += -1
   test(
     name,
     python,
     args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('e2e/test_' + name + '.py')],
-    env: e2e_environment,
+    # Meson would have every allocation scribbled on, the encoders' too.
+    env: e2e_environment + {'MALLOC_PERTURB_': '0'},
+    priority: priority + 1,
     depends: [plugin, tool],
     suite: 'e2e',
     timeout: 1800,

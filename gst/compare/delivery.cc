@@ -56,6 +56,7 @@ void Delivery::mark(uint64_t frames, GstEvent* event, std::shared_ptr<const Vide
 
 void Delivery::end(Junction::Ending ending, Owned<GstEvent> eos) {
   const Lock lock(mutex_);
+  queue_.end_sequence();
   end_ = {std::move(ending), std::move(eos)};
   work_.notify_one();
 }
@@ -69,6 +70,8 @@ void Delivery::flush(uint64_t frames) {
   const Lock lock(mutex_);
   shown_from_ = frames;
   ++flushes_;
+  queue_.end_sequence();
+  work_.notify_one();
   markers_.clear();
   end_.reset();
   ended_.notify_all();
@@ -116,6 +119,7 @@ void Delivery::run() {
   Lock lock(mutex_);
   while (!stopping_) {
     pass_markers();
+    queue_.expire(monotonic_now());
     if (const std::optional<Record> alarm = signal_.update(monotonic_now())) {
       lock.unlock();
       bus_.post(*alarm);
@@ -125,7 +129,7 @@ void Delivery::run() {
     } else if (end_ && queue_.size() == 0) {
       finish(lock);
     } else {
-      sleeps_until_ = signal_.deadline();
+      sleeps_until_ = std::min(signal_.deadline(), queue_.deadline());
       wait_until(work_, lock, sleeps_until_);
     }
   }

@@ -36,7 +36,7 @@ class Delivery {
 
   // Whether a producer that can wait should.
   bool full(const Config& config) const { return !skips_overload(config) && queue_.full(); }
-  bool idle() const { return queue_.size() == 0; }
+  bool idle() const { return queue_.idle(); }
   uint64_t delivered() const { return delivered_; }
   Record stats() { return reporter_.stats(); }
 

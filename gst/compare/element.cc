@@ -167,8 +167,8 @@ void release_pad(GstElement* element, GstPad* pad) {
 bool start(GstElement* element) {
   State& state = state_of(element);
   std::unique_lock lock(state.mutex);
+  const auto fault = state.properties.complete();
   const auto config = state.properties.config();
-  const auto fault = state.properties.fault();
   lock.unlock();
   try {
     if (fault) throw Error(*fault);

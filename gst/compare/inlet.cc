@@ -214,7 +214,7 @@ Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Na
   ++frames_;
   Frame& frame = arrival.frame;
   frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
-  frame.expendability = expendability(frame.number, config.interval);
+  frame.expendability = expendability(frame.number, config.interval, config.scoring.reach());
   set_times(*buffer, config, arrival);
   orientations_.note(side_, orientation_, bus_);
   if (!caps_seen_) complain("its buffers came without caps. Put a decoder or rawvideoparse before it.");

@@ -29,7 +29,8 @@ Owned<GstStructure> describe_metrics() {
         "decimals", G_TYPE_INT64, gint64{metric.scale == Scale::similarity ? 4 : 2}, "higher-is-better",
         G_TYPE_BOOLEAN, metric.higher_is_better ? TRUE : FALSE, "rank", G_TYPE_INT64,
         gint64{metric.perceptual_rank}, "best", G_TYPE_DOUBLE,
-        decibels ? kBestDecibels : score_at(metric.scale, 0), nullptr));
+        decibels ? kBestDecibels : score_at(metric.scale, 0), "neighbours", G_TYPE_BOOLEAN,
+        metric.reach.any() ? TRUE : FALSE, nullptr));
     set_array(row.get(), "stops", G_TYPE_DOUBLE, metric.stops, g_value_set_double);
     std::vector<const char*> names;
     for (const Field& field : fields()) {

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "gst/compare/metric_table.h"
+#include "gst/config/model_store.h"
 #include "gst/media/video.h"
 
 namespace vq {
@@ -67,12 +68,13 @@ Property text(About about, void (*apply)(Config&, const std::string&)) {
 }
 
 // Its default is the one in Config.
-Property toggle(About about, bool Config::* field) {
+Property toggle(About about, const std::function<bool&(Config&)>& field) {
+  Config defaults;
   return {about.name,
-          [=] {
-            return g_param_spec_boolean(about.name, about.name, about.text, Config().*field, about.flags());
+          [=, initial = field(defaults)] {
+            return g_param_spec_boolean(about.name, about.name, about.text, initial, about.flags());
           },
-          [=](Config& config, const GValue* value) { config.*field = g_value_get_boolean(value) != FALSE; }};
+          [=](Config& config, const GValue* value) { field(config) = g_value_get_boolean(value) != FALSE; }};
 }
 
 // So is this one's.
@@ -128,6 +130,10 @@ std::vector<Property> make_table() {
   return {
       flags({"metrics", "The metrics to compute"}, "GstVqMetrics", metric_flags, defaults.scoring.metrics.bits(),
             [](Config& c, unsigned v) { c.scoring.metrics = MetricSet(v); }),
+      text({"vmaf-model", "Behind the vmaf field: a name such as vmaf_4k_v0.6.1, phone, or a libvmaf JSON file"},
+           [](Config& c, const std::string& v) { c.vmaf_model = v, c.scoring.models[0] = v.empty() ? nullptr : load_model(v); }),
+      toggle({"vmaf-features", "Post a vq-features message with VMAF's features for each scored frame"},
+             [](Config& c) -> bool& { return c.scoring.names_features; }),
       choices({"backend", "Where the metrics are computed", kAtStart}, "GstVqBackend",
               {choice(Backend::automatic, "auto", "Vulkan for frames in Vulkan memory, else the CPU"),
                choice(Backend::cpu, "cpu", "SIMD kernels"),
@@ -253,6 +259,7 @@ std::optional<std::string> PropertyStore::set(guint id, const GValue* value, boo
   try {
     Config changed = *config_;
     property.apply(changed, value);
+    if (running) complete_models(changed.scoring);
     config_ = std::make_shared<Config>(std::move(changed));
     faults_.erase(id);
   } catch (const Error& error) {
@@ -278,9 +285,16 @@ void PropertyStore::get(guint id, GParamSpec* spec, GValue* value) const {
   g_value_copy(found != values_.end() ? &found->second : g_param_spec_get_default_value(spec), value);
 }
 
-std::optional<std::string> PropertyStore::fault() const {
+std::optional<std::string> PropertyStore::complete() {
   if (!faults_.empty()) return faults_.begin()->second;
   if (config_->scoring.metrics.empty()) return "The metrics property names no metric.";
+  try {
+    Config changed = *config_;
+    complete_models(changed.scoring);
+    config_ = std::make_shared<Config>(std::move(changed));
+  } catch (const Error& error) {
+    return std::string("Bad value for metrics: ") + error.what() + ".";
+  }
   return std::nullopt;
 }
 
@@ -293,6 +307,8 @@ std::vector<std::string> idle_settings(const Config& config) {
     remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name +
                       " is not in metrics.");
   }
+  if (!config.vmaf_model.empty() && !metrics.has(Metric::vmaf))
+    remarks.emplace_back("vmaf-model is not used: vmaf is not in metrics.");
   if (!config.plan->empty() && config.align != Align::automatic)
     remarks.emplace_back("The plan is not followed: it needs align=auto.");
   if (config.heatmap_metric && !metrics.has(*config.heatmap_metric)) {

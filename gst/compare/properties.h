@@ -27,7 +27,8 @@ class PropertyStore {
   void set_in_probe();
 
   std::shared_ptr<const Config> config() const { return config_; }
-  std::optional<std::string> fault() const;
+  // Loads the models that a start needs. Returns why it cannot start, if it cannot.
+  std::optional<std::string> complete();
 
  private:
   std::shared_ptr<const Config> config_ = std::make_shared<Config>();

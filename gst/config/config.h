@@ -26,6 +26,7 @@ std::string to_string(const Crop& crop);
 
 struct Config {
   Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
+  std::string vmaf_model;  // as given
   Backend backend = Backend::automatic;
   std::string device;
   unsigned threads = 0;

@@ -12,7 +12,8 @@ class VulkanAccelerator final : public Accelerator {
  public:
   explicit VulkanAccelerator(std::string wanted) : wanted_(std::move(wanted)) {}
 
-  Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos, const Settings& settings,
+  Result score(const PicturePair& pair, const Neighbours& neighbours,
+               const std::array<const Video*, 2>& videos, const Settings& settings,
                const std::optional<MapRequest>& map, bool live) override {
     std::array<vulkan::DeviceFrame*, 2> frames{};
     for (int side = 0; side < 2; ++side) {
@@ -29,7 +30,7 @@ class VulkanAccelerator final : public Accelerator {
     try {
       std::unique_ptr<vulkan::DeviceScorer> scorer = take(frames[1] != nullptr ? frames[1] : frames[0]);
       scorer->resident = frames;
-      Result result = {scorer->score(pair, settings, map), scorer->name(settings)};
+      Result result = {scorer->score(pair, settings, map, neighbours), scorer->name(settings)};
       const std::lock_guard lock(mutex_);
       idle_.push_back(std::move(scorer));
       return result;

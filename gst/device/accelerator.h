@@ -34,8 +34,9 @@ class Accelerator {
   };
   virtual ~Accelerator() = default;
   // Throws DeviceError; after the first, always.
-  virtual Result score(const PicturePair& pair, const std::array<const Video*, 2>& videos,
-                       const Settings& settings, const std::optional<MapRequest>& map, bool live) = 0;
+  virtual Result score(const PicturePair& pair, const Neighbours& neighbours,
+                       const std::array<const Video*, 2>& videos, const Settings& settings,
+                       const std::optional<MapRequest>& map, bool live) = 0;
 };
 std::unique_ptr<Accelerator> make_accelerator(const std::string& device);
 

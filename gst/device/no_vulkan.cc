@@ -4,9 +4,9 @@ namespace vq {
 namespace {
 
 class MissingAccelerator final : public Accelerator {
-  Result score(const PicturePair& /*pair*/, const std::array<const Video*, 2>& /*videos*/,
-               const Settings& /*settings*/, const std::optional<MapRequest>& /*map*/,
-               bool /*live*/) override {
+  Result score(const PicturePair& /*pair*/, const Neighbours& /*neighbours*/,
+               const std::array<const Video*, 2>& /*videos*/, const Settings& /*settings*/,
+               const std::optional<MapRequest>& /*map*/, bool /*live*/) override {
     throw DeviceError("Vulkan failed: this build of the plugin has no Vulkan back end. Devices: none.");
   }
 };

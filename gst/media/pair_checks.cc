@@ -74,6 +74,26 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
   }
 }
 
+void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices) {
+  const auto [shorter, longer] = std::minmax(measurement.size.width, measurement.size.height);
+  for (const Metric metric : Settings::kModelled) {
+    const VmafModel* model = settings.model(metric);
+    if (model == nullptr || !measurement.scores.has(metric)) continue;
+    const double ratio = std::max(longer * 9.0 / 16, 1.0 * shorter) / model->trained_height;
+    if (ratio > 0.75 && ratio < 1.25) continue;
+    const std::string trained = std::to_string(model->trained_height) + "p";
+    notices.push_back(
+        {.topic = "trained for " + trained,
+         .text = "VMAF's model was trained for " + trained + ", and these pictures are compared at " +
+                 to_string(measurement.size) +
+                 (ratio < 1
+                      ? ". It sees them as a small window on that screen, and scores them too kindly for a "
+                        "full one."
+                      : ". It sees them as larger than that screen; vmaf-model=vmaf_4k_v0.6.1 is for 2160p."),
+         .remark = true});
+  }
+}
+
 void note_too_small(const Measurement& measurement, std::vector<Notice>& notices) {
   if (measurement.too_small.empty()) return;
   std::string list;
@@ -82,7 +102,7 @@ void note_too_small(const Measurement& measurement, std::vector<Notice>& notices
     list += std::string(list.empty() ? "" : ", ") + metric.name + " (needs " +
             to_string(Size{metric.least_side, metric.least_side}) + " in each plane it reads)";
   }
-  notices.push_back({"small " + list, "A " + to_string(measurement.size) + " picture is too small for " +
+  notices.push_back({"small " + list, "A " + to_string(measurement.smallest) + " picture is too small for " +
                                           list +
                                           ". Those scores are left out; see metrics and analysis-size."});
 }

@@ -11,6 +11,8 @@ namespace vq {
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
                 const PicturePair& pictures, const Framer::Choice& framing, std::vector<Notice>& notices);
 
+// Remarks on a VMAF model that was trained for pictures of quite another size.
+void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices);
 void note_too_small(const Measurement& measurement, std::vector<Notice>& notices);
 
 }  // namespace vq

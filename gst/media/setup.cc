@@ -28,6 +28,10 @@ Record describe_setup(const std::array<const Video*, 2>& videos,
   record.add("analysis-size",
              config.scoring.analysis_size.empty() ? "none" : to_string(config.scoring.analysis_size));
   record.add("sdr-transfer", config.scoring.sdr_transfer == Transfer::srgb ? "srgb" : "bt1886");
+  for (const Metric metric : Settings::kModelled) {
+    if (const VmafModel* model = config.scoring.model(metric))
+      record.add(info(metric).name + std::string("-model"), model->name);
+  }
   return record.add("version", VQ_VERSION);
 }
 

@@ -113,8 +113,13 @@ void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
 }
 
 void Reporter::report_frame(const Outcome& outcome, const Config& config, Listener& listener) {
-  if (!log_ && !config.frame_messages) return;
   const Frame& frame = outcome.pair.distorted;
+  if (!outcome.measurement.features.empty()) {
+    Record features = Record{"vq-features"}.add("frame", frame.number);
+    for (const auto& [name, value] : outcome.measurement.features) features.add(name, value);
+    listener.post(features);
+  }
+  if (!log_ && !config.frame_messages) return;
   const Frame& reference = outcome.pair.reference.value();
   Record record = {"vq-frame"};
   record.add("frame", frame.number).add("reference-frame", reference.number);

@@ -10,8 +10,14 @@ void Tally::add(const Outcome& outcome, Step step) {
   repeated_ += step.repeated ? 1 : 0;
   const Scores& scores = outcome.measurement.scores;
   for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
-    if (scores.has(field)) fields_[field].add(scores[field], outcome.pair.distorted.number);
+    if (!scores.has(field)) continue;
+    fields_[field].add(scores[field], outcome.pair.distorted.number);
+    // A model without a floor may go below zero.
+    reciprocals_[field] += 1 / (std::max(scores[field], 0.0) + 1);
   }
+  for (size_t p = 0; p < weighted_errors_.size(); ++p)
+    weighted_errors_[p] += outcome.measurement.weighted_errors[p];
+  weighted_depth_ = std::max(weighted_depth_, outcome.measurement.weighted_depth);
   const SquaredError& error = outcome.measurement.squared_error;
   all_frames_.all += error.all;
   all_frames_.depth = std::max(all_frames_.depth, error.depth);
@@ -43,6 +49,11 @@ Record Tally::summary(bool final, const std::string& backend, bool reference_con
     }
     const bool higher_is_better = info(fields()[field].metric).higher_is_better;
     record.add(name + "-worst-frame", higher_is_better ? values.min_frame() : values.max_frame());
+    const auto count = static_cast<double>(values.count());
+    if (info(fields()[field].metric).scale == Scale::points)
+      record.add(name + "-harmonic-mean", count / reciprocals_[field] - 1);
+    if (const int plane = static_cast<int>(field) - field_index(Metric::xpsnr, "-y"); plane >= 0 && plane < 3)
+      record.add(name + "-global", xpsnr_of(weighted_errors_[plane] / count, weighted_depth_));
   }
   const auto add_global = [&](std::string_view suffix, double sum) {
     const uint64_t count = fields_[field_index(Metric::psnr, suffix)].count();

@@ -22,6 +22,9 @@ class Tally {
   uint64_t repeated_ = 0;
   std::array<Distribution, kMaxFields> fields_;
   SquaredError all_frames_;
+  std::array<double, kMaxFields> reciprocals_{};  // of 1 more than each of VMAF's scores
+  std::array<double, 3> weighted_errors_{};
+  int weighted_depth_ = 0;
 };
 
 }  // namespace vq

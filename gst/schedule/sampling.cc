@@ -12,10 +12,15 @@ bool in_interval(uint64_t frame, unsigned interval) {
   return frame % interval == (run + (hash >> 33)) % interval;
 }
 
-float expendability(uint64_t frame, unsigned interval) {
+float expendability(uint64_t frame, unsigned interval, Reach reach) {
   constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15U;  // of 2^64
-  return static_cast<float>(frame / interval * kGoldenRatio >> 40) * 0x1p-24F +
-         (in_interval(frame, interval) ? 0.0F : 1.0F);
+  const uint64_t run = std::max<uint64_t>(interval, uint64_t{6} * (reach.before + reach.after));
+  float least = 2;
+  for (uint64_t user = frame - std::min<uint64_t>(frame, reach.after); user <= frame + reach.before; ++user) {
+    least = std::min(least, static_cast<float>(user / run * kGoldenRatio >> 40) * 0x1p-24F +
+                                (in_interval(user, interval) ? 0.0F : 1.0F));
+  }
+  return least;
 }
 
 bool OverloadGovernor::admit(Nanos arrival, int backlog) {

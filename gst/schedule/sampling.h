@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gst/pairing/frame.h"
+#include "kernels/scores/model.h"
 
 namespace vq {
 
@@ -10,8 +11,9 @@ namespace vq {
 bool in_interval(uint64_t frame, unsigned interval);
 
 // In which order frames give up their pixels, the highest first: those that `interval` leaves out, and then
-// so that the rest stay evenly spread.
-float expendability(uint64_t frame, unsigned interval);
+// so that the rest stay evenly spread. With a reach they go in runs, and neighbours stay with those that need
+// them.
+float expendability(uint64_t frame, unsigned interval, Reach reach = {});
 
 // Lets through the share of frames that the threads can keep up with, evenly spread.
 class OverloadGovernor {

@@ -10,12 +10,20 @@ namespace {
 // Early, so that a short clip is examined too, and then so seldom that it costs nothing.
 bool is_examined(uint64_t turn) { return turn == 1 || turn == 8 || turn == 32 || turn % 128 == 0; }
 
+// XPSNR goes by the distorted side's rate, as FFmpeg does.
+bool has_high_rate(const std::array<const Video*, 2>& videos) {
+  const GstVideoInfo& info =
+      videos[videos[kDistorted]->format->info.fps_n > 0 ? kDistorted : kReference]->format->info;
+  return info.fps_d > 0 && info.fps_n / info.fps_d >= 32;
+}
+
 }  // namespace
 
 void PairScorer::score(Outcome& outcome, const Task& task) {
   try {
     measure(outcome, task);
     note_too_small(outcome.measurement, outcome.notices);
+    note_training(outcome.measurement, task.config->scoring, outcome.notices);
     outcome.fate = outcome.measurement.scores.empty() ? Fate::failed : Fate::scored;
   } catch (const std::exception& error) {
     outcome.fate = Fate::failed;
@@ -24,7 +32,7 @@ void PairScorer::score(Outcome& outcome, const Task& task) {
 }
 
 void PairScorer::measure(Outcome& outcome, const Task& task) {
-  const auto& [turn, settings, map, live] = task;
+  const auto& [turn, settings, map, live, window] = task;
   const Config& config = *settings;
   const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
   const Framer::Choice framing = framer_.choose(turn, videos, config);
@@ -48,9 +56,23 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
     if (const std::optional<Diagnosis> found = diagnose(pictures))
       outcome.diagnosis = describe_fault(*found, meanings_);
   }
+
+  Settings scoring = config.scoring;
+  scoring.high_rate = scoring.metrics.has(Metric::xpsnr) && has_high_rate(videos);
+  Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
+  Around<std::optional<MappedVideo>> around;
+  for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {
+    Neighbour& link = *window->links[at];
+    neighbours.memos[at] = &link.memo;
+    if (at == 0) continue;
+    neighbours.pictures[at] =
+        &around[at]
+             .emplace(*link.video, kReference, meanings_[0], framing.crops[0], unpacked_around_[at])
+             .picture();
+  }
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {
-      Accelerator::Result result = accelerator_.score(pictures, videos, config.scoring, map, live);
+      Accelerator::Result result = accelerator_.score(pictures, neighbours, videos, scoring, map, live);
       outcome.measurement = result.measurement;
       outcome.backend = std::move(result.backend);
       return;
@@ -62,7 +84,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   for (const Video* video : videos) {
     if (video->resident) video->resident->download();
   }
-  outcome.measurement = cpu_->score(pictures, config.scoring, map);
+  outcome.measurement = cpu_->score(pictures, scoring, map, neighbours);
   outcome.backend = cpu_->name(config.scoring);
 }
 

@@ -4,6 +4,7 @@
 #include "gst/device/accelerator.h"
 #include "gst/media/framer.h"
 #include "gst/media/mapped_video.h"
+#include "gst/schedule/sequence.h"
 
 namespace vq {
 
@@ -14,7 +15,8 @@ class PairScorer {
     uint64_t turn;  // counts the pairs that are scored
     std::shared_ptr<const Config> config;
     std::optional<MapRequest> map;
-    bool live;  // the CPU stands in for a device that fails
+    bool live;                    // the CPU stands in for a device that fails
+    const Neighbourhood* window;  // may be null
   };
 
   PairScorer(Accelerator& accelerator, Framer& framer) : accelerator_(accelerator), framer_(framer) {}
@@ -37,6 +39,7 @@ class PairScorer {
   Framer& framer_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  Around<AlignedVector<uint8_t>> unpacked_around_;
   Circumstances circumstances_;
   std::array<Interpretation, 2> meanings_;
   std::shared_ptr<const Record> setup_;

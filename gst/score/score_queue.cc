@@ -1,9 +1,12 @@
 #include "gst/score/score_queue.h"
 
+#include <utility>
+
 namespace vq {
 namespace {
 
 void release_pictures(Job& job) {
+  job.window.reset();
   if (job.for_heatmap) return;
   job.outcome.pair.distorted.video.reset();
   if (job.outcome.pair.reference) job.outcome.pair.reference->video.reset();
@@ -26,6 +29,8 @@ ScoreQueue::ScoreQueue(const Config& config, std::function<void()> on_done)
 void ScoreQueue::stop() {
   std::unique_lock lock(mutex_);
   unstarted_.clear();
+  waiting_.clear();
+  sequence_.end();
   idle_.wait(lock, [&] { return running_ == 0 && notifying_ == 0; });
   jobs_.clear();
   scorers_.clear();
@@ -34,40 +39,110 @@ void ScoreQueue::stop() {
   lock.unlock();
 }
 
+Fate ScoreQueue::fate_of(const Job& job, Mode mode) {
+  const Decision& frames = job.outcome.pair;
+  if (frames.abandoned) return Fate::flushed;
+  if (!frames.reference) return Fate::unmatched;
+  if (!in_interval((frames.thinned ? *frames.reference : frames.distorted).number, job.config->interval) ||
+      job.config->scoring.metrics.empty())
+    return Fate::between_intervals;
+  if (!frames.distorted.video || !frames.reference->video)
+    return frames.distorted.shed || frames.reference->shed ? Fate::no_room : Fate::failed;
+  return mode.skip_overload && !governor_.admit(frames.distorted.arrival, backlog_) ? Fate::overload
+                                                                                    : Fate::scored;
+}
+
+void ScoreQueue::join_sequence(Job& job) {
+  const Decision& pair = job.outcome.pair;
+  const Reach reach = job.config->scoring.reach();
+  if (pair.abandoned || !reach.any()) return sequence_.end();
+  if (!pair.reference) return;
+  Course now = course_;
+  now.epochs = {pair.reference->epoch, pair.distorted.epoch};
+  if (const Video* video = pair.reference->video.get())
+    now = {now.epochs,
+           {video->size(), now.sizes[kDistorted]},
+           video->format->info.finfo->format,
+           video->format->depth};
+  if (pair.distorted.video) now.sizes[kDistorted] = pair.distorted.video->size();
+  if (std::exchange(course_, now) != now) sequence_.end();
+  if (job.admitted) job.window = std::make_shared<Neighbourhood>();
+  sequence_.add(pair.reference->video, reach, job.window);
+}
+
 bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode mode) {
+  constexpr size_t kMostHeldUp = 10'000;
+  constexpr Nanos kLivePatience = kSecond;
   const auto job = std::make_shared<Job>(Job{{std::move(pair)}, std::move(config), mode.for_heatmap});
   const Decision& frames = job->outcome.pair;
   const Config& wanted = *job->config;
   job->map_metric = wanted.shown_metric();
 
   const std::lock_guard lock(mutex_);
-  Fate& fate = job->outcome.fate;
-  if (frames.abandoned) {
-    fate = Fate::flushed;
-  } else if (!frames.reference) {
-    fate = Fate::unmatched;
-  } else if (!in_interval((frames.thinned ? *frames.reference : frames.distorted).number, wanted.interval) ||
-             wanted.scoring.metrics.empty()) {
-    fate = Fate::between_intervals;
-  } else if (!frames.distorted.video || !frames.reference->video) {
-    fate = frames.distorted.shed || frames.reference->shed ? Fate::no_room : Fate::failed;
-  } else if (mode.skip_overload && !governor_.admit(frames.distorted.arrival, backlog_)) {
-    fate = Fate::overload;
-  } else {
-    job->admitted = true;
-  }
+  job->outcome.fate = fate_of(*job, mode);
+  job->admitted = job->outcome.fate == Fate::scored;
+  join_sequence(*job);
   jobs_.push_back(job);
-  if (!job->admitted) {
+  if (job->admitted) {
+    if (mode.for_heatmap && wanted.view.shows_map()) job->map = spare_map();
+    background_ = mode.background;
+    waiting_.push_back(job);
+  } else {
     job->done = true;
     release_pictures(*job);
-    return true;
   }
-  if (mode.for_heatmap && wanted.view.shows_map()) job->map = spare_map();
-  background_ = mode.background;
-  ++backlog_;
-  unstarted_.push_back(job);
+  if (!waiting_.empty()) ++held_up_;
+  // The next pair may lie beyond any number of unmatched frames, and a heatmap holds their pictures.
+  const size_t room = mode.for_heatmap ? wanted.max_memory / 4 / frames.distorted.bytes : kMostHeldUp;
+  if (!frames.reference && held_up_ > std::min(room, kMostHeldUp)) sequence_.stop_waiting();
+  const bool had_deadline = waits_until_ != kNever;
+  if (frames.reference && mode.background)
+    waits_until_ = monotonic_now() + std::max(kLivePatience, 3 * frames.distorted.running_duration);
+  return release_waiting() || job->done || (!had_deadline && waits_until_ != kNever);
+}
+
+// Returns whether a job is done thereby.
+bool ScoreQueue::release_waiting() {
+  bool done = false;
+  for (; !waiting_.empty(); waiting_.pop_front()) {
+    Job& job = *waiting_.front();
+    if (job.window && !job.window->complete()) break;
+    // Without a neighbour's pixels, the score would be another.
+    if (job.window && !job.window->has_pixels()) {
+      job.outcome.fate = Fate::no_room;
+      job.admitted = false;
+      done = job.done = true;
+      release_pictures(job);
+      continue;
+    }
+    ++backlog_;
+    unstarted_.push_back(waiting_.front());
+  }
+  if (waiting_.empty()) {
+    held_up_ = 0;
+    waits_until_ = kNever;
+  }
+  while (held_up_ > 0 && jobs_[jobs_.size() - held_up_] != waiting_.front()) --held_up_;
   dispatch();
-  return false;
+  return done;
+}
+
+void ScoreQueue::end_sequence() {
+  const std::lock_guard lock(mutex_);
+  sequence_.end();
+  release_waiting();
+}
+
+Nanos ScoreQueue::deadline() const {
+  const std::lock_guard lock(mutex_);
+  return waits_until_;
+}
+
+void ScoreQueue::expire(Nanos now) {
+  const std::lock_guard lock(mutex_);
+  if (now < waits_until_) return;
+  sequence_.stop_waiting();
+  release_waiting();
 }
 
 std::shared_ptr<MapLayers> ScoreQueue::spare_map() {
@@ -107,7 +182,8 @@ void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) {
   const Nanos began = monotonic_now();
   scorer->score(job->outcome,
                 {turn, job->config,
-                 job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live});
+                 job->map ? std::optional(MapRequest{job->map_metric, job->map.get()}) : std::nullopt, live,
+                 job->window.get()});
   release_pictures(*job);
   const Nanos cost = monotonic_now() - began;
 
@@ -140,13 +216,18 @@ size_t ScoreQueue::size() const {
   return jobs_.size();
 }
 
+bool ScoreQueue::idle() const {
+  const std::lock_guard lock(mutex_);
+  return jobs_.size() == held_up_;
+}
+
 bool ScoreQueue::full() const {
   constexpr size_t kMostUnscored = 256;
   const std::lock_guard lock(mutex_);
   // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap.
   const bool hold_pictures = !jobs_.empty() && jobs_.back()->for_heatmap;
   return backlog_ > 2 * threads_ ||
-         jobs_.size() > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
+         jobs_.size() - held_up_ > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
 }
 
 }  // namespace vq

@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "gst/schedule/sampling.h"
+#include "gst/schedule/sequence.h"
 #include "gst/schedule/timer.h"
 #include "gst/schedule/worker_pool.h"
 #include "gst/score/pair_scorer.h"
@@ -19,7 +20,8 @@ struct Job {
   bool for_heatmap = false;  // keeps its pictures after scoring
   Metric map_metric = Metric::psnr;
   std::shared_ptr<MapLayers> map;
-  bool admitted = false;  // to scoring
+  std::shared_ptr<Neighbourhood> window;  // for metrics that look at neighbours
+  bool admitted = false;                  // to scoring
   bool done = false;
 };
 
@@ -36,17 +38,36 @@ class ScoreQueue {
   // Forgets what has not started, and waits for what has.
   void stop();
 
-  // True if the job needs no scoring, and so is done already.
+  // True if a job is done already, or the deadline has come nearer.
   bool add(Decision pair, std::shared_ptr<const Config> config, Mode mode);
+  // After a flush, or at the end: no pair waits for a later one.
+  void end_sequence();
+  // When a live pair is to wait no longer for the next. Call expire() then.
+  Nanos deadline() const;
+  void expire(Nanos now);
   // The oldest job, if it is done.
   std::shared_ptr<Job> pop();
 
   size_t size() const;
+  // Whether nothing will be done without more pairs.
+  bool idle() const;
   // Whether a producer that can wait should.
   bool full() const;
 
  private:
-  // Both need mutex_.
+  // What must stay the same within a sequence.
+  struct Course {
+    std::array<uint64_t, 2> epochs{};
+    std::array<Size, 2> sizes;
+    GstVideoFormat format = GST_VIDEO_FORMAT_UNKNOWN;
+    int depth = 0;
+    bool operator==(const Course&) const = default;
+  };
+
+  // These need mutex_.
+  Fate fate_of(const Job& job, Mode mode);
+  void join_sequence(Job& job);
+  bool release_waiting();
   void dispatch();
   std::shared_ptr<MapLayers> spare_map();
   void run(std::shared_ptr<Job> job, uint64_t turn);
@@ -61,11 +82,16 @@ class ScoreQueue {
   bool background_ = false;
   OverloadGovernor governor_;
   std::deque<std::shared_ptr<Job>> jobs_;
+  std::deque<std::shared_ptr<Job>> waiting_;  // admitted, but not yet with their later neighbours
+  size_t held_up_ = 0;                        // jobs from the first of those on
+  Nanos waits_until_ = kNever;
+  PairSequence sequence_;
+  Course course_;
   std::deque<std::shared_ptr<Job>> unstarted_;
   uint64_t started_ = 0;
   int running_ = 0;
   int notifying_ = 0;
-  int backlog_ = 0;  // admitted and not yet handed back
+  int backlog_ = 0;  // admitted, not waiting, and not yet handed back
   std::vector<std::unique_ptr<PairScorer>> scorers_;
 
   struct SpareMaps {

@@ -31,6 +31,7 @@ class Map {
   }
   const Grid& grid() const { return grid_; }
   float weight() const { return weight_; }
+  void set_weight(float weight) { weight_ = weight; }
   float* row(int y) { return values_.data() + y * stride_ + kMargin; }
   const float* row(int y) const { return values_.data() + y * stride_ + kMargin; }
 

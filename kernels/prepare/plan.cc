@@ -22,11 +22,18 @@ Plan::Plan(const Format& reference_format, const Format& distorted_format, const
   }
   for (const MetricInfo& metric : metric_table()) {
     if (!settings.metrics.has(metric.id)) continue;
-    if (!large_enough(metric.id, compared)) {
+    if (!large_enough(metric.id, metric.id == Metric::cambi ? distorted : compared)) {
       too_small.add(metric.id);
       continue;
     }
-    tasks.push_back({metric.id, layers_of(metric.id, compared)});
+    std::vector<Layer>& layers = map_layers_[static_cast<int>(metric.id)];
+    if (metric.input == Input::video) {
+      features.add(metric.id, reference, distorted, compared, settings);
+      for (const auto& [source, scale] : features.recipes.back().sheets)
+        layers.push_back({features.tasks[source.task].grids[scale]});
+      continue;
+    }
+    tasks.push_back({metric.id, layers = layers_of(metric.id, compared)});
     (metric.input == Input::light           ? needs_light
      : planes_read(metric.id, compared) > 1 ? needs_planes
                                             : needs_luma) = true;

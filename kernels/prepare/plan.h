@@ -4,8 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/prepare/settings.h"
-#include "kernels/scores/pooling.h"
+#include "kernels/prepare/feature_plan.h"
 
 namespace vq {
 
@@ -23,6 +22,8 @@ struct Plan {
     return pair.reference.format == reference && pair.distorted.format == distorted && wanted == settings;
   }
   float nits_of_one() const;
+  // Those of a metric's map; none if it does not run.
+  const std::vector<Layer>& map_layers(Metric metric) const { return map_layers_[static_cast<int>(metric)]; }
 
   Format reference;
   Format distorted;
@@ -30,11 +31,15 @@ struct Plan {
 
   Format compared;  // the reference's format at the compared size and the greater depth
   std::vector<Task> tasks;
+  FeaturePlan features;
   MetricSet too_small;
   bool needs_luma = false;
   bool needs_planes = false;
   bool needs_light = false;
   bool needs_samples() const { return needs_luma || needs_planes; }
+
+ private:
+  std::array<std::vector<Layer>, kMetricCount> map_layers_;
 };
 
 }  // namespace vq

@@ -31,31 +31,32 @@ Picture resize(Converter& converter, Picture from, Format to, const Settings& se
 }  // namespace
 
 bool Preparer::works_in_place(const Plan& plan) {
-  return plan.reference.size == plan.compared.size && plan.distorted.size == plan.compared.size &&
+  return plan.features.tasks.empty() && plan.reference.size == plan.compared.size &&
+         plan.distorted.size == plan.compared.size &&
          (!plan.needs_samples() || (same_code_values(plan.reference, plan.distorted) &&
                                     same_geometry(plan.reference, plan.distorted)));
 }
 
-PicturePair Preparer::for_samples(const PicturePair& pair, const Plan& plan) {
-  const Settings& settings = plan.settings;
-  const bool same_codes = same_code_values(plan.reference, plan.distorted);
+PicturePair Preparer::for_samples(const PicturePair& pair, const Settings& settings, const Format& compared,
+                                  bool chroma) {
+  const bool same_codes = same_code_values(pair.reference.format, pair.distorted.format);
   PicturePair result = pair;
   if (!settings.analysis_size.empty()) {
-    const bool luma_only = !plan.needs_planes && same_codes && plan.compared.family != Family::rgb;
+    const bool luma_only = !chroma && same_codes && compared.family != Family::rgb;
     for (int side = 0; side < 2; ++side) {
       const Format& format = pair[side].format;
-      if (format.size == plan.compared.size) continue;
-      const int depth = same_codes ? plan.compared.depth : format.depth;
+      if (format.size == compared.size) continue;
+      const int depth = same_codes ? compared.depth : format.depth;
       (side == 0 ? result.reference : result.distorted) = sample_areas_[side].scale(
-          pair[side], plan.compared.size, depth, luma_only ? 1 : format.planes(), settings.simd);
+          pair[side], compared.size, depth, luma_only ? 1 : format.planes(), settings.simd);
     }
   }
 
   Format target = result.reference.format;
-  target.depth = plan.compared.depth;
+  target.depth = compared.depth;
   if (!same_codes) {
     // A full-range reference that is shifted left never reaches the deeper peak, so neither may its partner.
-    if (target.colour.full_range) target.depth = plan.reference.depth;
+    if (target.colour.full_range) target.depth = pair.reference.format.depth;
     result.distorted =
         sample_converter_.convert(result.distorted, target, settings.scaler, settings.simd).picture();
   } else if (!same_geometry(result.distorted.format, target)) {

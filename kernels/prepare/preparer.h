@@ -12,7 +12,12 @@ namespace vq {
 class Preparer {
  public:
   // Both in the reference's family, range, matrix and subsampling. Their depths may still differ.
-  PicturePair for_samples(const PicturePair& pair, const Plan& plan);
+  PicturePair for_samples(const PicturePair& pair, const Plan& plan) {
+    return for_samples(pair, plan.settings, plan.compared, plan.needs_planes || plan.features.needs_chroma);
+  }
+  // `compared` gives the size and the depth.
+  PicturePair for_samples(const PicturePair& pair, const Settings& settings, const Format& compared,
+                          bool chroma);
   // Both at one size, each in its own colours, with the display curve that is to be applied.
   PicturePair for_light(const PicturePair& pair, const Plan& plan);
 

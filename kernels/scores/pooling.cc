@@ -176,6 +176,7 @@ std::vector<Layer> layers_of(Metric metric, const Format& format) {
         layers.push_back({{size, step / 2, step / 2, step, step}});
       }
       break;
+    default: break;
   }
   return layers;
 }
@@ -193,7 +194,12 @@ void pool(Metric metric, const Format& format, const std::vector<Layer>& layers,
     case Metric::psnr_hvs: pool_psnr_hvs(format, layers, sums, scores); break;
     case Metric::ssimulacra2: scores.set(field, pool_ssimulacra2(format, layers, sums)); break;
     case Metric::butteraugli: pool_butteraugli(format, sums[0], scores); break;
+    default: break;
   }
+}
+
+double xpsnr_of(double relative_error, int depth) {
+  return decibels(relative_error * relative_error, 6 * depth + 32);
 }
 
 double psnr_of(double relative_squared_error, int depth) {
@@ -205,6 +211,7 @@ double score_at(Scale scale, double error) {
     case Scale::decibels: return -10 * std::log10(error);
     case Scale::similarity: return 1 - error;
     case Scale::ssimulacra2: return ssimulacra2_score(error);
+    case Scale::points: return 100 - error;
     case Scale::distance: break;
   }
   return error;
@@ -215,6 +222,7 @@ double error_at(Scale scale, double score) {
     case Scale::decibels: return std::pow(10, -score / 10);
     case Scale::similarity: return 1 - score;
     case Scale::distance: return score;
+    case Scale::points: return 100 - score;
     case Scale::ssimulacra2: break;
   }
   double low = 0;

@@ -25,7 +25,7 @@ struct Layer {
   float weight = 1;  // in the flattened map
 };
 
-// One layer for each plane or scale that the metric reads, finest first.
+// One layer for each plane or scale that the metric reads, finest first. Not for Input::video.
 std::vector<Layer> layers_of(Metric metric, const Format& format);
 
 // SSIMULACRA2's weights for each scale, laid out like its sums. Those that cannot move a score by more
@@ -42,14 +42,20 @@ struct SquaredError {
 struct Measurement {
   Scores scores;
   SquaredError squared_error;
+  // XPSNR's root mean weighted squared errors, relative to the peak, for its average over many frames.
+  std::array<double, 3> weighted_errors{};
+  int weighted_depth = 0;
+  std::vector<std::pair<std::string, double>> features;  // of VMAF, if the settings ask for them
   MetricSet too_small;
-  Size size;  // at which the pictures were compared
+  Size size;      // at which the pictures were compared
+  Size smallest;  // that, or for CAMBI's sake the distorted picture's own
 };
 
 void pool(Metric metric, const Format& format, const std::vector<Layer>& layers, const Sums& sums,
           Measurement& result);
 
 double psnr_of(double relative_squared_error, int depth);
+double xpsnr_of(double relative_error, int depth);
 
 // The error that, if the map held it everywhere, would give this score.
 double error_at(Scale scale, double score);

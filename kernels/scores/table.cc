@@ -6,6 +6,7 @@ namespace vq {
 
 const std::array<MetricInfo, kMetricCount>& metric_table() {
   constexpr std::array<double, 5> kSsimStops = {0.99, 0.95, 0.85, 0.70, 0.50};
+  constexpr std::array<double, 5> kVmafStops = {95, 85, 70, 45, 0};
   // clang-format off
   static const std::array<MetricInfo, kMetricCount> table = {{
       {Metric::psnr, "psnr", "PSNR", "Peak signal-to-noise ratio", {"-y", "-u", "-v", "-r", "-g", "-b"},
@@ -25,6 +26,16 @@ const std::array<MetricInfo, kMetricCount>& metric_table() {
        true, Input::light, 8, 7, Scale::ssimulacra2, {90, 70, 50, 30, 0}},
       {Metric::butteraugli, "butteraugli", "Butteraugli", "Butteraugli distance", {"-3norm"},
        false, Input::light, 8, 6, Scale::distance, {0.5, 1.5, 3, 6, 12}},
+      {Metric::vmaf, "vmaf", "VMAF", "VMAF, by the model that vmaf-model names", {},
+       true, Input::video, 33, 10, Scale::points, kVmafStops, {1, 1}},
+      {Metric::vmaf_neg, "vmaf-neg", "VMAF NEG", "VMAF with no gain from enhancement", {},
+       true, Input::video, 33, 8, Scale::points, kVmafStops, {1, 1}},
+      {Metric::vmaf_v1, "vmaf-v1", "VMAF v1", "VMAF version 1, which sees banding and colour", {},
+       true, Input::video, 96, 9, Scale::points, kVmafStops, {1, 1}},
+      {Metric::cambi, "cambi", "CAMBI", "Banding in the distorted picture", {},
+       false, Input::video, 96, 1, Scale::distance, {1, 3, 5, 12, 24}},
+      {Metric::xpsnr, "xpsnr", "XPSNR", "PSNR weighted by the reference's activity", {"-y", "-u", "-v"},
+       true, Input::video, 8, 4, Scale::decibels, {45, 38, 32, 26, 20}, {2, 0}},
   }};
   // clang-format on
   return table;

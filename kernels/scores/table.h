@@ -9,12 +9,27 @@
 #include <vector>
 
 #include "kernels/picture/picture.h"
+#include "kernels/scores/model.h"
 
 namespace vq {
 
 // The order fixes the values of the `metrics` flags: append only.
-enum class Metric { psnr, ssim, ssim_fast, ssim_block, ms_ssim, psnr_hvs, ssimulacra2, butteraugli };
-inline constexpr int kMetricCount = 8;
+enum class Metric {
+  psnr,
+  ssim,
+  ssim_fast,
+  ssim_block,
+  ms_ssim,
+  psnr_hvs,
+  ssimulacra2,
+  butteraugli,
+  vmaf,
+  vmaf_neg,
+  vmaf_v1,
+  cambi,
+  xpsnr
+};
+inline constexpr int kMetricCount = 13;
 
 class MetricSet {
  public:
@@ -38,10 +53,11 @@ enum class Input {
   yuv_planes,  // Y, U and V; of RGB only the luma
   luma,
   light,  // linear RGB
+  video,  // Y, U and V, into which RGB is converted; the score is made of features
 };
 
 // How a score follows from the error that the metric's map holds, where 0 means identical.
-enum class Scale { decibels, similarity, ssimulacra2, distance };
+enum class Scale { decibels, similarity, ssimulacra2, distance, points };
 
 struct MetricInfo {
   Metric id;
@@ -55,6 +71,7 @@ struct MetricInfo {
   int perceptual_rank;
   Scale scale;
   std::array<double, 5> stops;  // scores from best to worst, for the colours of a heatmap
+  Reach reach = {};             // among the reference frames of the pairs; a VMAF model may ask for more
 };
 
 const std::array<MetricInfo, kMetricCount>& metric_table();

@@ -1,7 +1,7 @@
 // One frame in flight: its buffers, and commands that are recorded once and submitted for each pair.
 #include <cstring>
 
-#include "kernels/prepare/preparer.h"
+#include "kernels/prepare/renditions.h"
 #include "kernels/vulkan/batch.h"
 #include "kernels/vulkan/program.h"
 #include "kernels/vulkan/upload.h"
@@ -42,7 +42,7 @@ class Flight {
     return upload.signature() == signature_ && (!mapped || mapped == mapped_);
   }
 
-  Costs run(const Upload& upload, std::vector<Sums>& sums, MapLayers* map) {
+  Costs run(const Upload& upload, Results& results, MapLayers* map) {
     upload.write_samples(staging_.mapped);
     std::array<vk::CommandBuffer, 3> work;
     uint32_t count = 0;
@@ -51,7 +51,7 @@ class Flight {
     work[count++] = commands_[map != nullptr ? kWithMap : kWithoutMap];
     batch_.submit(vk::SubmitInfo().setCommandBufferCount(count).setPCommandBuffers(work.data()));
     batch_.wait();
-    program_.read(reinterpret_cast<const float*>(readback_.mapped), sums, map);
+    program_.read(reinterpret_cast<const float*>(readback_.mapped), results, map);
 
     Costs costs = {program_.dispatches.size(), staging_.bytes + readback_.bytes, 0,
                    bytes_down(map != nullptr)};
@@ -74,7 +74,7 @@ class Flight {
   enum Commands { kFixedPart, kGather, kWithoutMap, kWithMap, kCommandCount };
 
   size_t bytes_down(bool with_map) const {
-    return sizeof(float) * (2 * program_.totals.size() + (with_map ? program_.map_size : 0));
+    return sizeof(float) * (2 * program_.totals.size() + program_.cells + (with_map ? program_.map_size : 0));
   }
 
   void allocate(const Upload& upload) {
@@ -107,8 +107,9 @@ class Flight {
             .front());
     for (uint32_t i = 0; i <= Device::kStorageBuffers; ++i) {
       const bool sides = i == Device::kStorageBuffers;
-      const vk::DescriptorBufferInfo buffer(*storage_[sides ? 0 : i].handle, 0,
-                                            sides ? 4 * sizeof(shader::Side) : VK_WHOLE_SIZE);
+      const vk::DescriptorBufferInfo buffer(
+          *storage_[sides ? 0 : i].handle, 0,
+          sides ? shader::kSideCount * sizeof(shader::Side) : VK_WHOLE_SIZE);
       device_.handle().updateDescriptorSets(
           vk::WriteDescriptorSet(*set_, i, 0, sides ? eUniformBuffer : eStorageBuffer, {}, buffer), {});
     }
@@ -174,16 +175,39 @@ class FlightScorer final : public DeviceScorer {
  private:
   void reset() override { flight_.reset(); }
 
-  void measure(const PicturePair& pair, const Plan& plan, const std::optional<MapRequest>& map,
-               std::vector<Sums>& sums) override {
+  void add_renditions(const Plan& plan) {
+    for (const FeatureTask& task : plan.features.tasks) {
+      const PicturePair& pair = renditions_.pair(task.rendition);
+      const bool both = task.rendition == Rendition::compared || task.rendition == Rendition::deep;
+      const int planes = both && plan.features.needs_chroma ? task.format.planes() : 1;
+      for (int side = both ? 0 : 1; side < 2; ++side)
+        upload_.add(side_of(task.rendition) + side, pair[side], task.format.depth, planes, nullptr);
+    }
+    const Reach reach = plan.features.reach();
+    for (int offset = -reach.before; offset <= reach.after; ++offset) {
+      if (offset == 0) continue;
+      Picture picture = renditions_.reference_at(renditions_.neighbours().has(offset) ? offset : 0);
+      // Where the sequence has no frame, the shaders read zeros.
+      if (!renditions_.neighbours().has(offset)) {
+        Plane& luma = picture.planes[0];
+        zeros_.resize(static_cast<size_t>(picture.format.size.width) * luma.step * luma.bytes);
+        std::tie(luma.data, luma.stride) = std::tuple(zeros_.data(), 0);
+      }
+      upload_.add(side_at(offset), picture, plan.compared.depth, 1, nullptr);
+    }
+  }
+
+  void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
+               const std::optional<MapRequest>& map, Results& results) override {
     std::array<DeviceFrame*, 2> in_place = resident;
     for (DeviceFrame*& frame : in_place) {
       if (frame != nullptr && (frame->device != device_ || !Preparer::works_in_place(plan)))
         std::exchange(frame, nullptr)->download();
     }
     upload_.restart();
+    PicturePair samples;
     if (plan.needs_samples()) {
-      const PicturePair samples = preparer_.for_samples(pair, plan);
+      samples = preparer_.for_samples(pair, plan);
       const int planes = plan.needs_planes || plan.needs_light || plan.compared.family == Family::rgb
                              ? plan.compared.planes()
                              : 1;
@@ -196,16 +220,20 @@ class FlightScorer final : public DeviceScorer {
         upload_.add(shader::kLightSide + side, light[side], light[side].format.depth,
                     light[side].format.planes(), in_place[side]);
     }
+    renditions_.start(pair, neighbours, plan, plan.needs_samples() ? &samples : nullptr);
+    add_renditions(plan);
 
     const std::optional<Metric> mapped = map ? std::optional(map->metric) : std::nullopt;
     device_->guarded([&] {
       if (!flight_ || !flight_->serves(upload_, mapped)) flight_.emplace(*device_, plan, upload_, mapped);
-      costs = flight_->run(upload_, sums, map ? map->into : nullptr);
+      costs = flight_->run(upload_, results, map ? map->into : nullptr);
     });
   }
 
   std::shared_ptr<Device> device_;
   Preparer preparer_;
+  Renditions renditions_;
+  std::vector<uint8_t> zeros_;
   Upload upload_;
   std::optional<Flight> flight_;
 };

@@ -7,6 +7,7 @@ vulkan_kernels = declare_dependency(
     'device.cc',
     'device_frame.cc',
     'device_scorer.cc',
+    'feature_passes.cc',
     'program.cc',
     'upload.cc',
     spirv,

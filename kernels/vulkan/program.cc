@@ -22,15 +22,7 @@ namespace vq::vulkan {
 namespace {
 
 using shader::kNowhere;
-using Code = std::span<const uint32_t>;
-
-constexpr Size kGroup = {shader::kGroupWidth, shader::kGroupHeight};
 constexpr Size kWindows = {shader::kWindowTile, shader::kWindowTile};
-
-Size tiles(Size size, Size tile) {
-  return {divide_up(size.width, tile.width), divide_up(size.height, tile.height)};
-}
-size_t count(Size size) { return static_cast<size_t>(size.area()); }
 
 // Writes one task into the program.
 class Writer {
@@ -48,6 +40,7 @@ class Writer {
       case Metric::ms_ssim: return ms_ssim();
       case Metric::ssimulacra2: return ssimulacra2();
       case Metric::butteraugli: return butteraugli();
+      default: return;
     }
   }
 
@@ -74,9 +67,8 @@ class Writer {
 
   // Adds the dispatch that yields a layer's map and `sums` sums, three in each of its sets of partials.
   void pool(size_t layer, Program::Dispatch dispatch, int sets, int sums) {
-    const int first = dispatch.pass.partials = static_cast<int>(program_.partials);
+    const int first = program_.add_partials(dispatch, sets);
     const auto groups = static_cast<int>(count(dispatch.groups));
-    program_.partials += size_t{4} * sets * groups;
     const Metric metric = plan_.tasks[task_].metric;
     for (int i = 0; i < sums; ++i) {
       shader::ivec4 recipe = {first + i / 3 * 4 + i % 3, groups, 4 * sets, shader::kPlainSum};
@@ -85,10 +77,7 @@ class Writer {
         recipe = {first + i, groups, 4, i == 0 ? shader::kMaximum : 3 << (i - 1)};
       program_.totals.push_back({recipe, task_, layer, i});
     }
-    if (mapped_) {
-      dispatch.pass.map = static_cast<int>(program_.map_size);
-      program_.map_size += count(layers()[layer].grid.size);
-    }
+    if (mapped_) program_.add_map(dispatch, layer);
     program_.dispatches.push_back(dispatch);
   }
 
@@ -168,27 +157,50 @@ class Writer {
 
 }  // namespace
 
+Code psnr_code() { return psnr_spirv; }
+
 Program::Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes) {
   for (size_t task = 0; task < plan.tasks.size(); ++task)
     Writer(*this, plan, task, plan.tasks[task].metric == mapped).write();
+  write_features(*this, plan.features, mapped ? plan.features.recipe(*mapped) : nullptr);
+  const size_t first_cell = partials + 2 * totals.size();
   for (Dispatch& dispatch : dispatches) {
-    if (dispatch.pass.map != kNowhere) dispatch.pass.map += static_cast<int>(partials + 2 * totals.size());
+    if (dispatch.writes_cells) dispatch.pass.target += static_cast<int>(first_cell);
+    if (dispatch.pass.map != kNowhere) dispatch.pass.map += static_cast<int>(first_cell + cells);
   }
   dispatches.push_back({finish_spirv,
                         {.source = static_cast<int>(recipes), .target = static_cast<int>(partials)},
                         {static_cast<int>(totals.size()), 1}});
 }
 
-void Program::read(const float* finished, std::vector<Sums>& sums, MapLayers* map) const {
+int Program::add_partials(Dispatch& dispatch, int sets) {
+  dispatch.pass.partials = static_cast<int>(partials);
+  partials += size_t{4} * sets * count(dispatch.groups);
+  return dispatch.pass.partials;
+}
+
+void Program::add_map(Dispatch& dispatch, size_t layer) {
+  dispatch.pass.map = static_cast<int>(map_size);
+  map_size += count({dispatch.pass.columns, dispatch.pass.rows});
+  map_layers.push_back(layer);
+}
+
+void Program::read(const float* finished, Results& results, MapLayers* map) const {
   for (const Total& total : totals) {
-    LayerSums& layer = sums[total.task][total.layer];
+    LayerSums& layer =
+        (total.of_feature ? results.features[total.task].sums : results.sums[total.task])[total.layer];
     const int power = total.recipe[3];
     layer[total.index] =
         (double{finished[0]} + finished[1]) * (power > shader::kMaximum ? std::pow(layer[0], power) : 1);
     finished += 2;
   }
+  for (FeatureSums& feature : results.features) {
+    std::copy_n(finished, feature.cells.size(), feature.cells.begin());
+    finished += feature.cells.size();
+  }
   if (map == nullptr) return;
-  for (Map& layer : map->layers) {
+  for (const size_t index : map_layers) {
+    Map& layer = map->layers[index];
     const Size size = layer.grid().size;
     for (int y = 0; y < size.height; ++y, finished += size.width)
       std::copy_n(finished, size.width, layer.row(y));

@@ -9,7 +9,9 @@ namespace vq::vulkan {
 namespace {
 
 constexpr size_t kTableBytes = (kCurveSteps + 4) * sizeof(float);
-constexpr size_t table_offset(int side) { return 4 * sizeof(shader::Side) + side * kTableBytes; }
+constexpr size_t table_offset(int side) {
+  return shader::kSideCount * sizeof(shader::Side) + side * kTableBytes;
+}
 
 void describe_light(const Format& format, int which, shader::Side& side, uint8_t* buffer) {
   const Size chroma = format.plane_size(1);
@@ -45,7 +47,7 @@ void Upload::restart() {
 }
 
 const Upload::Span& Upload::span_for(const Picture& picture, int plane, int planes,
-                                     const DeviceFrame* resident) {
+                                     const DeviceFrame* resident, bool shares) {
   const auto end_of = [&](int p) {
     const Plane& own = picture.planes[p];
     return own.data + (ptrdiff_t{picture.format.plane_size(p).width - 1} * own.step + 1) * own.bytes;
@@ -68,8 +70,8 @@ const Upload::Span& Upload::span_for(const Picture& picture, int plane, int plan
           : Span{begin, own.stride, static_cast<size_t>(end - begin), static_cast<size_t>(rows),
                  end_,  nullptr};
   for (const Span& span : spans_) {
-    if (span.data == wanted.data && span.stride == wanted.stride && span.row_bytes == wanted.row_bytes &&
-        span.rows == wanted.rows)
+    if (shares && span.data == wanted.data && span.stride == wanted.stride &&
+        span.row_bytes == wanted.row_bytes && span.rows == wanted.rows)
       return span;
   }
   end_ += wanted.pitch() * wanted.rows;
@@ -83,8 +85,12 @@ void Upload::add(int side, const Picture& picture, int depth, int planes, const 
   description.samples = {(1 << (8 * picture.planes[0].bytes)) - 1, depth - format.depth,
                          format.family == Family::rgb ? shader::kFamilyRgb : shader::kFamilyYuv};
   for (int p = 0; p < 3; ++p) {
-    const Plane& plane = picture.planes[p % planes];
-    const Span& span = span_for(picture, p % planes, planes, resident);
+    if (p >= planes) {
+      description.planes[p] = description.planes[0];
+      continue;
+    }
+    const Plane& plane = picture.planes[p];
+    const Span& span = span_for(picture, p, planes, resident, side < shader::kNeighbourSide);
     description.planes[p] = {
         static_cast<int>(span.offset + (plane.data - span.data)),
         static_cast<int>(resident != nullptr ? plane.stride : static_cast<ptrdiff_t>(span.pitch())),

@@ -10,7 +10,7 @@ namespace vq::vulkan {
 // to frame, and then the samples. Components that share rows, as in NV12 or RGBA, go up together.
 class Upload {
  public:
-  static constexpr size_t kRecipeRoom = 4096;  // bytes
+  static constexpr size_t kRecipeRoom = 16384;  // bytes
 
   // Rows of the host's, or all of a frame that is on the device already.
   struct Span {
@@ -24,7 +24,8 @@ class Upload {
   };
 
   void restart();
-  // `side` counts as in the shaders.
+  // `side` counts as in the shaders. A neighbour shares no span, so that the layout is the same when frames
+  // repeat.
   void add(int side, const Picture& picture, int depth, int planes, const DeviceFrame* resident);
 
   // Changes whenever the recorded commands or the fixed part would.
@@ -39,10 +40,11 @@ class Upload {
   void write_samples(uint8_t* buffer) const;
 
  private:
-  const Span& span_for(const Picture& picture, int plane, int planes, const DeviceFrame* resident);
+  const Span& span_for(const Picture& picture, int plane, int planes, const DeviceFrame* resident,
+                       bool shares);
 
-  std::array<shader::Side, 4> sides_{};
-  std::array<Format, 4> formats_;
+  std::array<shader::Side, shader::kSideCount> sides_{};
+  std::array<Format, shader::kSideCount> formats_;
   std::vector<Span> spans_;
   std::vector<int64_t> signature_;
   size_t end_ = 0;

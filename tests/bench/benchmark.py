@@ -17,6 +17,7 @@ PROGRAMS = BUILD / "tests"
 FOLDER = BUILD / "footage"
 ROUNDS = 5
 METRICS = ["psnr", "ssim-fast", "ssim-block", "ssim", "psnr-hvs", "ms-ssim", "ssimulacra2", "butteraugli"]
+METRICS += ["xpsnr", "cambi", "vmaf-v1", "vmaf"]
 
 
 def lines(program, *arguments):
@@ -81,6 +82,18 @@ def against_peers(clip):
     table("Against the peers that are installed", header, (row(*peer) for peer in peers.installed()))
 
 
+def sequences(clip):
+    """The last column holds both sides to AVX2."""
+
+    def row(metric, peer, measure):
+        ratios = side_by_side(lambda: measure(clip, False), lambda: kernel(clip, metric))
+        narrow = side_by_side(lambda: measure(clip, True), lambda: kernel(clip, metric, "avx2"), 3)
+        return [metric, peer, *ratios, narrow[2]]
+
+    header = ["Metric", "Peer", "Peer, ms", "Ours, ms", f"Ratio, {LEVELS[0]}", "Ratio, both avx2"]
+    table("VMAF, CAMBI and XPSNR", header, (row(*peer) for peer in peers.for_sequences(BUILD / "models")))
+
+
 def costs(clip):
     cases = [
         ("psnr", "read", 1.3),
@@ -88,6 +101,7 @@ def costs(clip):
         ("pairing", "ssim-fast", 0.5),
         ("diagnosis", "psnr", 0.02 * 128),
         ("overlay", "ssimulacra2", 0.25),
+        ("vmaf+vmaf-neg", "vmaf", 1.2),
         ("ssimulacra2-map", "ssimulacra2", ""),
     ]
     rows = ([a, b, *side_by_side(lambda a=a: kernel(clip, a), lambda b=b: kernel(clip, b)), aim] for a, b, aim in cases)
@@ -147,7 +161,7 @@ def live(clip):
         ]
 
     header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms (aim 1)", "Scored, %"]
-    table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60)])
+    table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60), row("vmaf", 30)])
 
 
 def launch(files, *properties):
@@ -203,7 +217,7 @@ def vulkan(clip):
 
 SECTIONS = {
     section.__name__: section
-    for section in (levels, against_peers, costs, limits, scaling, through_element, live, files, vulkan)
+    for section in (levels, against_peers, sequences, costs, limits, scaling, through_element, live, files, vulkan)
 }
 
 if __name__ == "__main__":

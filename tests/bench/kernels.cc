@@ -6,6 +6,7 @@
 #include <cstring>
 #include <functional>
 
+#include "gst/config/model_store.h"
 #include "gst/heatmap/annotations.h"
 #include "kernels/inspect/diagnosis.h"
 #include "kernels/scorer.h"
@@ -36,11 +37,22 @@ Work just_read(const Inputs& in) {
   };
 }
 
-Work scoring(const Inputs& in, const Settings& settings, bool with_map) {
-  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()),
-          map = MapLayers()](size_t frame) mutable {
+// As in the element, a frame's difference from the one before is taken once for the pairs that need it.
+Work scoring(const Inputs& in, Settings settings, bool with_map) {
+  complete_models(settings);
+  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers(),
+          memos = Around<std::shared_ptr<MotionMemo>>()](size_t frame) mutable {
+    Neighbours neighbours = {settings.reach()};
+    Around<Picture> pictures;
+    std::shift_left(memos.all.begin(), memos.all.end(), 1);
+    memos.all.back() = std::make_shared<MotionMemo>();
+    const size_t frames = in.reference.frames.size();
+    for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at) {
+      neighbours.pictures[at] = &(pictures[at] = in.reference[(frames + frame + at) % frames]);
+      neighbours.memos[at] = memos[at].get();
+    }
     scorer->score(in[frame], settings,
-                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt);
+                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours);
   };
 }
 
@@ -100,6 +112,7 @@ Work work_for(const std::string& name, const Inputs& in) {
   if (name == "pairing") return pairing(in);
   if (name == "diagnosis") return [&](size_t frame) { diagnose(in[frame]); };
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
+  if (name == "vmaf+vmaf-neg") return scoring(in, {{Metric::vmaf, Metric::vmaf_neg}, in.level}, false);
   if (name == "monitor")
     return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}},
                    false);

@@ -27,40 +27,47 @@ def usage(*command):
     return Usage(1e3 * used.ru_utime, 1e3 * (time.monotonic() - began), used.ru_maxrss * 1024 / 1e6)
 
 
-def ffmpeg_filter(clip, name):
+def ffmpeg_filter(clip, name, program="ffmpeg", options=(), loops=40):
     """The frames are looped in memory, as ours are."""
-    loops = 40
     inputs = [*clip.ffmpeg_input(clip.distorted), *clip.ffmpeg_input(clip.reference)]
 
     def run(last_step):
         graph = f"[0]loop={loops - 1}:{FRAMES}[a];[1]loop={loops - 1}:{FRAMES}[b];{last_step}"
         return usage(
-            "ffmpeg", "-v", "error", "-filter_complex_threads", 1, *inputs, "-lavfi", graph, "-f", "null", "-"
+            program, *options, "-v", "error", "-filter_complex_threads", 1, *inputs, "-lavfi", graph, "-f", "null", "-"
         ).user
 
     return (run(f"[a][b]{name}") - run("[a]null;[b]nullsink")) / (loops * FRAMES)
 
 
-def libvmaf(clip, feature):
-    command = [
-        "vmaf",
-        "-q",
-        "-n",
-        "-r",
-        clip.reference,
-        "-d",
-        clip.distorted,
-        "-w",
-        clip.width,
-        "-h",
-        clip.height,
-        "-p",
-        420,
-        "-b",
-        8,
-    ]
+def libvmaf(clip, feature, *options):
+    """Without a feature, the options name a model."""
+    command = ["vmaf", "-q", "-r", clip.reference, "-d", clip.distorted]
+    command += ["-w", clip.width, "-h", clip.height, "-p", 420, "-b", 8]
+    work = [*command, *options, *(["-n", "--feature", feature] if feature else [])]
     runs = 20 if feature == "psnr" else 1
-    return sum(usage(*command, "--feature", feature).user - usage(*command).user for _ in range(runs)) / (runs * FRAMES)
+    return sum(usage(*work).user - usage(*command, "-n").user for _ in range(runs)) / (runs * FRAMES)
+
+
+def for_sequences(models):
+    """(metric, peer, measure) for each peer that is there. A measure takes the clip, and whether to keep to AVX2."""
+
+    def vmaf(feature, *options):
+        return lambda clip, narrow: libvmaf(clip, feature, *options, *(["--cpumask", 48] if narrow else []))
+
+    def xpsnr(clip, narrow):
+        return ffmpeg_filter(clip, "xpsnr", newest, ["-cpuflags", "-avx512-avx512icl"] if narrow else [], loops=5)
+
+    newest, found = os.environ.get("NEW_FFMPEG", "ffmpeg"), []
+    if shutil.which("vmaf"):
+        found += [
+            ("vmaf", "libvmaf", vmaf("", "-m", f"path={models}/vmaf_v0.6.1.json")),
+            ("vmaf-v1", "libvmaf", vmaf("", "-m", f"path={models}/vmaf_v1.0.16_3d0h.json")),
+            ("cambi", "libvmaf", vmaf("cambi")),
+        ]
+    if b" xpsnr " in subprocess.check_output([newest, "-v", "error", "-filters"]):
+        found.append(("xpsnr", "FFmpeg", xpsnr))
+    return found
 
 
 def libjxl(clip, program, *options):

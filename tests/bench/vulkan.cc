@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "gst/config/model_store.h"
 #include "kernels/vulkan/backend.h"
 #include "tests/bench/clip.h"
 
@@ -15,9 +16,11 @@ int main(int count, char** arguments) try {
   const auto scorer = vulkan::make_scorer(vulkan::open_device(wanted != nullptr ? wanted : ""));
   std::printf("%s\n", scorer->name({}).c_str());
   for (const MetricInfo& metric : metric_table()) {
+    Settings settings = {{metric.id}};
+    complete_models(settings);
     std::vector<double> times;
     for (size_t frame = 0; frame < 5; ++frame) {
-      scorer->score({reference[frame], distorted[frame]}, {{metric.id}});
+      scorer->score({reference[frame], distorted[frame]}, settings);
       times.push_back(scorer->costs.milliseconds);
     }
     const vulkan::Costs& costs = scorer->costs;

@@ -207,7 +207,7 @@ def bad_files(clips, tmp_path_factory):
         (".", ".: it is a folder"),
         ("short.yuv", "short.yuv: a raw file needs --size"),
         ("short.yuv --size 320x180", "short.yuv: it is truncated"),
-        ("good.mp4 --metrics vmaf", '--metrics does not take "vmaf" (psnr, ssim'),
+        ("good.mp4 --metrics lpips", '--metrics does not take "lpips" (psnr, ssim'),
         ("good.mp4 --interval 0", '--interval does not take "0"'),
         ("good.mp4 --reference-crop 1", "W:H:X:Y"),
         ("good.mp4 --start 1:00", "good.mp4: --start lies beyond its end"),

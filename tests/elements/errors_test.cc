@@ -12,7 +12,8 @@ VQ_LOOP_TEST(bad_properties_stop_the_start, 9) {
       {"plan=3@9,2@4", "rising order"},
       {"reference-colorimetry=teal", "\"teal\""},
       {"alarms=psnr<<3", "\"psnr<<3\""},
-      {"alarms=vmaf<3", "no score called \"vmaf\""},
+      {"alarms=lpips<3", "no score called \"lpips\""},
+      {"vmaf-model=tablet", "\"tablet\" cannot be used: there is no such model"},
       {"log-file=/nonexistent/log.csv", "\"/nonexistent/log.csv\": No such file"},
       {"log-file=/dev/full", "No space left"}}[round_number()];
   Pipeline pipeline(comparison(property, bars(5), bars(5)));

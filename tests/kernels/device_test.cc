@@ -64,6 +64,7 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
   const TestPicture rung(rgb({120, 90}), content(rgb({120, 90})), 4);
   for (const TestPicture* b : {&same, &rung}) {
     for (const MetricInfo& metric : metric_table()) {
+      if (metric.input == Input::video) continue;
       std::array<MapLayers, 2> maps;
       const Scores expected =
           make_cpu_scorer()

@@ -116,6 +116,7 @@ TEST(Scorer, SharingConversionsChangesNoScore) {
   for (const auto& [scorer, level] : engines()) {
     const Scores together = scorer->score({a.picture, b.picture}, {MetricSet(255), level}).scores;
     for (const MetricInfo& metric : metric_table()) {
+      if (metric.input == Input::video) continue;
       EXPECT_EQ(together[metric.id],
                 scorer->score({a.picture, b.picture}, {{metric.id}, level}).scores[metric.id])
           << metric.name;
@@ -136,6 +137,7 @@ TEST(Scorer, RandomPicturesScoreWorseWithMoreNoise) {
       };
       const std::array scores = {score(0), score(0.02), score(0.1)};
       for (const MetricInfo& metric : metric_table()) {
+        if (metric.input == Input::video) continue;
         ASSERT_EQ(scores[0].has(metric.id), large_enough(metric.id, format));
         for (int i = 0; i < 2 && scores[0].has(metric.id); ++i) {
           EXPECT_GT((scores[i][metric.id] - scores[i + 1][metric.id]) * (metric.higher_is_better ? 1 : -1), 0)

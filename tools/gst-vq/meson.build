@@ -30,6 +30,7 @@ tool = executable(
   'compare/snapshot.cc',
   'compare/source.cc',
   'compare/values.cc',
+  'compare/vmaf_log.cc',
   'input/av_log.cc',
   'input/decoder.cc',
   'input/demuxer.cc',

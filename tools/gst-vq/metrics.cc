@@ -21,4 +21,9 @@ const Json* metric_of_field(const std::string& field) {
   return nullptr;
 }
 
+bool is_witness(const std::string& metric) {
+  return metric != "cambi" && metric_table().contains(metric) &&
+         metric_table()[metric]["neighbours"] == false;
+}
+
 }  // namespace tool

@@ -5,11 +5,14 @@
 
 namespace tool {
 
-// By name: label, unit, decimals, higher-is-better, rank, best, stops and fields. Throws Failure without the
-// plugin.
+// By name: label, unit, decimals, higher-is-better, rank, best, stops, fields and neighbours. Throws Failure
+// without the plugin.
 const Json& metric_table();
 
 // The metric that has this score field, or null.
 const Json* metric_of_field(const std::string& field);
+
+// Whether a metric's score depends on both pictures of a pair, and on no other.
+bool is_witness(const std::string& metric);
 
 }  // namespace tool

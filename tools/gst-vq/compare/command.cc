@@ -6,6 +6,7 @@
 #include "tools/gst-vq/compare/gate.h"
 #include "tools/gst-vq/compare/output.h"
 #include "tools/gst-vq/compare/run.h"
+#include "tools/gst-vq/compare/vmaf_log.h"
 
 namespace tool {
 namespace {
@@ -28,11 +29,19 @@ int compare(char** arguments) {
   catch_interrupts();
   const Results results = run_comparison(options);
 
-  write_table(options.json == "-" || options.csv == "-" || options.report == "-" ? std::cerr : std::cout,
-              results);
+  const bool taken =
+      options.json == "-" || options.csv == "-" || options.report == "-" || options.vmaf_log == "-";
+  write_table(taken ? std::cerr : std::cout, results);
+  std::string log_fault;
+  for (size_t i = 0; i < results.files.size(); ++i) {
+    const std::string fault = write_to(options.numbered(options.vmaf_log, i), [&](std::ostream& out) {
+      write_vmaf_log(out, options.vmaf_log, results.files[i]);
+    });
+    if (log_fault.empty()) log_fault = fault;
+  }
   // The first writes nothing: it flushes the table.
   for (const std::string& fault :
-       {write_to("-", [](std::ostream&) {}),
+       {write_to("-", [](std::ostream&) {}), log_fault,
         write_to(options.json, [&](std::ostream& out) { write_json(out, results); }),
         write_to(options.csv, [&](std::ostream& out) { write_csv(out, results); }),
         write_to(options.report, [&](std::ostream& out) { write_report(out, results, options); })}) {

@@ -14,9 +14,10 @@ Gate::Gate(const Options& options) {
     rules_.push_back({text, parts[0], parts[1], g_ascii_strtod(parts[2].c_str(), nullptr)});
     if (!match("^(frames|scored|skipped|unmatched|missing|repeated|reference-continues)$", parts[0]).empty())
       continue;
-    const auto score = match("^(.*)-(mean|min|max|stddev|p1|p5|median|p95|p99|global)$", parts[0]);
+    const auto score =
+        match("^(.*?)-(harmonic-mean|mean|min|max|stddev|p1|p5|median|p95|p99|global)$", parts[0]);
     const Json* metric = score.empty() ? nullptr : metric_of_field(score[0]);
-    if (metric == nullptr)
+    if (metric == nullptr || (score[1] == "harmonic-mean" && !score[0].starts_with("vmaf")))
       throw fail(
           "the summary has no such field; it has counts, and scores with -mean, -min, -max, -p5 and so on");
     const std::string name = (*metric)["fields"][0];

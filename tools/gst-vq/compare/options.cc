@@ -18,7 +18,9 @@ namespace fs = std::filesystem;
 void check_outputs(const Options& options) {
   std::vector<std::string> outputs = {options.json, options.csv, options.report};
   if (options.properties.contains("log-file")) outputs.push_back(options.properties.at("log-file"));
-  for (size_t i = 0; i < options.distorted.size(); ++i) outputs.push_back(options.heatmap_path(i));
+  for (size_t i = 0; i < options.distorted.size(); ++i)
+    outputs.insert(outputs.end(),
+                   {options.numbered(options.heatmap, i), options.numbered(options.vmaf_log, i)});
   std::vector<Input> inputs = options.distorted;
   inputs.push_back(options.reference);
   std::set<fs::path> seen;
@@ -38,6 +40,18 @@ void check_outputs(const Options& options) {
       throw Failure(path + ": cannot write: " + g_strerror(errno));
     }
   }
+}
+
+void complete_metrics(Options& options) {
+  std::string& text = options.properties["metrics"];
+  const std::vector<std::string> metrics = split(text, "+");
+  if (!options.vmaf_log.empty()) {
+    if (text.find("vmaf") == std::string::npos)
+      throw Failure("--vmaf-log needs vmaf, vmaf-neg or vmaf-v1 in --metrics");
+    options.properties["vmaf-features"] = "true";
+  }
+  // The report knows its worst frames again by a score that both pictures alone give.
+  if (!options.report.empty() && std::ranges::none_of(metrics, is_witness)) text += "+psnr";
 }
 
 class Flags {
@@ -115,15 +129,14 @@ void Options::configure(GstElement* compare) const {
     gst_util_set_object_arg(G_OBJECT(compare), name.c_str(), text.c_str());
 }
 
-std::string Options::heatmap_path(size_t index) const {
-  if (heatmap.empty() || distorted.size() == 1) return heatmap;
-  return fs::path(heatmap).replace_extension().string() + '-' + std::to_string(index + 1) +
-         fs::path(heatmap).extension().string();
+std::string Options::numbered(const std::string& path, size_t index) const {
+  if (path.empty() || path == "-" || distorted.size() == 1) return path;
+  return fs::path(path).replace_extension().string() + '-' + std::to_string(index + 1) +
+         fs::path(path).extension().string();
 }
 
 Options parse_options(char** arguments) {
   Options options;
-  options.properties["metrics"] = "psnr+ssim+ssimulacra2";
   std::string start;
   std::string duration;
   ReadingOptions reading;
@@ -135,6 +148,9 @@ Options parse_options(char** arguments) {
   flags.add("csv", "FILE", "Write a row for each scored frame; - for standard output", options.csv);
   flags.add("report", "FILE.html", "Write a report that works offline", options.report);
   flags.add("heatmap", "FILE.mp4", "Write the heatmap as a video", options.heatmap);
+  flags.add("vmaf-log", "FILE",
+            "Write VMAF and its features as libvmaf does: JSON, or for .xml and .csv those",
+            options.vmaf_log);
   flags.add("fail-if", "RULES", "Exit with 1 if a summary meets a rule such as ssimulacra2-p5<60",
             options.fail_if, true);
   flags.add("start", "TIME", "Begin at this time of each file: seconds, H:MM:SS or 40ms", start);
@@ -155,7 +171,7 @@ Options parse_options(char** arguments) {
   for (guint i = 0; i < count; ++i) {
     const std::string name = specs[i]->name;
     if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0 ||
-        name == "plan" || name == "independent")
+        name == "plan" || name == "independent" || name == "vmaf-features")
       continue;
     flags.add(specs[i]->name, form_of(specs[i]), help_of(specs[i]), options.properties[name]);
   }
@@ -174,11 +190,15 @@ Options parse_options(char** arguments) {
   if (options.heatmap == "-") throw Failure("--heatmap needs a file: MP4 cannot be written to a pipe");
   if (options.duration == 0U) throw Failure("--duration must be more than 0");
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
+  const bool asks_for_vmaf = !options.vmaf_log.empty() || options.properties.contains("vmaf-model");
+  options.properties.try_emplace("metrics",
+                                 asks_for_vmaf ? "psnr+ssim+ssimulacra2+vmaf" : "psnr+ssim+ssimulacra2");
   if (options.properties.contains("log-file") && files.size() > 2)
     throw Failure("--log-file takes one distorted file; use --csv or --json for several");
   for (auto& [name, text] : options.properties)
     text =
         parse_property(g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str()), text);
+  complete_metrics(options);
   check_outputs(options);
   return options;
 }

@@ -20,6 +20,7 @@ struct Options {
   std::string csv;
   std::string report;
   std::string heatmap;
+  std::string vmaf_log;
   std::string fail_if;
   GstClockTime start = 0;
   std::optional<GstClockTime> duration;
@@ -28,8 +29,8 @@ struct Options {
   void configure(GstElement* compare) const;
   // As given, or "auto".
   std::string align() const { return properties.contains("align") ? properties.at("align") : "auto"; }
-  // Where the heatmap of the nth distorted file goes.
-  std::string heatmap_path(size_t index) const;
+  // Where an output of the nth distorted file goes, if each has its own.
+  std::string numbered(const std::string& path, size_t index) const;
 };
 
 Options parse_options(char** arguments);

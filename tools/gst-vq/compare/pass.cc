@@ -85,6 +85,7 @@ class Comparison {
   Comparison& operator=(const Comparison&) = delete;
 
   Results run() {
+    const gint64 began = g_get_monotonic_time();
     if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
       tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(compares_[0], "reference");
       for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(compares_[i], "distorted");
@@ -100,6 +101,7 @@ class Comparison {
     for (size_t i = 0; i < sources_.size(); ++i) {
       Result& result = results_.files[i];
       result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
+      result.seconds = static_cast<double>(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
       result.bitrate = sources_[i]->findings().bitrate;
       for (const auto& source : {reference_, sources_[i]})
         recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
@@ -155,7 +157,7 @@ class Comparison {
     }
     gst_element_link_pads(compare, "src",
                           add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
-    if (const std::string video = options_.heatmap_path(file.index);
+    if (const std::string video = options_.numbered(options_.heatmap, file.index);
         !video.empty() && purpose_ != Purpose::survey) {
       GstElement* writer = writers_.emplace_back(add_chain(
           pipeline(),

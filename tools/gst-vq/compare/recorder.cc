@@ -21,6 +21,7 @@ void Recorder::add_fields(const GstStructure* fields, size_t index) {
   Result& result = results_.files[index];
   const std::string_view name = gst_structure_get_name(fields);
   if (name == "vq-frame") return result.frames.add(fields);
+  if (name == "vq-features") return result.features.add(fields);
   const Json said = to_json(fields);
   if (name == "vq-align") result.events.push_back(said);
   if (name == "vq-summary") result.summary = said;

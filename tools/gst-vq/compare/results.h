@@ -42,8 +42,10 @@ struct Result {
   Timing timing;
   bool fills_range = false;  // it went on until --duration was over
   double bitrate = 0;
+  double seconds = 0;  // that scoring took
   Json summary;
   Frames frames;
+  Frames features;                 // vq-features
   std::vector<Json> events;        // vq-align
   std::vector<std::string> notes;  // on how the files were read
   std::vector<std::string> warnings;

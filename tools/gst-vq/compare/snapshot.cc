@@ -2,10 +2,15 @@
 
 #include <gst/video/video.h>
 
+#include <deque>
+
+#include "tools/gst-vq/metrics.h"
+
 namespace tool {
 namespace {
 
 using Sample = std::shared_ptr<GstSample>;
+using Samples = std::deque<Sample>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
 
 Sample pull(GstElement* sink) {
@@ -18,15 +23,24 @@ Sample pull(GstElement* sink) {
   throw Failure("the frame could not be drawn");
 }
 
-// The frame on screen at that time: the first frame of a range has the range's time, which lies inside it.
-Sample find_frame(const std::string& name, const ReadingOptions& reading, GstClockTime time,
-                  bool by_seeking) {
+// The frame on screen at that time, after up to two from `lead` before it. The first frame of a range has the
+// range's time, which lies inside it.
+Samples find_frames(const std::string& name, const ReadingOptions& reading, GstClockTime time,
+                    GstClockTime lead, bool by_seeking) {
   const std::unique_ptr<Reader> reader = open_reader(name, reading);
-  if (by_seeking) reader->approach(time);
-  const Picture picture = skip_to(*reader, time).first;
+  if (by_seeking) reader->approach(time - std::min(time, lead));
+  Samples samples;
+  const auto keep = [&](const Picture& picture) {
+    g_autoptr(GstCaps) caps = gst_caps_copy(picture.caps.get());
+    const AVRational rate = reader->facts().rate;
+    gst_caps_set_simple(caps, "framerate", GST_TYPE_FRACTION, rate.num, std::max(rate.den, 1), nullptr);
+    samples.emplace_back(gst_sample_new(picture.buffer.get(), caps, nullptr, nullptr), gst_sample_unref);
+    if (samples.size() > (lead > 0 ? 3U : 1U)) samples.pop_front();
+  };
+  const Picture picture = skip_to(*reader, time, keep).first;
   if (!picture) throw Failure("the frame could not be decoded again");
-  gst_caps_set_simple(picture.caps.get(), "framerate", GST_TYPE_FRACTION, 0, 1, nullptr);
-  return {gst_sample_new(picture.buffer.get(), picture.caps.get(), nullptr, nullptr), gst_sample_unref};
+  keep(picture);
+  return samples;
 }
 
 std::string data_url(const Sample& picture, const std::string& type) {
@@ -40,11 +54,13 @@ std::string data_url(const Sample& picture, const std::string& type) {
   return "data:" + type + ";base64," + text;
 }
 
-// The element itself draws all three, so that they are cropped and scaled as they were compared.
-Json render(const Options& options, const std::array<Sample, 2>& pair, const std::string& metric,
-            double score) {
+// The element itself draws all three, so that they are cropped and scaled as they were compared. Null if the
+// witness scores the pair otherwise than it did.
+Json render(const Options& options, const Samples& references, const Sample& distorted,
+            const std::string& metric, const std::string& witness, double score) {
   int width = 0;
-  gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(pair[0].get()), 0), "width", &width);
+  gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(references.back().get()), 0), "width",
+                        &width);
   const auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
   GstElement* bin = add_chain(pipeline.get(),
                               "vqcompare name=vq ! fakesink async=false appsrc name=reference format=time ! "
@@ -53,24 +69,34 @@ Json render(const Options& options, const std::array<Sample, 2>& pair, const std
                                   std::to_string(width) + " ! appsink name=sink sync=false async=false");
   const auto element = [&](const char* name) { return hold(gst_bin_get_by_name(GST_BIN(bin), name)).get(); };
   Options own = options;
-  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom"}) own.properties.erase(name);
+  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features"})
+    own.properties.erase(name);
   for (const auto& [name, value] :
-       {std::pair("metrics", metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
+       {std::pair("metrics", witness.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
     own.properties[name] = value;
   own.configure(element("vq"));
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
 
   Json pictures;
-  for (const std::string view : {"heatmap", "reference", "distorted"}) {
+  for (const std::string view : {"reference", "distorted", "heatmap"}) {
     gst_util_set_object_arg(G_OBJECT(element("vq")), "heatmap-mode", view == "heatmap" ? "overlay" : "split");
     gst_util_set_object_arg(G_OBJECT(element("vq")), "annotations", view == "heatmap" ? "legend" : "none");
     g_object_set(element("vq"), "split-position", view == "reference" ? 1.0 : 0.0, nullptr);
+    const bool last = view == "heatmap";
+    if (last) gst_util_set_object_arg(G_OBJECT(element("vq")), "metrics", metric.c_str());
     GstFlowReturn flow = GST_FLOW_OK;
-    for (int side = 0; side < 2; ++side)
-      g_signal_emit_by_name(element(side == 0 ? "reference" : "distorted"), "push-sample", pair[side].get(),
-                            &flow);
-    const Sample picture = pull(element("sink"));
-    if (structure_property(element("vq"), "stats")[metric + "-min"] != score) return nullptr;
+    const size_t pairs = last ? references.size() : 1;
+    for (size_t i = references.size() - pairs; i < references.size(); ++i) {
+      g_signal_emit_by_name(element("reference"), "push-sample", references[i].get(), &flow);
+      g_signal_emit_by_name(element("distorted"), "push-sample", distorted.get(), &flow);
+    }
+    // A score may wait for the next pair.
+    for (const char* side : kSides) {
+      if (last) g_signal_emit_by_name(element(side), "end-of-stream", &flow);
+    }
+    Sample picture;
+    for (size_t i = 0; i < pairs; ++i) picture = pull(element("sink"));
+    if (!last && structure_property(element("vq"), "stats")[witness + "-min"] != score) return nullptr;
     // What is to be inspected for damage must not get any more.
     pictures[view] = data_url(picture, view == "heatmap" ? "image/jpeg" : "image/png");
   }
@@ -87,13 +113,20 @@ Json snapshot(const Options& options, const Results& results, const Result& resu
   Options framed = options;
   for (const std::string side : kSides)
     framed.properties[side + "-crop"] = result.setup_at(frame["frame"])[side + "-crop"];
+  const std::vector<std::string> metrics = result.metrics();
+  const auto witness = std::ranges::find_if(
+      metrics, [&](const std::string& name) { return is_witness(name) && frame.contains(name); });
+  if (witness == metrics.end()) throw Failure("it has no score to be known again by");
+  const GstClockTime lead = metric_table()[metric]["neighbours"] == true ? GST_SECOND / 4 : 0;
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
-      const std::array pair = {
-          find_frame(results.reference, *results.reading, frame["reference-stream-time"], by_seeking),
-          find_frame(result.path, *result.reading, frame["stream-time"], by_seeking)};
-      if (Json pictures = render(framed, pair, metric, frame[metric]); !pictures.is_null()) return pictures;
+      const Samples references =
+          find_frames(results.reference, *results.reading, frame["reference-stream-time"], lead, by_seeking);
+      const Sample distorted =
+          find_frames(result.path, *result.reading, frame["stream-time"], 0, by_seeking).back();
+      Json pictures = render(framed, references, distorted, metric, *witness, frame[*witness]);
+      if (!pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;
     }

@@ -34,13 +34,15 @@ void Reader::assume_rate(const ReadingOptions& options) {
   set_rate({gst_value_get_fraction_numerator(&rate), gst_value_get_fraction_denominator(&rate)});
 }
 
-std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time) {
+std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
+                                    const std::function<void(Picture)>& passed) {
   constexpr GstClockTime kRounding = GST_MSECOND / 2;
   Picture shown = reader.next();
   while (shown && shown.buffer->pts < time) {
     Picture next = reader.next();
     if (next ? next.buffer->pts > time + kRounding : shown.buffer->pts + shown.buffer->duration > time)
       return {shown, next};
+    if (passed) passed(shown);
     shown = std::move(next);
   }
   return {shown, {}};

@@ -1,6 +1,8 @@
 // An input's video, frame by frame: decoded, upright, and timed from its first frame.
 #pragma once
 
+#include <functional>
+
 #include <optional>
 
 #include "tools/gst-vq/input/location.h"
@@ -60,8 +62,9 @@ class Reader {
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options);
 // Reads on to the frame that is on screen at this time, which is empty if the input ends before. If that took
-// reading the next frame, it comes second.
-std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time);
+// reading the next frame, it comes second. `passed` gets those before it.
+std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
+                                    const std::function<void(Picture)>& passed = {});
 // The two kinds that it chooses from.
 std::unique_ptr<Reader> open_raw_reader(std::unique_ptr<Location> location, const ReadingOptions& options);
 std::unique_ptr<Reader> open_decoder(std::unique_ptr<Location> location, const ReadingOptions& options);

@@ -103,6 +103,10 @@ function setupTable(setup) {
         of('crop-from') === 'none' ? 'none' : `${of('crop')} (${of('crop-from')})`,
         `${of('colorimetry')} (${colours})`);
   };
+  const models = Object.keys(setup)
+                     .filter((key) => key.endsWith('-model'))
+                     .map((key) => `${key} ${setup[key]}, `)
+                     .join('');
   const analysis = setup['analysis-size'] === 'none' ? '' : `, analysed at ${setup['analysis-size']}`;
   return [
     make(
@@ -110,7 +114,8 @@ function setupTable(setup) {
         side('Reference', 'reference'), side('Distorted', 'distorted')),
     make(
         'p.muted',
-        `Scaler ${setup.scaler}${analysis}, SDR curve ${setup['sdr-transfer']}, gst-vq ${setup.version}`)
+        `Scaler ${setup.scaler}${analysis}, SDR curve ${setup['sdr-transfer']}, ${models}gst-vq ${
+            setup.version}`)
   ];
 }
 

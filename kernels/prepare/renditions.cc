@@ -1,0 +1,97 @@
+#include "kernels/prepare/renditions.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace vq {
+namespace {
+
+// Calls take(i, nearest) for each of `to` samples. libvmaf adds its steps up in single precision, which
+// shows.
+template <class Take>
+void for_nearest(int from, int to, Take take) {
+  const float step = static_cast<float>(from) / static_cast<float>(to);
+  float at = step / 2 - 0.5F;
+  for (int i = 0; i < to; ++i) {
+    take(i, std::min(static_cast<int>(std::lround(at)), from - 1));
+    at += step;
+  }
+}
+
+}  // namespace
+
+void Renditions::start(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
+                       const PicturePair* samples) {
+  pair_ = pair;
+  neighbours_ = &neighbours;
+  plan_ = &plan;
+  made_ = {};
+  made_around_ = {};
+  if (samples != nullptr && plan.reference.family != Family::rgb) made_[0] = *samples;
+}
+
+const PicturePair& Renditions::pair(Rendition rendition) {
+  std::optional<PicturePair>& made = made_[static_cast<int>(rendition)];
+  return made ? *made : made.emplace(make(rendition));
+}
+
+Picture Renditions::video_of(const Picture& picture, Converter& converter, int least_depth) const {
+  if (picture.format.family != Family::rgb) return picture;
+  Format target = as_video(picture.format);
+  target.depth = std::max(target.depth, least_depth);
+  return converter.convert(picture, target, plan_->settings.scaler, plan_->settings.simd).picture();
+}
+
+PicturePair Renditions::make(Rendition rendition) {
+  const int index = static_cast<int>(rendition);
+  if (rendition == Rendition::own) return {{}, video_of(pair_.distorted, converters_[index], 0)};
+  if (rendition == Rendition::rung) {
+    const Rendition deep = plan_->compared.depth < kCambiDepth ? Rendition::deep : Rendition::compared;
+    return {{}, point_sampled(pair(deep).distorted, plan_->distorted.size)};
+  }
+  Format target = as_video(plan_->compared);
+  if (rendition == Rendition::deep) target.depth = kCambiDepth;
+  return preparers_[index].for_samples(
+      {video_of(pair_.reference, converters_[index], target.depth), pair_.distorted}, plan_->settings, target,
+      plan_->features.needs_chroma);
+}
+
+Picture Renditions::point_sampled(const Picture& picture, Size size) {
+  const Plane& luma = picture.planes[0];
+  rung_.reset({.size = size, .family = Family::grey, .depth = picture.format.depth});
+  columns_.resize(size.width);
+  for_nearest(picture.format.size.width, size.width,
+              [&](int x, int nearest) { columns_[x] = nearest * luma.step * luma.bytes; });
+  for_nearest(picture.format.size.height, size.height, [&](int y, int nearest) {
+    const uint8_t* from = luma.row(nearest);
+    uint8_t* to = rung_.row(0, y);
+    if (luma.bytes == 1) {
+      for (int x = 0; x < size.width; ++x) to[x] = from[columns_[x]];
+    } else {
+      for (ptrdiff_t x = 0; x < size.width; ++x) std::memcpy(to + 2 * x, from + columns_[x], 2);
+    }
+  });
+  Picture result = rung_.picture();
+  result.planes[0].shift = luma.shift;
+  return result;
+}
+
+const Picture& Renditions::reference_at(int offset) {
+  const Picture& own = pair(Rendition::compared).reference;
+  if (offset == 0) return own;
+  std::optional<Picture>& made = made_around_[offset];
+  if (made) return *made;
+  const Picture video =
+      video_of(*neighbours_->pictures[offset], converters_around_[offset], own.format.depth);
+  if (video.format.size == own.format.size) return made.emplace(video);
+  return made.emplace(
+      scalers_around_[offset].scale(video, own.format.size, own.format.depth, 1, plan_->settings.simd));
+}
+
+MotionMemo::Key Renditions::key_at(int offset) const {
+  const Picture& picture = offset == 0 ? pair_.reference : *neighbours_->pictures[offset];
+  return {picture.planes[0].data, picture.format.size, plan_->compared.size, plan_->settings.simd};
+}
+
+}  // namespace vq
