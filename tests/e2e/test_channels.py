@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import itertools
 import json
 import random
 import re
@@ -89,9 +90,12 @@ def test_a_transport_stream_through_loss_death_and_a_restart(footage):
                     app.reach("vq-frame", len(app.all("vq-frame")) + 2 * RATE)
                     assert {each["rule"] for each in app.all("vq-alarm")[alarms:]} <= {"no-signal", "loss>1"}
                     stays_clean(2)
-                    sender.loss = 0.05
+                    sender.loss, clean = 0.05, len(arrived)
                     app.wait_for(lambda: {"psnr-y<30", "loss>1"} <= raised(app), "alarms for the loss")
-                    assert "no-signal" not in raised(app)
+                    # After a lost key frame the decoder gives nothing for a while, which is a true silence.
+                    silent = "no-signal" in raised(app)
+                    times = [*arrived[clean - 1 :], time.monotonic()]
+                    assert not silent or max(b - a for a, b in itertools.pairwise(times)) > 0.49
                     sender.loss = 0
                     app.reach("vq-frame", len(app.all("vq-frame")) + 2 * RATE)
                     stays_clean(2)

@@ -112,13 +112,14 @@ def test_random_seeks_loops_pauses_and_restarts_give_no_false_score(folder, seed
                 app.pipeline.set_state(Gst.State.PLAYING)
             time.sleep(chance.choice([0, 0.002, 0.02, 0.1]))
         app.change(Gst.State.PAUSED)
+        # A few pairs are scored while the sinks preroll.
+        since = len(app.all("vq-frame"))
         app.seek(Seek.FLUSH | Seek.ACCURATE, 3.5)
         app.all("eos").clear()
-        since = len(app.all("vq-frame"))
         app.summary()
         assert not wrong_pairs(app)
-        rate = 15 if name == "half.mp4" else 30
-        assert len({round(time, 3) for time in scored_times(app, since) if time > 3.6}) >= 1.3 * rate
+        numbers = {round(time * 30000 / 1001) for time in scored_times(app, since)}
+        assert numbers >= set(range(108, 148, 2 if name == "half.mp4" else 1))
 
 
 @pytest.mark.parametrize("align", ["time", "index", "content", "auto"])
