@@ -11,9 +11,9 @@
 vec4 first_level(int side, ivec2 corner) {
   const int middle = 1 << (pass.first - 1);
   ivec4 bands = ivec4(0);
-  for (int x = 0; x < 4; ++x) {
+  [[unroll]] for (int x = 0; x < 4; ++x) {
     ivec2 down = ivec2(0);
-    for (int y = 0; y < 4; ++y)
+    [[unroll]] for (int y = 0; y < 4; ++y)
       down += ivec2(kAdmLow[y], kAdmHigh[y]) *
               (code(pass.side + side, 0, wavelet_index(corner + ivec2(x, y), SIZE)) - middle);
     bands += ivec2(kAdmLow[x], kAdmHigh[x]).xyyx * ((down + middle) >> pass.first).yxyx;
@@ -23,9 +23,9 @@ vec4 first_level(int side, ivec2 corner) {
 
 vec4 later_level(int side, ivec2 corner) {
   vec4 bands = vec4(0);
-  for (int x = 0; x < 4; ++x) {
+  [[unroll]] for (int x = 0; x < 4; ++x) {
     vec2 down = vec2(0);
-    for (int y = 0; y < 4; ++y) {
+    [[unroll]] for (int y = 0; y < 4; ++y) {
       const int from = pass.source + 2 * offset_of(wavelet_index(corner + ivec2(x, y), SIZE), SIZE) + side;
       down += vec2(kAdmLow[y], kAdmHigh[y]) * kAdmTapUnit * front[from];
     }

@@ -18,8 +18,8 @@ void main() {
   }
   barrier();
   float sum = 0;
-  for (int y = -kMotionRadius; y <= kMotionRadius; ++y) {
-    for (int x = -kMotionRadius; x <= kMotionRadius; ++x)
+  [[unroll]] for (int y = -kMotionRadius; y <= kMotionRadius; ++y) {
+    [[unroll]] for (int x = -kMotionRadius; x <= kMotionRadius; ++x)
       sum += tap(x) * tap(y) * tile[offset_of(LOCAL + ivec2(x, y) + kMotionRadius, kSpan)];
   }
   put_error(corner + LOCAL, abs(sum));

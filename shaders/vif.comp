@@ -11,7 +11,17 @@ shared vec2 tile[kSpan.x * kSpan.y];  // the reference less mid-grey, and the di
 shared vec4 columns[kSpan.x * kGroupHeight];
 shared float products[kSpan.x * kGroupHeight];
 
-float tap(int scale, int k) { return kVifTaps[scale * (kVifRadius + 1) + abs(k)] * kVifTapUnit; }
+shared vec2 halved[kInvocations];  // every other row's columns, for the next scale
+
+// Every scale takes the widest radius, with zeros beyond its own, so that the loops can be unrolled.
+const int kHalvingRadius = kVifRadius / 2;
+float tap(int scale, int k) {
+  const int i = abs(k);
+  const int each = kVifRadius + 1;
+  const vec4 all = vec4(kVifTaps[i], kVifTaps[each + i], kVifTaps[2 * each + i], kVifTaps[3 * each + i]);
+  return dot(all * kVifTapUnit, vec4(equal(ivec4(scale), ivec4(0, 1, 2, 3))));
+}
+
 vec2 tile_at(ivec2 local) { return tile[offset_of(local + kVifRadius, kSpan)]; }
 
 // Of each picture, as libvmaf does.
@@ -27,11 +37,11 @@ vec2 sample_at(ivec2 at) {
   return vec2(reference, code(pass.side + 1, 0, at) - reference) * TO_8_BITS - vec2(kMidGrey, 0);
 }
 
-void filter_down(int radius) {
+void filter_down() {
   for (int i = INDEX; i < columns.length(); i += kInvocations) {
     vec4 means = vec4(0);
     float product = 0;
-    for (int k = -radius; k <= radius; ++k) {
+    [[unroll]] for (int k = -kVifRadius; k <= kVifRadius; ++k) {
       const vec2 ad = tile_at(ivec2(i % kSpan.x - kVifRadius, i / kSpan.x + k));
       means += tap(pass.layer, k) * moments_of(ad);
       product += tap(pass.layer, k) * (ad.x * ad.y);
@@ -40,19 +50,19 @@ void filter_down(int radius) {
     columns[i] = vec4(kept, means.z - 2 * kMidGrey * (kept.x - means.x), means.w);
     products[i] = product - kMidGrey * (kept.y - means.y);
   }
+  vec2 column = vec2(0);
+  [[unroll]] for (int k = -kHalvingRadius; k <= kHalvingRadius; ++k)
+    column += tap(pass.layer + 1, k) * tile_at(ivec2(INDEX % kSpan.x - kVifRadius, INDEX / kSpan.x * 2 + k));
+  halved[INDEX] = rounded(column);
 }
 
-void halve(ivec2 corner, int radius) {
+void halve(ivec2 corner) {
   const ivec2 local = ivec2(INDEX % (kGroupWidth / 2), INDEX / (kGroupWidth / 2));
   const ivec2 at = corner / 2 + local;
   if (pass.target == kNowhere || 2 * local.y >= kGroupHeight || !inside(at, SIZE / 2)) return;
   vec2 sum = vec2(0);
-  for (int x = -radius; x <= radius; ++x) {
-    vec2 column = vec2(0);
-    for (int y = -radius; y <= radius; ++y)
-      column += tap(pass.layer + 1, y) * tile_at(2 * local + ivec2(x, y));
-    sum += tap(pass.layer + 1, x) * rounded(column);
-  }
+  [[unroll]] for (int k = -kHalvingRadius; k <= kHalvingRadius; ++k)
+    sum += tap(pass.layer + 1, k) * halved[local.y * kSpan.x + 2 * local.x + kVifRadius + k];
   sum = rounded(sum);
   for (int i = 0; i < 2; ++i) front[pass.target + 2 * offset_of(at, SIZE / 2) + i] = sum[i];
 }
@@ -71,16 +81,15 @@ vec3 information(vec4 means, float product) {
 
 void main() {
   const ivec2 corner = ivec2(gl_WorkGroupID.xy) * kGroup;
-  const int radius = kVifRadius >> pass.layer;
   for (int i = INDEX; i < tile.length(); i += kInvocations)
     tile[i] = sample_at(reflected(corner + ivec2(i % kSpan.x, i / kSpan.x) - kVifRadius, SIZE));
   barrier();
-  filter_down(radius);
-  halve(corner, radius / 2);
+  filter_down();
   barrier();
+  halve(corner);
   vec4 means = vec4(0);
   float product = 0;
-  for (int k = -radius; k <= radius; ++k) {
+  [[unroll]] for (int k = -kVifRadius; k <= kVifRadius; ++k) {
     const int i = LOCAL.y * kSpan.x + LOCAL.x + kVifRadius + k;
     means += tap(pass.layer, k) * columns[i];
     product += tap(pass.layer, k) * products[i];
