@@ -6,11 +6,18 @@
 //   high     back 0-3: line inputs; back 4-5: each side's activity
 //   lines    front 0: masking
 //   combine  the distances, which at half size go behind the full-size planes of `front`
+//
+// The planes hold a band of rows at a time. Near its ends they are wrong, for want of the rows beyond, so the
+// bands overlap.
 
 const int kLowError = 6;
 const int kDetailError = 7;
 
-int at_plane(int plane, ivec2 at) { return plane * pass.width * pass.height + offset_of(at, SIZE); }
+bool held(ivec2 at) { return inside(at - ivec2(0, pass.band.y), ivec2(pass.width, pass.band.z)); }
+int at_plane(int plane, ivec2 at) { return (plane * pass.band.z + at.y - pass.band.y) * pass.width + at.x; }
+ivec2 corner_of(int height) {
+  return ivec2(gl_WorkGroupID.xy) * ivec2(kGroupWidth, height) + ivec2(0, pass.band.x);
+}
 float gaussian(int distance, float sigma) { return exp(-distance * distance / (2 * sigma * sigma)); }
 
 #ifdef RADIUS
@@ -19,14 +26,14 @@ const ivec2 kSpan = ivec2(kGroupWidth, kBlurTileHeight) + 2 * RADIUS;
 shared float tile[kSpan.x * kSpan.y];
 shared float across[kGroupWidth * kSpan.y];
 
-ivec2 tile_corner() { return ivec2(gl_WorkGroupID.xy) * ivec2(kGroupWidth, kBlurTileHeight); }
+ivec2 tile_corner() { return corner_of(kBlurTileHeight); }
 ivec2 own_pixel(int n) { return tile_corner() + LOCAL + ivec2(0, n * kGroupHeight); }
 
 void load_tile(bool from_front, int plane) {
   barrier();
   for (int i = INDEX; i < tile.length(); i += kInvocations) {
     const ivec2 at = tile_corner() + ivec2(i % kSpan.x, i / kSpan.x) - RADIUS;
-    tile[i] = !inside(at, SIZE) ? 0 : from_front ? front[at_plane(plane, at)] : back[at_plane(plane, at)];
+    tile[i] = !held(at) ? 0 : from_front ? front[at_plane(plane, at)] : back[at_plane(plane, at)];
   }
   barrier();
 }
@@ -37,33 +44,41 @@ vec4 near(ivec2 step) {
   return vec4(tile[i], tile[i + down], tile[i + 2 * down], tile[i + 3 * down]);
 }
 
-// The tile's Gaussian. Taps outside the picture are left out, and the rest scaled up.
-vec4 blurred(float sigma) {
+// Taps outside the picture are left out, and this scales up the rest.
+vec4 edge_gain(float sigma) {
+  const ivec4 rows = own_pixel(0).y + ivec4(0, 1, 2, 3) * kGroupHeight;
   float weight = 0;
-  for (int k = -RADIUS; k <= RADIUS; ++k)
-    weight += inside(ivec2(own_pixel(0).x + k, 0), SIZE) ? gaussian(k, sigma) : 0;
-  for (int y = LOCAL.y; y < kSpan.y; y += kGroupHeight) {
-    float sum = 0;
-    for (int k = -RADIUS; k <= RADIUS; ++k)
-      sum += gaussian(k, sigma) * tile[y * kSpan.x + LOCAL.x + RADIUS + k];
+  vec4 weights = vec4(0);
+  [[unroll]] for (int k = -RADIUS; k <= RADIUS; ++k) {
+    weight += uint(own_pixel(0).x + k) < pass.width ? gaussian(k, sigma) : 0;
+    weights += gaussian(k, sigma) * vec4(lessThan(uvec4(rows + k), uvec4(pass.height)));
+  }
+  return 1 / max(weights * weight, 1e-9);
+}
+
+// The tile's Gaussian, before that gain. Unrolled, its taps are constants.
+vec4 blurred(float sigma) {
+  [[dont_unroll]] for (int y = LOCAL.y; y < kSpan.y; y += kGroupHeight) {
+    const int centre = y * kSpan.x + LOCAL.x + RADIUS;
+    float sum = tile[centre];
+    [[unroll]] for (int k = 1; k <= RADIUS; ++k)
+      sum += gaussian(k, sigma) * (tile[centre - k] + tile[centre + k]);
     across[y * kGroupWidth + LOCAL.x] = sum;
   }
   barrier();
   vec4 sums = vec4(0);
-  vec4 weights = vec4(0);
-  for (int k = -RADIUS; k <= RADIUS; ++k) {
-    for (int n = 0; n < 4; ++n) {
-      sums[n] +=
-          gaussian(k, sigma) * across[(LOCAL.y + n * kGroupHeight + RADIUS + k) * kGroupWidth + LOCAL.x];
-      weights[n] += inside(ivec2(0, own_pixel(n).y + k), SIZE) ? gaussian(k, sigma) : 0;
+  [[unroll]] for (int k = -RADIUS; k <= RADIUS + 3 * kGroupHeight; ++k) {
+    const float value = across[(LOCAL.y + RADIUS + k) * kGroupWidth + LOCAL.x];
+    [[unroll]] for (int n = 0; n < 4; ++n) {
+      if (abs(k - n * kGroupHeight) <= RADIUS) sums[n] += gaussian(k - n * kGroupHeight, sigma) * value;
     }
   }
-  return sums / max(weights * weight, 1e-9);
+  return sums;
 }
 
 #define FOR_OWN_PIXELS        \
   for (int n = 0; n < 4; ++n) \
-    if (inside(own_pixel(n), SIZE))
+    if (held(own_pixel(n)))
 void put_front(int plane, vec4 values) { FOR_OWN_PIXELS front[at_plane(plane, own_pixel(n))] = values[n]; }
 void put_back(int plane, vec4 values) { FOR_OWN_PIXELS back[at_plane(plane, own_pixel(n))] = values[n]; }
 void add_detail_error(vec4 values) { FOR_OWN_PIXELS back[at_plane(kDetailError, own_pixel(n))] += values[n]; }

@@ -19,7 +19,7 @@ float eroded(ivec2 centre) {
 float visibility(float k[3], float masking) { return squared(1 + k[0] / (k[1] * masking + k[2])); }
 
 void main() {
-  const ivec2 at = ivec2(gl_GlobalInvocationID.xy);
+  const ivec2 at = corner_of(kGroupHeight) + LOCAL;
   float value = 0;
   if (inside(at, SIZE)) {
     const float masking = eroded(at);

@@ -9,12 +9,13 @@
 vec4 soft_limited(vec4 x, float knee) { return limited(x, knee) + (x - limited(x, knee)) * kKneeSlope; }
 
 void main() {
+  const vec4 gain = edge_gain(kHighSigma);
   vec4 high[4];
   vec4 ultra[4];
   [[dont_unroll]] for (int i = 0; i < 4; ++i) {
     load_tile(true, i);
     const bool is_x = i % 2 == 0;
-    vec4 band = blurred(kHighSigma);
+    vec4 band = blurred(kHighSigma) * gain;
     if (!is_x) band = soft_limited(band, kHighKneeY);
     const vec4 rest = near(ivec2(0)) - band;
     high[i] = is_x ? dead_zone(band, kHighDeadZoneX) : boosted(band * kHighGainY, kHighBoostY);

@@ -32,6 +32,7 @@ float dense_energy() {
 }
 
 void main() {
+  const vec4 gain = edge_gain(kMaskSigma);
   vec4 error = vec4(0);
   [[dont_unroll]] for (int i = 0; i < 6; ++i) {
     load_tile(i < 2, i < 2 ? 4 + i : i - 2);
@@ -43,7 +44,7 @@ void main() {
   vec4 masking[2];
   [[dont_unroll]] for (int side = 0; side < 2; ++side) {
     load_tile(false, 4 + side);
-    masking[side] = blurred(kMaskSigma);
+    masking[side] = blurred(kMaskSigma) * gain;
   }
   put_front(0, masking[0]);
   add_detail_error(error + kActivityWeight * squared(masking[0] - masking[1]));

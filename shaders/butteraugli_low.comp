@@ -7,10 +7,11 @@
 #include "shaders/butteraugli.glsl"
 
 void main() {
+  const vec4 gain = edge_gain(kLowSigma);
   vec4 low[5];
   [[dont_unroll]] for (int i = 0; i < 5; ++i) {
     load_tile(true, i);
-    low[i] = blurred(kLowSigma);
+    low[i] = blurred(kLowSigma) * gain;
     put_back(i, near(ivec2(0)) - low[i]);
   }
   const vec4 y = low[1] - low[3];

@@ -7,11 +7,12 @@
 #include "shaders/butteraugli.glsl"
 
 void main() {
+  const vec4 gain = edge_gain(kMediumSigma);
   vec4 band[5];
   vec4 rest[5];
   [[dont_unroll]] for (int i = 0; i < 5; ++i) {
     load_tile(false, i);
-    band[i] = blurred(kMediumSigma);
+    band[i] = blurred(kMediumSigma) * gain;
     rest[i] = near(ivec2(0)) - band[i];
   }
   for (int i = 0; i < 4; i += 2) {

@@ -19,8 +19,8 @@ vec3 scale_light(int side, ivec2 at) {
 
 vec3 cones(int side) {
   vec4 sum = vec4(0);
-  for (int y = -kOpsinRadius; y <= kOpsinRadius; ++y) {
-    for (int x = -kOpsinRadius; x <= kOpsinRadius; ++x) {
+  [[unroll]] for (int y = -kOpsinRadius; y <= kOpsinRadius; ++y) {
+    [[unroll]] for (int x = -kOpsinRadius; x <= kOpsinRadius; ++x) {
       sum += gaussian(x, kOpsinSigma) * gaussian(y, kOpsinSigma) *
              vec4(absorbed[side][offset_of(LOCAL + kOpsinRadius + ivec2(x, y), kSpan)], 1);
     }
@@ -31,14 +31,14 @@ vec3 cones(int side) {
 }
 
 void main() {
-  const ivec2 corner = ivec2(gl_WorkGroupID.xy * gl_WorkGroupSize.xy);
+  const ivec2 corner = corner_of(kGroupHeight);
   for (int i = INDEX; i < kSpan.x * kSpan.y; i += kInvocations) {
     const ivec2 at = mirrored(corner + ivec2(i % kSpan.x, i / kSpan.x) - kOpsinRadius);
     for (int side = 0; side < 2; ++side)
       absorbed[side][i] = MIXED(kOpsinMix, scale_light(side, at)) * pass.factors.y + kBias;
   }
   barrier();
-  if (!inside(corner + LOCAL, SIZE)) return;
+  if (!held(corner + LOCAL)) return;
   const vec3 a = cones(0);
   const vec3 b = cones(1);
   const float planes[5] = {a.x - a.y, a.x + a.y, b.x - b.y, b.x + b.y, a.z - b.z};

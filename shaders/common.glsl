@@ -5,7 +5,10 @@
 layout(local_size_x = kGroupWidth, local_size_y = kGroupHeight) in;
 const int kInvocations = kGroupWidth * kGroupHeight;
 
-layout(std430, binding = 0) readonly buffer Frames { uint frames[]; };
+#ifndef FRAMES_ACCESS
+#define FRAMES_ACCESS readonly
+#endif
+layout(std430, binding = 0) FRAMES_ACCESS buffer Frames { uint frames[]; };
 layout(std430, binding = 1) buffer Front { float front[]; };
 layout(std430, binding = 2) buffer Back { float back[]; };
 layout(std430, binding = 3) buffer Results { float results[]; };
@@ -48,7 +51,7 @@ vec4 over_group(vec4 value, bool maximum) {
 
 // A workgroup has `count` sets of four partial sums.
 void put_partials(int set, int count, vec4 sums) {
-  const int group = int(gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x);
+  const int group = int((gl_WorkGroupID.y + pass.band.w) * gl_NumWorkGroups.x + gl_WorkGroupID.x);
   if (INDEX < 4) results[pass.partials + 4 * (group * count + set) + INDEX] = sums[INDEX];
 }
 

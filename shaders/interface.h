@@ -17,6 +17,9 @@ VQ_CONST int kGroupWidth = 16;
 VQ_CONST int kGroupHeight = 8;
 VQ_CONST int kWindowTile = 16;
 VQ_CONST int kBlurTileHeight = 32;
+// SSIMULACRA2's workgroup walks down a strip of this size.
+VQ_CONST int kStripWidth = kGroupWidth * kGroupHeight - 2 * kSsimulacra2Radius;
+VQ_CONST int kStripHeight = 64;
 VQ_CONST int kNowhere = -1;
 
 VQ_CONST int kFamilyYuv = 0;
@@ -37,11 +40,12 @@ struct Side {
   vec4 primaries[3];  // to BT.709
 };
 // The sample metrics read the first two sides. Then come two for light, two for each rendition of the
-// features, and the neighbours, where the reference's own place is unused.
+// features, two that are yet to be scaled, and the neighbours, where the reference's own place is unused.
 VQ_CONST int kLightSide = 2;
 VQ_CONST int kRenditionSide = 4;
-VQ_CONST int kNeighbourSide = 12;
-VQ_CONST int kSideCount = 19;
+VQ_CONST int kUnscaledSide = 12;
+VQ_CONST int kNeighbourSide = 14;
+VQ_CONST int kSideCount = 21;
 
 // CAMBI's counting: an invocation walks down so many rows, and the values are sorted into so many bins.
 VQ_CONST int kCambiWalk = 256;
@@ -64,6 +68,8 @@ struct Pass {
   vec4 factors;  // the peak of the samples, and the cd/m2 of a linear 1; for features, as each shader says
   vec4
       weights[3];  // SSIMULACRA2's, for its map, the fourth saying whether the channel is needed; or the like
+  ivec4
+      band;  // the row at which the dispatch begins, the first and the count of those held, the groups above
 };
 
 // One sum for the last pass to finish is four words: its first partial, their count, their stride, and this.

@@ -18,6 +18,7 @@ foreach name : [
   'ms_ssim',
   'psnr',
   'psnr_hvs',
+  'resize',
   'speed',
   'ssim',
   'ssim_block',

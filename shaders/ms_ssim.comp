@@ -29,9 +29,9 @@ void decimate() {
   const ivec2 at = tile_corner() / 2 + local;
   if (pass.target == kNowhere || local.y >= side || !inside(at, (SIZE + 1) / 2)) return;
   vec2 sum = vec2(0);
-  for (int y = -kLowPassRadius; y <= kLowPassRadius; ++y) {
+  [[unroll]] for (int y = -kLowPassRadius; y <= kLowPassRadius; ++y) {
     vec2 row = vec2(0);
-    for (int x = -kLowPassRadius; x <= kLowPassRadius; ++x)
+    [[unroll]] for (int x = -kLowPassRadius; x <= kLowPassRadius; ++x)
       row += kLowPassTaps[abs(x)] * tile_at(2 * local + ivec2(x, y));
     sum += kLowPassTaps[abs(y)] * row;
   }

@@ -26,7 +26,7 @@ void main() {
   const float centre = prescaled(at * kSpeedStep);
   vec2 sums = vec2(0);
   for (int y = -kSpeedRadius; y <= kSpeedRadius; ++y) {
-    for (int x = -kSpeedRadius; x <= kSpeedRadius; ++x) {
+    [[unroll]] for (int x = -kSpeedRadius; x <= kSpeedRadius; ++x) {
       const float value = prescaled(reflected(at * kSpeedStep + ivec2(x, y), scaled));
       sums += exp(-0.5 * (x * x + y * y) / squared(kSpeedSigma)) * vec2(value - centre, 1);
     }

@@ -1,13 +1,17 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 // One scale of SSIMULACRA 2.1, from colour conversion to sums. It also makes the next scale's linear light.
+//
+// Each invocation walks down one column, and keeps the rows that the filter reaches in registers. So a
+// pixel's colour is converted once, and again only in the few rows and columns that two strips share.
 #include "shaders/common.glsl"
 #include "shaders/pictures.glsl"
-#define RADIUS kSsimulacra2Radius
-#define TAPS kSsimulacra2Taps
-#include "shaders/windows.glsl"
 
-const int kLoads = (kSpan * kSpan + kInvocations - 1) / kInvocations;
+const int kRadius = kSsimulacra2Radius;
+const int kRows = 2 * kRadius + 1;
+shared vec4 columns[3][kInvocations];   // each channel's moments, filtered down
+shared vec3 two_rows[2][kInvocations];  // each side's light, added up
+vec2 recent[3][kRows];                  // each channel's sum and difference, the newest last
 
 vec3 scale_light(int side, ivec2 at) {
   if (pass.layer == 0) return light(side, at);
@@ -24,22 +28,41 @@ vec3 xyb(vec3 rgb) {
          vec3(kXybOffsets[0], kXybOffsets[1], kXybOffsets[2]);
 }
 
-void halve() {
-  const int side = LOCAL.x / (kWindowTile / 2);
-  const ivec2 at = tile_corner() / 2 + LOCAL % (kWindowTile / 2);
-  if (pass.target == kNowhere || !inside(at, (SIZE + 1) / 2)) return;
-  vec3 sum = vec3(0);
-  [[dont_unroll]] for (int i = 0; i < 4; ++i)
-    sum += scale_light(side, min(2 * at + ivec2(i % 2, i / 2), SIZE - 1));
-  for (int c = 0; c < 3; ++c)
-    front[pass.target + 6 * offset_of(at, (SIZE + 1) / 2) + 3 * side + c] = sum[c] / 4;
+void take_row(vec3 a, vec3 b) {
+  [[unroll]] for (int c = 0; c < 3; ++c) {
+    [[unroll]] for (int k = 1; k < kRows; ++k)
+      recent[c][k - 1] = recent[c][k];
+    recent[c][kRows - 1] = sum_and_difference(a[c], b[c]);
+  }
+}
+
+void filter_down() {
+  [[unroll]] for (int c = 0; c < 3; ++c) {
+    if (pass.weights[c].w == 0) continue;
+    vec4 sums = vec4(0);
+    [[unroll]] for (int k = 0; k < kRows; ++k)
+      sums += kSsimulacra2Taps[abs(k - kRadius)] * moments_of(recent[c][k]);
+    columns[c][INDEX] = sums;
+  }
+}
+
+void halve(ivec2 at) {
+  const int beside = at.x + 1 < pass.width ? INDEX + 1 : INDEX;
+  const int to = pass.target + 6 * offset_of(at / 2, (SIZE + 1) / 2);
+  [[unroll]] for (int side = 0; side < 2; ++side) {
+    const vec3 mean = (two_rows[side][INDEX] + two_rows[side][beside]) / 4;
+    [[unroll]] for (int c = 0; c < 3; ++c)
+      front[to + 3 * side + c] = mean[c];
+  }
 }
 
 // The SSIM error, the artifact and the lost detail.
-vec3 errors_at(ivec2 local) {
-  const vec4 means = means_at(local);
+vec3 errors_of(int c, vec2 centre) {
+  vec4 means = vec4(0);
+  [[unroll]] for (int k = -kRadius; k <= kRadius; ++k)
+    means += kSsimulacra2Taps[abs(k)] * columns[c][INDEX + k];
   const vec2 spread = variances(means);
-  const vec2 detail = tile_at(local) - means.xy;
+  const vec2 detail = centre - means.xy;
   const vec2 edges = abs(sum_and_difference(detail.x, detail.y));
   const float growth = (edges.y - edges.x) / (edges.x + 2);
   return max(
@@ -47,34 +70,46 @@ vec3 errors_at(ivec2 local) {
 }
 
 void main() {
-  halve();
-  // All three channels would not fit in shared memory, so they wait in registers.
-  vec3 both[kLoads][2];
-  [[dont_unroll]] for (int n = 0; n < kLoads; ++n) {
-    const int i = INDEX + n * kInvocations;
-    for (int side = 0; side < 2; ++side) {
-      both[n][side] =
-          i < tile.length() && inside(tile_pixel(i), SIZE) ? xyb(scale_light(side, tile_pixel(i))) : vec3(0);
-    }
-  }
-  vec2 map = vec2(0);
-  [[dont_unroll]] for (int c = 0; c < 3; ++c) {
-    vec4 sums[2] = {vec4(0), vec4(0)};
-    if (pass.weights[c].w != 0) {
-      for (int n = 0; n < kLoads; ++n) {
-        if (INDEX + n * kInvocations < tile.length())
-          tile[INDEX + n * kInvocations] = sum_and_difference(both[n][0][c], both[n][1][c]);
+  const int x = int(gl_WorkGroupID.x) * kStripWidth - kRadius + INDEX;
+  const bool owned = INDEX >= kRadius && INDEX < kRadius + kStripWidth && x < pass.width;
+  const int top = int(gl_WorkGroupID.y) * kStripHeight;
+  const int end = min(top + kStripHeight, pass.height);
+  vec3 sums[6];
+  [[unroll]] for (int i = 0; i < 6; ++i)
+    sums[i] = vec3(0);
+  [[unroll]] for (int i = 0; i < 3 * kRows; ++i)
+    recent[i / kRows][i % kRows] = vec2(0);
+
+  [[dont_unroll]] for (int y = top - kRadius; y < end + kRadius; ++y) {
+    vec3 both[2] = {vec3(0), vec3(0)};
+    if (inside(ivec2(x, y), SIZE)) {
+      [[unroll]] for (int side = 0; side < 2; ++side) {
+        const vec3 rgb = scale_light(side, ivec2(x, y));
+        two_rows[side][INDEX] = y % 2 == 1             ? two_rows[side][INDEX] + rgb
+                                : y + 1 == pass.height ? 2 * rgb
+                                                       : rgb;
+        both[side] = xyb(rgb);
       }
-      filter_across();
-      for (int n = 0; n < kPerInvocation; ++n) {
-        const vec3 errors = inside(tile_corner() + own_pixel(n), SIZE) ? errors_at(own_pixel(n)) : vec3(0);
-        sums[0].xyz += errors;
-        sums[1].xyz += errors * errors * errors * errors;
-        map[n] += dot(errors, pass.weights[c].xyz);
-      }
-      for (int i = 0; i < 2; ++i) sums[i] = over_group(sums[i], false);
     }
-    for (int i = 0; i < 2; ++i) put_partials(2 * c + i, 6, sums[i]);
+    take_row(both[0], both[1]);
+    const bool filters = y >= top + kRadius;
+    if (filters) filter_down();
+    barrier();
+    const bool ends_pair = y >= top && y < end && (y % 2 == 1 || y + 1 == pass.height);
+    if (ends_pair && owned && x % 2 == 0 && pass.target != kNowhere) halve(ivec2(x, y));
+    if (filters && owned) {
+      float map = 0;
+      [[unroll]] for (int c = 0; c < 3; ++c) {
+        if (pass.weights[c].w == 0) continue;
+        const vec3 errors = errors_of(c, recent[c][kRadius]);
+        sums[2 * c] += errors;
+        sums[2 * c + 1] += errors * errors * errors * errors;
+        map += dot(errors, pass.weights[c].xyz);
+      }
+      put_map(ivec2(x, y - kRadius), map);
+    }
+    barrier();
   }
-  for (int n = 0; n < kPerInvocation; ++n) put_map(tile_corner() + own_pixel(n), map[n]);
+  [[unroll]] for (int i = 0; i < 6; ++i)
+    put_partials(i, 6, over_group(vec4(sums[i], 0), false));
 }

@@ -20,7 +20,7 @@ void filter_across() {
   for (int i = INDEX; i < across.length(); i += kInvocations) {
     vec4 sums = vec4(0);
     float product = 0;
-    for (int k = -RADIUS; k <= RADIUS; ++k) {
+    [[unroll]] for (int k = -RADIUS; k <= RADIUS; ++k) {
       const vec2 sd = tile_at(ivec2(i % kWindowTile + k, i / kWindowTile - RADIUS));
       sums += TAPS[abs(k)] * moments_of(sd);
       product += TAPS[abs(k)] * (sd.x * sd.y);
@@ -35,7 +35,7 @@ void filter_across() {
 
 vec4 means_at(ivec2 local) {
   vec4 sums = vec4(0);
-  for (int k = -RADIUS; k <= RADIUS; ++k)
+  [[unroll]] for (int k = -RADIUS; k <= RADIUS; ++k)
     sums += TAPS[abs(k)] * across[(local.y + RADIUS + k) * kWindowTile + local.x];
   return sums;
 }
@@ -43,7 +43,7 @@ vec4 means_at(ivec2 local) {
 #ifdef WITH_PRODUCT
 float product_at(ivec2 local) {
   float sum = 0;
-  for (int k = -RADIUS; k <= RADIUS; ++k)
+  [[unroll]] for (int k = -RADIUS; k <= RADIUS; ++k)
     sum += TAPS[abs(k)] * product_across[(local.y + RADIUS + k) * kWindowTile + local.x];
   return sum;
 }

@@ -56,6 +56,8 @@ test(
   timeout: 600,
 )
 
+# The distribution's Python, which has its NumPy and GObject bindings.
+python = find_program('/usr/bin/python3', 'python3')
 e2e_environment = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
@@ -87,9 +89,18 @@ if with_vulkan
     dependencies: [vulkan_kernels, vulkan, gtest],
     override_options: quickly,
   )
+  foreach name : ['failing', 'queues']
+    driver = shared_module(
+      name + '-driver',
+      'support' / name + '_driver.cc',
+      include_directories: root,
+      dependencies: [vulkan_headers, dependency('dl')],
+    )
+    test_environment.set('VQ_' + name.to_upper() + '_DRIVER', driver.full_path())
+  endforeach
   test('device', device_tests, env: test_environment, suite: 'kernels', timeout: 1800)
-  failing_driver = shared_module('failing-driver', 'support/failing_driver.cc', dependencies: [vulkan_headers, dependency('dl')])
-  test_environment.set('VQ_FAILING_DRIVER', failing_driver.full_path())
+  compile_shader = executable('compile-shader', 'support/compile_shader.cc', dependencies: vulkan_kernels, override_options: quickly)
+  test('shaders', python, args: ['-B', files('kernels/shader_costs.py'), meson.project_build_root()], depends: compile_shader, suite: 'kernels', timeout: 300)
   bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: [vulkan_kernels, logic], build_by_default: false)
 endif
 foreach name : element_suites
@@ -117,8 +128,6 @@ foreach name : element_suites
   )
 endforeach
 
-# The distribution's Python, which has its NumPy and GObject bindings.
-python = find_program('/usr/bin/python3', 'python3')
 # The longest start first, and those that mostly wait on the clock run beside them.
 e2e_suites = ['pairing', 'channels', 'monitor', 'network', 'framing', 'inputs', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs']
 priority = e2e_suites.length()

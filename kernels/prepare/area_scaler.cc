@@ -117,12 +117,16 @@ const float* AreaRows::row(Simd level, const Plane& plane, int bytes, int y, int
   return result_.data();
 }
 
-const Picture& AreaScaler::scale(const Picture& from, Size size, int depth, int planes, Simd level) {
-  Format format = from.format;
+Format averaged(Format format, Size size) {
   format.size = size;
-  format.depth = depth;
   format.site_x = 0.5F * static_cast<float>(format.sub_x);
   format.site_y = 0.5F * static_cast<float>(format.sub_y);
+  return format;
+}
+
+const Picture& AreaScaler::scale(const Picture& from, Size size, int depth, int planes, Simd level) {
+  Format format = averaged(from.format, size);
+  format.depth = depth;
   output_.reset(format);
   const auto gain = static_cast<float>(1 << (depth - from.format.depth));
   for (int p = 0; p < planes; ++p) {

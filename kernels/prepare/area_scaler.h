@@ -45,4 +45,7 @@ class AreaScaler {
   Image output_;
 };
 
+// The format that it gives.
+Format averaged(Format format, Size size);
+
 }  // namespace vq

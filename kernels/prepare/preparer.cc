@@ -3,20 +3,8 @@
 namespace vq {
 namespace {
 
-bool same_code_values(const Format& a, const Format& b) {
-  return a.family == b.family && a.colour.full_range == b.colour.full_range &&
-         (a.family != Family::yuv || a.colour.matrix == b.colour.matrix);
-}
-
 bool same_geometry(const Format& a, const Format& b) {
   return a.size == b.size && a.sub_x == b.sub_x && a.sub_y == b.sub_y;
-}
-
-// Scaled pictures are kept at 16 bits, so that nothing is rounded to 8 on the way to linear light.
-Format deepened(Format format) {
-  format.fraction_bits += 16 - format.depth;
-  format.depth = 16;
-  return format;
 }
 
 // zimg changes the depth of limited-range samples by a plain shift, which is what is wanted here.
@@ -29,6 +17,22 @@ Picture resize(Converter& converter, Picture from, Format to, const Settings& se
 }
 
 }  // namespace
+
+bool same_code_values(const Format& a, const Format& b) {
+  return a.family == b.family && a.colour.full_range == b.colour.full_range &&
+         (a.family != Family::yuv || a.colour.matrix == b.colour.matrix);
+}
+
+Format light_format(Format format, const Plan& plan) {
+  if (format.colour.transfer == Transfer::video) format.colour.transfer = plan.settings.sdr_transfer;
+  if (format.size == plan.compared.size) return format;
+  if (!plan.settings.analysis_size.empty()) format = averaged(format, plan.compared.size);
+  format.size = plan.compared.size;
+  // Scaled pictures are kept at 16 bits, so that nothing is rounded to 8 on the way to linear light.
+  format.fraction_bits += 16 - format.depth;
+  format.depth = 16;
+  return format;
+}
 
 bool Preparer::works_in_place(const Plan& plan) {
   return plan.features.tasks.empty() && plan.reference.size == plan.compared.size &&
@@ -70,19 +74,13 @@ PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
   PicturePair result = pair;
   for (int side = 0; side < 2; ++side) {
     Picture& picture = side == 0 ? result.reference : result.distorted;
-    Format target = deepened(picture.format);
-    target.size = plan.compared.size;
+    const Format target = light_format(picture.format, plan);
     if (picture.format.size != target.size) {
-      if (settings.analysis_size.empty()) {
-        picture = resize(light_converter_, picture, target, settings);
-      } else {
-        picture =
-            light_areas_[side].scale(picture, target.size, target.depth, target.planes(), settings.simd);
-        picture.format.fraction_bits = target.fraction_bits;
-      }
+      picture = settings.analysis_size.empty() ? resize(light_converter_, picture, target, settings)
+                                               : light_areas_[side].scale(picture, target.size, target.depth,
+                                                                          target.planes(), settings.simd);
     }
-    if (picture.format.colour.transfer == Transfer::video)
-      picture.format.colour.transfer = settings.sdr_transfer;
+    picture.format = target;
   }
   return result;
 }

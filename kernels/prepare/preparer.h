@@ -7,6 +7,10 @@
 
 namespace vq {
 
+bool same_code_values(const Format& a, const Format& b);
+// That of a picture when it is ready to become linear light.
+Format light_format(Format format, const Plan& plan);
+
 // Pictures that already fit are passed on untouched. Results are valid until the next call of the same
 // function.
 class Preparer {

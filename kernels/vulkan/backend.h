@@ -70,6 +70,8 @@ class DeviceScorer : public Scorer {
  public:
   // Where the next pairs' sides are, if they are on this device. They are downloaded only to be converted.
   std::array<DeviceFrame*, 2> resident{};
+  // Butteraugli works in bands that fit. Every device can bind this much.
+  size_t binding_bytes = size_t{1} << 27;
   Costs costs;
 };
 std::unique_ptr<DeviceScorer> make_scorer(std::shared_ptr<Device> device);

@@ -8,17 +8,29 @@ constexpr auto kWrites = vk::AccessFlagBits::eTransferWrite | vk::AccessFlagBits
 
 }  // namespace
 
-void barrier(const vk::raii::CommandBuffer& commands) {
+void barrier(const vk::raii::CommandBuffer& commands, std::span<const vk::Buffer> buffers) {
   using enum vk::AccessFlagBits;
-  commands.pipelineBarrier(kStages, kStages, {},
-                           vk::MemoryBarrier(kWrites, kWrites | eTransferRead | eShaderRead | eUniformRead),
-                           {}, {});
+  std::vector<vk::BufferMemoryBarrier> barriers;
+  for (const vk::Buffer buffer : buffers) {
+    barriers.emplace_back(kWrites, kWrites | eTransferRead | eShaderRead | eUniformRead,
+                          VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED, buffer, 0, VK_WHOLE_SIZE);
+  }
+  commands.pipelineBarrier(kStages, kStages, {}, {}, barriers, {});
 }
 
-Batch::Batch(Device& device, uint32_t count)
+void show_host(const vk::raii::CommandBuffer& commands, const Buffer& buffer) {
+  const vk::BufferMemoryBarrier copied(vk::AccessFlagBits::eTransferWrite, vk::AccessFlagBits::eHostRead,
+                                       VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED, *buffer.handle, 0,
+                                       VK_WHOLE_SIZE);
+  commands.pipelineBarrier(vk::PipelineStageFlagBits::eTransfer, vk::PipelineStageFlagBits::eHost, {}, {},
+                           copied, {});
+}
+
+Batch::Batch(Device& device, Queue& queue, uint32_t count)
     : device_(device),
+      queue_(queue),
       pool_(device.handle(),
-            vk::CommandPoolCreateInfo(vk::CommandPoolCreateFlagBits::eResetCommandBuffer, device.family())),
+            vk::CommandPoolCreateInfo(vk::CommandPoolCreateFlagBits::eResetCommandBuffer, queue.family)),
       buffers_(device.handle(),
                vk::CommandBufferAllocateInfo(*pool_, vk::CommandBufferLevel::ePrimary, count)),
       fence_(device.handle(), vk::FenceCreateInfo()) {}
@@ -36,17 +48,14 @@ vk::CommandBuffer Batch::record(size_t index,
   wait();
   const vk::raii::CommandBuffer& commands = buffers_[index];
   commands.begin({});
-  barrier(commands);
   body(commands);
-  commands.pipelineBarrier(kStages, vk::PipelineStageFlagBits::eHost, {},
-                           vk::MemoryBarrier(kWrites, vk::AccessFlagBits::eHostRead), {}, {});
   commands.end();
   return *commands;
 }
 
 void Batch::submit(const vk::SubmitInfo& work) {
   device_.handle().resetFences(*fence_);
-  device_.submit(work, *fence_);
+  device_.submit(queue_, work, *fence_);
   pending_ = true;
 }
 

@@ -8,12 +8,12 @@ namespace vq::vulkan {
 // Command buffers that are submitted together, and the fence that tells when they are done.
 class Batch {
  public:
-  Batch(Device& device, uint32_t count);
+  Batch(Device& device, Queue& queue, uint32_t count);
   ~Batch();
   Batch(const Batch&) = delete;
   Batch& operator=(const Batch&) = delete;
 
-  // The buffer starts after all earlier work on the queue, and leaves its writes visible to the host.
+  // First waits for the batch's own earlier work. Nothing orders it against anyone else's.
   vk::CommandBuffer record(size_t index, const std::function<void(const vk::raii::CommandBuffer&)>& body);
   void submit(const vk::SubmitInfo& work);
   bool done() const { return !pending_ || fence_.getStatus() == vk::Result::eSuccess; }
@@ -21,6 +21,7 @@ class Batch {
 
  private:
   Device& device_;
+  Queue& queue_;
   vk::raii::CommandPool pool_;
   vk::raii::CommandBuffers buffers_;
   vk::raii::Fence fence_;
@@ -28,6 +29,8 @@ class Batch {
 };
 
 // Between steps that each read what the one before wrote.
-void barrier(const vk::raii::CommandBuffer& commands);
+void barrier(const vk::raii::CommandBuffer& commands, std::span<const vk::Buffer> buffers);
+// After a copy into it.
+void show_host(const vk::raii::CommandBuffer& commands, const Buffer& buffer);
 
 }  // namespace vq::vulkan

@@ -7,6 +7,8 @@
 namespace vq::vulkan {
 namespace {
 
+constexpr uint32_t kMostQueues = 3;  // one for each frame in flight
+
 std::string lower_case(std::string text) {
   for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   return text;
@@ -15,8 +17,20 @@ std::string lower_case(std::string text) {
 std::optional<uint32_t> compute_family(const vk::raii::PhysicalDevice& device) {
   if (device.getProperties().apiVersion < VK_API_VERSION_1_1) return std::nullopt;
   const auto families = device.getQueueFamilyProperties();
+  const auto best = std::ranges::max_element(families, {}, [](const vk::QueueFamilyProperties& family) {
+    return family.queueFlags & vk::QueueFlagBits::eCompute ? std::min(family.queueCount, kMostQueues) : 0;
+  });
+  if (best == families.end() || !(best->queueFlags & vk::QueueFlagBits::eCompute)) return std::nullopt;
+  return best - families.begin();
+}
+
+// A copy engine, which works beside the shaders.
+std::optional<uint32_t> transfer_family(const vk::raii::PhysicalDevice& device) {
+  using enum vk::QueueFlagBits;
+  const auto families = device.getQueueFamilyProperties();
   for (uint32_t i = 0; i < families.size(); ++i) {
-    if (families[i].queueFlags & vk::QueueFlagBits::eCompute) return i;
+    if ((families[i].queueFlags | eSparseBinding | eProtected) == (eTransfer | eSparseBinding | eProtected))
+      return i;
   }
   return std::nullopt;
 }
@@ -45,10 +59,15 @@ Device::Device(const std::string& wanted) {
     instance_ = vk::raii::Instance(context_, vk::InstanceCreateInfo({}, &application));
     device_list_ = list_devices(instance_);
     choose(wanted);
-    const float priority = 0;
-    const vk::DeviceQueueCreateInfo queue({}, family_, 1, &priority);
-    device_ = vk::raii::Device(physical_, vk::DeviceCreateInfo({}, queue));
-    set_up(0);
+    const uint32_t count = std::min(physical_.getQueueFamilyProperties()[family_].queueCount, kMostQueues);
+    const std::array<float, kMostQueues> priorities{};
+    std::vector queues = {vk::DeviceQueueCreateInfo({}, family_, count, priorities.data())};
+    const std::optional<uint32_t> copying = transfer_family(physical_);
+    if (copying) queues.emplace_back(vk::DeviceQueueCreateFlags(), *copying, 1, priorities.data());
+    device_ = vk::raii::Device(physical_, vk::DeviceCreateInfo({}, queues));
+    for (uint32_t i = 0; i < count; ++i) queues_.emplace_back(device_, family_, i);
+    if (copying) transfer_queue_ = std::make_unique<Queue>(device_, *copying, 0);
+    set_up();
   });
 }
 
@@ -60,7 +79,8 @@ Device::Device(BorrowedDevice handles)
   try {
     guarded([&] {
       device_list_ = list_devices(instance_);
-      set_up(handles.index);
+      queues_.emplace_back(device_, family_, handles.index);
+      set_up();
     });
   } catch (...) {
     give_back();
@@ -100,9 +120,8 @@ void Device::choose(const std::string& wanted) {
                                  : "there is no device \"" + wanted + '"');
 }
 
-void Device::set_up(uint32_t queue_index) {
+void Device::set_up() {
   properties_ = physical_.getProperties();
-  queue_ = vk::raii::Queue(device_, family_, queue_index);
   std::vector<vk::DescriptorSetLayoutBinding> bindings;
   for (uint32_t i = 0; i <= kStorageBuffers; ++i) {
     bindings.emplace_back(
@@ -130,10 +149,14 @@ Buffer Device::allocate(size_t bytes, Use use) const {
   using Usage = vk::BufferUsageFlagBits;
   using enum vk::MemoryPropertyFlagBits;
   Buffer buffer = {.bytes = std::max<size_t>(bytes, 16)};
+  const bool local = use == Use::device || use == Use::uploaded;
   const vk::BufferUsageFlags bound =
-      use == Use::device ? Usage::eStorageBuffer | Usage::eUniformBuffer : vk::BufferUsageFlags();
-  buffer.handle = vk::raii::Buffer(
-      device_, vk::BufferCreateInfo({}, buffer.bytes, bound | Usage::eTransferSrc | Usage::eTransferDst));
+      local ? Usage::eStorageBuffer | Usage::eUniformBuffer : vk::BufferUsageFlags();
+  vk::BufferCreateInfo about({}, buffer.bytes, bound | Usage::eTransferSrc | Usage::eTransferDst);
+  const std::array families = {family_, transfer_queue_ ? transfer_queue_->family : family_};
+  if (use == Use::uploaded && transfer_queue_)
+    about.setSharingMode(vk::SharingMode::eConcurrent).setQueueFamilyIndices(families);
+  buffer.handle = vk::raii::Buffer(device_, about);
   const vk::MemoryRequirements needs = buffer.handle.getMemoryRequirements();
   const vk::PhysicalDeviceMemoryProperties memories = physical_.getMemoryProperties();
   const auto find_type = [&](vk::MemoryPropertyFlags flags) {
@@ -144,18 +167,18 @@ Buffer Device::allocate(size_t bytes, Use use) const {
     return type;
   };
   // Vulkan promises a type with the required flags. Reading uncached memory is slow.
-  const vk::MemoryPropertyFlags required = use == Use::device ? eDeviceLocal : eHostVisible | eHostCoherent;
+  const vk::MemoryPropertyFlags required = local ? eDeviceLocal : eHostVisible | eHostCoherent;
   uint32_t type = find_type(use == Use::download ? required | eHostCached : required);
   if (type == memories.memoryTypeCount) type = find_type(required);
   buffer.memory = vk::raii::DeviceMemory(device_, vk::MemoryAllocateInfo(needs.size, type));
   buffer.handle.bindMemory(*buffer.memory, 0);
-  if (use != Use::device) buffer.mapped = static_cast<uint8_t*>(buffer.memory.mapMemory(0, VK_WHOLE_SIZE));
+  if (!local) buffer.mapped = static_cast<uint8_t*>(buffer.memory.mapMemory(0, VK_WHOLE_SIZE));
   return buffer;
 }
 
-void Device::submit(const vk::SubmitInfo& work, vk::Fence fence) {
-  const std::lock_guard lock(queue_mutex_);
-  const auto send = [&] { queue_.submit(work, fence); };
+void Device::submit(Queue& queue, const vk::SubmitInfo& work, vk::Fence fence) {
+  const std::lock_guard lock(queue.mutex);
+  const auto send = [&] { queue.handle.submit(work, fence); };
   borrowed_queue_ ? borrowed_queue_(send) : send();
 }
 

@@ -1,6 +1,8 @@
-// A device, its queue, and what all users of it share.
+// A device, its queues, and what all users of it share.
 #pragma once
 
+#include <atomic>
+#include <deque>
 #include <map>
 #include <mutex>
 #include <span>
@@ -17,11 +19,19 @@ struct Buffer {
   uint8_t* mapped = nullptr;
 };
 
+struct Queue {
+  Queue(const vk::raii::Device& device, uint32_t of_family, uint32_t index)
+      : family(of_family), handle(device, of_family, index) {}
+  const uint32_t family;
+  vk::raii::Queue handle;
+  std::mutex mutex;
+};
+
 // Thread-safe.
 class Device {
  public:
-  enum class Use { device, upload, download };
-  static constexpr uint32_t kStorageBuffers = 4;  // followed by one uniform buffer
+  enum class Use { device, upload, uploaded, download };  // `uploaded` is on the device too
+  static constexpr uint32_t kStorageBuffers = 4;          // followed by one uniform buffer
 
   explicit Device(const std::string& wanted);
   explicit Device(BorrowedDevice handles);
@@ -32,14 +42,17 @@ class Device {
   const vk::raii::Device& handle() const { return device_; }
   const vk::PhysicalDeviceLimits& limits() const { return properties_.limits; }
   std::string name() const { return properties_.deviceName.data(); }
-  uint32_t family() const { return family_; }
+  // A barrier waits for all that came before it on its queue, so frames overlap only on different ones.
+  Queue& next_queue() { return queues_[turn_++ % queues_.size()]; }
+  // Null if there is none.
+  Queue* transfer_queue() { return transfer_queue_.get(); }
   uint32_t timestamp_bits() const { return physical_.getQueueFamilyProperties()[family_].timestampValidBits; }
   vk::DescriptorSetLayout set_layout() const { return *set_layout_; }
   vk::PipelineLayout layout() const { return *layout_; }
 
   vk::Pipeline pipeline(std::span<const uint32_t> code);
   Buffer allocate(size_t bytes, Use use) const;
-  void submit(const vk::SubmitInfo& work, vk::Fence fence);
+  void submit(Queue& queue, const vk::SubmitInfo& work, vk::Fence fence);
 
   // Names the cause and the devices there are.
   DeviceError failure(const std::string& cause) const;
@@ -55,7 +68,7 @@ class Device {
  private:
   std::string explain(const vk::SystemError& error) const;
   void choose(const std::string& wanted);
-  void set_up(uint32_t queue_index);
+  void set_up();
   void give_back();
 
   std::function<void(const std::function<void()>&)> borrowed_queue_;
@@ -66,10 +79,11 @@ class Device {
   std::string device_list_ = "none";
   uint32_t family_ = 0;
   vk::raii::Device device_ = nullptr;
-  vk::raii::Queue queue_ = nullptr;
+  std::deque<Queue> queues_;
+  std::unique_ptr<Queue> transfer_queue_;
+  std::atomic<size_t> turn_ = 0;
   vk::raii::DescriptorSetLayout set_layout_ = nullptr;
   vk::raii::PipelineLayout layout_ = nullptr;
-  std::mutex queue_mutex_;
   std::mutex pipeline_mutex_;
   std::map<const uint32_t*, vk::raii::Pipeline> pipelines_;
 };

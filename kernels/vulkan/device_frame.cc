@@ -12,7 +12,7 @@ class CapturedFrame final : public DeviceFrame {
   void capture(const std::vector<ImagePlane>& sources) override {
     const std::lock_guard lock(mutex_);
     device->guarded([&] {
-      if (!batch_) batch_.emplace(*device, 1);
+      if (!batch_) batch_.emplace(*device, device->next_queue(), 1);
       batch_->wait();
       lay_out(sources);
       downloaded_ = false;
@@ -42,6 +42,7 @@ class CapturedFrame final : public DeviceFrame {
       if (host_.bytes < bytes) host_ = device->allocate(bytes, Device::Use::download);
       const vk::CommandBuffer commands = batch_->record(0, [&](const auto& into) {
         into.copyBuffer(*copy_.handle, *host_.handle, vk::BufferCopy(0, 0, bytes));
+        show_host(into, host_);
       });
       batch_->submit(vk::SubmitInfo({}, {}, commands));
       batch_->wait();

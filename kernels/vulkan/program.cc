@@ -27,8 +27,8 @@ constexpr Size kWindows = {shader::kWindowTile, shader::kWindowTile};
 // Writes one task into the program.
 class Writer {
  public:
-  Writer(Program& program, const Plan& plan, size_t task, bool mapped)
-      : program_(program), plan_(plan), task_(task), mapped_(mapped) {}
+  Writer(Program& program, const Plan& plan, size_t task, bool mapped, size_t binding)
+      : program_(program), plan_(plan), task_(task), mapped_(mapped), binding_(binding) {}
 
   void write() {
     switch (plan_.tasks[task_].metric) {
@@ -91,11 +91,11 @@ class Writer {
   }
 
   // Each scale leaves the next, with `floats` for each pixel, in `front`.
-  std::vector<Program::Dispatch> pyramid(Code code, size_t floats) {
+  std::vector<Program::Dispatch> pyramid(Code code, size_t floats, Size tile) {
     std::vector<Program::Dispatch> scales;
     size_t used = 0;
     for (Size plane = size(); scales.size() < layers().size(); plane = tiles(plane, {2, 2})) {
-      scales.push_back({code, pass(scales.size(), plane), tiles(plane, kWindows)});
+      scales.push_back({code, pass(scales.size(), plane), tiles(plane, tile)});
       if (scales.size() == 1) continue;
       scales.back().pass.source = scales[scales.size() - 2].pass.target = static_cast<int>(used);
       used += floats * count(plane);
@@ -105,7 +105,7 @@ class Writer {
   }
 
   void ms_ssim() {
-    for (Program::Dispatch& scale : pyramid(ms_ssim_spirv, 2)) {
+    for (Program::Dispatch& scale : pyramid(ms_ssim_spirv, 2, kWindows)) {
       scale.pass.factors[0] = static_cast<float>(255 << (plan_.compared.depth - 8));
       pool(scale.pass.layer, scale, 1, 3);
     }
@@ -113,7 +113,8 @@ class Writer {
 
   void ssimulacra2() {
     const auto weights = ssimulacra2_weights(size());
-    for (Program::Dispatch& scale : pyramid(ssimulacra2_spirv, 6)) {
+    for (Program::Dispatch& scale :
+         pyramid(ssimulacra2_spirv, 6, {shader::kStripWidth, shader::kStripHeight})) {
       for (int i = 0; i < 18; ++i) {
         shader::vec4& channel = scale.pass.weights[i / 6];
         channel[i % 3] += weights[scale.pass.layer][i];
@@ -123,45 +124,71 @@ class Writer {
     }
   }
 
-  Program::Dispatch butteraugli_resolution(size_t level, Size plane) {
-    const shader::Pass constants = pass(level, plane);
-    program_.dispatches.push_back({butteraugli_opsin_spirv, constants, tiles(plane, kGroup)});
-    for (const Code code : std::array<Code, 4>{butteraugli_low_spirv, butteraugli_medium_spirv,
-                                               butteraugli_high_spirv, butteraugli_lines_spirv}) {
-      program_.dispatches.push_back({code, constants, tiles(plane, {kGroup.width, shader::kBlurTileHeight})});
+  // The last pass runs on a band's own rows, and those before it also on what it reaches.
+  void butteraugli_bands(const Program::Dispatch& combine, int most_held) {
+    constexpr int kReach = kLowRadius + kMediumRadius + kHighRadius + kMaskRadius + kErosionStep;
+    const Size plane = {combine.pass.width, combine.pass.height};
+    const int most = std::max(most_held - 2 * kReach, kGroup.height) / kGroup.height * kGroup.height;
+    const int bands = plane.height <= most_held ? 1 : divide_up(plane.height, most);
+    const int rows = round_up(divide_up(plane.height, bands), kGroup.height);
+    for (int top = 0; top < plane.height; top += rows) {
+      const int first = std::max(top - kReach, 0);
+      const Size held = {plane.width, std::min(top + rows + kReach, plane.height) - first};
+      shader::Pass constants = pass(combine.pass.layer, plane);
+      constants.band = {first, first, held.height};
+      program_.dispatches.push_back({butteraugli_opsin_spirv, constants, tiles(held, kGroup)});
+      for (const Code code : std::array<Code, 4>{butteraugli_low_spirv, butteraugli_medium_spirv,
+                                                 butteraugli_high_spirv, butteraugli_lines_spirv}) {
+        program_.dispatches.push_back(
+            {code, constants, tiles(held, {kGroup.width, shader::kBlurTileHeight})});
+      }
+      Program::Dispatch& own = program_.dispatches.emplace_back(combine);
+      own.pass.band = {top, first, held.height, top / kGroup.height};
+      own.groups.height = divide_up(std::min(rows, plane.height - top), kGroup.height);
+      program_.back = std::max(program_.back, kBackPlanes * count(held));
     }
-    return {butteraugli_combine_spirv, constants, tiles(plane, kGroup)};
   }
 
   void butteraugli() {
+    constexpr size_t kFrontPlanes = 6;
+    constexpr size_t kFewestHeld = 96;
     const Size half = tiles(size(), {2, 2});
-    const size_t front_planes = 6 * count(size());
+    const size_t floats = binding_ / sizeof(float);
+    const size_t cells =
+        std::min(floats / kBackPlanes, (floats - std::min(floats, count(half))) / kFrontPlanes);
+    const int held =
+        static_cast<int>(std::min<size_t>(std::max(cells / size().width, kFewestHeld), size().height));
+    const size_t front_planes = kFrontPlanes * count({size().width, held});
     program_.front = std::max(program_.front, front_planes + count(half));
-    program_.back = 8 * count(size());
-    int half_distances = kNowhere;
+    Program::Dispatch combine = {butteraugli_combine_spirv, pass(0, size()), tiles(size(), kGroup)};
     if (std::min(half.width, half.height) >= kButteraugliLeastSide) {
-      Program::Dispatch combine = butteraugli_resolution(1, half);
-      combine.pass.target = half_distances = static_cast<int>(front_planes);
-      program_.dispatches.push_back(combine);
+      Program::Dispatch smaller = {butteraugli_combine_spirv, pass(1, half), tiles(half, kGroup)};
+      combine.pass.source = smaller.pass.target = static_cast<int>(front_planes);
+      butteraugli_bands(smaller, held * size().width / half.width);
     }
-    Program::Dispatch combine = butteraugli_resolution(0, size());
-    combine.pass.source = half_distances;
     pool(0, combine, 1, 4);
+    combine = program_.dispatches.back();
+    program_.dispatches.pop_back();
+    butteraugli_bands(combine, held);
   }
+
+  static constexpr size_t kBackPlanes = 8;  // Butteraugli's
 
   Program& program_;
   const Plan& plan_;
   size_t task_;
   bool mapped_;
+  size_t binding_;
 };
 
 }  // namespace
 
 Code psnr_code() { return psnr_spirv; }
 
-Program::Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes) {
+Program::Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding) {
+  write_scaling(*this, upload);
   for (size_t task = 0; task < plan.tasks.size(); ++task)
-    Writer(*this, plan, task, plan.tasks[task].metric == mapped).write();
+    Writer(*this, plan, task, plan.tasks[task].metric == mapped, binding).write();
   write_features(*this, plan.features, mapped ? plan.features.recipe(*mapped) : nullptr);
   const size_t first_cell = partials + 2 * totals.size();
   for (Dispatch& dispatch : dispatches) {
@@ -169,7 +196,8 @@ Program::Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes)
     if (dispatch.pass.map != kNowhere) dispatch.pass.map += static_cast<int>(first_cell + cells);
   }
   dispatches.push_back({finish_spirv,
-                        {.source = static_cast<int>(recipes), .target = static_cast<int>(partials)},
+                        {.source = static_cast<int>(Upload::recipes_offset() / sizeof(float)),
+                         .target = static_cast<int>(partials)},
                         {static_cast<int>(totals.size()), 1}});
 }
 

@@ -3,8 +3,7 @@
 
 #include <span>
 
-#include "kernels/scorer.h"
-#include "shaders/interface.h"
+#include "kernels/vulkan/upload.h"
 
 namespace vq::vulkan {
 
@@ -26,8 +25,8 @@ struct Program {
     bool of_feature = false;
   };
 
-  // `recipes` is the word of the `frames` buffer at which the totals' recipes will stand.
-  Program(const Plan& plan, std::optional<Metric> mapped, size_t recipes);
+  // What can work in bands keeps its buffers within `binding` bytes.
+  Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding);
   // `finished` begins at the totals.
   void read(const float* finished, Results& results, MapLayers* map) const;
   // Gives the dispatch room for `sets` of partial sums, and returns where they begin.
@@ -37,6 +36,7 @@ struct Program {
 
   std::vector<Dispatch> dispatches;
   std::vector<Total> totals;
+  std::vector<uint32_t> tables;  // that follow the pictures in the `frames` buffer
   size_t front = 0;
   size_t back = 0;
   size_t partials = 0;
@@ -62,6 +62,9 @@ constexpr int side_at(int offset) {
 static_assert(side_at(kLongestReach.after) + 1 == shader::kSideCount);
 
 Code psnr_code();
+// Whether the device can do all the scaling that the plan needs, if it needs any.
+bool scales_on_device(const Plan& plan);
+void write_scaling(Program& program, const Upload& upload);
 // `mapped` may be null.
 void write_features(Program& program, const FeaturePlan& plan, const Recipe* mapped);
 

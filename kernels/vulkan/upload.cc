@@ -42,6 +42,7 @@ size_t Upload::recipes_offset() { return table_offset(2); }
 
 void Upload::restart() {
   spans_.clear();
+  scalings_.clear();
   signature_.clear();
   end_ = fixed_bytes();
 }
@@ -97,6 +98,34 @@ void Upload::add(int side, const Picture& picture, int depth, int planes, const 
         plane.step * plane.bytes, plane.shift};
     signature_.insert(signature_.end(), description.planes[p].begin(), description.planes[p].end());
   }
+}
+
+void Upload::add_scaled(const Scaling& scaling) {
+  shader::Side& description = sides_[scaling.to_side];
+  formats_[scaling.to_side] = scaling.to;
+  description.samples = {UINT16_MAX, 0, sides_[scaling.from_side].samples[2]};
+  for (const Scaling& earlier : scalings_) {
+    if (earlier.from_side != scaling.from_side || earlier.to != scaling.to || earlier.planes < scaling.planes)
+      continue;
+    std::ranges::copy(sides_[earlier.to_side].planes, description.planes);
+    return;
+  }
+  for (int p = 0; p < 3; ++p) {
+    const Size size = scaling.to.plane_size(p);
+    const int pitch = 2 * round_up(size.width, 2);
+    description.planes[p] =
+        p < scaling.planes ? shader::ivec4{static_cast<int>(end_), pitch, 2, 0} : description.planes[0];
+    if (p < scaling.planes) end_ += static_cast<size_t>(pitch) * size.height;
+  }
+  scalings_.push_back(scaling);
+}
+
+size_t Upload::staged_bytes() const {
+  size_t end = fixed_bytes();
+  for (const Span& span : spans_) {
+    if (span.resident == nullptr) end = span.offset + span.pitch() * span.rows;
+  }
+  return end;
 }
 
 void Upload::write_descriptions(uint8_t* buffer) const {

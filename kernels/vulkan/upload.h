@@ -23,15 +23,30 @@ class Upload {
     size_t pitch() const { return (row_bytes + 3) / 4 * 4; }
   };
 
+  // One side is made from another, on the device.
+  struct Scaling {
+    int from_side;
+    int to_side;
+    Format from;
+    Format to;
+    int planes;
+    std::optional<Scaler> scaler;  // none: by area
+  };
+
   void restart();
   // `side` counts as in the shaders. A neighbour shares no span, so that the layout is the same when frames
   // repeat.
   void add(int side, const Picture& picture, int depth, int planes, const DeviceFrame* resident);
+  // After all that goes up: makes room for a side that the device writes.
+  void add_scaled(const Scaling& scaling);
 
   // Changes whenever the recorded commands or the fixed part would.
   const std::vector<int64_t>& signature() const { return signature_; }
   const std::vector<Span>& spans() const { return spans_; }
+  const std::vector<Scaling>& scalings() const { return scalings_; }
   size_t bytes() const { return end_; }
+  // As far as the host writes.
+  size_t staged_bytes() const;
   static size_t recipes_offset();
   static size_t fixed_bytes() { return recipes_offset() + kRecipeRoom; }
 
@@ -46,6 +61,7 @@ class Upload {
   std::array<shader::Side, shader::kSideCount> sides_{};
   std::array<Format, shader::kSideCount> formats_;
   std::vector<Span> spans_;
+  std::vector<Scaling> scalings_;
   std::vector<int64_t> signature_;
   size_t end_ = 0;
 };

@@ -10,7 +10,8 @@ from pathlib import Path
 from statistics import median
 
 import peers
-from footage import h264_pair, raw_clip
+from footage import raw_clip
+from jobs import Jobs
 
 BUILD = Path(sys.argv[1]).resolve()
 PROGRAMS = BUILD / "tests"
@@ -164,47 +165,16 @@ def live(clip):
     table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60), row("vmaf", 30)])
 
 
-def launch(files, *properties):
-    decoders = [["filesrc", f"location={path}", "!", "decodebin", "!"] for path in files]
-    if not properties:
-        return peers.usage("gst-launch-1.0", "-q", *decoders[0], "fakesink", *decoders[1], "fakesink")
-    line = [
-        "vqcompare",
-        "name=vq",
-        *properties,
-        "!",
-        "fakesink",
-        *decoders[0],
-        "vq.reference",
-        *decoders[1],
-        "vq.distorted",
-    ]
-    return peers.usage("gst-launch-1.0", "-q", *line)
+def whole_jobs(_):
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+    header = ["Metric", "Encode", "Frames", "Ours, ms", "FFmpeg, ms", "Ratio", "Ours, MB", "FFmpeg, MB", "Ratio"]
+    table("The whole job", header, jobs.rows())
 
 
-def files(_):
-    pair = h264_pair(FOLDER, 5)
-
-    def ffmpeg(name):
-        return peers.usage(
-            "ffmpeg", "-v", "error", "-i", pair[1], "-i", pair[0], "-lavfi", name, "-f", "null", "-"
-        ).wall
-
-    rows = (
-        [metric, *side_by_side(lambda m=metric: launch(pair, f"metrics={m}").wall, lambda n=name: ffmpeg(n), 3)]
-        for metric, name in [("psnr", "psnr"), ("ssim-fast", "ssim")]
-    )
-    table(
-        "Two H.264 files of 600 frames, wall time",
-        ["Metric", "gst-launch-1.0, ms", "FFmpeg, ms", "Ratio (aim 1)"],
-        rows,
-    )
-
-    def added(repeats):
-        pair = h264_pair(FOLDER, repeats)
-        return [120 * repeats, launch(pair, "threads=2", "metrics=psnr+ssim+ssimulacra2").peak - launch(pair).peak]
-
-    table("Peak memory beyond decoding", ["Frames", "MB (aim 200)"], map(added, [1, 10]))
+def ladder(_):
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+    times = side_by_side(jobs.ladder, jobs.rung_by_rung, 3)
+    table("Four rungs, vmaf+ssimulacra2", ["One run, ms", "Four runs, ms", "Ratio"], [times])
 
 
 def vulkan(clip):
@@ -217,7 +187,19 @@ def vulkan(clip):
 
 SECTIONS = {
     section.__name__: section
-    for section in (levels, against_peers, sequences, costs, limits, scaling, through_element, live, files, vulkan)
+    for section in (
+        whole_jobs,
+        ladder,
+        levels,
+        against_peers,
+        sequences,
+        costs,
+        limits,
+        scaling,
+        through_element,
+        live,
+        vulkan,
+    )
 }
 
 if __name__ == "__main__":

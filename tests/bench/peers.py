@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from footage import FRAMES, ffmpeg
 
+NEW_FFMPEG = os.environ.get("NEW_FFMPEG", "ffmpeg")
+
 
 class Usage(NamedTuple):
     user: float  # ms
@@ -56,16 +58,16 @@ def for_sequences(models):
         return lambda clip, narrow: libvmaf(clip, feature, *options, *(["--cpumask", 48] if narrow else []))
 
     def xpsnr(clip, narrow):
-        return ffmpeg_filter(clip, "xpsnr", newest, ["-cpuflags", "-avx512-avx512icl"] if narrow else [], loops=5)
+        return ffmpeg_filter(clip, "xpsnr", NEW_FFMPEG, ["-cpuflags", "-avx512-avx512icl"] if narrow else [], loops=5)
 
-    newest, found = os.environ.get("NEW_FFMPEG", "ffmpeg"), []
+    found = []
     if shutil.which("vmaf"):
         found += [
             ("vmaf", "libvmaf", vmaf("", "-m", f"path={models}/vmaf_v0.6.1.json")),
             ("vmaf-v1", "libvmaf", vmaf("", "-m", f"path={models}/vmaf_v1.0.16_3d0h.json")),
             ("cambi", "libvmaf", vmaf("cambi")),
         ]
-    if b" xpsnr " in subprocess.check_output([newest, "-v", "error", "-filters"]):
+    if b" xpsnr " in subprocess.check_output([NEW_FFMPEG, "-v", "error", "-filters"]):
         found.append(("xpsnr", "FFmpeg", xpsnr))
     return found
 

@@ -1,4 +1,9 @@
 // What is particular to the Vulkan back end. Without a device, every test here fails.
+#include <dlfcn.h>
+
+#include <fstream>
+#include <random>
+
 #include "kernels/vulkan/backend.h"
 #include "tests/kernels/agreement.h"
 
@@ -78,6 +83,90 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
       EXPECT_TRUE(close_to(map, values_of(maps[1].layers.at(0)), 0.005 * map.mean(), 0.005)) << metric.name;
     }
   }
+}
+
+// A lossless "encode" of the CPU's scaling leaves no error only if the device scales to the same code values.
+TEST(Device, ScalesToTheCodeValuesOfTheCpu) {
+  std::mt19937 random(1);
+  const auto side = [&] { return 24 + static_cast<int>(random() % 100); };
+  for (int round = 0; round < 36; ++round) {
+    const int depth = std::array{8, 8, 10, 12}[random() % 4];
+    const Format small = round % 6 == 5 ? rgb({side(), side()}) : yuv({side(), side()}, depth);
+    Format large = small;
+    large.size = {round % 9 == 0 ? small.size.width : side(), side()};
+    if (round % 6 != 5) large.depth = std::max(depth, std::array{8, 10}[random() % 2]);
+    if (round % 9 != 0) large.site_x = 0.5F * static_cast<float>(large.sub_x * (random() % 2));
+    const TestPicture b(small, noisy(content(small), 60));
+    const Settings settings = {.metrics = {Metric::psnr}, .scaler = static_cast<Scaler>(round % 3)};
+    Converter converter;
+    const Picture a = converter.convert(b.picture, large, settings.scaler, best_level()).picture();
+    MapLayers map;
+    scorer->score({a, b.picture}, settings, MapRequest{Metric::psnr, &map});
+    SCOPED_TRACE(to_string(small.size) + " at " + std::to_string(small.depth) + " to " +
+                 to_string(large.size) + " at " + std::to_string(large.depth));
+    EXPECT_EQ(values_of(map.layers.at(0)).mean(), 0);
+    EXPECT_GE(scorer->costs.dispatches, 10) << "the CPU did the scaling";
+  }
+}
+
+TEST(Device, ScoresScaledPicturesLikeTheCpu) {
+  const TestPicture a(yuv({241, 181}), content(yuv({241, 181})));
+  const TestPicture b(yuv({160, 90}, 10), noisy(content(yuv({160, 90}, 10)), 6), 2);
+  for (const Size size : {Size{}, Size{100, 60}}) {
+    MetricSet metrics = {Metric::psnr, Metric::ssim, Metric::ssimulacra2};
+    if (size.empty()) metrics.add(Metric::xpsnr);
+    const Settings settings = {.metrics = metrics, .analysis_size = size};
+    const Scores expected = make_cpu_scorer()->score({a.picture, b.picture}, settings).scores;
+    const Scores actual = scorer->score({a.picture, b.picture}, settings).scores;
+    for (int field = 0; field < std::ssize(fields()); ++field) {
+      if (!expected.has(field)) continue;
+      EXPECT_NEAR(actual[field], expected[field], 1e-4 * std::abs(expected[field])) << fields()[field].name;
+    }
+    // Each picture once, as it came, and the luma of XPSNR's neighbour.
+    EXPECT_NEAR(scorer->costs.bytes_up, 153'000 + (size.empty() ? 241 * 181 : 0), 1000);
+  }
+}
+
+TEST(Device, ButteraugliInBandsGivesTheSameBits) {
+  const TestPicture a(yuv({41, 523}), content(yuv({41, 523})));
+  const TestPicture b(yuv({41, 523}), noisy(a.codes, 6));
+  const auto banded = vulkan::make_scorer(device);
+  banded->binding_bytes = 150'000;
+  std::array<MapLayers, 2> maps;
+  const Settings settings = {{Metric::butteraugli}};
+  EXPECT_TRUE(
+      scorer->score({a.picture, b.picture}, settings, MapRequest{Metric::butteraugli, &maps[0]}).scores ==
+      banded->score({a.picture, b.picture}, settings, MapRequest{Metric::butteraugli, &maps[1]}).scores);
+  EXPECT_TRUE(close_to(values_of(maps[0].layers.at(0)), values_of(maps[1].layers.at(0)), 0));
+  EXPECT_GT(banded->costs.dispatches, 4 * scorer->costs.dispatches);
+  EXPECT_LT(banded->costs.memory, scorer->costs.memory * 2 / 3);
+}
+
+TEST(Device, FlightsHaveTheirOwnQueuesAndUploadOnAnother) {
+  const char* driver = std::getenv("VQ_QUEUES_DRIVER");
+  ASSERT_NE(driver, nullptr);
+  const std::string manifest = testing::TempDir() + "vq-queues-" + std::to_string(getpid()) + ".json";
+  std::ofstream(manifest)
+      << R"({"file_format_version": "1.0.0", "ICD": {"api_version": "1.1.0", "library_path": ")" << driver
+      << "\"}}";
+  setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
+  const auto posing = vulkan::open_device("");
+  unsetenv("VK_ICD_FILENAMES");
+  std::remove(manifest.c_str());
+
+  const TestPicture a(yuv({96, 64}), content(yuv({96, 64})));
+  const Settings settings = {{Metric::psnr, Metric::ssimulacra2}};
+  for (int flight = 0; flight < 3; ++flight) {
+    const auto own = vulkan::make_scorer(posing);
+    for (const int noise : {3, 9}) {
+      const TestPicture b(yuv({48, 32}), noisy(content(yuv({48, 32})), noise));
+      EXPECT_TRUE(own->score({a.picture, b.picture}, settings).scores ==
+                  scorer->score({a.picture, b.picture}, settings).scores);
+    }
+  }
+  const auto submissions_to =
+      reinterpret_cast<int (*)(int)>(dlsym(dlopen(driver, RTLD_NOW), "submissions_to"));
+  for (int queue = 0; queue < 4; ++queue) EXPECT_EQ(submissions_to(queue), queue < 3 ? 2 : 6);
 }
 
 TEST(Device, AHundredRunsGiveTheSameBits) {

@@ -1,18 +1,11 @@
 // lavapipe, with the fault that VQ_FAULT names: "lost" from the fourth submission on, or "memory".
-#include <dlfcn.h>
-#include <vulkan/vulkan_core.h>
-
 #include <atomic>
 #include <cstdlib>
 #include <string_view>
 
-namespace {
+#include "tests/support/lavapipe.h"
 
-template <class Function>
-Function of_lavapipe(const char* name) {
-  static void* const driver = dlopen("libvulkan_lvp.so", RTLD_NOW);
-  return reinterpret_cast<Function>(dlsym(driver, name));
-}
+namespace {
 
 PFN_vkGetDeviceProcAddr real_lookup = nullptr;
 PFN_vkQueueSubmit real_submit = nullptr;

@@ -1,0 +1,55 @@
+"""Whole runs of `gst-vq compare` with its defaults, against FFmpeg on the same files."""
+
+from statistics import median
+
+import peers
+from footage import encode
+
+FILTERS = {"psnr": "psnr", "ssim-fast": "ssim", "vmaf": "libvmaf=n_threads=2"}
+LADDER = ["h264", "720p", "540p", "360p"]
+
+
+class Jobs:
+    def __init__(self, program, folder):
+        self.program, self.folder = program, folder
+
+    def files(self, names, repeats):
+        source = "tiny-source" if names == ["tiny"] else "source"
+        return [encode(self.folder, name, repeats) for name in (source, *names)]
+
+    def ours(self, metrics, names, repeats=1):
+        return peers.usage(self.program, "compare", *self.files(names, repeats), "--metrics", metrics)
+
+    def ffmpeg(self, metric, name, repeats=1):
+        """It is made to do the same job: compare at the greater depth, and at the reference's size."""
+        reference, distorted = self.files([name], repeats)
+        before = "[0]scale=1920:1080:flags=bicubic[d];[d][1]" if name.endswith("0p") else "[0][1]"
+        if name == "av1":
+            before = "[1]format=yuv420p10le[r];[0][r]"
+        inputs = ["-i", distorted, "-i", reference]
+        return peers.usage(
+            peers.NEW_FFMPEG, "-v", "error", *inputs, "-lavfi", before + FILTERS[metric], "-f", "null", "-"
+        )
+
+    def against_ffmpeg(self, metric, name, repeats=1, rounds=7):
+        runs = [(self.ours(metric, [name], repeats), self.ffmpeg(metric, name, repeats)) for _ in range(rounds)]
+        row = [metric, name, 120 * repeats]
+        for field in "wall", "peak":
+            pairs = [(getattr(a, field), getattr(b, field)) for a, b in runs]
+            row += [median(a for a, _ in pairs), median(b for _, b in pairs), median(a / b for a, b in pairs)]
+        return row
+
+    def rows(self):
+        for metric in "psnr", "ssim-fast":
+            for name in "h264", "av1", "540p":
+                yield self.against_ffmpeg(metric, name)
+        for name in "h264", "av1", "540p":
+            yield self.against_ffmpeg("psnr", name, 10, 3)
+        yield self.against_ffmpeg("psnr", "tiny", 100, 3)
+        yield self.against_ffmpeg("vmaf", "h264", 1, 3)
+
+    def ladder(self):
+        return self.ours("vmaf,ssimulacra2", LADDER).wall
+
+    def rung_by_rung(self):
+        return sum(self.ours("vmaf,ssimulacra2", [name]).wall for name in LADDER)
