@@ -3,7 +3,6 @@
 #include "kernels/metrics/kernel.h"
 #include "kernels/prepare/preparer.h"
 #include "kernels/scorer.h"
-#include "kernels/spec/constants.h"
 
 namespace vq {
 namespace {
@@ -27,24 +26,23 @@ class CpuScorer final : public Scorer {
     std::optional<SampleRows> samples;
     std::optional<LightRows> light;
     std::array<std::unique_ptr<Linearizer>, 2> linearizers;
-    int light_band = 0;
   };
 
   void reset() override { work_.reset(); }
 
   static Workspace set_up(const Plan& plan) {
     Workspace work;
+    int history = 0;
     for (const Plan::Task& task : plan.tasks) {
       const KernelSetup setup = {plan.settings.simd, plan.compared, task.layers, plan.nits_of_one()};
       work.kernels.push_back(kKernelMakers[static_cast<int>(task.metric)](setup));
-      work.light_band = std::max(work.light_band, work.kernels.back()->light_band());
+      history = std::max(history, work.kernels.back()->light_history());
     }
     for (const FeatureTask& task : plan.features.tasks)
       work.features.push_back(kFeatureMakers[static_cast<int>(task.feature)](plan.settings.simd, task));
     if (plan.needs_samples())
       work.samples.emplace(plan.settings.simd, plan.compared, plan.needs_planes, plan.needs_luma);
-    const int history = plan.settings.metrics.has(Metric::butteraugli) ? 2 * kOpsinRadius : 0;
-    if (plan.needs_light) work.light.emplace(plan.compared.size, work.light_band + history);
+    if (plan.needs_light) work.light.emplace(plan.compared.size, history);
     return work;
   }
 
@@ -89,7 +87,7 @@ class CpuScorer final : public Scorer {
                             {light.next(3 * side), light.next(3 * side + 1), light.next(3 * side + 2)});
       }
       light.commit();
-      if (light.ready() % work_->light_band == 0 || light.ready() == height) feed(plan, {.light = &light});
+      if (light.ready() % 2 == 0 || light.ready() == height) feed(plan, {.light = &light});
     }
   }
 

@@ -204,7 +204,8 @@ LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos 
        .other_silent_for = silent_for,
        .coupling = gates_[other].thread == std::this_thread::get_id() || sheds_ ? Coupling::same_thread
                    : same_source                                                ? Coupling::same_source
-                                                                                : Coupling::unknown});
+                                                                                : Coupling::unknown,
+       .independent = config_->independent});
   if (judgement.verdict != LeadLimit::Verdict::wait || side == kReference || !life.live() || !playing_)
     return judgement;
   // Against a live reference, a file is held to the pace of the clock, and no longer.

@@ -149,11 +149,23 @@ class ContentPairer final : public Pairer {
                  ? newest > std::min(expected(), best.frame.number + 1) && (familiar || newest > expected())
                  : (resembles && best.frame.number + 2 <= newest) || newest_finds_partner();
     }
+    if (automatic_ && plainly_in_step(frame, best)) return true;
     const int64_t reach = std::min(familiar ? kNear : window(), window());
     const bool searched =
         newest >= (familiar ? std::max(search.position(), best.frame.number) : expected()) + reach ||
         (std::ssize(references_) >= room() + static_cast<int64_t>(track_.observed) && newest > expected());
     return searched && (familiar || (resembles && !search.started()) || !timestamps_lead_on(frame));
+  }
+
+  // The frame that is due fits well, and the motion that follows it stands far above the coding error.
+  // Looking further would then only hold more frames in memory.
+  bool plainly_in_step(const Frame& frame, const Candidate& best) const {
+    constexpr float kFitsWell = 0.02F;
+    constexpr float kDecisive = 4;
+    const Candidate& newest = track_.candidates.back();
+    return best.frame.number == expected() && newest.frame.number >= expected() + 2 &&
+           best.distance < kFitsWell &&
+           newest.distance > kDecisive * (best.distance + distance_floor(*frame.print));
   }
 
   // Then the distorted side is the late one, and its older frames wait in vain for theirs.

@@ -22,6 +22,7 @@ class LeadLimit {
     bool other_busy = false;  // inside the element, or held up downstream of it
     Nanos other_silent_for = 0;
     Coupling coupling = Coupling::unknown;
+    bool independent = false;  // neither side ever waits for the other
   };
   enum class Verdict { go, wait, stuck };
   struct Judgement {
@@ -32,7 +33,8 @@ class LeadLimit {
   // Nothing says that the other side is waiting for this one, so that is inferred from its silence.
   Judgement judge(const Situation& now) {
     using enum Verdict;
-    if (now.lead == 0 || (now.lead < allowed_ && !now.memory_full)) return {go};
+    if (now.lead == 0 || (now.lead < (now.independent ? kLeastLead : allowed_) && !now.memory_full))
+      return {go};
     if (now.other_busy) return {wait};
     if (now.memory_full) {
       if (now.coupling == Coupling::same_thread || now.other_silent_for >= kStuckAfter) return {stuck};
@@ -50,6 +52,7 @@ class LeadLimit {
   }
 
  private:
+  static constexpr size_t kLeastLead = 2;
   static constexpr size_t kUsualLead = 4;
   static constexpr Nanos kPatience = 400 * kMillisecond;
   static constexpr Nanos kStuckAfter = 5 * kSecond;

@@ -55,14 +55,16 @@ class Butteraugli final : public Kernel {
     half_.emplace(half, setup.nits_of_one);
   }
 
-  int light_band() const override { return kBand; }
+  int light_history() const override { return kBand + 2 * kOpsinRadius; }
 
   void advance(const Rows& rows) override {
+    // While the rows are in cache.
+    while (half_ && half_light_->halve_from(*rows.light, level_)) {
+    }
+    if (rows.light->ready() % kBand != 0 && rows.light->ready() < size_.height) return;
     full_.advance(*rows.light);
     int end = full_.ready();
     if (half_) {
-      while (half_light_->halve_from(*rows.light, level_)) {
-      }
       half_->advance(*half_light_);
       end = std::min(end, 2 * half_->ready());
     }

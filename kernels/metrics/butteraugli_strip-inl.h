@@ -44,6 +44,7 @@ class Blur {
         across_(round_up(size.width, kMaxLanes), 1),
         down_(size.height, 1) {
     for (int x = 0; rescale && x < size.width; ++x) across_[x] = edge_gain(taps_, x, size.width);
+    if constexpr (kFolds) fold_taps();
     for (int y = 0; rescale && y < size.height; ++y) down_[y] = edge_gain(taps_, y, size.height);
   }
 
@@ -56,10 +57,14 @@ class Blur {
     constexpr int kReach = round_up(Radius, N);
     for (int x = columns.begin - kReach; x < columns.end + kReach; x += N) {
       std::array<V, kBatch> sums;
-      VQ_UNROLL
-      for (int i = 0; i < kRows; ++i) {
-        if constexpr (N == kMaxLanes) hwy::Prefetch(from[i] + x + 2 * N);
-        spread<Radius>(taps, i, load(from[i] + x), sums);
+      if constexpr (kFolds) {
+        sums = folded(from, x);
+      } else {
+        VQ_UNROLL
+        for (int i = 0; i < kRows; ++i) {
+          if constexpr (N == kMaxLanes) hwy::Prefetch(from[i] + x + 2 * N);
+          spread<Radius>(taps, i, load(from[i] + x), sums);
+        }
       }
       VQ_UNROLL
       for (int r = 0; r < kBatch; ++r) store(sums[r], between[r] + x);
@@ -83,7 +88,50 @@ class Blur {
   }
 
  private:
+  // A batch is symmetric about its middle. So the sums of opposite input rows give the sums of opposite
+  // output rows, and differences give differences. For a long filter that is less work, and a loop short
+  // enough to stay decoded.
+  static constexpr bool kFolds = Radius > kBatch;
+
+  void fold_taps() {
+    const auto tap = [&](int in, int out) {
+      const int distance = std::abs(in - Radius - out);
+      return distance <= Radius ? taps_[distance] / 2 : 0;
+    };
+    for (int i = 0; i < kRows / 2; ++i) {
+      for (int r = 0; r < kBatch / 2; ++r) {
+        folded_taps_.insert(folded_taps_.end(), N, tap(i, r) + tap(kRows - 1 - i, r));
+        folded_taps_.insert(folded_taps_.end(), N, tap(i, r) - tap(kRows - 1 - i, r));
+      }
+    }
+  }
+
+  HWY_INLINE std::array<V, kBatch> folded(const std::array<const float*, kRows>& from, int x) const {
+    std::array<V, kBatch> halves;
+    VQ_UNROLL
+    for (V& half : halves) half = zero();
+    const float* taps = folded_taps_.data();
+#pragma GCC unroll 2
+    for (int i = 0; i < kRows / 2; ++i, taps += kBatch * N) {
+      const V upper = load(from[i] + x);
+      const V lower = load(from[kRows - 1 - i] + x);
+      if constexpr (N == kMaxLanes)
+        hwy::Prefetch(from[i] + x + N), hwy::Prefetch(from[kRows - 1 - i] + x + N);
+      const std::array<V, 2> both = {upper + lower, upper - lower};
+      VQ_UNROLL
+      for (int r = 0; r < kBatch; ++r) halves[r] = fma(both[r % 2], load(taps + r * N), halves[r]);
+    }
+    std::array<V, kBatch> sums;
+    VQ_UNROLL
+    for (int r = 0; r < kBatch / 2; ++r) {
+      sums[r] = halves[2 * r] + halves[2 * r + 1];
+      sums[kBatch - 1 - r] = halves[2 * r] - halves[2 * r + 1];
+    }
+    return sums;
+  }
+
   std::vector<float> taps_;
+  AlignedVector<float> folded_taps_;
   AlignedVector<float> across_;
   std::vector<float> down_;
 };
@@ -312,10 +360,22 @@ class Strip {
     });
   }
 
+  // Of a batch and the rows around it. Dead zones and identical pictures leave much of a plane so.
+  bool is_blank(int plane, int y) const {
+    const int end = with_halo(0).end;
+    for (const float* row : lines_[plane].window<kBatch + 2 * kLineRadius>(y - kLineRadius)) {
+      V most = hn::Max(hn::Abs(load(row - kLineRadius)), hn::Abs(load(row + end + kLineRadius - N)));
+      for (int x = 0; x < end; x += N) most = hn::Max(most, hn::Abs(load(row + x)));
+      if (!hn::AllTrue(kFloats, most == zero())) return false;
+    }
+    return true;
+  }
+
   template <bool Dense>
   HWY_NOINLINE void find_lines(int first_plane, int y) {
     const int end = with_halo(0).end;
     for (int plane = first_plane; plane < first_plane + 2; ++plane) {
+      if (is_blank(plane, y)) continue;
       for_rows(y, [&](int, int row) VQ_LAMBDA {
         const LineWindow window = lines_[plane].window<2 * kLineRadius + 1>(row - kLineRadius);
         float* error = detail_error_.row(row);

@@ -37,8 +37,8 @@ class Kernel {
   virtual void advance(const Rows& rows) = 0;
   const Sums& sums() const { return sums_; }
 
-  // How many new rows of linear light it likes at a time.
-  virtual int light_band() const { return 2; }
+  // Linear light comes two rows at a time. This many of the latest must stay.
+  virtual int light_history() const { return 2; }
 
  protected:
   virtual void restart() {}

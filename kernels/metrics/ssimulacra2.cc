@@ -1,5 +1,7 @@
 // SSIMULACRA 2.1. Every scale streams through a dozen rows; a row that arrives at one scale is
 // turned into XYB, and every second one is halved, in linear light, into the next.
+#include <climits>
+
 #include "kernels/metrics/kernel.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -65,11 +67,13 @@ class Ssimulacra2 final : public Kernel {
     std::array<std::optional<Windows>, 3> channels;  // X, Y, B
     std::optional<LightRows> light;
     int centre = 0;
+    int last_unlike = 0;  // the latest row in which the pictures differ
   };
 
   void restart() override {
     for (Level& scale : scales_) {
       scale.centre = 0;
+      scale.last_unlike = INT_MIN;
       if (scale.light) scale.light->restart();
     }
   }
@@ -86,8 +90,11 @@ class Ssimulacra2 final : public Kernel {
       }
       for (; scale.centre < scale.size.height && scale.channels[1]->can_run(scale.centre, y + 1);
            scale.centre += Windows::kBatch) {
+        // Where the pictures are the same, as in black bars, there is no error to add.
+        const bool same = scale.last_unlike < scale.centre - kSsimulacra2Radius &&
+                          map_row(static_cast<int>(s), 0) == nullptr;
         for (const int c : {1, 0, 2}) {
-          if (!scale.channels[c]) continue;
+          if (same || !scale.channels[c]) continue;
           const float* weights = &scale.weights[6 * c];
           if (weights[0] != 0 || weights[1] != 0 || weights[2] != 0 || weights[4] != 0) {
             run_batch<kAllSums>(static_cast<int>(s), c);
@@ -146,6 +153,8 @@ class Ssimulacra2 final : public Kernel {
       if (!kWanted[c]) continue;
       seal(sums[c], width);
       seal(differences[c], width);
+      if (std::any_of(differences[c], differences[c] + width, [](float apart) { return apart != 0; }))
+        scale.last_unlike = y;
     }
   }
 

@@ -10,8 +10,6 @@
 #define HWY_TARGET_INCLUDE "kernels/prepare/linearizer.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-
 #include "kernels/simd/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -41,7 +39,33 @@ struct SrgbCurve {
   }
 };
 
-// PQ's formula loses four digits in single precision; the table's relative error is about 1e-6.
+// PQ's formula loses four digits in single precision. This is (x q(x))^2, with q fitted by weighted minimax
+// around 1/2: the error is below 2e-6 of kHdrUnitNits plus 4e-6 of the value.
+struct PqCurve {
+  static_assert(kHdrUnitNits == 255);
+  static constexpr std::array kFit = {1.20291273F, 3.62029329F, 5.73673931F, 7.17156898F,
+                                      7.75246206F, 7.26044426F, 7.09950469F, 10.7221717F,
+                                      1.73045614F, -12.250317F, 30.3227934F};
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+    const Rgb x = clamp(signal, zero(), splat(1));
+    return square(x * horner<kFit.size() - 1>(x - splat(0.5F), kFit.data()));
+  }
+};
+
+// To the scene's light. The exponential part is fitted around 3/4, to 3e-6 of its value.
+struct HlgCurve {
+  static constexpr std::array kFit = {0.264962275F, 1.3489873F,  3.77182941F, 7.02781443F,
+                                      9.80450389F,  11.0559411F, 10.915573F,  7.84813685F};
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+    const Rgb x = clamp(signal, zero(), splat(1));
+    const auto choose = [](V value, V curved) VQ_LAMBDA {
+      return hn::IfThenElse(value > splat(0.5F), curved, square(value) * splat(1.0F / 3));
+    };
+    return zip(choose, x, horner<kFit.size() - 1>(x - splat(0.75F), kFit.data()));
+  }
+};
+
+// The rare curves. The table's relative error is about 1e-6.
 struct TableCurve {
   const float* table;
   HWY_INLINE Rgb operator()(const Rgb& signal) const {
@@ -68,7 +92,8 @@ class RowLinearizer final : public Linearizer {
       for (auto& row : unpacked_[i]) row.resize(static_cast<size_t>(format.size.width) * format.bytes());
     }
     const Transfer transfer = format.colour.transfer;
-    if (transfer != Transfer::video && transfer != Transfer::srgb) table_ = curve_table(transfer);
+    if (transfer != Transfer::video && transfer != Transfer::srgb && !format.colour.hdr())
+      table_ = curve_table(transfer);
     for (RowRing& row : chroma_) row = RowRing(format.size.width, 1, 1);
 
     // Each output vector draws on the chroma vector that starts one sample before its own.
@@ -86,11 +111,16 @@ class RowLinearizer final : public Linearizer {
       switch (format_.colour.transfer) {
         case Transfer::video: return decode<T>(picture, y, rgb, VideoCurve{gamma_});
         case Transfer::srgb: return decode<T>(picture, y, rgb, SrgbCurve{gamma_});
+        case Transfer::pq: return decode<T>(picture, y, rgb, PqCurve{});
+        case Transfer::hlg: return decode<T>(picture, y, rgb, HlgCurve{});
         default: return decode<T>(picture, y, rgb, TableCurve{table_.data()});
       }
     });
-    if (format_.colour.transfer == Transfer::hlg) apply_hlg_display(rgb);
-    if (format_.colour.primaries != kBt709Primaries) convert_primaries(rgb);
+    if (format_.colour.transfer == Transfer::hlg) {
+      finish<true>(rgb);
+    } else if (format_.colour.primaries != kBt709Primaries) {
+      finish<false>(rgb);
+    }
   }
 
  private:
@@ -178,24 +208,35 @@ class RowLinearizer final : public Linearizer {
     put(signal, round_up(width, N) - N);
   }
 
-  static HWY_INLINE V mix(const float* weights, const Triple& v) {
+  static HWY_INLINE Wide mix(const float* weights, const std::array<Wide, 3>& v) {
     return fma(v[0], splat(weights[0]), fma(v[1], splat(weights[1]), v[2] * splat(weights[2])));
   }
 
-  void apply_hlg_display(const std::array<float*, 3> rgb) const {
-    for (int x = 0; x < format_.size.width; x += N) {
-      const Triple scene = {load(rgb[0] + x), load(rgb[1] + x), load(rgb[2] + x)};
-      const V luminance = hn::Max(mix(kHlgLuminance, scene), splat(1e-12F));
-      const V gain = hn::Exp(kFloats, hn::Log(kFloats, luminance) * splat(kHlgExtraGamma)) * splat(kHlgGain);
-      for (int c = 0; c < 3; ++c) store(scene[c] * gain, rgb[c] + x);
-    }
+  // The curve covers 16 octaves, so what is darker is lifted by 15 of them, whose fifth root is 8.
+  static HWY_INLINE Wide hlg_display_gain(const PowerCurve& curve, const Wide& luminance) {
+    const V lowest = splat(curve.lowest);
+    const auto if_dark = [&](const Wide& values, float factor) VQ_LAMBDA {
+      return zip([&](V level, V value)
+                     VQ_LAMBDA { return hn::IfThenElse(level < lowest, value * splat(factor), value); },
+                 luminance, values);
+    };
+    return if_dark(power<PowerCurve::kMaxDegree>(curve, max(if_dark(luminance, 0x1p15F), lowest)), 0.125F);
   }
 
-  void convert_primaries(const std::array<float*, 3> rgb) const {
+  // Converts the primaries, after HLG's display.
+  template <bool Hlg>
+  HWY_NOINLINE void finish(const std::array<float*, 3> rgb) const {
     const auto matrix = primaries_;
-    for (int x = 0, width = format_.size.width; x < width; x += N) {
-      const Triple from = {load(rgb[0] + x), load(rgb[1] + x), load(rgb[2] + x)};
-      for (int c = 0; c < 3; ++c) store(mix(matrix[c].data(), from), rgb[c] + x);
+    const PowerCurve curve = hlg_gain_;
+    for (int x = 0, width = format_.size.width; x < width; x += Wide::kLanes) {
+      const std::array from = {load_wide(rgb[0] + x), load_wide(rgb[1] + x), load_wide(rgb[2] + x)};
+      Wide gain = from[0];
+      if constexpr (Hlg) gain = hlg_display_gain(curve, mix(kHlgLuminance, from));
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) {
+        const Wide mixed = mix(matrix[c].data(), from);
+        store(Hlg ? mixed * gain : mixed, rgb[c] + x);
+      }
     }
   }
 
@@ -205,6 +246,7 @@ class RowLinearizer final : public Linearizer {
   std::array<std::array<float, 3>, 3> primaries_{};
   std::array<float, 3> offset_{};
   PowerCurve gamma_{kVideoGamma, kGammaDegree, -15};
+  PowerCurve hlg_gain_{kHlgExtraGamma, PowerCurve::kMaxDegree, -15, kHlgGain};
   std::vector<float> table_;
   std::array<int32_t, N> left_{};
   std::array<int32_t, N> right_{};

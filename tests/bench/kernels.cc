@@ -98,7 +98,22 @@ Work pairing(const Inputs& in) {
   };
 }
 
-Work work_for(const std::string& name, const Inputs& in) {
+void shrink(Clip& clip) {
+  Format half = clip.format;
+  half.size = {half.size.width / 2, half.size.height / 2};
+  Converter converter;
+  for (size_t frame = 0; frame < clip.frames.size(); ++frame) {
+    const Picture small = converter.convert(clip[frame], half, Scaler::bicubic, best_level()).picture();
+    uint8_t* to = clip.frames[frame].data();
+    for (int p = 0; p < 3; ++p) {
+      for (int y = 0; y < half.plane_size(p).height; ++y)
+        to = std::copy_n(small.planes[p].row(y), half.plane_size(p).width * half.bytes(), to);
+    }
+  }
+  clip.format = half;
+}
+
+Work work_for(const std::string& name, Inputs& in) {
   if (name == "read") return just_read(in);
   if (name == "hundred-operations") {
     return [&](size_t) {
@@ -113,6 +128,15 @@ Work work_for(const std::string& name, const Inputs& in) {
   if (name == "diagnosis") return [&](size_t frame) { diagnose(in[frame]); };
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
   if (name == "vmaf+vmaf-neg") return scoring(in, {{Metric::vmaf, Metric::vmaf_neg}, in.level}, false);
+  if (name == "ssimulacra2-pq" || name == "ssimulacra2-hlg") {
+    in.reference.format.colour = in.distorted.format.colour = {
+        false, Matrix::bt2020, name.ends_with("pq") ? Transfer::pq : Transfer::hlg, kBt2020Primaries};
+    return work_for("ssimulacra2", in);
+  }
+  if (name.ends_with("-540p")) {
+    shrink(in.distorted);
+    return work_for(name.substr(0, name.rfind('-')), in);
+  }
   if (name == "monitor")
     return scoring(in, {.metrics = {Metric::ssim_block}, .simd = in.level, .analysis_size = {120, 68}},
                    false);
@@ -124,7 +148,7 @@ double heap_megabytes() {
   return static_cast<double>(heap.uordblks + heap.hblkhd) / 1e6;
 }
 
-void measure(const std::string& name, const Inputs& in) {
+void measure(const std::string& name, Inputs in) {
   constexpr double kLeastTime = 500;
   const double heap = heap_megabytes();
   const Work work = work_for(name, in);

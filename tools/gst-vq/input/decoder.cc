@@ -1,4 +1,8 @@
 // Reads whatever libavformat and libavcodec can.
+extern "C" {
+#include <libavutil/cpu.h>
+}
+
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/reader.h"
 
@@ -12,6 +16,14 @@ int64_t nanoseconds(int64_t time, int64_t since, AVRational unit) {
   constexpr double kYear = 3.2e7;
   const double seconds = (static_cast<double>(time) - static_cast<double>(since)) * av_q2d(unit);
   return std::abs(seconds) < kYear ? av_rescale_q(time - since, unit, kNanosecond) : -1;
+}
+
+// Each thread holds a frame, and handing a small picture to one costs more than decoding it.
+int threads_for(const AVCodecParameters& video) {
+  constexpr int kPixelsEach = 320 * 240;
+  constexpr int kMost = 16;
+  const int wanted = video.width > 0 ? 1 + video.width * video.height / kPixelsEach : kMost;
+  return std::min({wanted, av_cpu_count(), kMost});
 }
 
 class Decoder final : public Reader {
@@ -128,7 +140,8 @@ class Decoder final : public Reader {
     error_ = avcodec_parameters_to_context(codec_.get(), &video);
     codec_->opaque = &log_;
     codec_->pkt_timebase = stream.time_base;
-    codec_->thread_count = demuxer_->holds_images() && location().kind() != Location::Kind::images ? 1 : 0;
+    codec_->thread_count =
+        demuxer_->holds_images() && location().kind() != Location::Kind::images ? 1 : threads_for(video);
     // Otherwise a crop on the left is rounded down to keep the rows aligned.
     codec_->flags |= AV_CODEC_FLAG_UNALIGNED;
     // Grain that is exported is not applied.
