@@ -31,6 +31,7 @@ kernel_sources = files(
   'prepare/plan.cc',
   'prepare/preparer.cc',
   'prepare/renditions.cc',
+  'prepare/resampling.cc',
   'prepare/sample_rows.cc',
   'prepare/unpack.cc',
   'render/paint.cc',

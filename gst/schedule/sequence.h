@@ -10,7 +10,7 @@ namespace vq {
 
 struct Neighbour {
   std::shared_ptr<const Video> video;  // null if its pixels were given up
-  MotionMemo memo;
+  std::shared_ptr<MotionMemo> memo;    // last, so that it goes before the pixels do
 };
 
 // What one pair has been given of its sequence.
@@ -28,7 +28,9 @@ struct Neighbourhood {
 class PairSequence {
  public:
   // Adds a pair, and gives it to the windows that wait. `window`, if not null, is the pair's own.
-  void add(std::shared_ptr<const Video> reference, Reach reach, const std::shared_ptr<Neighbourhood>& window);
+  // Sequences share the memo of a frame whose `identity` is the same, which the video must keep taken.
+  void add(std::shared_ptr<const Video> reference, const void* identity, Reach reach,
+           const std::shared_ptr<Neighbourhood>& window);
   // The windows that wait get no more, but later pairs still have their past.
   void stop_waiting();
   // What follows is a new sequence.

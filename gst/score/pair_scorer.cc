@@ -63,7 +63,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   Around<std::optional<MappedVideo>> around;
   for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {
     Neighbour& link = *window->links[at];
-    neighbours.memos[at] = &link.memo;
+    neighbours.memos[at] = link.memo.get();
     if (at == 0) continue;
     neighbours.pictures[at] =
         &around[at]

@@ -67,7 +67,9 @@ void ScoreQueue::join_sequence(Job& job) {
   if (pair.distorted.video) now.sizes[kDistorted] = pair.distorted.video->size();
   if (std::exchange(course_, now) != now) sequence_.end();
   if (job.admitted) job.window = std::make_shared<Neighbourhood>();
-  sequence_.add(pair.reference->video, reach, job.window);
+  // Behind a tee, the elements hold the same buffer.
+  const std::shared_ptr<const Video>& video = pair.reference->video;
+  sequence_.add(video, video ? video->buffer.get() : nullptr, reach, job.window);
 }
 
 bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode mode) {

@@ -25,13 +25,12 @@ class Motion final : public FeatureKernel {
     const int span = task_.variants[0].motion_span();
     for (int at = -task_.differences.before; at <= task_.differences.after; ++at) {
       if (!neighbours.has(at) || !neighbours.has(at - span)) continue;
+      const auto measure = [&] {
+        return difference({pictures.reference_at(at - span), pictures.reference_at(at)});
+      };
       MotionMemo* memo = neighbours.memos[at];
-      const std::optional<double> known =
-          memo != nullptr ? memo->recall(span, pictures.key_at(at)) : std::nullopt;
-      const double sum =
-          known ? *known : difference({pictures.reference_at(at - span), pictures.reference_at(at)});
-      if (memo != nullptr) memo->keep(span, pictures.key_at(at), sum);
-      result.sums[0][kLongestReach.before + at] = sum;
+      result.sums[0][kLongestReach.before + at] =
+          memo != nullptr ? memo->once(span, pictures.key_at(at, span), measure) : measure();
     }
   }
 

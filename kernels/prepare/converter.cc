@@ -104,7 +104,10 @@ void Converter::build(const Setup& setup) {
 
   zimg_graph_builder_params options;
   zimg_graph_builder_params_default(&options, ZIMG_API_VERSION);
-  options.cpu_type = ZIMG_CPU_AUTO_64B;
+  // With AVX-512, zimg 3.0.4 spoils some columns when it makes rows a little less than half as long.
+  const bool narrows = setup.to.size.width < setup.from.size.width ||
+                       setup.to.plane_size(1).width < setup.from.plane_size(1).width;
+  options.cpu_type = narrows ? ZIMG_CPU_AUTO : ZIMG_CPU_AUTO_64B;
   options.resample_filter = setup.scaler == Scaler::bicubic    ? ZIMG_RESIZE_BICUBIC
                             : setup.scaler == Scaler::bilinear ? ZIMG_RESIZE_BILINEAR
                                                                : ZIMG_RESIZE_LANCZOS;

@@ -89,9 +89,10 @@ const Picture& Renditions::reference_at(int offset) {
       scalers_around_[offset].scale(video, own.format.size, own.format.depth, 1, plan_->settings.simd));
 }
 
-MotionMemo::Key Renditions::key_at(int offset) const {
+MotionMemo::Key Renditions::key_at(int offset, int span) const {
   const Picture& picture = offset == 0 ? pair_.reference : *neighbours_->pictures[offset];
-  return {picture.planes[0].data, picture.format.size, plan_->compared.size, plan_->settings.simd};
+  return {neighbours_->memos[offset - span]->serial, picture.planes[0].data, picture.format, plan_->compared,
+          plan_->settings.simd};
 }
 
 }  // namespace vq

@@ -17,7 +17,7 @@ class Renditions {
   const Neighbours& neighbours() const { return *neighbours_; }
   // The luma of a neighbour that is there, like that of the reference in Rendition::compared.
   const Picture& reference_at(int offset);
-  MotionMemo::Key key_at(int offset) const;
+  MotionMemo::Key key_at(int offset, int span) const;
 
  private:
   PicturePair make(Rendition rendition);

@@ -47,16 +47,14 @@ def raw_clip(folder, width=1920, height=1080, depth=8):
     return clip
 
 
+X264 = "-pix_fmt yuv420p -preset veryfast -crf"
 ENCODES = {
-    "source": "-pix_fmt yuv420p -preset veryfast -crf 16",
-    "h264": "-pix_fmt yuv420p -preset veryfast -crf 30",
-    "av1": "-pix_fmt yuv420p10le -c:v libsvtav1 -preset 11 -crf 40",
-    **{
-        f"{height}p": f"-pix_fmt yuv420p -preset veryfast -crf 28 -s {height * 16 // 9}x{height}"
-        for height in (720, 540, 360)
-    },
-    "tiny-source": "-pix_fmt yuv420p -preset veryfast -crf 16 -s 128x72",
-    "tiny": "-pix_fmt yuv420p -preset veryfast -crf 30 -s 128x72",
+    "source": (1080, f"{X264} 16"),
+    "h264": (1080, f"{X264} 30"),
+    "av1": (1080, "-pix_fmt yuv420p10le -c:v libsvtav1 -preset 11 -crf 40"),
+    **{f"{height}p": (height, f"{X264} 28") for height in (720, 540, 360)},
+    "tiny-source": (72, f"{X264} 16"),
+    "tiny": (72, f"{X264} 30"),
 }
 
 
@@ -64,7 +62,8 @@ def encode(folder, name, repeats=1):
     """The pan in 120 frames, `repeats` times over."""
     once, path = folder / f"{name}.mp4", folder / f"{name}-{repeats}.mp4"
     if not once.exists():
-        ffmpeg(*pan(120), *ENCODES[name].split(), once)
+        height, options = ENCODES[name]
+        ffmpeg(*pan(120, height * 16 // 9, height), *options.split(), once)
     if not path.exists():
         ffmpeg("-stream_loop", repeats - 1, "-i", once, "-c", "copy", path)
     return path

@@ -88,8 +88,11 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
 // A lossless "encode" of the CPU's scaling leaves no error only if the device scales to the same code values.
 TEST(Device, ScalesToTheCodeValuesOfTheCpu) {
   std::mt19937 random(1);
-  const auto side = [&] { return 24 + static_cast<int>(random() % 100); };
-  for (int round = 0; round < 36; ++round) {
+  const auto side = [&] {
+    return random() % 4 == 0 ? 2 + static_cast<int>(random() % 14) : 16 + static_cast<int>(random() % 100);
+  };
+  int on_device = 0;
+  for (int round = 0; round < 300; ++round) {
     const int depth = std::array{8, 8, 10, 12}[random() % 4];
     const Format small = round % 6 == 5 ? rgb({side(), side()}) : yuv({side(), side()}, depth);
     Format large = small;
@@ -105,8 +108,9 @@ TEST(Device, ScalesToTheCodeValuesOfTheCpu) {
     SCOPED_TRACE(to_string(small.size) + " at " + std::to_string(small.depth) + " to " +
                  to_string(large.size) + " at " + std::to_string(large.depth));
     EXPECT_EQ(values_of(map.layers.at(0)).mean(), 0);
-    EXPECT_GE(scorer->costs.dispatches, 10) << "the CPU did the scaling";
+    on_device += scorer->costs.dispatches >= 10 ? 1 : 0;
   }
+  EXPECT_GT(on_device, 200);
 }
 
 TEST(Device, ScoresScaledPicturesLikeTheCpu) {

@@ -75,6 +75,49 @@ TEST(AreaScaler, AveragesTheAreaThatEachSampleCovers) {
   }
 }
 
+TEST(Light, HdrCurvesHoldNearBlackToo) {
+  for (const Transfer transfer : {Transfer::pq, Transfer::hlg}) {
+    const Format format = {{4096, 1}, Family::grey, 12, 0, 0, 0, 0, 0, {true, Matrix::bt2020, transfer}};
+    const TestPicture ramp(format, {Plain(format.size, [](int x, int) { return x; })});
+    for (const Simd level : available_levels()) {
+      LightRows light(format.size, 1);
+      make_linearizer(level, format)->convert(ramp.picture, 0, {light.next(0), light.next(1), light.next(2)});
+      EXPECT_TRUE(close_to(linear_light(ramp)[1], plane_of(light.plane(1), format.size), 2e-6, 1e-5))
+          << name(level);
+    }
+  }
+}
+
+// The kernels pass over what is the same in both pictures.
+TEST(Light, DamageInAFewRowsCountsInFull) {
+  const Format format = yuv({70, 150});
+  const TestPicture a(format, content(format));
+  const Planes damaged = noisy(a.codes, 30);
+  for (const int row : {0, 61, 62, 63, 64, 149}) {
+    Planes planes = a.codes;
+    planes[0] =
+        Plain(format.size, [&](int x, int y) { return (y == row && x > 60 ? damaged : a.codes)[0](x, y); });
+    for (const Metric metric : {Metric::ssimulacra2, Metric::butteraugli})
+      expect_plain_answer(metric, a, TestPicture(format, planes));
+  }
+}
+
+TEST(Converter, ShortensRowsAsItDoesColumns) {
+  for (int length = 40; length < 200; ++length) {
+    const auto sample = [](int i) { return i * i * 7919 % 65536; };
+    const TestPicture row(grey({length, 1}, 16), {Plain({length, 1}, [&](int x, int) { return sample(x); })});
+    const TestPicture column(grey({1, length}, 16),
+                             {Plain({1, length}, [&](int, int y) { return sample(y); })});
+    for (const Scaler scaler : {Scaler::bicubic, Scaler::bilinear, Scaler::lanczos}) {
+      const auto scaled = [&](const TestPicture& from, Size to) {
+        return codes_of(Converter().convert(from.picture, grey(to, 16), scaler, best_level()).picture(), 0)
+            .values;
+      };
+      ASSERT_EQ(scaled(row, {length / 2, 1}), scaled(column, {1, length / 2})) << length;
+    }
+  }
+}
+
 TEST(Converter, BicubicIsTheOneWithCOfSixTenths) {
   const Format small = grey({33, 1}, 16);
   const TestPicture impulse(small, {Plain(small.size, [](int x, int) { return x == 16 ? 40000 : 20000; })});
