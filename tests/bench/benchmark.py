@@ -67,19 +67,12 @@ def levels(clip):
 def against_peers(clip):
     shown = LEVELS[:2] if LEVELS[0] == "avx512" else LEVELS[:1]
 
-    def row(metric, peer, target, measure):
+    def row(metric, peer, measure):
         rounds = [[measure(clip), *(kernel(clip, metric, level) for level in shown)] for _ in range(ROUNDS)]
         ratios = [median(times[0] / times[1 + i] for times in rounds) for i in range(len(shown))]
-        return [
-            metric,
-            peer,
-            median(times[0] for times in rounds),
-            median(times[1] for times in rounds),
-            *ratios,
-            target,
-        ]
+        return [metric, peer, median(times[0] for times in rounds), median(times[1] for times in rounds), *ratios]
 
-    header = ["Metric", "Peer", "Peer, ms", "Ours, ms", *(f"Ratio, {level}" for level in shown), "Aim"]
+    header = ["Metric", "Peer", "Peer, ms", "Ours, ms", *(f"Ratio, {level}" for level in shown)]
     table("Against the peers that are installed", header, (row(*peer) for peer in peers.installed()))
 
 
@@ -96,17 +89,22 @@ def sequences(clip):
 
 
 def costs(clip):
+    deep = raw_clip(FOLDER, depth=10)
     cases = [
-        ("psnr", "read", 1.3),
-        ("monitor", "psnr", 2),
-        ("pairing", "ssim-fast", 0.5),
-        ("diagnosis", "psnr", 0.02 * 128),
-        ("overlay", "ssimulacra2", 0.25),
-        ("vmaf+vmaf-neg", "vmaf", 1.2),
-        ("ssimulacra2-map", "ssimulacra2", ""),
+        (clip, "monitor", "psnr"),
+        (clip, "pairing", "ssim-fast"),
+        (clip, "diagnosis", "psnr"),
+        (clip, "overlay", "ssimulacra2"),
+        (clip, "vmaf+vmaf-neg", "vmaf"),
+        (clip, "ssimulacra2-map", "ssimulacra2"),
+        *((deep, f"ssimulacra2-{curve}", "ssimulacra2") for curve in ("pq", "hlg")),
+        *((clip, f"{metric}-540p", metric) for metric in ("psnr", "ssimulacra2", "vmaf")),
     ]
-    rows = ([a, b, *side_by_side(lambda a=a: kernel(clip, a), lambda b=b: kernel(clip, b)), aim] for a, b, aim in cases)
-    table("One cost against another", ["A", "B", "A, ms", "B, ms", "A / B", "Aim"], rows)
+
+    def row(on, a, b):
+        return [a, b, *side_by_side(lambda: kernel(on, a), lambda: kernel(on, b), 7)]
+
+    table("One cost against another", ["A", "B", "A, ms", "B, ms", "A / B"], (row(*case) for case in cases))
 
 
 def limits(clip):
@@ -133,7 +131,7 @@ def scaling(clip):
         return side_by_side(lambda: kernel(other, metric), lambda: kernel(clip, metric), 3)[2]
 
     rows = ([metric, ratio(large, metric) / 4, ratio(deep, metric)] for metric in ["read", *METRICS])
-    table("Time per pixel, relative to 1080p at 8 bits", ["Metric", "2160p (aim 1.2)", "10 bits (aim 1.3)"], rows)
+    table("Time per pixel, relative to 1080p at 8 bits", ["Metric", "2160p", "10 bits"], rows)
 
 
 def through_element(clip):
@@ -145,7 +143,7 @@ def through_element(clip):
             side_by_side(lambda: element(clip, metric, 1, 0)["cpu"], lambda: kernel(clip, metric))[2],
         ]
 
-    header = ["Metric", "One thread, ms", "Two threads, ms", "Gain (aim 1.8)", "Process CPU / kernel (aim 1.1)"]
+    header = ["Metric", "One thread, ms", "Two threads, ms", "Gain", "Process CPU / kernel"]
     table("Through the element", header, map(row, ["ssimulacra2", "butteraugli"]))
 
 
@@ -161,7 +159,7 @@ def live(clip):
             100 * result["scored"] / result["frames"],
         ]
 
-    header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms (aim 1)", "Scored, %"]
+    header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms", "Scored, %"]
     table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60), row("vmaf", 30)])
 
 

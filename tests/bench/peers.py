@@ -94,22 +94,20 @@ def vapoursynth_python():
 
 
 def installed():
-    """(metric, peer, the ratio aimed at, measure) for each peer that is there."""
+    """(metric, peer, measure) for each peer that is there."""
     peers = [
-        ("ssimulacra2", "libjxl", 30, "ssimulacra2", lambda clip: libjxl(clip, "ssimulacra2")),
-        ("butteraugli", "libjxl", 10, "butteraugli_main", lambda clip: libjxl(clip, "butteraugli_main")),
-        ("psnr-hvs", "libvmaf", 6, "vmaf", lambda clip: libvmaf(clip, "psnr_hvs")),
-        ("ssim", "libvmaf", 35, "vmaf", lambda clip: libvmaf(clip, "float_ssim=scale=1")),
-        ("ms-ssim", "libvmaf", 30, "vmaf", lambda clip: libvmaf(clip, "float_ms_ssim")),
-        ("ssim-fast", "FFmpeg", 2, "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
-        ("ssim-block", "FFmpeg ssim", 3, "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
-        ("psnr", "FFmpeg", 1, "ffmpeg", lambda clip: ffmpeg_filter(clip, "psnr")),
-        ("psnr", "libvmaf", 1, "vmaf", lambda clip: libvmaf(clip, "psnr")),
+        ("ssimulacra2", "libjxl", "ssimulacra2", lambda clip: libjxl(clip, "ssimulacra2")),
+        ("butteraugli", "libjxl", "butteraugli_main", lambda clip: libjxl(clip, "butteraugli_main")),
+        ("psnr-hvs", "libvmaf", "vmaf", lambda clip: libvmaf(clip, "psnr_hvs")),
+        ("ssim", "libvmaf", "vmaf", lambda clip: libvmaf(clip, "float_ssim=scale=1")),
+        ("ms-ssim", "libvmaf", "vmaf", lambda clip: libvmaf(clip, "float_ms_ssim")),
+        ("ssim-fast", "FFmpeg", "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
+        ("ssim-block", "FFmpeg ssim", "ffmpeg", lambda clip: ffmpeg_filter(clip, "ssim")),
+        ("psnr", "FFmpeg", "ffmpeg", lambda clip: ffmpeg_filter(clip, "psnr")),
+        ("psnr", "libvmaf", "vmaf", lambda clip: libvmaf(clip, "psnr")),
     ]
-    found = [
-        (metric, peer, target, measure) for metric, peer, target, program, measure in peers if shutil.which(program)
-    ]
+    found = [(metric, peer, measure) for metric, peer, program, measure in peers if shutil.which(program)]
     probe = [vapoursynth_python(), "-c", "import vapoursynth; vapoursynth.core.vszip"]
     if subprocess.run(probe, capture_output=True, check=False).returncode == 0:
-        found.insert(1, ("ssimulacra2", "vszip", 3, vszip))
+        found.insert(1, ("ssimulacra2", "vszip", vszip))
     return found

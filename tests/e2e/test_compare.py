@@ -11,6 +11,7 @@ import struct
 import subprocess
 
 import pytest
+from encodes import BIRD
 from support import FLOWER, TOOL, compare, encode, ffmpeg, run, succeed
 
 
@@ -243,3 +244,20 @@ def test_a_terminal_shows_progress_and_an_interrupt_keeps_what_was_scored(clips,
     assert (
         0 < frames == stored["results"][0]["summary"]["frames"] == int(probe(tmp_path / "map.mp4", "nb_frames")) < 20000
     )
+
+
+def test_files_in_step_do_not_fill_the_search_window(tmp_path):
+    files = tmp_path / "source.mkv", tmp_path / "encode.mkv"
+    outputs = [
+        word for crf, path in zip((16, 28), files, strict=True) for word in ("-preset", "ultrafast", "-crf", crf, path)
+    ]
+    ffmpeg(*BIRD, *outputs)
+
+    def peak_frames(align):
+        process = subprocess.Popen([TOOL, "compare", *files, "--metrics=psnr", "--threads=1", f"--align={align}"])
+        _, status, used = os.wait4(process.pid, 0)
+        process.returncode = status
+        assert status == 0
+        return used.ru_maxrss * 1024 / (1280 * 720 * 1.5)
+
+    assert peak_frames("auto") - peak_frames("index") < 50

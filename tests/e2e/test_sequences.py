@@ -110,3 +110,15 @@ def test_a_bad_model_is_refused_by_name(clips, tmp_path):
     for name, cause in (cases | {"tablet": "there are vmaf_4k_v0.6.1, .*phone"}).items():
         done = run(TOOL, "compare", clips / "source.mkv", clips / "poor.mp4", f"--vmaf-model={name}", cwd=tmp_path)
         assert done.returncode == 2 and re.fullmatch(f'.*"{name}" cannot be used: .*{cause}.*\n', done.stderr)
+
+
+def test_a_ladder_scores_as_its_rungs_do_alone(clips, tmp_path):
+    # What the rungs share must not reach one whose pairs have other neighbours.
+    source, rungs = clips / "source.mkv", [clips / "poor.mp4", tmp_path / "gaps.mkv", tmp_path / "small.mkv"]
+    ffmpeg("-i", source, "-vf", "select=mod(n\\,4)", "-fps_mode", "passthrough", "-crf", 30, rungs[1])
+    ffmpeg("-i", source, "-vf", "scale=iw/4:ih/4,scale=iw*2:ih*2", "-crf", 30, rungs[2])
+    options = "--metrics=vmaf", "--align=time"
+    together = compare(source, *rungs, *options)
+    assert len(together[1]["frames"]) < len(together[0]["frames"])
+    for rung, result in zip(rungs, together, strict=True):
+        assert result["frames"] == compare(source, rung, *options)[0]["frames"]
