@@ -129,7 +129,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['pairing', 'channels', 'monitor', 'network', 'framing', 'inputs', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs']
+e2e_suites = ['shards', 'channels', 'pairing', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs']
 priority = e2e_suites.length()
 foreach name : e2e_suites
   priority += -1

@@ -54,6 +54,7 @@ void Admission::set_config(Config config) {
   // The pairer was chosen at the start.
   config.align = config_->align;
   config.plan = config_->plan;
+  config.part = config_->part;
   config_ = std::make_shared<Config>(std::move(config));
   changed_.notify_all();
 }
@@ -117,6 +118,10 @@ Nanos Admission::help_to_preroll(Nanos now) {
 
 void Admission::decided(Decision decision) {
   if (decision.doubtful) decision.outline = outliner_.best_guess();
+  if (config_->part) {
+    decision.distorted.number = decision.distorted.number_in_whole;
+    if (decision.reference) decision.reference->number = decision.reference->number_in_whole;
+  }
   delivery_.add(std::move(decision), config_);
 }
 

@@ -43,7 +43,7 @@ bool Delivery::skips_overload(const Config& config) const {
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
   const std::shared_ptr<HeatmapStream> heatmap = outputs_.linked_heatmap();
   // A live heatmap that is behind loses frames, so they need no map.
-  const bool shown = heatmap && !(bus_.live() && heatmap->congested());
+  const bool shown = heatmap && !decision.distorted.context && !(bus_.live() && heatmap->congested());
   if (queue_.add(std::move(decision), config, {bus_.live(), skips_overload(*config), shown})) wake();
 }
 
@@ -161,7 +161,8 @@ void Delivery::finish(Lock& lock) {
   const Junction::Ending ending = end_->ending;
   const uint64_t flushes = flushes_;
   lock.unlock();
-  if (ending.plan) bus_.post(Record{"vq-survey"}.add("plan", *ending.plan));
+  if (const std::optional<Survey>& survey = ending.survey)
+    bus_.post(Record{"vq-survey"}.add("plan", survey->plan).add("doubtful", survey->doubtful));
   reporter_.finish(ending.reference_continues, bus_);
   lock.lock();
   if (flushes != flushes_ || !end_) return;

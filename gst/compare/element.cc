@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "gst/compare/joiner.h"
 #include "gst/compare/properties.h"
 #include "gst/compare/session.h"
 #include "gst/glue/element_support.h"
@@ -21,6 +22,7 @@ struct State {
   std::shared_ptr<Session> session;
   std::optional<Record> last_stats;
   GstPad* heatmap = nullptr;
+  std::unique_ptr<Joiner> joiner;  // between two calls of `join`
 };
 
 struct GstVqCompare {
@@ -249,6 +251,21 @@ void get_property(GObject* element, guint id, GValue* value, GParamSpec* spec) {
   });
 }
 
+void join(GstElement* element, const GstStructure* message) {
+  guarded(element, false, [&] {
+    State& state = state_of(element);
+    std::unique_lock lock(state.mutex);
+    std::unique_ptr<Joiner> joiner = std::move(state.joiner);
+    const auto config = state.properties.config();
+    lock.unlock();
+    if (!joiner) joiner = std::make_unique<Joiner>(element, *config);
+    if (!joiner->add(message)) return true;
+    lock.lock();
+    state.joiner = std::move(joiner);
+    return true;
+  });
+}
+
 void finalize(GObject* element) {
   delete &state_of(element);
   G_OBJECT_CLASS(gst_vq_compare_parent_class)->finalize(element);
@@ -272,6 +289,10 @@ void gst_vq_compare_class_init(GstVqCompareClass* klass) {
   object->get_property = get_property;
   object->finalize = finalize;
   stats_id = install_properties(object);
+  g_signal_new_class_handler("join", G_TYPE_FROM_CLASS(klass),
+                             static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION), G_CALLBACK(join),
+                             nullptr, nullptr, nullptr, G_TYPE_NONE, 1,
+                             GST_TYPE_STRUCTURE | G_SIGNAL_TYPE_STATIC_SCOPE);
 
   GstElementClass* element = GST_ELEMENT_CLASS(klass);
   element->change_state = change_state;

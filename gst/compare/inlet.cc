@@ -214,6 +214,8 @@ Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Na
   ++frames_;
   Frame& frame = arrival.frame;
   frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
+  frame.number_in_whole = GST_BUFFER_OFFSET_IS_VALID(buffer.get()) ? buffer->offset : frame.number;
+  frame.context = config.part && GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_DECODE_ONLY);
   frame.expendability = expendability(frame.number, config.interval, config.scoring.reach());
   set_times(*buffer, config, arrival);
   orientations_.note(side_, orientation_, bus_);

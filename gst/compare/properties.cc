@@ -158,6 +158,7 @@ std::vector<Property> make_table() {
       text({"plan", "The pairs that align=survey found, for align=auto to follow", kAtStart},
            [](Config& c, const std::string& v) { c.plan = std::make_shared<PairingPlan>(parse_plan(v)); }),
       toggle({"independent", "Neither side feeds the other, so one that is ahead may wait for ever"}, &Config::independent),
+      toggle({"part", "The streams are a stretch of longer ones: post vq-pair messages, to be joined", kAtStart}, &Config::part),
       number({"offset", "Added to the distorted time before pairing, in ns"}, &Config::offset, -kLongestTime, kLongestTime),
       number({"search-window", "How far either way align=content and align=auto look, in ns"}, &Config::search_window, 0, kLongestTime),
       number({"max-memory", "Cap on the frames held while waiting for a partner, in bytes"}, &Config::max_memory, 0, G_MAXUINT64),

@@ -34,6 +34,7 @@ struct Config {
   Align align = Align::time;
   std::shared_ptr<const PairingPlan> plan = std::make_shared<PairingPlan>();
   bool independent = false;
+  bool part = false;
   int64_t offset = 0;
   uint64_t search_window = 5 * kSecond;
   uint64_t max_memory = uint64_t{1} << 30;

@@ -45,30 +45,31 @@ void Junction::apply(Lifecycle::Action action, Nanos now, Outlets& outlets) {
       pairer_->add_reference(std::move(frame));
     }
   };
-  std::visit(Overloaded{feed, [&](Lifecycle::Gap& gap) { pairer_->reference_gap(gap.begin, gap.end); },
-                        [&](Lifecycle::Skip& skip) {
-                          outlets.decided({.distorted = std::move(skip.distorted), .abandoned = true});
-                        },
-                        [&](Lifecycle::Flush& flush) {
-                          flush.side == kReference ? pairer_->flush_reference() : abandon(outlets);
-                        },
-                        [&](Lifecycle::SetEnded& set) {
-                          set.side == kReference ? pairer_->set_reference_ended(set.ended)
-                                                 : pairer_->set_distorted_ended(set.ended);
-                        },
-                        [&](Lifecycle::Restart&) {
-                          abandon(outlets);
-                          pairer_ = make_pairer(align_, plan_);
-                        },
-                        [&](Lifecycle::Hurry&) {
-                          while (std::optional<Decision> decision = pairer_->next(now, true))
-                            outlets.decided(std::move(*decision));
-                        },
-                        [&](Lifecycle::Finish&) {
-                          outlets.finished({pairer_->reference_continues().value_or(false), pairer_->plan()});
-                        },
-                        [&](Lifecycle::Astray& astray) { outlets.astray(astray.side); }},
-             action);
+  std::visit(
+      Overloaded{feed, [&](Lifecycle::Gap& gap) { pairer_->reference_gap(gap.begin, gap.end); },
+                 [&](Lifecycle::Skip& skip) {
+                   outlets.decided({.distorted = std::move(skip.distorted), .abandoned = true});
+                 },
+                 [&](Lifecycle::Flush& flush) {
+                   flush.side == kReference ? pairer_->flush_reference() : abandon(outlets);
+                 },
+                 [&](Lifecycle::SetEnded& set) {
+                   set.side == kReference ? pairer_->set_reference_ended(set.ended)
+                                          : pairer_->set_distorted_ended(set.ended);
+                 },
+                 [&](Lifecycle::Restart&) {
+                   abandon(outlets);
+                   pairer_ = make_pairer(align_, plan_);
+                 },
+                 [&](Lifecycle::Hurry&) {
+                   while (std::optional<Decision> decision = pairer_->next(now, true))
+                     outlets.decided(std::move(*decision));
+                 },
+                 [&](Lifecycle::Finish&) {
+                   outlets.finished({pairer_->reference_continues().value_or(false), pairer_->survey()});
+                 },
+                 [&](Lifecycle::Astray& astray) { outlets.astray(astray.side); }},
+      action);
 }
 
 Nanos Junction::deadline(Nanos now) const {

@@ -13,7 +13,7 @@ class Junction {
  public:
   struct Ending {
     bool reference_continues = false;
-    std::optional<std::string> plan;
+    std::optional<Survey> survey;
   };
   class Outlets {
    public:

@@ -65,6 +65,8 @@ class ContentPairer final : public Pairer {
     bool passed_over = false;   // the stream has jumped
     bool slid = false;          // reference frames were let go while it stood still or was lost
     float churn = 0;            // its recent edits
+    Print shown;                // the newest distorted frame that was placed
+    bool late_jump = false;
     int64_t peeked_at = kNoFrame;
     bool is_late = false;  // the distorted side
     DelayHold hold;
@@ -211,6 +213,18 @@ class ContentPairer final : public Pairer {
                          likely != nullptr ? number_of(*likely) : 0);
   }
 
+  // The reference may have begun long before the first distorted frame.
+  int64_t due_for(const Frame& frame) const {
+    int64_t due = expected();
+    const Nanos shift = opening_shift(frame, references_.front().time);
+    if (track_.search.started() || rules.live || shift == kNoTime) return due;
+    const Nanos time = frame.time + shift + frame.duration / 2;
+    for (const Frame& reference : references_) {
+      if (reference.time != kNoTime && reference.time <= time) due = number_of(reference);
+    }
+    return due;
+  }
+
   // Looks for a simple reason why a frame fits badly. True if the fingerprints have changed.
   bool reframe(const Frame& frame) {
     constexpr float kFitsWell = 0.02F;
@@ -231,7 +245,7 @@ class ContentPairer final : public Pairer {
           references_.size() - 1);
     };
     if (rules.reframer == nullptr || turn_ ||
-        !rules.reframer->reframe({frame, references_, distorted_, index_of(expected()),
+        !rules.reframer->reframe({frame, references_, distorted_, index_of(due_for(frame)),
                                   index_of(nearest.frame.number), nearest.distance < kFitsWell, rules.live}))
       return false;
     reframed_at_ = number_of(frame);
@@ -311,6 +325,8 @@ class ContentPairer final : public Pairer {
     if (partner != nullptr && placement.placed()) {
       const int64_t step = number_of(*partner) - track_.anchor;
       track_.passed_over = track_.passed_over || step > kNear;
+      track_.late_jump = track_.late_jump || (step > 2 && fits_better_there(number_of(*partner) - 1));
+      track_.shown = decision.distorted.print;
       const bool edit = step != 1 && placement.basis == Basis::plain && (step != 0 || track_.step != 0);
       track_.churn = 0.98F * track_.churn + (edit ? 1.0F : 0.0F);
       track_.step = step;
@@ -320,6 +336,18 @@ class ContentPairer final : public Pairer {
     if (!search.proven()) decision.turn = turn_;
     decision.doubtful = automatic_ && !rules.live && !decision.turn && (changed_mind || in_doubt(placement));
     return decision;
+  }
+
+  // Whether the frame before a jump belongs beyond it too. With a fixed camera a look-alike may do for a
+  // while, and a long cut is then crossed late, or in hops.
+  bool fits_better_there(int64_t number) const {
+    constexpr float kDecisive = 0.5F;
+    const Frame* taken = find(track_.anchor);
+    const Frame* rival = find(number);
+    if (!track_.shown || taken == nullptr || rival == nullptr) return false;
+    const Fingerprint& print = *track_.shown;
+    return misfit(distance(print, *taken->print), distance(print, *rival->print), distance_floor(print)) >
+           kDecisive;
   }
 
   // The fingerprints stay, for the search to go back to.
@@ -349,7 +377,8 @@ class ContentPairer final : public Pairer {
   bool in_doubt(Placement placement) const {
     const PathSearch& search = track_.search;
     // A look-alike in the wrong place fits only with one edit after another.
-    if (search.unexplained() || track_.slid || (track_.passed_over && track_.churn > 3)) return true;
+    if (search.unexplained() || track_.slid || track_.late_jump || (track_.passed_over && track_.churn > 3))
+      return true;
     if (placement.placed() || search.best().at(0).placed()) return false;
     const bool beyond_an_end = placement.basis != Basis::unrecognised && search.proven();
     return track_.passed_over || !(beyond_an_end || (reference_ended_ && distorted_ended_));

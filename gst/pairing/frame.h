@@ -28,6 +28,9 @@ struct Frame {
 
   uint64_t number = 0;  // buffers counted on its pad
   uint64_t epoch = 0;   // changes where its stream does not run on from the frame before
+  // If the streams are a part of longer ones: its number in those, and whether it is there only to be paired.
+  uint64_t number_in_whole = 0;
+  bool context = false;
   Nanos timestamp = kNoTime;
   Nanos stream_time = kNoTime;
   Nanos running_time = kNoTime;

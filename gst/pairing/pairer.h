@@ -39,6 +39,12 @@ struct PairingRules {
   Reframer* reframer = nullptr;
 };
 
+// What align=survey has found.
+struct Survey {
+  std::string plan;
+  bool doubtful = false;  // more of the reference, if there is more, might give another
+};
+
 // Not thread-safe. After each change, call next() until it has nothing.
 class Pairer {
  public:
@@ -72,8 +78,7 @@ class Pairer {
 
   // After the end of the distorted stream: unknown until the reference shows a later frame or ends.
   std::optional<bool> reference_continues() const;
-  // What a survey has found.
-  virtual std::optional<std::string> plan() const { return std::nullopt; }
+  virtual std::optional<Survey> survey() const { return std::nullopt; }
 
  protected:
   // How long a live distorted frame waits for its reference.

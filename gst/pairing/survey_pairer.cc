@@ -57,13 +57,14 @@ class SurveyPairer final : public Pairer {
     return Pairer::flush_distorted();
   }
 
-  std::optional<std::string> plan() const override {
+  std::optional<Survey> survey() const override {
     std::vector<Placement> placements = search_.best().recent(frames_);
     for (Placement& placement : placements) {
       if (!placement.placed() && !search_.proven()) placement.reference = kNoFrame;
     }
     keep_rising(placements);
-    return write_plan(placements);
+    return Survey{write_plan(placements),
+                  unexplained_ || !std::ranges::all_of(placements, &Placement::placed)};
   }
 
  private:
@@ -71,6 +72,7 @@ class SurveyPairer final : public Pairer {
   void start_again() {
     search_ = new_search();
     frames_ = 0;
+    unexplained_ = false;
   }
 
   std::optional<Decision> decide(Nanos /*now*/, bool forced) override {
@@ -111,11 +113,13 @@ class SurveyPairer final : public Pairer {
       }
     }
     search_.extend(sight, candidates, store_->size() - 1);
+    unexplained_ = unexplained_ || search_.unexplained();
   }
 
   std::optional<PrintStore> store_{std::in_place};
   PathSearch search_ = new_search();
   size_t frames_ = 0;
+  bool unexplained_ = false;
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ struct Outcome {
   std::vector<Notice> notices;
   Crops crops;
   std::shared_ptr<const Record> setup;
+  bool stands_still = false;        // as the part that it was scored in has seen
   std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
 };
 

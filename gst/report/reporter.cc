@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "gst/report/pair_record.h"
+
 namespace vq {
 namespace {
 
@@ -19,7 +21,7 @@ Notice nothing_matched(Align align) {
 
 }  // namespace
 
-Reporter::Reporter(const Config& config) : align_(config.align) {
+Reporter::Reporter(const Config& config) : align_(config.align), part_(config.part) {
   if (!config.log_file.empty()) log_.emplace(config.log_file);
 }
 
@@ -70,14 +72,21 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
                       .add("reference-crop", outcome.pair.outline[kReference])
                       .add("distorted-crop", outcome.pair.outline[kDistorted]));
   report_setup(outcome, listener);
+  for (const Notice& notice : advice_.add(outcome)) listener.tell(notice);
+  const bool sees_freezes =
+      align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
+  const bool stands_still = outcome.stands_still || (!sees_freezes && freeze_.add(outcome.pair));
+  // The rest depends on the frames before the part, so it is left to the join.
+  if (part_) {
+    report_features(outcome, listener);
+    return listener.post(pair_record(outcome, stands_still));
+  }
   report_trouble(outcome, config, live, listener);
   if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
+  report_features(outcome, listener);
   if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
-  const bool sees_freezes =
-      align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
-  const bool stands_still = !sees_freezes && freeze_.add(outcome.pair);
   const Symptoms symptoms = {step.frozen() || stands_still, loss_.add(outcome.pair, step)};
   const auto hold = static_cast<Nanos>(config.alarm_hold);
   for (const Record& change :
@@ -112,25 +121,16 @@ void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
   listener.post(record);
 }
 
+void Reporter::report_features(const Outcome& outcome, Listener& listener) {
+  if (outcome.fate != Fate::scored || outcome.measurement.features.empty()) return;
+  Record features = Record{"vq-features"}.add("frame", outcome.pair.distorted.number);
+  for (const auto& [name, value] : outcome.measurement.features) features.add(name, value);
+  listener.post(features);
+}
+
 void Reporter::report_frame(const Outcome& outcome, const Config& config, Listener& listener) {
-  const Frame& frame = outcome.pair.distorted;
-  if (!outcome.measurement.features.empty()) {
-    Record features = Record{"vq-features"}.add("frame", frame.number);
-    for (const auto& [name, value] : outcome.measurement.features) features.add(name, value);
-    listener.post(features);
-  }
   if (!log_ && !config.frame_messages) return;
-  const Frame& reference = outcome.pair.reference.value();
-  Record record = {"vq-frame"};
-  record.add("frame", frame.number).add("reference-frame", reference.number);
-  record.add("timestamp", Time{frame.timestamp}).add("stream-time", Time{frame.stream_time});
-  record.add("running-time", Time{frame.running_time});
-  record.add("duration", Time{frame.running_duration > 0 ? frame.running_duration : kNoTime});
-  record.add("reference-stream-time", Time{reference.stream_time});
-  const Scores& scores = outcome.measurement.scores;
-  for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
-    if (scores.has(field)) record.add(fields()[field].name, scores[field]);
-  }
+  const Record record = frame_record(outcome);
   try {
     if (log_) log_->write(record);
   } catch (const Error& error) {
@@ -141,7 +141,6 @@ void Reporter::report_frame(const Outcome& outcome, const Config& config, Listen
 }
 
 void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
-  for (const Notice& notice : advice_.add(outcome)) listener.tell(notice);
   if (advice_.turned() && outcome.fate == Fate::unmatched) return;
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
@@ -206,7 +205,7 @@ void Reporter::finish(bool reference_continues, Listener& listener) {
     reference_continues_ = reference_continues;
   }
   for (const Notice& notice : advice_.finish()) listener.tell(notice);
-  if (whole_.frames() > 0 && whole_.unmatched() == whole_.frames() && !advice_.turned())
+  if (!part_ && whole_.frames() > 0 && whole_.unmatched() == whole_.frames() && !advice_.turned())
     listener.tell(nothing_matched(align_));
   listener.post(stats());
 }

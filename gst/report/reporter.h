@@ -39,12 +39,14 @@ class Reporter {
  private:
   Step step_to(const Decision& pair);
   void report_setup(const Outcome& outcome, Listener& listener);
+  static void report_features(const Outcome& outcome, Listener& listener);
   void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void follow_lock(const Decision& pair, bool live);
   void close_period(Listener& listener);
 
   Align align_;
+  bool part_;
   bool doubted_ = false;
   std::optional<FrameLog> log_;
   std::optional<Frame> previous_reference_;

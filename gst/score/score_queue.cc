@@ -44,7 +44,7 @@ Fate ScoreQueue::fate_of(const Job& job, Mode mode) {
   if (frames.abandoned) return Fate::flushed;
   if (!frames.reference) return Fate::unmatched;
   if (!in_interval((frames.thinned ? *frames.reference : frames.distorted).number, job.config->interval) ||
-      job.config->scoring.metrics.empty())
+      job.config->scoring.metrics.empty() || frames.distorted.context)
     return Fate::between_intervals;
   if (!frames.distorted.video || !frames.reference->video)
     return frames.distorted.shed || frames.reference->shed ? Fate::no_room : Fate::failed;

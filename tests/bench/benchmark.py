@@ -175,6 +175,17 @@ def ladder(_):
     table("Four rungs, vmaf+ssimulacra2", ["One run, ms", "Four runs, ms", "Ratio"], [times])
 
 
+def shards(_):
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+
+    def row(metrics):
+        rounds = [jobs.shards(metrics) for _ in range(3)]
+        return [metrics, *map(median, zip(*rounds, strict=True)), median(parts / whole for parts, whole in rounds)]
+
+    header = ["Metrics", "Shards and merge, s", "One run, s", "Ratio"]
+    table("Eight shards of two minutes, in CPU time", header, map(row, ["psnr+ssim+ssimulacra2", "vmaf", "psnr"]))
+
+
 def vulkan(clip):
     if not (PROGRAMS / "bench-vulkan").exists():
         return
@@ -188,6 +199,7 @@ SECTIONS = {
     for section in (
         whole_jobs,
         ladder,
+        shards,
         levels,
         against_peers,
         sequences,

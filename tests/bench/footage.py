@@ -67,3 +67,15 @@ def encode(folder, name, repeats=1):
     if not path.exists():
         ffmpeg("-stream_loop", repeats - 1, "-i", once, "-c", "copy", path)
     return path
+
+
+def long_encode(folder, name):
+    """Two minutes at 720p, with x264's usual ten seconds between key frames."""
+    path = folder / f"{name}-long.mp4"
+    if not path.exists():
+        steps = "loop=3000:1,crop=1280:720:'490+(90+n/8)*sin(n/50)':'390+(60+n/10)*cos(n/50)'"
+        source = ["-i", PHOTO, "-vf", f"format=yuv420p,{steps}", "-frames:v", 3000]
+        ffmpeg(
+            *(source if name == "source" else ["-i", long_encode(folder, "source")]), *ENCODES[name][1].split(), path
+        )
+    return path

@@ -3,7 +3,7 @@
 from statistics import median
 
 import peers
-from footage import encode
+from footage import encode, long_encode
 
 FILTERS = {"psnr": "psnr", "ssim-fast": "ssim", "vmaf": "libvmaf=n_threads=2"}
 LADDER = ["h264", "720p", "540p", "360p"]
@@ -53,3 +53,14 @@ class Jobs:
 
     def rung_by_rung(self):
         return sum(self.ours("vmaf,ssimulacra2", [name]).wall for name in LADDER)
+
+    def shards(self, metrics, count=8):
+        """CPU time of a two-minute file's shards and their merge, and of one run."""
+        files = [long_encode(self.folder, name) for name in ("source", "h264")]
+        command = [self.program, "compare", *files, "--metrics", metrics, "--json"]
+        results = [self.folder / f"shard-{index}.json" for index in range(count)]
+        parts = [peers.usage(*command, path, f"--shard={index}/{count}") for index, path in enumerate(results)]
+        parts.append(peers.usage(self.program, "merge", *results, "--json", self.folder / "merged.json"))
+        whole = peers.usage(*command, self.folder / "single.json")
+        assert (self.folder / "merged.json").read_text() == (self.folder / "single.json").read_text()
+        return sum(part.cpu for part in parts) / 1e3, whole.cpu / 1e3

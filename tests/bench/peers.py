@@ -15,6 +15,7 @@ NEW_FFMPEG = os.environ.get("NEW_FFMPEG", "ffmpeg")
 
 class Usage(NamedTuple):
     user: float  # ms
+    cpu: float  # ms, with the system's
     wall: float  # ms
     peak: float  # MB
 
@@ -26,7 +27,12 @@ def usage(*command):
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Usage(1e3 * used.ru_utime, 1e3 * (time.monotonic() - began), used.ru_maxrss * 1024 / 1e6)
+    return Usage(
+        1e3 * used.ru_utime,
+        1e3 * (used.ru_utime + used.ru_stime),
+        1e3 * (time.monotonic() - began),
+        used.ru_maxrss * 1024 / 1e6,
+    )
 
 
 def ffmpeg_filter(clip, name, program="ffmpeg", options=(), loops=40):

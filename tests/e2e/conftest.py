@@ -1,4 +1,5 @@
 import pytest
+from films import make_films
 from support import encode, ffmpeg, pan
 
 
@@ -10,3 +11,8 @@ def clips(tmp_path_factory):
     encode(folder / "source.mkv", folder / "good.mp4", "-crf", 20)
     encode(folder / "source.mkv", folder / "poor.mp4", "-crf", 36)
     return folder
+
+
+@pytest.fixture(scope="session")
+def films(tmp_path_factory):
+    return make_films(tmp_path_factory.mktemp("films"))

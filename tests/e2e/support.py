@@ -103,3 +103,18 @@ def eventually(attempt):
 
 def code_blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+def peak_memory(*command, **options):
+    """In MB, of a command that succeeds."""
+    script = "import os,sys;_,s,u=os.wait4(os.spawnvp(os.P_NOWAIT,sys.argv[1],sys.argv[1:]),0);print(s,u.ru_maxrss)"
+    status, kilobytes = succeed("/usr/bin/python3", "-c", script, *command, **options).split()[-2:]
+    assert status == "0"
+    return int(kilobytes) / 1000
+
+
+def refusal(*arguments, **options):
+    """The one line with which gst-vq gives up."""
+    done = run(TOOL, *arguments, **options)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    return done.stderr

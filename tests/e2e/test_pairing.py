@@ -8,20 +8,19 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from encodes import (
-    BIRD,
     CONTENTS,
     ENCODERS,
     FOREIGN,
     FRAMES,
     HEIGHT,
-    PHOTOS,
     WIDTH,
     edit_script,
     encode_script,
     foreign_frames,
     render,
 )
-from support import DIRECT, FLOWER, TOOL, compare, encode, ffmpeg, launch, run, serving
+from films import cut_film
+from support import DIRECT, TOOL, compare, encode, ffmpeg, launch, run, serving
 
 # On unedited encodes a wrong frame can fit this much better than the right one, so less decides nothing.
 UNDECIDABLE_DB = 2.2
@@ -182,41 +181,11 @@ def test_ruined_frames_are_scored_except_by_content(clips, tmp_path, damage, whe
     )
 
 
-LONG = 3000
-
-
-@pytest.fixture(scope="module")
-def films(tmp_path_factory):
-    """Two minutes of a pan that never returns, two of a fixed camera, and some foreign frames."""
-    folder = tmp_path_factory.mktemp("films")
-    hold = f"format=yuv444p,loop={LONG}:1,settb=1/25,setpts=N"
-    spiral = "crop=160:90:'480+(40+n/11)*cos(n/41)':'330+(40+n/11)*sin(n/41)'"
-    walker = "[1]scale=24:24,format=yuv444p,loop=-1:1[b];[a][b]overlay='68+(10+n/55)*cos(n/13)':'33+30*sin(n/17.3)'"
-    recipes = {
-        "pan": ["-i", FLOWER, "-vf", f"scale=1134:756,{hold},{spiral}"],
-        "fixed": ["-i", FLOWER, "-i", PHOTOS / "astronaut.png", "-lavfi", f"[0]scale=160:90,{hold}[a];{walker}"],
-        "foreign": [*BIRD, "-vf", "scale=160:90,loop=20:280"],
-    }
-    frames = {}
-    for name, recipe in recipes.items():
-        ffmpeg(*recipe, "-r", 25, "-frames:v", LONG, "-pix_fmt", "yuv420p", folder / f"{name}.yuv")
-        frames[name] = np.fromfile(folder / f"{name}.yuv", np.uint8).reshape(LONG, -1)
-        ffmpeg("-s", "160x90", "-i", folder / f"{name}.yuv", "-qp", 0, "-preset", "ultrafast", folder / f"{name}.mkv")
-    return folder, frames
-
-
-def cut_film(films, name, script, path):
-    _, frames = films
-    np.stack([frames["foreign"][i] if at == FOREIGN else frames[name][at] for i, at in enumerate(script)]).tofile(
-        path / "edit.yuv"
-    )
-    ffmpeg("-s", "160x90", "-i", path / "edit.yuv", "-preset", "veryfast", "-crf", 22, path / "edit.mp4")
-    return path / "edit.mp4"
-
-
 LONG_EDITS = {
     "excerpt": [*range(2500, 2600)],
     "cut": [*range(200), *range(1500, 1700)],
+    "cut-just-beyond-the-window": [*range(152), *range(322, 402)],
+    "short-cut": [*range(364, 562), *range(574, 640)],
     "slate": [FOREIGN] * 400 + [*range(150)],
     "slate-and-excerpt": [FOREIGN] * 50 + [*range(1000, 1150)],
     "insert": [*range(100)] + [FOREIGN] * 600 + [*range(100, 250)],
@@ -227,7 +196,7 @@ LONG_EDITS = {
 @pytest.mark.parametrize("name", ["pan", "fixed"])
 @pytest.mark.parametrize("edit", LONG_EDITS)
 def test_edits_of_any_length_are_found_in_little_memory(films, tmp_path, name, edit):
-    edited = cut_film(films, name, LONG_EDITS[edit], tmp_path)
+    edited = cut_film(films, name, LONG_EDITS[edit], tmp_path / "edit.mp4")
     for memory in ("1G", "800k"):
         (result,) = quick(films[0] / f"{name}.mkv", edited, f"--max-memory={memory}")
         assert (partners(result), result["warnings"]) == (LONG_EDITS[edit], []), memory
@@ -235,7 +204,7 @@ def test_edits_of_any_length_are_found_in_little_memory(films, tmp_path, name, e
 
 def test_a_teaser_is_an_insert_and_a_long_blackout_is_scored(films, tmp_path):
     source = films[0] / "pan.mkv"
-    (result,) = quick(source, cut_film(films, "pan", [*range(2000, 2100), *range(400)], tmp_path))
+    (result,) = quick(source, cut_film(films, "pan", [*range(2000, 2100), *range(400)], tmp_path / "edit.mp4"))
     assert partners(result) == [FOREIGN] * 100 + [*range(400)]
     black = encode(
         source, tmp_path / "black.mp4", "-vf", "drawbox=t=fill:enable='lt(n,300)+between(n,400,900)'", "-t", 40
@@ -243,8 +212,17 @@ def test_a_teaser_is_an_insert_and_a_long_blackout_is_scored(films, tmp_path):
     assert partners(quick(source, black)[0]) == list(range(1000))
 
 
+@pytest.mark.parametrize("start", [7, 15])
+def test_a_range_of_a_pan_with_bars_is_framed_by_the_frame_that_is_due(films, tmp_path, start):
+    source = films[0] / "pan.mkv"
+    bars = encode(source, tmp_path / "bars.mp4", "-t", 20, "-vf", "pad=160:120:0:16")
+    (result,) = quick(source, bars, f"--start={start}", "--duration=2")
+    assert [setup["distorted-crop"] for setup in result["setup"]] == ["160:90:0:16"]
+    assert all(frame["stream-time"] == frame["reference-stream-time"] for frame in result["frames"])
+
+
 def test_only_a_file_in_doubt_is_read_again(films, tmp_path):
-    excerpt = cut_film(films, "pan", LONG_EDITS["excerpt"], tmp_path)
+    excerpt = cut_film(films, "pan", LONG_EDITS["excerpt"], tmp_path / "edit.mp4")
     encode(films[0] / "pan.mkv", tmp_path / "starved.mkv", "-crf", 44, "-t", 30)
     with serving(tmp_path) as (address, asked):
         whole, part = quick(films[0] / "pan.mkv", f"{address}/starved.mkv", excerpt, env=DIRECT)

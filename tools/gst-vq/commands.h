@@ -4,6 +4,7 @@
 namespace tool {
 
 int compare(char** arguments);
+int merge(char** arguments);
 int monitor(char** arguments);
 
 }  // namespace tool

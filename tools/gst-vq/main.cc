@@ -10,11 +10,13 @@ int run(int count, char** arguments) try {
   // Only the character set, so that numbers keep their points and GStreamer's messages match ours.
   std::setlocale(LC_CTYPE, "");
   const std::string command = count > 1 ? arguments[1] : "";
-  if (command == "compare" || command == "monitor") {
+  if (command == "compare" || command == "merge" || command == "monitor") {
     gst_init(nullptr, nullptr);
     std::setlocale(LC_NUMERIC, "C");
     g_set_prgname(("gst-vq " + command).c_str());
-    return (command == "compare" ? tool::compare : tool::monitor)(arguments + 1);
+    return (command == "compare" ? tool::compare
+            : command == "merge" ? tool::merge
+                                 : tool::monitor)(arguments + 1);
   }
   if (command == "--version") {
     std::cout << "gst-vq " VQ_VERSION "\n";
@@ -24,6 +26,7 @@ int run(int count, char** arguments) try {
   (asked ? std::cout : std::cerr)
       << "Usage:\n"
          "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
+         "  gst-vq merge RESULT.json... [OPTION...]             join shards, or runs on one reference\n"
          "  gst-vq monitor [OPTION...] PIPELINE...              serve a pipeline's scores over HTTP\n"
          "Each command has its own --help.\n";
   return asked ? 0 : 2;

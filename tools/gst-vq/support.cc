@@ -159,14 +159,15 @@ std::vector<std::string> split(const std::string& text, const char* separators) 
   return parts;
 }
 
-std::string page(const std::string& name, const Json& data) {
+std::string page(const std::string& name, const Json& data, std::vector<std::string> helpers) {
   // Without a "<", nothing in the data can end its script element.
   std::string safe;
   for (const char c : dump(data)) safe += c == '<' ? "\\u003c" : std::string(1, c);
   std::string html = resource(name + ".html") + "<style>" + resource("style.css") +
                      "</style>\n<script id=\"data\" type=\"application/json\">" + safe + "</script>\n";
-  for (const std::string& script : {std::string("chart.min.js"), std::string("common.js"), name + ".js"})
-    html += "<script>" + resource(script) + "\n</script>\n";
+  helpers.insert(helpers.begin(), {"chart.min.js", "common.js"});
+  helpers.push_back(name + ".js");
+  for (const std::string& script : helpers) html += "<script>" + resource(script) + "\n</script>\n";
   return html;
 }
 

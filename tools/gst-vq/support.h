@@ -1,4 +1,4 @@
-// What both commands share: handles, errors, text and JSON.
+// What the commands share: handles, errors, text and JSON.
 #pragma once
 
 #include <gst/gst.h>
@@ -55,6 +55,6 @@ std::vector<std::string> match(const char* pattern, const std::string& text);
 std::vector<std::string> split(const std::string& text, const char* separators);
 
 // A page of web/ with its scripts and style inside it.
-std::string page(const std::string& name, const Json& data);
+std::string page(const std::string& name, const Json& data, std::vector<std::string> helpers = {});
 
 }  // namespace tool

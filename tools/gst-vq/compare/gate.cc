@@ -30,6 +30,7 @@ std::vector<std::string> Gate::breaches(const Results& results) const {
   std::vector<std::string> lines;
   for (const Result& result : results.files) {
     for (const Rule& rule : rules_) {
+      if (!result.summary.contains(rule.field) && results.shard && result.frames.size() == 0) continue;
       if (!result.summary.contains(rule.field))
         throw Failure(result.path + ": --fail-if \"" + rule.text + "\" cannot be judged: there is no " +
                       rule.field);

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include <deque>
 #include <filesystem>
 #include <set>
 
+#include "tools/gst-vq/compare/flags.h"
 #include "tools/gst-vq/compare/values.h"
 #include "tools/gst-vq/metrics.h"
 
@@ -14,117 +14,92 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Before hours of work, and before an input is lost.
-void check_outputs(const Options& options) {
-  std::vector<std::string> outputs = {options.json, options.csv, options.report};
-  if (options.properties.contains("log-file")) outputs.push_back(options.properties.at("log-file"));
-  for (size_t i = 0; i < options.distorted.size(); ++i)
-    outputs.insert(outputs.end(),
-                   {options.numbered(options.heatmap, i), options.numbered(options.vmaf_log, i)});
-  std::vector<Input> inputs = options.distorted;
-  inputs.push_back(options.reference);
-  std::set<fs::path> seen;
-  std::error_code ignored;
-  for (const std::string& path : outputs) {
-    if (path.empty()) continue;
-    if (!seen.insert(fs::weakly_canonical(fs::absolute(path), ignored)).second)
-      throw Failure(path + ": two outputs cannot both go there");
-    if (path == "-") continue;
-    for (const Input& input : inputs) {
-      if (fs::equivalent(path, input.name == "-" ? "/dev/stdin" : input.name, ignored))
-        throw Failure(path + ": it is an input, and would be overwritten");
-    }
-    if (fs::is_directory(path, ignored)) throw Failure(path + ": cannot write: it is a folder");
-    if (access((fs::exists(path, ignored) ? fs::path(path) : fs::absolute(path).parent_path()).c_str(),
-               W_OK) != 0) {
-      throw Failure(path + ": cannot write: " + g_strerror(errno));
-    }
-  }
-}
-
 void complete_metrics(Options& options) {
   std::string& text = options.properties["metrics"];
   const std::vector<std::string> metrics = split(text, "+");
   if (!options.vmaf_log.empty()) {
     if (text.find("vmaf") == std::string::npos)
       throw Failure("--vmaf-log needs vmaf, vmaf-neg or vmaf-v1 in --metrics");
-    options.properties["vmaf-features"] = "true";
   }
+  // A shard cannot know whether the merge will want them.
+  if (!options.vmaf_log.empty() || options.shard) options.properties["vmaf-features"] = "true";
   // The report knows its worst frames again by a score that both pictures alone give.
   if (!options.report.empty() && std::ranges::none_of(metrics, is_witness)) text += "+psnr";
 }
 
-class Flags {
- public:
-  // Given more than once, the values of a list are joined; otherwise the last one counts.
-  void add(const char* name, const char* form, const std::string& help, std::string& target,
-           bool list = false) {
-    Flag& flag = flags_.emplace_back(Flag{help, &target, list});
-    entries_.push_back({name, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, static_cast<gpointer>(&flag.values),
-                        flag.help.c_str(), form});
-  }
-
-  std::vector<std::string> parse(char** arguments) {
-    g_autoptr(GOptionContext) context = g_option_context_new("REFERENCE DISTORTED...");
-    g_option_context_set_summary(
-        context,
-        "Scores each distorted file against the reference. An input is a file, - for standard input, a "
-        "pipe,\na URL, or numbered images such as frame%04d.png.\nExit status: 0, 1 if a "
-        "--fail-if rule is met, 2 if it could not compare.");
-    entries_.emplace_back();
-    g_option_context_add_main_entries(context, entries_.data(), nullptr);
-    std::vector<std::string> files;
-    g_auto(GStrv) copy = without_files(arguments, files);
-    g_autoptr(GError) error = nullptr;
-    if (!g_option_context_parse_strv(context, &copy, &error))
-      throw Failure(error->message + std::string("; see gst-vq compare --help"));
-    for (const Flag& flag : flags_) {
-      g_auto(GStrv) values = flag.values;
-      for (gchar** value = values; value != nullptr && *value != nullptr; ++value)
-        *flag.target = flag.list ? *flag.target + *value + ',' : *value;
-    }
-    return files;
-  }
-
- private:
-  // GLib would take a file whose name begins with a dash for a flag.
-  GStrv without_files(char** arguments, std::vector<std::string>& files) const {
-    g_autoptr(GStrvBuilder) flags = g_strv_builder_new();
-    g_strv_builder_add(flags, *arguments);
-    bool only_files = false;
-    while (*++arguments != nullptr) {
-      const std::string word = *arguments;
-      const bool ours = std::ranges::any_of(entries_, [&](const GOptionEntry& entry) {
-        return entry.long_name != nullptr &&
-               word.substr(0, word.find('=')) == std::string("--") + entry.long_name;
-      });
-      if (!only_files && word == "--") {
-        only_files = true;
-      } else if (only_files || word == "-" || !word.starts_with('-') ||
-                 (!ours && access(word.c_str(), F_OK) == 0)) {
-        files.push_back(word);
-      } else {
-        g_strv_builder_add(flags, word.c_str());
-        if (ours && word.find('=') == std::string::npos && arguments[1] != nullptr)
-          g_strv_builder_add(flags, *++arguments);
-      }
-    }
-    return g_strv_builder_end(flags);
-  }
-
-  struct Flag {
-    std::string help;
-    std::string* target;
-    bool list;
-    gchar** values = nullptr;
+// "auto" is the place of this task in its Slurm array.
+Shard parse_shard(const std::string& text) {
+  const auto variable = [](const char* name) {
+    const std::string whole = std::string("SLURM_ARRAY_TASK_") + name;
+    const char* value = g_getenv(whole.c_str());
+    if (value == nullptr || *value == 0)
+      throw Failure("--shard auto needs a Slurm job array, and " + whole + " is not set; give K/N");
+    return *parse_index(whole, value);
   };
-  std::deque<Flag> flags_;
-  std::vector<GOptionEntry> entries_;
-};
+  Shard shard;
+  if (lower_case(text) == "auto") {
+    const int task = variable("ID");
+    shard.count = variable("COUNT");
+    const auto optional = [&](const char* name, int otherwise) {
+      return g_getenv((std::string("SLURM_ARRAY_TASK_") + name).c_str()) != nullptr ? variable(name)
+                                                                                    : otherwise;
+    };
+    const int first = optional("MIN", 0);
+    const int64_t step = std::max(optional("STEP", 1), 1);
+    const int64_t last = first + (shard.count - 1) * step;
+    if (last > G_MAXINT || optional("MAX", static_cast<int>(last)) != last || task < first ||
+        (task - first) % step != 0)
+      throw Failure(
+          "--shard auto needs an array without holes, such as 0-7; to run some shards again, give K/N");
+    shard.index = static_cast<int>((task - first) / step);
+  } else if (const auto parts = match(R"(^(\d{1,9})/(\d{1,9})$)", text); !parts.empty()) {
+    shard = {std::stoi(parts[0]), std::stoi(parts[1])};
+  } else {
+    throw Failure("--shard: \"" + text + "\" is not auto, or K/N such as 0/8");
+  }
+  if (shard.count < 1 || shard.count > Shard::kMost)
+    throw Failure("--shard " + shard.text() + ": there can be 1 to " + std::to_string(Shard::kMost) +
+                  " shards");
+  if (shard.index >= shard.count)
+    throw Failure("--shard " + shard.text() + ": shards count from 0, so the last is " +
+                  std::to_string(shard.count - 1));
+  return shard;
+}
+
+constexpr auto kReadingSettings = std::to_array<std::string_view>(
+    {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain"});
+constexpr auto kScoringSettings = std::to_array<std::string_view>(
+    {"metrics", "vmaf-model", "align", "offset", "search-window", "overload", "interval", "analysis-size",
+     "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
+     "distorted-colorimetry", "sdr-transfer", "intensity-target", "alarms", "alarm-hold"});
+
+Settings settings_of(const Options& options, GstElement* element) {
+  const ReadingOptions& reading = options.distorted[0].reading;
+  const auto time = [](GstClockTime value) { return value > 0 ? std::to_string(value) + "ns" : ""; };
+  const auto index = [](std::optional<int> stream) { return stream ? std::to_string(*stream) : ""; };
+  Settings settings = {
+      {"start", time(options.start)},
+      {"duration", time(options.duration.value_or(0))},
+      {"size", lower_case(reading.raw_size)},
+      {"format", reading.raw_format == ReadingOptions().raw_format ? "" : reading.raw_format},
+      {"rate", reading.rate},
+      {"reference-stream", index(options.reference.reading.stream)},
+      {"distorted-stream", index(reading.stream)},
+      {"film-grain", reading.film_grain ? "" : "off"}};
+  for (const auto& [name, text] : options.properties) {
+    if (std::ranges::find(kScoringSettings, name) == kScoringSettings.end()) continue;
+    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name.c_str());
+    // The program's own defaults are not the element's.
+    const bool usual = name == "align" ? text == "auto" : name != "metrics" && is_default(spec, text);
+    if (!usual) settings[name] = parse_property(spec, text);
+  }
+  std::erase_if(settings, [](const auto& setting) { return setting.second.empty(); });
+  return settings;
+}
 
 }  // namespace
 
-void Options::configure(GstElement* compare) const {
+void configure(GstElement* compare, const Settings& properties) {
   for (const auto& [name, text] : properties)
     gst_util_set_object_arg(G_OBJECT(compare), name.c_str(), text.c_str());
 }
@@ -135,24 +110,74 @@ std::string Options::numbered(const std::string& path, size_t index) const {
          fs::path(path).extension().string();
 }
 
-Options parse_options(char** arguments) {
-  Options options;
-  std::string start;
-  std::string duration;
-  ReadingOptions reading;
-  std::array<std::string, 2> streams;
-  std::string grain = "on";
-  Flags flags;
+// Before hours of work, and before an input is lost.
+void check_outputs(const Options& options, const std::vector<std::string>& inputs) {
+  std::vector<std::string> outputs = {options.json, options.csv, options.report};
+  if (options.properties.contains("log-file")) outputs.push_back(options.properties.at("log-file"));
+  for (size_t i = 0; i < options.distorted.size(); ++i)
+    outputs.insert(outputs.end(),
+                   {options.numbered(options.heatmap, i), options.numbered(options.vmaf_log, i)});
+  std::set<fs::path> seen;
+  std::error_code ignored;
+  for (const std::string& path : outputs) {
+    if (path.empty()) continue;
+    if (!seen.insert(fs::weakly_canonical(fs::absolute(path), ignored)).second)
+      throw Failure(path + ": two outputs cannot both go there");
+    if (path == "-") continue;
+    for (const std::string& input : inputs) {
+      if (fs::equivalent(path, input == "-" ? "/dev/stdin" : input, ignored))
+        throw Failure(path + ": it is an input, and would be overwritten");
+    }
+    if (fs::is_directory(path, ignored)) throw Failure(path + ": cannot write: it is a folder");
+    if (access((fs::exists(path, ignored) ? fs::path(path) : fs::absolute(path).parent_path()).c_str(),
+               W_OK) != 0) {
+      throw Failure(path + ": cannot write: " + g_strerror(errno));
+    }
+  }
+}
+
+void add_output_flags(Flags& flags, Options& options) {
   flags.add("json", "FILE", "Write the summaries and every frame's scores; - for standard output",
             options.json);
   flags.add("csv", "FILE", "Write a row for each scored frame; - for standard output", options.csv);
   flags.add("report", "FILE.html", "Write a report that works offline", options.report);
-  flags.add("heatmap", "FILE.mp4", "Write the heatmap as a video", options.heatmap);
   flags.add("vmaf-log", "FILE",
             "Write VMAF and its features as libvmaf does: JSON, or for .xml and .csv those",
             options.vmaf_log);
   flags.add("fail-if", "RULES", "Exit with 1 if a summary meets a rule such as ssimulacra2-p5<60",
             options.fail_if, true);
+}
+
+Options restore_options(const Settings& settings, const std::string& reference,
+                        const std::string& distorted) {
+  std::vector<std::string> words = {"compare"};
+  for (const auto& [name, text] : settings) {
+    if (std::ranges::count(kReadingSettings, name) + std::ranges::count(kScoringSettings, name) == 0)
+      throw Failure("it has an unknown setting, " + name);
+    words.push_back("--" + name + '=' + text);
+  }
+  words.insert(words.end(), {"--", reference, distorted});
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  return parse_options(arguments.data());
+}
+
+Options parse_options(char** arguments) {
+  Options options;
+  std::string start;
+  std::string duration;
+  std::string shard;
+  ReadingOptions reading;
+  std::array<std::string, 2> streams;
+  std::string grain = "on";
+  Flags flags("compare", "REFERENCE DISTORTED...",
+              "Scores each distorted file against the reference. An input is a file, - for standard input, a "
+              "pipe,\na URL, or numbered images such as frame%04d.png.\nExit status: 0, 1 if a "
+              "--fail-if rule is met, 2 if it could not compare.");
+  add_output_flags(flags, options);
+  flags.add("heatmap", "FILE.mp4", "Write the heatmap as a video", options.heatmap);
+  flags.add("shard", "K/N|auto",
+            "Score the Kth of N stretches, from 0, for gst-vq merge; auto in a Slurm array", shard);
   flags.add("start", "TIME", "Begin at this time of each file: seconds, H:MM:SS or 40ms", start);
   flags.add("duration", "TIME", "Compare only this much", duration);
   flags.add("size", "WxH", "The picture size of raw files (.yuv, .raw, .rgb)", reading.raw_size);
@@ -171,22 +196,25 @@ Options parse_options(char** arguments) {
   for (guint i = 0; i < count; ++i) {
     const std::string name = specs[i]->name;
     if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0 ||
-        name == "plan" || name == "independent" || name == "vmaf-features")
+        name == "plan" || name == "part" || name == "independent" || name == "vmaf-features")
       continue;
     flags.add(specs[i]->name, form_of(specs[i]), help_of(specs[i]), options.properties[name]);
   }
 
-  const std::vector<std::string> files = flags.parse(arguments);
+  const std::vector<Flags::File> files = flags.parse(arguments);
   if (files.size() < 2)
     throw Failure("compare needs a reference and at least one distorted file; see gst-vq compare --help");
-  if (std::ranges::count(files, "-") > 1) throw Failure("only one input can be standard input");
+  if (std::ranges::count(files, "-", &Flags::File::name) > 1)
+    throw Failure("only one input can be standard input");
   reading.film_grain = parse_switch("--film-grain", grain);
   reading.stream = parse_index("--reference-stream", streams[0]);
-  options.reference = {files[0], reading};
+  options.reference = {files[0].name, reading};
   reading.stream = parse_index("--distorted-stream", streams[1]);
-  for (size_t i = 1; i < files.size(); ++i) options.distorted.push_back({files[i], reading});
+  for (size_t i = 1; i < files.size(); ++i)
+    options.distorted.push_back({files[i].name, reading, files[i].series});
   if (!start.empty()) options.start = parse_time("--start", start);
   if (!duration.empty()) options.duration = parse_time("--duration", duration);
+  if (!shard.empty()) options.shard = parse_shard(shard);
   if (options.heatmap == "-") throw Failure("--heatmap needs a file: MP4 cannot be written to a pipe");
   if (options.duration == 0U) throw Failure("--duration must be more than 0");
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
@@ -199,7 +227,10 @@ Options parse_options(char** arguments) {
     text =
         parse_property(g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str()), text);
   complete_metrics(options);
-  check_outputs(options);
+  options.settings = settings_of(options, element.get());
+  std::vector<std::string> inputs;
+  std::ranges::transform(files, std::back_inserter(inputs), &Flags::File::name);
+  check_outputs(options, inputs);
   return options;
 }
 

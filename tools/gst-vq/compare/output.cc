@@ -1,41 +1,10 @@
+// The results as JSON and CSV. merge/stored.cc reads the JSON.
 #include "tools/gst-vq/compare/output.h"
 
-#include "tools/gst-vq/metrics.h"
+#include "tools/gst-vq/compare/choice.h"
 
 namespace tool {
 namespace {
-
-constexpr size_t kMostEvents = 8;
-
-using Row = std::vector<std::string>;
-
-std::vector<Row> rows_of(const Result& result) {
-  const Json& summary = result.summary;
-  const std::string rate = result.bitrate > 0 ? fixed(result.bitrate / 1000, 0) + " kb/s" : "-";
-  const std::string scored = dump(summary["scored"]) +
-                             (summary["scored"] != summary["frames"] ? " of " + dump(summary["frames"]) : "");
-  std::vector<Row> rows;
-  for (const std::string& name : result.metrics()) {
-    const Json& metric = metric_table()[name];
-    const bool higher = metric["higher-is-better"];
-    const auto statistic = [&](const char* suffix) {
-      return fixed(summary[name + suffix], metric["decimals"]);
-    };
-    rows.push_back({"", "", "", metric["label"], statistic("-mean"), statistic(higher ? "-p5" : "-p95"),
-                    statistic(higher ? "-min" : "-max"), dump(summary[name + "-worst-frame"])});
-  }
-  if (rows.empty()) rows.emplace_back(8, "-");
-  std::tie(rows[0][0], rows[0][1], rows[0][2]) = std::tuple(printable(result.path), rate, scored);
-  return rows;
-}
-
-size_t width_of(const std::string& text) {
-  size_t width = 0;
-  for (const char* at = text.c_str(); *at != 0; at = g_utf8_next_char(at)) {
-    width += g_unichar_iszerowidth(g_utf8_get_char(at)) ? 0 : g_unichar_iswide(g_utf8_get_char(at)) ? 2 : 1;
-  }
-  return width;
-}
 
 // A spreadsheet would run a name that begins like a formula; with "./" it is the same file.
 std::string csv_path(const std::string& path) {
@@ -44,52 +13,85 @@ std::string csv_path(const std::string& path) {
   return cell + '"';
 }
 
-}  // namespace
-
-void write_table(std::ostream& out, const Results& results) {
-  std::vector<Row> rows = {{"File", "Bitrate", "Frames", "Metric", "Mean", "Worst 5%", "Worst", "At frame"}};
-  for (const Result& result : results.files) std::ranges::move(rows_of(result), std::back_inserter(rows));
-  std::vector<size_t> widths(rows[0].size());
-  for (const Row& row : rows)
-    std::ranges::transform(row, widths, widths.begin(), [](const std::string& cell, size_t width) {
-      return std::max(width, width_of(cell));
-    });
-  for (const Row& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) {
-      const std::string padding(widths[i] - width_of(row[i]), ' ');
-      out << (i > 0 ? "  " : "") << (i == 0 || i == 3 ? row[i] + padding : padding + row[i]);
-    }
-    out << '\n';
-  }
-  for (const Result& result : results.files) {
-    const std::vector<std::string> lines = remarks(results, result, kMostEvents);
-    if (!lines.empty()) out << '\n' << printable(result.path) << ":\n";
-    for (const std::string& line : lines) out << "  " << line << '\n';
-  }
-  if (results.partial) out << "\nPartial: the comparison was interrupted.\n";
+// The tables follow, row by row.
+std::string unclosed(const Json& object) {
+  const std::string text = dump(object);
+  return text.substr(0, text.size() - 1);
 }
 
+void write_rows(std::ostream& out, const char* name, const Frames& table) {
+  out << ",\"" << name << "\":[";
+  for (size_t i = 0; i < table.size(); ++i) out << (i > 0 ? ",\n" : "\n") << dump(table.row(i));
+  out << ']';
+}
+
+Json describe_piece(const Result& piece) {
+  const Part& part = *piece.part;
+  const auto timing = [](const Timing& of) { return Json{{"length", of.length}, {"rate", of.rate}}; };
+  return {{"from", part.from},
+          {"until", part.until != GST_CLOCK_TIME_NONE ? Json(part.until) : Json()},
+          {"pairs", part.pairs.size()},
+          {"features", piece.features.size()},
+          {"ended", part.ended},
+          {"fills-range", piece.fills_range},
+          {"reference-continues", piece.summary["reference-continues"]},
+          {"align", part.align},
+          {"backend", piece.summary["backend"]},
+          {"folder", part.folder},
+          {"seconds", piece.seconds},
+          {"reference", timing(piece.reference_timing)},
+          {"distorted", timing(piece.timing)},
+          {"bytes", part.bytes},
+          {"concealed", part.concealed},
+          {"setup", piece.setups},
+          {"notes", piece.notes},
+          {"warnings", piece.warnings},
+          {"faults", piece.faults}};
+}
+
+Json describe_file(const Results& results, size_t index, const Choice& choice) {
+  const Result& result = results.files[index];
+  Json file = {{"distorted", result.path},
+               {"bitrate", result.bitrate > 0 ? Json(std::llround(result.bitrate)) : Json()}};
+  if (!result.series.empty()) file["series"] = result.series;
+  if (!choice.hulls.empty()) {
+    std::vector<std::string> metrics = result.metrics();
+    std::erase_if(metrics, [&](const std::string& metric) { return !choice.on_hull(index, metric); });
+    file["hull"] = metrics;
+  }
+  file.update({{"summary", result.summary},
+               {"setup", result.setups},
+               {"alignment", result.events},
+               {"warnings", result.warnings},
+               {"faults", result.faults},
+               {"remarks", remarks(results, result, kMostEvents)}});
+  if (const Origin& origin = result.origin; !origin.version.empty()) {
+    file["origin"] = {{"version", origin.version},
+                      {"reference", origin.identities[0]},
+                      {"distorted", origin.identities[1]},
+                      {"settings", origin.settings}};
+  }
+  if (result.piece) file["stretch"] = describe_piece(*result.piece);
+  return file;
+}
+
+}  // namespace
+
 void write_json(std::ostream& out, const Results& results) {
-  const auto unclosed = [](const Json& object) {
-    const std::string text = dump(object);
-    return text.substr(0, text.size() - 1);
-  };
-  out << unclosed({{"version", 1}, {"reference", results.reference}, {"partial", results.partial}})
-      << ",\"results\":[";
-  for (const Result& result : results.files) {
-    const Json bitrate = result.bitrate > 0 ? Json(std::llround(result.bitrate)) : Json();
-    out << (&result == results.files.data() ? "\n" : ",\n")
-        << unclosed({{"distorted", result.path},
-                     {"bitrate", bitrate},
-                     {"summary", result.summary},
-                     {"setup", result.setups},
-                     {"alignment", result.events},
-                     {"warnings", result.warnings},
-                     {"remarks", remarks(results, result, kMostEvents)}})
-        << ",\"frames\":[";
-    for (size_t i = 0; i < result.frames.size(); ++i)
-      out << (i > 0 ? ",\n" : "\n") << dump(result.frames.row(i));
-    out << "]}";
+  const Choice choice(results);
+  Json head = {{"version", 1}, {"reference", results.reference}, {"partial", results.partial}};
+  if (results.shard) head["shard"] = {{"index", results.shard->index}, {"count", results.shard->count}};
+  if (!choice.savings.empty()) head["bd-rate"] = choice.savings_as_json();
+  out << unclosed(head) << ",\"results\":[";
+  for (size_t i = 0; i < results.files.size(); ++i) {
+    const Result& result = results.files[i];
+    out << (i > 0 ? ",\n" : "\n") << unclosed(describe_file(results, i, choice));
+    write_rows(out, "frames", result.frames);
+    if (result.piece) {
+      write_rows(out, "pairs", result.piece->part->pairs);
+      write_rows(out, "features", result.piece->features);
+    }
+    out << '}';
   }
   out << "]}\n";
 }

@@ -8,9 +8,11 @@
 
 namespace tool {
 
+inline constexpr size_t kMostEvents = 8;  // among the remarks
+
 void write_table(std::ostream& out, const Results& results);
 void write_json(std::ostream& out, const Results& results);
 void write_csv(std::ostream& out, const Results& results);
-void write_report(std::ostream& out, const Results& results, const Options& options);
+void write_report(std::ostream& out, const Results& results);
 
 }  // namespace tool

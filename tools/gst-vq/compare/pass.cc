@@ -1,9 +1,11 @@
 #include "tools/gst-vq/compare/pass.h"
 
+#include <filesystem>
 #include <future>
 
+#include "tools/gst-vq/compare/excerpts.h"
 #include "tools/gst-vq/compare/recorder.h"
-#include "tools/gst-vq/compare/source.h"
+#include "tools/gst-vq/input/identity.h"
 
 namespace tool {
 namespace {
@@ -12,19 +14,6 @@ using Purpose = Pass::Purpose;
 
 Timing timing_of(const Reader::Facts& facts) {
   return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate)};
-}
-
-// The other side's rate, unless a related one makes the two equally long.
-void borrow_rate(Reader& reader, const Reader::Facts& other) {
-  const Reader::Facts& own = reader.facts();
-  if (!own.rate_assumed || own.still || other.rate_assumed) return;
-  for (const AVRational rate :
-       {other.rate, own.rate, av_mul_q(other.rate, {2, 1}), av_mul_q(other.rate, {1, 2})}) {
-    const double length = static_cast<double>(own.duration.value_or(0)) * av_q2d(own.rate) / av_q2d(rate);
-    if (other.duration && std::abs(length - static_cast<double>(*other.duration)) < 1e9 / av_q2d(other.rate))
-      return reader.set_rate(rate);
-  }
-  reader.set_rate(other.rate);
 }
 
 // Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
@@ -51,6 +40,7 @@ class Comparison {
  public:
   Comparison(const Options& options, const Pass& pass, std::set<std::string>& printed)
       : options_(options),
+        pass_(pass),
         purpose_(pass.purpose),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
         recorder_(options, pass, printed, results_, progress_) {
@@ -65,10 +55,8 @@ class Comparison {
     if (options.duration) stop_ = options.start + *options.duration;
 
     results_ = {.reference = options.reference.name,
-                .reading = how_to_read_again(*reference_, options.reference),
-                .timing = timing_of(reference_->reader().facts()),
-                .ranged = options.start > 0 || options.duration,
-                .automatic = options.align() == "auto"};
+                .reading = how_to_read_again(*reference_, options.reference)};
+    if (!options.json.empty() || pass.stretch) reference_identity_ = identity_of(reference_->reader());
     if (sources_.size() > 1) tee_ = add_element(pipeline(), "tee");
     for (size_t i = 0; i < sources_.size(); ++i) add_branch(*sources_[i], pass.files[i]);
     select_range();
@@ -102,9 +90,13 @@ class Comparison {
       Result& result = results_.files[i];
       result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
       result.seconds = static_cast<double>(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
-      result.bitrate = sources_[i]->findings().bitrate;
+      result.bitrate = bitrate(sources_[i]->coded_bytes(), sources_[i]->time_shown());
       for (const auto& source : {reference_, sources_[i]})
         recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
+      if (!result.part) continue;
+      result.part->ended = sources_[i]->exhausted() && !results_.partial;
+      result.part->bytes = sources_[i]->bytes_by_frame();
+      result.part->bytes.resize(result.part->pairs.size());
     }
     return std::move(results_);
   }
@@ -121,22 +113,27 @@ class Comparison {
     for (const auto& source : sources_) borrow_rate(source->reader(), reference_->reader().facts());
   }
 
-  static std::optional<ReadingOptions> how_to_read_again(const Source& source, Input input) {
+  static std::optional<Input> how_to_read_again(const Source& source, Input input) {
     const Reader::Facts& facts = source.reader().facts();
     input.reading.rate = std::to_string(facts.rate.num) + '/' + std::to_string(facts.rate.den);
-    return facts.repeatable ? std::optional(input.reading) : std::nullopt;
+    return facts.repeatable ? std::optional(input) : std::nullopt;
   }
 
   void add_branch(const Source& source, const Pass::File& file) {
-    const Result& result = results_.files.emplace_back(
+    Result& result = results_.files.emplace_back(
         Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
-               timing_of(source.reader().facts())});
+               timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
+               options_.align() == "auto"});
     GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
-    options_.configure(compare);
+    configure(compare, options_.properties);
+    result.series = options_.distorted[file.index].series;
+    result.properties = options_.properties;
+    if (reference_identity_)
+      result.origin = {VQ_VERSION, {*reference_identity_, identity_of(source.reader())}, options_.settings};
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
-    const std::string align = purpose_ == Purpose::survey    ? "survey"
-                              : stills && results_.automatic ? "index"
-                                                             : options_.align();
+    const std::string align = purpose_ == Purpose::survey  ? "survey"
+                              : stills && result.automatic ? "index"
+                                                           : options_.align();
     gst_util_set_object_arg(G_OBJECT(compare), "align", align.c_str());
     // Two pipes may have one writer, which stalls on both when either is not read.
     const bool one_writer = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
@@ -148,7 +145,15 @@ class Comparison {
         g_object_set(compare, (kSides[side] + std::string("-crop")).c_str(), file.crops[side].c_str(),
                      nullptr);
     }
-    if (purpose_ == Purpose::survey) g_object_set(compare, "log-file", "", nullptr);
+    if (purpose_ == Purpose::survey || pass_.stretch) g_object_set(compare, "log-file", "", nullptr);
+    if (const std::optional<Stretch>& stretch = pass_.stretch) {
+      g_object_set(compare, "part", TRUE, nullptr);
+      std::error_code ignored;
+      result.part = {.from = stretch->from,
+                     .until = stretch->until,
+                     .align = align,
+                     .folder = std::filesystem::current_path(ignored)};
+    }
 
     if (tee_ != nullptr) {
       GstElement* queue = add_chain(pipeline(), "queue max-size-buffers=2 max-size-bytes=0 max-size-time=0");
@@ -179,23 +184,51 @@ class Comparison {
   // A search gets the reference from a search window earlier until one later, and a survey all of it.
   void select_range() {
     guint64 margin = 0;
-    if (results_.automatic || options_.align() == "content")
+    if (options_.align() == "auto" || options_.align() == "content")
       g_object_get(compares_[0], "search-window", &margin, nullptr);
     const bool whole = purpose_ != Purpose::score;
     const GstClockTime start = options_.start;
     const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
-    for (GstElement* compare : compares_) {
-      gint64 offset = 0;
-      g_object_get(compare, "offset", &offset, nullptr);
+    gint64 offset = 0;
+    g_object_get(compares_[0], "offset", &offset, nullptr);
+    if (pass_.stretch) offset = pass_.stretch->shift.value_or(offset);
+    for (GstElement* compare : compares_)
       g_object_set(compare, "offset", offset + static_cast<gint64>(lead), nullptr);
-    }
     const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
+    if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
     run_together(sources_.size() + 1,
                  [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
                    i < sources.size() ? sources[i]->prepare(start, stop)
                                       : reference->prepare(start - lead, reference_stop);
                    return true;
                  });
+  }
+
+  void select_excerpts(GstClockTime window, int64_t shift, GstClockTime reference_start,
+                       std::optional<GstClockTime> reference_stop) {
+    const Excerpts excerpts = plan_excerpts(options_, pass_, results_, window, shift);
+    if (excerpts.reference_stop)
+      reference_stop = std::min(*excerpts.reference_stop, reference_stop.value_or(GST_CLOCK_TIME_NONE));
+    std::vector<Input> inputs;
+    for (Result& result : results_.files) {
+      inputs.push_back(result.reading.value());
+      result.part->reference_from = excerpts.reference.entry > reference_start ? excerpts.reference.entry : 0;
+    }
+    inputs.push_back(results_.reading.value());
+    const auto prepare = [=, start = options_.start, stop = stop_, reference = reference_,
+                          sources = sources_](size_t i, std::optional<uint64_t> number) {
+      Source::Excerpt excerpt = i < sources.size() ? excerpts.distorted[i] : excerpts.reference;
+      excerpt.number = number;
+      i < sources.size() ? sources[i]->prepare(start, stop, excerpt, inputs[i])
+                         : reference->prepare(reference_start, reference_stop, excerpt, inputs[i]);
+      return true;
+    };
+    // Then there is one distorted file, and the reference must begin at the same number.
+    const bool by_number = options_.align() == "index";
+    run_together(sources_.size() + (by_number ? 0 : 1),
+                 [prepare](size_t i) { return prepare(i, std::nullopt); });
+    if (by_number)
+      run_together(1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number); });
   }
 
   // The sources end their streams, but a slow metric or a silent input must not keep the program waiting.
@@ -262,9 +295,13 @@ class Comparison {
       return length > 0 ? std::clamp(from_start(source.position()) / length, 0.0, 1.0) : 0;
     };
     for (size_t i = 0; i < sources_.size(); ++i) {
-      frames += results_.files[i].frames.size();
-      if (results_.files[i].redo == Result::Redo::no)
-        done = std::min(done, share(*sources_[i], options_.start, stop_));
+      const Result& result = results_.files[i];
+      frames += (result.part ? result.part->pairs : result.frames).size();
+      const Stretch stretch = pass_.stretch.value_or(Stretch());
+      if (result.redo == Result::Redo::no) {
+        done = std::min(done, share(*sources_[i], std::max(options_.start, stretch.from),
+                                    std::min(stop_.value_or(GST_CLOCK_TIME_NONE), stretch.until)));
+      }
     }
     // A survey reads the reference first.
     progress_.show(frames,
@@ -272,10 +309,12 @@ class Comparison {
   }
 
   const Options& options_;
+  const Pass& pass_;
   const Purpose purpose_;
   std::optional<GstClockTime> stop_;
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
+  std::optional<std::string> reference_identity_;  // if the results are to be stored
   GstElement* tee_ = nullptr;
   std::vector<GstElement*> compares_;
   std::vector<GstElement*> writers_;

@@ -7,6 +7,18 @@
 
 namespace tool {
 
+// The distorted frames that one of several runs scores, by their time.
+struct Stretch {
+  static constexpr int kSeam = 6;  // frames on either side of a seam, which both neighbours must pair alike
+
+  GstClockTime from = 0;
+  GstClockTime until = GST_CLOCK_TIME_NONE;
+  std::optional<int64_t> shift;  // the reference's time less the distorted one before it, if that is known
+};
+
+// How much is read around a stretch.
+enum class Margins { near, wide, whole_reference };
+
 struct Pass {
   enum class Purpose {
     score,   // and give up on a file whose pairing or framing calls for it, if it can be read again
@@ -16,10 +28,12 @@ struct Pass {
   struct File {
     size_t index;  // among the options' distorted files
     std::string plan;
-    Crops crops;  // that an earlier pass has found
+    Crops crops;                      // that an earlier pass has found
+    Margins margins = Margins::near;  // the first file's count
   };
   Purpose purpose;
   std::vector<File> files;
+  std::optional<Stretch> stretch;  // the results are then parts
 };
 
 // An interrupt ends it early. Warnings are printed as they come, unless they are among `printed`.

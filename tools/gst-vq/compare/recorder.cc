@@ -1,5 +1,7 @@
 #include "tools/gst-vq/compare/recorder.h"
 
+#include "tools/gst-vq/compare/excerpts.h"
+
 namespace tool {
 
 std::string Recorder::subject(size_t index) const {
@@ -20,12 +22,13 @@ void Recorder::add_message(GstMessage* message, size_t index) {
 void Recorder::add_fields(const GstStructure* fields, size_t index) {
   Result& result = results_.files[index];
   const std::string_view name = gst_structure_get_name(fields);
-  if (name == "vq-frame") return result.frames.add(fields);
-  if (name == "vq-features") return result.features.add(fields);
   const Json said = to_json(fields);
+  if (name == "vq-frame") return result.frames.add(said);
+  if (name == "vq-features") return result.features.add(said);
+  if (name == "vq-pair") return add_pair(said, index);
   if (name == "vq-align") result.events.push_back(said);
   if (name == "vq-summary") result.summary = said;
-  if (name == "vq-survey") result.plan = said["plan"];
+  if (name == "vq-survey") result.survey = said;
   if (name == "vq-setup") add_setup(said, index);
   if (name == "vq-alarm") {
     warn("The alarm " + dump(said["rule"]) + (said["active"] == true ? " is raised" : " is cleared") +
@@ -37,6 +40,19 @@ void Recorder::add_fields(const GstStructure* fields, size_t index) {
             "Around frame " + dump(said["frame"]) +
                 " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.");
   }
+}
+
+void Recorder::add_pair(const Json& pair, size_t index) {
+  Result& result = results_.files[index];
+  Part& part = *result.part;
+  const auto is_own = [&](size_t row) {
+    return part.pairs.at("stream-time", row) >= static_cast<double>(part.from);
+  };
+  part.pairs.add(pair);
+  const size_t row = part.pairs.size() - 1;
+  const bool may_widen = pass_.purpose == Pass::Purpose::score && pass_.files[index].margins == Margins::near;
+  if (may_widen && is_own(row) && (row == 0 || !is_own(row - 1)) && !has_found_its_feet(part))
+    give_up(index, Result::Redo::widen, {}, "");
 }
 
 void Recorder::add_setup(Json setup, size_t index) {
@@ -77,9 +93,13 @@ void Recorder::add_findings(const std::string& name, const Findings& findings, b
   Result& result = results_.files[index];
   const std::string whose = of_reference ? "The reference: " : "";
   for (const std::string& remark : findings.remarks) result.notes.push_back(whose + remark);
+  const size_t side = of_reference ? 0 : 1;
+  if (result.part) result.part->concealed[side] = findings.concealed;
+  if (!result.part && findings.concealed > 0) result.notes.push_back(concealment(side, findings.concealed));
   for (const std::string& warning : findings.warnings) warn(whose + warning, index);
-  if (!findings.fault.empty())
-    result.faults.push_back(result.warnings.emplace_back(name + ": " + findings.fault));
+  if (findings.fault.empty()) return;
+  result.faults.push_back(name + ": " + findings.fault);
+  if (!result.part) result.warnings.push_back(result.faults.back());
 }
 
 void Recorder::warn(const std::string& text, size_t index) {
@@ -88,7 +108,8 @@ void Recorder::warn(const std::string& text, size_t index) {
     if (results_.files[index].redo != Result::Redo::no) return;
     add_once(results_.files[index].warnings, text);
   }
-  if (!printed_.insert(subject(index) + text).second) return;
+  // Those of a part are printed when it is assembled.
+  if (pass_.stretch || !printed_.insert(subject(index) + text).second) return;
   progress_.clear();
   std::cerr << "gst-vq: warning: " << printable(subject(index) + text) << '\n';
 }

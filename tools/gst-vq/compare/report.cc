@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "tools/gst-vq/compare/choice.h"
 #include "tools/gst-vq/compare/output.h"
 #include "tools/gst-vq/compare/snapshot.h"
 #include "tools/gst-vq/metrics.h"
@@ -12,6 +13,7 @@ namespace {
 constexpr size_t kPoints = 1000;
 constexpr size_t kBins = 40;
 constexpr size_t kWorstFrames = 3;
+constexpr size_t kMostPictured = 18;  // frames of all files
 constexpr size_t kEvents = 200;
 constexpr ptrdiff_t kSetups = 20;
 
@@ -51,14 +53,14 @@ Json histogram(const Results& results, const Frames& frames, const std::string& 
   std::vector<size_t> counts(kBins);
   for (size_t row = 0; row < frames.size(); ++row) {
     if (const double score = frames.at(metric, row); !std::isnan(score))
-      ++counts[std::min(static_cast<size_t>((score - low) / width), kBins - 1)];
+      ++counts[static_cast<size_t>(std::clamp((score - low) / width, 0.0, kBins - 1.0))];
   }
   return {{"low", low}, {"width", width}, {"counts", counts}};
 }
 
 // At least a second apart, or one bad scene would supply them all.
-Json worst_frames(const Results& results, const Result& result, const std::string& metric,
-                  const Options& options) {
+Json worst_frames(const Results& results, const Result& result, const std::string& metric, bool pictured) {
+  const size_t most = std::clamp<size_t>(kMostPictured / results.files.size(), 1, kWorstFrames);
   const Frames& frames = result.frames;
   const double sign = metric_table()[metric]["higher-is-better"] == true ? 1 : -1;
   std::vector<std::pair<double, size_t>> ranking;
@@ -67,7 +69,7 @@ Json worst_frames(const Results& results, const Result& result, const std::strin
       ranking.emplace_back(sign * score, row);
   }
   Json worst = Json::array();
-  while (!ranking.empty() && worst.size() < kWorstFrames) {
+  while (!ranking.empty() && worst.size() < most) {
     const size_t row = std::ranges::min(ranking).second;
     std::erase_if(ranking, [&](const auto& other) {
       return std::abs(seconds_at(result, other.second) - seconds_at(result, row)) < 1;
@@ -75,7 +77,9 @@ Json worst_frames(const Results& results, const Result& result, const std::strin
     Json frame = frames.row(row);
     frame["seconds"] = seconds_at(result, row);
     try {
-      frame["pictures"] = snapshot(options, results, result, frames.row(row), metric);
+      if (!pictured)
+        throw Failure("only " + std::to_string(kMostPictured) + " files have them, those on the hull first");
+      frame["pictures"] = snapshot(results, result, frames.row(row), metric);
     } catch (const Failure& failure) {
       frame["excuse"] = failure.what();
     }
@@ -84,12 +88,39 @@ Json worst_frames(const Results& results, const Result& result, const std::strin
   return worst;
 }
 
+// The most perceptual one.
+std::string lead_of(const std::vector<std::string>& metrics) {
+  return std::ranges::max(metrics, {},
+                          [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
+}
+
+std::vector<size_t> files_with_pictures(const Results& results, const Choice& choice) {
+  std::vector<size_t> files(results.files.size());
+  std::iota(files.begin(), files.end(), 0);
+  std::ranges::stable_partition(files, [&](size_t i) {
+    const std::vector<std::string> metrics = results.files[i].metrics();
+    return !metrics.empty() && choice.on_hull(i, lead_of(metrics));
+  });
+  files.resize(std::min(files.size(), kMostPictured));
+  return files;
+}
+
 }  // namespace
 
-void write_report(std::ostream& out, const Results& results, const Options& options) {
-  Json data = {{"reference", results.reference}, {"partial", results.partial}, {"metrics", metric_table()}};
+void write_report(std::ostream& out, const Results& results) {
+  const Choice choice(results);
+  const std::vector<size_t> pictured = files_with_pictures(results, choice);
+  Json data = {{"reference", results.reference},
+               {"partial", results.partial},
+               {"shard", results.shard ? results.shard->text() : ""},
+               {"metrics", metric_table()},
+               {"hulls", choice.hulls},
+               {"series", choice.series},
+               {"savings", choice.savings_as_json()},
+               {"files", Json::array()}};
   for (const Result& result : results.files) {
     Json file = {{"path", result.path},
+                 {"series", result.series},
                  {"bitrate", result.bitrate},
                  {"summary", result.summary},
                  {"setup", std::vector(result.setups.begin(),
@@ -104,14 +135,13 @@ void write_report(std::ostream& out, const Results& results, const Options& opti
       file["charts"][metric] = {{"series", series(result, metric)},
                                 {"histogram", histogram(results, result.frames, metric)}};
     if (!metrics.empty()) {
-      const std::string lead = std::ranges::max(
-          metrics, {}, [](const std::string& name) { return metric_table()[name]["rank"].get<int>(); });
-      file["lead"] = lead;
-      file["worst"] = worst_frames(results, result, lead, options);
+      file["lead"] = lead_of(metrics);
+      file["worst"] =
+          worst_frames(results, result, file["lead"], std::ranges::count(pictured, data["files"].size()) > 0);
     }
     data["files"].push_back(std::move(file));
   }
-  out << page("report", data);
+  out << page("report", data, {"curves.js"});
 }
 
 }  // namespace tool

@@ -7,19 +7,9 @@
 namespace tool {
 namespace {
 
-// The first scored frame from this one on, or the last.
-size_t row_of(const Frames& frames, double frame) {
-  size_t low = 0;
-  for (size_t high = frames.size() - 1; low < high;) {
-    const size_t middle = (low + high) / 2;
-    frames.at("frame", middle) < frame ? low = middle + 1 : high = middle;
-  }
-  return low;
-}
-
 std::string place(const Result& result, uint64_t frame) {
   const Frames& frames = result.frames;
-  const size_t row = row_of(frames, static_cast<double>(frame));
+  const size_t row = std::min(frames.lower_bound("frame", static_cast<double>(frame)), frames.size() - 1);
   const double time = frames.at("stream-time", row) +
                       (static_cast<double>(frame) - frames.at("frame", row)) * frames.at("duration", row);
   return "frame " + std::to_string(frame) + (std::isnan(time) ? "" : " (" + clock_text(time) + ")");
@@ -30,7 +20,7 @@ std::string describe(const Json& event, const Result& result) {
   const std::string count = counted(event["count"], "frame");
   if (event["event"] == "missing") return "Dropped " + count + " of the reference before " + where + ".";
   if (event["event"] == "repeated") return "Froze for " + count + " from " + where + ".";
-  if (event["scored"] == true)
+  if (event.value("scored", false))
     return "Could not recognise " + count + " from " + where +
            ", and scored each against the reference frame that was due.";
   return "Found nothing in the reference for " + count + " from " + where + ".";
@@ -66,11 +56,11 @@ bool rates_differ(const Timing& first, const Timing& second) {
 bool ends_early(const Results& results, const Result& result) {
   if (result.summary["reference-continues"] != true || results.partial || result.fills_range) return false;
   const bool foreign_tail = std::ranges::any_of(result.events, [&](const Json& event) {
-    return event["event"] == "lost" && event["scored"] == false &&
+    return event["event"] == "lost" && !event.value("scored", false) &&
            event["frame"].get<uint64_t>() + event["count"].get<uint64_t>() == result.summary["frames"];
   });
-  if (!foreign_tail && !rates_differ(results.timing, result.timing)) return true;
-  return result.timing.length + 1e9 / std::max(result.timing.rate, 1.0) / 2 < results.timing.length;
+  if (!foreign_tail && !rates_differ(result.reference_timing, result.timing)) return true;
+  return result.timing.length + 1e9 / std::max(result.timing.rate, 1.0) / 2 < result.reference_timing.length;
 }
 
 }  // namespace
@@ -79,40 +69,9 @@ bool is_cropped(const Json& setup, size_t side) {
   return compared_size(setup, side) != setup[kSides[side] + std::string("-size")].get<std::string>();
 }
 
-void Frames::add(const GstStructure* message) {
-  for (Column& column : columns_) column.values.push_back(NAN);
-  ++size_;
-  const Json fields = to_json(message);
-  for (const auto& [name, value] : fields.items()) {
-    auto column = std::ranges::find(columns_, name, &Column::name);
-    if (column == columns_.end())
-      column = columns_.insert(column, {name, !value.is_number_float(), std::vector<double>(size_, NAN)});
-    if (value.is_number()) column->values.back() = value;
-  }
-}
-
-std::vector<std::string> Frames::names() const {
-  std::vector<std::string> all;
-  std::ranges::transform(columns_, std::back_inserter(all), &Column::name);
-  return all;
-}
-
-double Frames::at(const std::string& name, size_t row) const {
-  const auto column = std::ranges::find(columns_, name, &Column::name);
-  return column == columns_.end() ? NAN : column->values[row];
-}
-
-Json Frames::row(size_t index) const {
-  Json fields = Json::object();
-  for (const Column& column : columns_) {
-    const double value = column.values[index];
-    if (column.whole) {
-      fields[column.name] = std::isnan(value) ? Json() : Json(static_cast<uint64_t>(value));
-    } else if (!std::isnan(value)) {
-      fields[column.name] = value;
-    }
-  }
-  return fields;
+std::string concealment(size_t side, uint64_t frames) {
+  return (side == 0 ? "The reference: " : "") + std::string("The decoder concealed damage in ") +
+         counted(frames, "frame") + ". They are scored as it shows them.";
 }
 
 std::vector<std::string> Result::metrics() const {
@@ -124,12 +83,13 @@ std::vector<std::string> Result::metrics() const {
 }
 
 const Json& Result::setup_at(uint64_t frame) const {
-  return *(std::ranges::upper_bound(setups, frame, {},
-                                    [](const Json& setup) { return setup["frame"].get<uint64_t>(); }) -
-           1);
+  const auto later = std::ranges::upper_bound(
+      setups, frame, {}, [](const Json& setup) { return setup["frame"].get<uint64_t>(); });
+  return later == setups.begin() ? *later : *(later - 1);
 }
 
 std::vector<std::string> remarks(const Results& results, const Result& result, size_t most) {
+  if (result.stored_remarks) return *result.stored_remarks;
   std::vector<std::string> lines = result.notes;
   const Frames& frames = result.frames;
   if (frames.size() == 0) return lines;
@@ -137,25 +97,25 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
     for (const std::string& line : describe_framing(setup)) add_once(lines, line);
   }
   // A range may begin in the middle of its first frame.
-  const size_t first = results.ranged && frames.size() > 1 ? 1 : 0;
+  const size_t first = result.ranged && frames.size() > 1 ? 1 : 0;
   const double offset = frames.at("reference-stream-time", first) - frames.at("stream-time", first);
-  const bool converted = rates_differ(results.timing, result.timing);
+  const bool converted = rates_differ(result.reference_timing, result.timing);
   if (converted) {
     lines.push_back("It has " + fixed(result.timing.rate, 2) + " frames a second, and the reference " +
-                    fixed(results.timing.rate, 2) + ".");
+                    fixed(result.reference_timing.rate, 2) + ".");
   }
   if (std::abs(offset) >
-      std::max(frames.at("duration", first) / 2, converted ? 1e9 / results.timing.rate : 0)) {
+      std::max(frames.at("duration", first) / 2, converted ? 1e9 / result.reference_timing.rate : 0)) {
     lines.push_back("Its pictures come " + fixed(std::abs(offset) / 1e9, 2) + " s " +
                     (offset > 0 ? "earlier" : "later") + " than in the reference" +
-                    (results.ranged
+                    (result.ranged
                          ? "."
                          : ": frame " + fixed(frames.at("frame", 0), 0) + " shows reference frame " +
                                fixed(frames.at("reference-frame", 0), 0) + "."));
   }
   // What a change of rate explains is only counted.
-  const auto [slower, faster] = std::minmax(result.timing.rate, results.timing.rate);
-  const double step = converted && !results.automatic ? std::ceil(faster / slower - 1.01) : 0;
+  const auto [slower, faster] = std::minmax(result.timing.rate, result.reference_timing.rate);
+  const double step = converted && !result.automatic ? std::ceil(faster / slower - 1.01) : 0;
   size_t events = 0;
   for (const Json& event : result.events) {
     if (converted && event["event"] != "lost" && event["count"] <= step) continue;
@@ -164,13 +124,13 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
   }
   const Json& summary = result.summary;
   // Under align=auto, what no event told of is the work of the rates.
-  if (events > most || (events == 0 && !results.automatic &&
+  if (events > most || (events == 0 && !result.automatic &&
                         (summary["missing"] > 0 || summary["repeated"] > 0 || summary["unmatched"] > 0))) {
     lines.push_back("In all: " + counted(summary["missing"], "frame") + " dropped, " +
                     dump(summary["repeated"]) + " repeated, " + dump(summary["unmatched"]) +
                     " not in the reference.");
   }
-  if (events == 0 && results.automatic && !converted && (summary["missing"] > 0 || summary["repeated"] > 0)) {
+  if (events == 0 && result.automatic && !converted && (summary["missing"] > 0 || summary["repeated"] > 0)) {
     lines.push_back("The rate of one side varies: it leaves out " +
                     counted(summary["missing"], "reference frame") + ", and repeats " +
                     dump(summary["repeated"]) + ".");

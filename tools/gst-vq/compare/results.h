@@ -1,30 +1,10 @@
 // What a comparison found.
 #pragma once
 
+#include "tools/gst-vq/compare/frames.h"
 #include "tools/gst-vq/compare/options.h"
 
 namespace tool {
-
-// The vq-frame messages, by column: a film's would take ten times the memory as JSON.
-class Frames {
- public:
-  void add(const GstStructure* message);
-  void keep_first(size_t count) { size_ = std::min(size_, count); }
-  size_t size() const { return size_; }
-  std::vector<std::string> names() const;
-  // NaN where the frame has no such field.
-  double at(const std::string& name, size_t row) const;
-  Json row(size_t index) const;
-
- private:
-  struct Column {
-    std::string name;
-    bool whole;
-    std::vector<double> values;
-  };
-  std::vector<Column> columns_;
-  size_t size_ = 0;
-};
 
 // A file's timing, in ns.
 struct Timing {
@@ -36,10 +16,34 @@ struct Timing {
 using Crops = std::array<std::string, 2>;
 inline constexpr std::array<const char*, 2> kSides = {"reference", "distorted"};
 
+// What a result was made from.
+struct Origin {
+  std::string version;  // empty if it was not recorded
+  std::array<std::string, 2> identities;
+  Settings settings;
+  bool operator==(const Origin&) const = default;
+};
+
+// What only the result of a stretch has. It is to be assembled, and has no frames or events of its own.
+struct Part {
+  GstClockTime from = 0;  // the distorted frames that are its own, by their time
+  GstClockTime until = GST_CLOCK_TIME_NONE;
+  Frames pairs;  // vq-pair, also of some frames on either side
+  std::string align;
+  GstClockTime reference_from = 0;  // 0 if it was read from the start
+  bool ended = false;               // its pairs go on to the last frame
+  std::vector<uint32_t> bytes;      // coded, of each pair's distorted frame
+  std::array<uint64_t, 2> concealed{};
+  std::string folder;  // in which the files had their names
+};
+
 struct Result {
   std::string path;
-  std::optional<ReadingOptions> reading;  // how to read it again, if it can be
+  std::optional<Input> reading;  // how to read it again, if it can be
   Timing timing;
+  Timing reference_timing;
+  bool ranged = false;
+  bool automatic = false;    // align=auto
   bool fills_range = false;  // it went on until --duration was over
   double bitrate = 0;
   double seconds = 0;  // that scoring took
@@ -52,25 +56,38 @@ struct Result {
   std::vector<std::string> faults;  // it or the reference is truncated or damaged
   std::vector<Json> setups;         // vq-setup
   // Why it was given up, and the crops for another try.
-  enum class Redo { no, survey, reframe } redo = Redo::no;
+  enum class Redo { no, widen, survey, reframe } redo = Redo::no;
   Crops crops;
-  std::string plan;  // vq-survey
+  Json survey;  // vq-survey
+
+  std::string series;
+  Origin origin;
+  Settings properties;  // of the element
+  std::optional<Part> part;
+  std::shared_ptr<const Result> piece;  // of a shard: the result with the part that it was assembled from
+  bool stored = false;                  // it was read from a file, and may be another machine's
+  std::optional<std::vector<std::string>> stored_remarks;
 
   // Those that were scored.
   std::vector<std::string> metrics() const;
-  // The one in force for a scored frame.
+  // The one in force for a scored frame. There must be one.
   const Json& setup_at(uint64_t frame) const;
 };
 
 struct Results {
   std::string reference;
-  std::optional<ReadingOptions> reading;
-  Timing timing;
+  std::optional<Input> reading;
   std::vector<Result> files;
   bool partial = false;  // interrupted
-  bool ranged = false;
-  bool automatic = false;  // align=auto
+  std::optional<Shard> shard;
 };
+
+inline double bitrate(uint64_t bytes, GstClockTime time) {
+  return time > 0 ? 8e9 * static_cast<double>(bytes) / static_cast<double>(time) : 0;
+}
+
+// The remark on frames whose damage the decoder hid.
+std::string concealment(size_t side, uint64_t frames);
 
 // Going by a vq-setup.
 bool is_cropped(const Json& setup, size_t side);

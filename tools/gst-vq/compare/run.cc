@@ -1,48 +1,126 @@
 #include "tools/gst-vq/compare/run.h"
 
-#include "tools/gst-vq/compare/pass.h"
-
 namespace tool {
+namespace {
 
-Results run_comparison(const Options& options) {
-  using enum Pass::Purpose;
-  std::set<std::string> printed;
-  std::vector<Pass::File> files;
-  files.reserve(options.distorted.size());
-  for (size_t i = 0; i < options.distorted.size(); ++i) files.push_back({i});
-  Results results = run_pass(options, {score, files}, printed);
+using Redo = Result::Redo;
 
-  const auto redo = [&](Result::Redo reason, Pass::Purpose purpose) {
-    Pass pass = {purpose};
-    for (Pass::File& file : files) {
-      const Result& result = results.files[file.index];
-      if (result.redo != reason) continue;
-      pass.files.push_back(file);
-      // A survey's crops are rough, and scoring finds its own.
-      if (reason == Result::Redo::reframe) file.crops = result.crops;
-      if (purpose == survey || reason == Result::Redo::reframe) pass.files.back().crops = result.crops;
+// The files that share a decoding of the reference.
+class Batch {
+ public:
+  Batch(const Options& options, std::vector<Pass::File> files, const std::optional<Stretch>& stretch,
+        std::set<std::string>& printed)
+      : options_(options), files_(std::move(files)), stretch_(stretch), printed_(printed) {}
+
+  Results run() {
+    using enum Pass::Purpose;
+    results_ = run_pass(options_, {score, files_, stretch_}, printed_);
+    try {
+      redo(Redo::widen, score);
+      redo(Redo::reframe, score);
+      redo(Redo::survey, survey);
+      redo(Redo::survey, replay);
+      redo(Redo::reframe, replay);
+    } catch (const Failure&) {
+      if (!interrupted()) throw;
     }
-    if (pass.files.empty() || interrupted()) return;
-    Results again = run_pass(options, pass, printed);
-    for (size_t i = 0; i < pass.files.size(); ++i) {
-      const size_t index = pass.files[i].index;
-      if (purpose == survey) {
-        files[index].plan = again.files[i].plan;
-      } else {
-        results.files[index] = std::move(again.files[i]);
+    return std::move(results_);
+  }
+
+ private:
+  void redo(Redo reason, Pass::Purpose purpose) {
+    std::vector<size_t> due;
+    for (size_t i = 0; i < files_.size(); ++i) {
+      if (results_.files[i].redo != reason) continue;
+      if (reason == Redo::reframe) files_[i].crops = results_.files[i].crops;
+      if (reason != Redo::reframe && files_[i].margins == Margins::near) files_[i].margins = Margins::wide;
+      due.push_back(i);
+    }
+    if (!stretch_) return rerun(due, purpose);
+    // Each may need another part of the reference.
+    for (const size_t i : due) {
+      const bool entire = stretch_->from == 0 && stretch_->until == GST_CLOCK_TIME_NONE;
+      if (purpose == Pass::Purpose::survey && entire) files_[i].margins = Margins::whole_reference;
+      rerun({i}, purpose);
+      if (purpose != Pass::Purpose::survey || entire || results_.files[i].survey["doubtful"] != true)
+        continue;
+      files_[i].margins = Margins::whole_reference;
+      rerun({i}, purpose);
+    }
+  }
+
+  void rerun(const std::vector<size_t>& due, Pass::Purpose purpose) {
+    if (due.empty() || interrupted()) return;
+    const bool surveys = purpose == Pass::Purpose::survey;
+    Pass pass = {purpose, {}, stretch_};
+    for (const size_t i : due) {
+      pass.files.push_back(files_[i]);
+      // A survey's crops are rough, and scoring finds its own.
+      if (surveys) pass.files.back().crops = results_.files[i].crops;
+    }
+    Results again = run_pass(options_, pass, printed_);
+    for (size_t n = 0; n < due.size(); ++n) {
+      Result& result = results_.files[due[n]];
+      if (!surveys) {
+        result = std::move(again.files[n]);
+      } else if (again.files[n].survey.is_object()) {
+        result.survey = again.files[n].survey;
+        files_[due[n]].plan = result.survey["plan"];
       }
     }
-  };
-  try {
-    redo(Result::Redo::reframe, score);
-    redo(Result::Redo::survey, survey);
-    redo(Result::Redo::survey, replay);
-    redo(Result::Redo::reframe, replay);
-  } catch (const Failure&) {
-    if (!interrupted()) throw;
   }
-  results.partial = interrupted();
-  return results;
+
+  const Options& options_;
+  std::vector<Pass::File> files_;
+  const std::optional<Stretch>& stretch_;
+  std::set<std::string>& printed_;
+  Results results_;
+};
+
+// Each file costs a decoder and the frames that it holds, so only a few are read at once. Pipes must all be
+// read together, since they may have one writer, and a reference that cannot be read again leaves no choice.
+std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most, const Crops& crops) {
+  const size_t count = options.distorted.size();
+  bool divisible = count > most && !is_pipe(options.reference.name);
+  divisible = divisible && open_reader(options.reference.name, options.reference.reading)->facts().repeatable;
+  std::vector<std::vector<Pass::File>> batches(1);
+  std::vector<size_t> files;
+  for (size_t i = 0; i < count; ++i) {
+    const Input& input = options.distorted[i];
+    // Opening it shows a bad file now, and not after hours.
+    const bool waits =
+        divisible && !is_pipe(input.name) && open_reader(input.name, input.reading)->facts().repeatable;
+    waits ? files.push_back(i) : batches[0].push_back({.index = i, .crops = crops});
+  }
+  const size_t needed = (files.size() + most - 1) / most;
+  batches.resize(1 + needed);
+  for (size_t n = 0; n < files.size(); ++n)
+    batches[1 + n * needed / files.size()].push_back({.index = files[n], .crops = crops});
+  std::erase_if(batches, [](const auto& batch) { return batch.empty(); });
+  return batches;
+}
+
+}  // namespace
+
+Results run_comparison(const Options& options, const std::optional<Stretch>& stretch, const Crops& crops) {
+  constexpr size_t kMostAtOnce = 6;
+  std::set<std::string> printed;
+  Results all;
+  std::map<size_t, Result> done;
+  for (const auto& files : divide(options, stretch && options.align() == "index" ? 1 : kMostAtOnce, crops)) {
+    try {
+      all = Batch(options, files, stretch, printed).run();
+    } catch (const Failure&) {
+      if (!interrupted() || done.empty()) throw;
+      break;
+    }
+    for (size_t i = 0; i < files.size(); ++i) done[files[i].index] = std::move(all.files[i]);
+    if (interrupted()) break;
+  }
+  all.files.clear();
+  for (auto& [index, result] : done) all.files.push_back(std::move(result));
+  all.partial = interrupted();
+  return all;
 }
 
 }  // namespace tool

@@ -2,6 +2,7 @@
 
 #include <gst/video/video.h>
 
+#include <cmath>
 #include <deque>
 
 #include "tools/gst-vq/metrics.h"
@@ -12,6 +13,13 @@ namespace {
 using Sample = std::shared_ptr<GstSample>;
 using Samples = std::deque<Sample>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
+
+// The score by which a pair is known again.
+struct Witness {
+  std::string metric = "psnr";
+  std::optional<double> score;
+  double tolerance = 0;
+};
 
 Sample pull(GstElement* sink) {
   constexpr GstClockTime kInterruptCheck = 100 * GST_MSECOND;
@@ -25,9 +33,8 @@ Sample pull(GstElement* sink) {
 
 // The frame on screen at that time, after up to two from `lead` before it. The first frame of a range has the
 // range's time, which lies inside it.
-Samples find_frames(const std::string& name, const ReadingOptions& reading, GstClockTime time,
-                    GstClockTime lead, bool by_seeking) {
-  const std::unique_ptr<Reader> reader = open_reader(name, reading);
+Samples find_frames(const Input& input, GstClockTime time, GstClockTime lead, bool by_seeking) {
+  const std::unique_ptr<Reader> reader = open_reader(input.name, input.reading);
   if (by_seeking) reader->approach(time - std::min(time, lead));
   Samples samples;
   const auto keep = [&](const Picture& picture) {
@@ -56,8 +63,8 @@ std::string data_url(const Sample& picture, const std::string& type) {
 
 // The element itself draws all three, so that they are cropped and scaled as they were compared. Null if the
 // witness scores the pair otherwise than it did.
-Json render(const Options& options, const Samples& references, const Sample& distorted,
-            const std::string& metric, const std::string& witness, double score) {
+Json render(Settings properties, const Samples& references, const Sample& distorted,
+            const std::string& metric, const Witness& witness) {
   int width = 0;
   gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(references.back().get()), 0), "width",
                         &width);
@@ -68,13 +75,12 @@ Json render(const Options& options, const Samples& references, const Sample& dis
                               "vq.heatmap ! video/x-raw,format=BGRx,width=" +
                                   std::to_string(width) + " ! appsink name=sink sync=false async=false");
   const auto element = [&](const char* name) { return hold(gst_bin_get_by_name(GST_BIN(bin), name)).get(); };
-  Options own = options;
   for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features"})
-    own.properties.erase(name);
+    properties.erase(name);
   for (const auto& [name, value] :
-       {std::pair("metrics", witness.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
-    own.properties[name] = value;
-  own.configure(element("vq"));
+       {std::pair("metrics", witness.metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
+    properties[name] = value;
+  configure(element("vq"), properties);
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
 
   Json pictures;
@@ -96,7 +102,8 @@ Json render(const Options& options, const Samples& references, const Sample& dis
     }
     Sample picture;
     for (size_t i = 0; i < pairs; ++i) picture = pull(element("sink"));
-    if (!last && structure_property(element("vq"), "stats")[witness + "-min"] != score) return nullptr;
+    const double score = structure_property(element("vq"), "stats").value(witness.metric + "-min", HUGE_VAL);
+    if (!last && witness.score && std::abs(score - *witness.score) > witness.tolerance) return nullptr;
     // What is to be inspected for damage must not get any more.
     pictures[view] = data_url(picture, view == "heatmap" ? "image/jpeg" : "image/png");
   }
@@ -105,27 +112,36 @@ Json render(const Options& options, const Samples& references, const Sample& dis
 
 }  // namespace
 
-Json snapshot(const Options& options, const Results& results, const Result& result, const Json& frame,
-              const std::string& metric) {
-  if (!results.reading || !result.reading)
-    throw Failure("a pipe or a live feed cannot be read a second time");
+Json snapshot(const Results& results, const Result& result, const Json& frame, const std::string& metric) {
+  constexpr double kOtherMachine = 1e-4;  // its instruction set sums in another order
+  if (!results.reading || !result.reading) {
+    throw Failure(result.stored ? "the videos that were compared are not here"
+                                : "a pipe or a live feed cannot be read a second time");
+  }
+  if (!frame.contains("stream-time") || frame["stream-time"].is_null() ||
+      !frame.contains("reference-stream-time") || frame["reference-stream-time"].is_null())
+    throw Failure("it has no time to be found by");
   // One frame alone might be framed otherwise.
-  Options framed = options;
-  for (const std::string side : kSides)
-    framed.properties[side + "-crop"] = result.setup_at(frame["frame"])[side + "-crop"];
-  const std::vector<std::string> metrics = result.metrics();
-  const auto witness = std::ranges::find_if(
-      metrics, [&](const std::string& name) { return is_witness(name) && frame.contains(name); });
-  if (witness == metrics.end()) throw Failure("it has no score to be known again by");
+  Settings framed = result.properties;
+  for (const std::string side : kSides) {
+    if (!result.setups.empty()) framed[side + "-crop"] = result.setup_at(frame["frame"])[side + "-crop"];
+  }
+  Witness witness;
+  for (const std::string& name : result.metrics()) {
+    if (!witness.score && is_witness(name) && frame.contains(name))
+      witness = {name, frame[name].get<double>(), result.stored ? kOtherMachine : 0};
+  }
+  // Shards are scored before a report is asked for. Their videos are known again by their digests.
+  if (!witness.score && !(result.stored && !result.origin.version.empty()))
+    throw Failure("it has no score to be known again by");
   const GstClockTime lead = metric_table()[metric]["neighbours"] == true ? GST_SECOND / 4 : 0;
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
       const Samples references =
-          find_frames(results.reference, *results.reading, frame["reference-stream-time"], lead, by_seeking);
-      const Sample distorted =
-          find_frames(result.path, *result.reading, frame["stream-time"], 0, by_seeking).back();
-      Json pictures = render(framed, references, distorted, metric, *witness, frame[*witness]);
+          find_frames(*results.reading, frame["reference-stream-time"], lead, by_seeking);
+      const Sample distorted = find_frames(*result.reading, frame["stream-time"], 0, by_seeking).back();
+      Json pictures = render(framed, references, distorted, metric, witness);
       if (!pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;

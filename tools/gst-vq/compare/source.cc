@@ -23,6 +23,51 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
                        (beyond ? " at " + clock_text(static_cast<double>(*length)) : ""));
 }
 
+// Counts from the start of the input.
+void Source::enter(GstClockTime time) {
+  first_number_ = reader_->approach_counting(time);
+  Picture last;
+  first_ = skip_to(*reader_, time, [&](Picture passed) {
+    last = std::move(passed);
+    ++first_number_;
+  });
+  if (!first_.first && last) first_.first = std::move(last), --first_number_;
+  if (!first_.first)
+    throw reader_->location().failure("it has no frame at " + clock_text(static_cast<double>(time)));
+}
+
+void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const Excerpt& excerpt,
+                     const Input& again) {
+  excerpt_ = excerpt;
+  if (excerpt.entry <= start && excerpt.number.value_or(0) == 0) return prepare(start, stop);
+  uint64_t before_range = 0;
+  if (start > 0) {
+    Source range(open_reader(again.name, again.reading));
+    range.enter(start);
+    before_range = range.first_number_;
+  }
+  gst_segment_init(&segment_, GST_FORMAT_TIME);
+  segment_.start = segment_.time = segment_.position = start;
+  segment_.stop = stop.value_or(GST_CLOCK_TIME_NONE);
+  GstClockTime entry = std::max(excerpt.entry, start);
+  enter(entry);
+  if (excerpt.number) {
+    const uint64_t wanted = before_range + *excerpt.number;
+    while (first_number_ > wanted) {
+      entry = gst_util_uint64_scale(entry - std::min<GstClockTime>(entry, GST_SECOND), wanted, first_number_);
+      reader_ = open_reader(again.name, again.reading);
+      enter(entry);
+    }
+    for (; first_number_ < wanted; ++first_number_) {
+      Picture next = first_.second ? std::move(first_.second) : reader_->next();
+      if (!next) break;
+      first_ = {std::move(next), {}};
+    }
+  }
+  first_number_ -= std::min(before_range, first_number_);
+  first_findings_ = reader_->findings();
+}
+
 void Source::play(GstElement* element, const char* pad) {
   pad_ = hold(GST_PAD(gst_object_ref_sink(gst_pad_new("src", GST_PAD_SRC))));
   gst_pad_set_active(pad_.get(), TRUE);
@@ -40,6 +85,7 @@ Findings Source::findings() const {
   if (!ended_) return first_findings_;
   Findings findings = reader_->findings();
   if (!fault_.empty()) findings.fault = fault_;
+  if (excerpt_) findings.concealed = concealed_.value_or(inside_ ? findings.concealed : 0);
   return findings;
 }
 
@@ -55,8 +101,23 @@ void Source::push_all() {
   gst_pad_push_event(pad_.get(), gst_event_new_eos());
 }
 
+// False if the excerpt is over.
+bool Source::mark(const Picture& picture) {
+  GstBuffer& buffer = *picture.buffer;
+  const Excerpt& excerpt = *excerpt_;
+  const GstClockTime time = std::max(buffer.pts, segment_.start);
+  if (time >= excerpt.from && !std::exchange(inside_, true) && excerpt.from > 0) reader_->forget_damage();
+  if (time >= excerpt.until && past_++ == 0) concealed_ = reader_->findings().concealed;
+  buffer.offset = first_number_ + bytes_by_frame_.size();
+  bytes_by_frame_.push_back(picture.coded_bytes);
+  if (excerpt.tail && (!inside_ || past_ > excerpt.overlap))
+    GST_BUFFER_FLAG_SET(&buffer, GST_BUFFER_FLAG_DECODE_ONLY);
+  return !excerpt.tail || past_ <= *excerpt.tail;
+}
+
 bool Source::push(Picture picture) {
-  if (!picture || picture.buffer->pts >= segment_.stop) return false;
+  exhausted_ = picture ? picture.buffer->pts >= segment_.stop : !reader_->location().cancelled();
+  if (!picture || exhausted_ || (excerpt_ && !mark(picture))) return false;
   if (!caps_ || !gst_caps_is_strictly_equal(caps_.get(), picture.caps.get())) {
     const AVRational rate = reader_->facts().rate;
     g_autoptr(GstCaps) caps = gst_caps_copy(picture.caps.get());
@@ -65,11 +126,13 @@ bool Source::push(Picture picture) {
     if (!std::exchange(caps_, picture.caps)) gst_pad_push_event(pad_.get(), gst_event_new_segment(&segment_));
   }
   GstBuffer* buffer = gst_buffer_ref(picture.buffer.get());
+  coded_bytes_ += picture.coded_bytes;
   picture = {};
   const GstClockTime end = std::max(buffer->pts + buffer->duration, segment_.start + 1);
   buffer->pts = std::max(buffer->pts, segment_.start);
   buffer->duration = end - buffer->pts;
   position_ = end;
+  time_shown_ += buffer->duration;
   const GstFlowReturn flow = gst_pad_push(pad_.get(), buffer);
   if (flow == GST_FLOW_NOT_NEGOTIATED) fault_ = "the element does not take its format";
   return flow == GST_FLOW_OK;

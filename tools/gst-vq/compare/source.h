@@ -4,7 +4,7 @@
 #include <atomic>
 #include <thread>
 
-#include "tools/gst-vq/input/reader.h"
+#include "tools/gst-vq/compare/options.h"
 
 namespace tool {
 
@@ -19,8 +19,26 @@ class Source {
   Reader& reader() const { return *reader_; }
   const std::string& name() const { return reader_->location().name(); }
 
-  // Reads up to the first frame of the range. Throws Failure if there is none.
+  // For a stretch: reading begins at `entry`, or at the frame with this number. Buffers then have their
+  // numbers in the range as offsets, and damage counts only from `from` until `until`.
+  struct Excerpt {
+    GstClockTime entry = 0;
+    std::optional<uint64_t> number;
+    GstClockTime from = 0;
+    GstClockTime until = GST_CLOCK_TIME_NONE;
+    // Of the distorted side: so many frames are read after `until`. Those, and the frames before `from`, are
+    // flagged as decode-only, but for the first `overlap` after.
+    std::optional<int> tail;
+    int overlap = 0;
+  };
+
+  // Both read up to the first frame, and throw Failure if the range has none.
   void prepare(GstClockTime start, std::optional<GstClockTime> stop);
+  // `again` opens the same input. If it ends before the entry, its last frame is the first.
+  void prepare(GstClockTime start, std::optional<GstClockTime> stop, const Excerpt& excerpt,
+               const Input& again);
+  // Of the first frame, in the range.
+  uint64_t first_number() const { return first_number_; }
   void play(GstElement* element, const char* pad);
   // Ends the stream at its next frame.
   void cut_short() const { reader_->location().cancel(); }
@@ -28,10 +46,19 @@ class Source {
 
   // The time that has been pushed up to.
   GstClockTime position() const { return position_; }
+  // Of the frames that have been pushed.
+  uint64_t coded_bytes() const { return coded_bytes_; }
+  GstClockTime time_shown() const { return time_shown_; }
+  // Of an excerpt, once the stream has ended.
+  std::vector<uint32_t> bytes_by_frame() const { return ended_ ? bytes_by_frame_ : std::vector<uint32_t>(); }
+  // Whether it has pushed the last frame of the range.
+  bool exhausted() const { return exhausted_; }
   // Until the stream has ended, only what its first frame showed.
   Findings findings() const;
 
  private:
+  void enter(GstClockTime time);
+  bool mark(const Picture& picture);
   void push_all();
   bool push(Picture picture);
 
@@ -39,10 +66,19 @@ class Source {
   GstSegment segment_{};
   std::pair<Picture, Picture> first_;
   Findings first_findings_;
+  std::optional<Excerpt> excerpt_;
+  uint64_t first_number_ = 0;
+  std::vector<uint32_t> bytes_by_frame_;
+  bool inside_ = false;
+  int past_ = 0;                       // frames from `until` on
+  std::optional<uint64_t> concealed_;  // by then
+  std::atomic<bool> exhausted_ = false;
   std::shared_ptr<GstPad> pad_;
   std::shared_ptr<GstCaps> caps_;
   std::string fault_;
   std::atomic<GstClockTime> position_ = 0;
+  std::atomic<uint64_t> coded_bytes_ = 0;
+  std::atomic<GstClockTime> time_shown_ = 0;
   std::atomic<bool> ended_ = false;
   std::thread thread_;
 };

@@ -111,6 +111,13 @@ std::string parse_property(GParamSpec* spec, const std::string& text) {
                 (choices_of(spec).empty() ? ". " + help_of(spec) : forms_of(spec)));
 }
 
+bool is_default(GParamSpec* spec, const std::string& text) {
+  if (spec->value_type == G_TYPE_STRING) return text.empty();
+  g_auto(GValue) value = G_VALUE_INIT;
+  g_value_init(&value, spec->value_type);
+  return gst_value_deserialize(&value, text.c_str()) && g_param_value_defaults(spec, &value);
+}
+
 const char* form_of(GParamSpec* spec) {
   return units_of(spec) == nullptr ? "VALUE" : units_of(spec) == &kTimes ? "TIME" : "SIZE";
 }

@@ -40,6 +40,9 @@ class VmafLog {
       if (result.frames.at("frame", row) == result.features.at("frame", feature))
         rows_.push_back({row, feature++});
     }
+    // Only a shard stores its features.
+    for (size_t row = 0; result.stored && result.features.size() == 0 && row < result.frames.size(); ++row)
+      rows_.push_back({row, 0});
   }
 
   void write_json(std::ostream& out) const {

@@ -3,6 +3,9 @@ extern "C" {
 #include <libavutil/cpu.h>
 }
 
+#include <deque>
+
+#include "tools/gst-vq/input/census.h"
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/reader.h"
 
@@ -79,12 +82,38 @@ class Decoder final : public Reader {
     if (moved) start();
   }
 
+  uint64_t approach_counting(GstClockTime time) override {
+    constexpr size_t kOpening = 6;
+    if (counted_ || !facts_.repeatable) {
+      approach(time);
+      return number_;
+    }
+    std::vector<int64_t> opening;
+    for (; ahead_ && opening.size() < kOpening; ahead_ = decode())
+      opening.push_back(ahead_->best_effort_timestamp);
+    if (opening.size() < kOpening || time == 0) {
+      start();
+      return 0;
+    }
+    approach(time);
+    if (ahead_ && ahead_->best_effort_timestamp == origin_) return 0;
+    const std::optional<uint64_t> number =
+        ahead_ ? frames_before(location().name(), options_.stream, opening, ahead_->best_effort_timestamp)
+               : std::nullopt;
+    if (!number) start();
+    return number.value_or(0);
+  }
+
+  void forget_damage() override {
+    flagged_ = rejected_ = 0;
+    heard_ = {};
+  }
+
   Picture next() override {
     Av<AVFrame> frame = ahead_ ? std::move(ahead_) : decode();
     if (!frame) return {};
     const auto [time, duration] = times_of(*frame);
-    shown_time_ += duration;
-    ++shown_;
+    const uint64_t bytes = take_bytes(frame->best_effort_timestamp);
     if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
     take_container_tags(*frame);
     // FFmpeg writes these when it does not know: C420jpeg in Y4M, and "linear" in DPX for any curve but log.
@@ -93,6 +122,7 @@ class Decoder final : public Reader {
     if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
       frame->color_trc = AVCOL_TRC_UNSPECIFIED;
     Picture picture = wrap(std::move(frame), surroundings_, findings_);
+    if (!demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe")) picture.coded_bytes = bytes;
     picture.buffer->pts = time;
     picture.buffer->duration = duration;
     return picture;
@@ -100,22 +130,13 @@ class Decoder final : public Reader {
 
   Findings findings() const override {
     Findings all = findings_;
-    if (const uint64_t concealed = std::max(flagged_, heard_.concealed); concealed > 0) {
-      all.remarks.push_back("The decoder concealed damage in " + counted(concealed, "frame") +
-                            ". They are scored as it shows them.");
-    } else if (!heard_.error.empty() && all.fault.empty()) {
+    all.concealed = std::max(flagged_, heard_.concealed);
+    if (all.concealed == 0 && !heard_.error.empty() && all.fault.empty()) {
       all.remarks.push_back("The decoder met an error and went on: " + heard_.error + ".");
     }
     if (all.fault.empty() && rejected_ > 0) {
       all.fault = "it is damaged: " + counted(rejected_, "frame") + " could not be decoded (" +
                   (heard_.error.empty() ? av_text(error_) : heard_.error) + ")";
-    }
-    // By the frame, since more is read than is shown.
-    const bool coded = !demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe");
-    if (coded && packets_ > 0 && shown_time_ > 0) {
-      const uint64_t frames = ended_ ? std::max<uint64_t>(decoded_, 1) : packets_;
-      all.bitrate = 8e9 * static_cast<double>(bytes_) / static_cast<double>(frames) *
-                    static_cast<double>(shown_) / static_cast<double>(shown_time_);
     }
     return all;
   }
@@ -170,7 +191,7 @@ class Decoder final : public Reader {
   void begin_decoding() {
     findings_.fault.clear();
     ended_ = false;
-    bytes_ = packets_ = decoded_ = 0;
+    fed_.clear();
     ahead_ = decode();
     if (!ahead_) return;
     rejected_ = 0;
@@ -186,10 +207,7 @@ class Decoder final : public Reader {
       const AvLog::Heard heard = log_.take();
       heard_.concealed += heard.concealed;
       if (heard_.error.empty()) heard_.error = heard.error;
-      if (status >= 0) {
-        ++decoded_;
-        return frame;
-      }
+      if (status >= 0) return frame;
       if (status == AVERROR_EOF || (status == AVERROR(EAGAIN) && ended_)) break;
       if (status == AVERROR(EAGAIN)) {
         failures = 0;
@@ -204,10 +222,24 @@ class Decoder final : public Reader {
     ended_ = !demuxer_->read(*packet_);
     if (ended_) return avcodec_send_packet(codec_.get(), nullptr);
     if (packet_->size == 0) return 0;
-    bytes_ += packet_->size;
-    ++packets_;
-    if ((packet_->flags & AV_PKT_FLAG_DISCARD) != 0) ++decoded_;
+    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) fed_.push_back({packet_->pts, packet_->size});
     return avcodec_send_packet(codec_.get(), packet_.get());
+  }
+
+  // A frame stands for every packet that is due by its time, so that any stretch has its own bitrate. Packets
+  // without a time, or whose time never comes, go one to a frame.
+  uint64_t take_bytes(int64_t timestamp) {
+    constexpr size_t kMostAhead = 128;
+    uint64_t bytes = 0;
+    std::erase_if(fed_, [&](const Fed& packet) {
+      const bool due = !counted_ && packet.time != AV_NOPTS_VALUE && packet.time <= timestamp;
+      bytes += due ? packet.bytes : 0;
+      return due;
+    });
+    const auto untimed = [&] { return counted_ || fed_.front().time == AV_NOPTS_VALUE; };
+    for (; !fed_.empty() && (fed_.size() > kMostAhead || (untimed() && bytes == 0)); fed_.pop_front())
+      bytes += fed_.front().bytes;
+    return bytes;
   }
 
   // Decoders that find no tag in the bitstream may forget the container's, and DNxHD's bitstream says
@@ -272,11 +304,11 @@ class Decoder final : public Reader {
   int error_ = 0;
   uint64_t rejected_ = 0;
   uint64_t flagged_ = 0;
-  uint64_t bytes_ = 0;
-  uint64_t packets_ = 0;
-  uint64_t decoded_ = 0;
-  uint64_t shown_ = 0;
-  GstClockTime shown_time_ = 0;
+  struct Fed {
+    int64_t time;
+    int bytes;
+  };
+  std::deque<Fed> fed_;  // packets whose frames are yet to be handed out
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -10,8 +11,8 @@ namespace tool {
 struct Findings {
   std::vector<std::string> remarks;
   std::vector<std::string> warnings;
-  std::string fault;   // why frames are missing
-  double bitrate = 0;  // of the coded video, in bits a second; 0 if unknown
+  std::string fault;       // why frames are missing
+  uint64_t concealed = 0;  // frames
 };
 
 inline void add_once(std::vector<std::string>& lines, const std::string& line) {

@@ -22,6 +22,11 @@ std::string with_plain_percents(const std::string& text) {
 
 }  // namespace
 
+bool is_pipe(const std::string& name) {
+  std::error_code ignored;
+  return name == "-" || std::filesystem::is_other(name, ignored);
+}
+
 Location::Location(std::string name) : name_(std::move(name)), path_(name_) {
   const auto exists = [&] { return name_ == "-" || access(path_.c_str(), F_OK) == 0; };
   if (!exists() && name_.starts_with("file://")) {
@@ -57,6 +62,7 @@ void Location::open_bytes() {
   if (descriptor_ < 0 || fstat(descriptor_, &about) != 0) throw failure(g_strerror(errno));
   const bool seekable = S_ISREG(about.st_mode);
   kind_ = seekable && !standard ? Kind::file : Kind::pipe;
+  if (kind_ == Kind::file) files_ = {path_};
 
   const auto on_read = [](void* self, uint8_t* to, int size) {
     return static_cast<Location*>(self)->read(to, size);
@@ -109,6 +115,7 @@ void Location::find_images() {
   first_image_ = *numbers.begin();
   for (int64_t expected = first_image_; const int64_t number : numbers) {
     if (number != expected++) throw failure(name_of(expected - 1) + " is missing from the sequence");
+    files_.push_back(pattern.parent_path() / name_of(number));
   }
   kind_ = Kind::images;
   format_ = av_find_input_format("image2");

@@ -22,6 +22,8 @@ class Location {
   const std::string& name() const { return name_; }
   Kind kind() const { return kind_; }
   Failure failure(const std::string& cause) const { return Failure(name_ + ": " + cause); }
+  // Its file, or its numbered images.
+  const std::vector<std::string>& files() const { return files_; }
   // In lower case, with its dot.
   std::string extension() const;
   // The bytes of a file or a pipe; otherwise null.
@@ -44,6 +46,7 @@ class Location {
 
   std::string name_;
   std::string path_;  // or URL, or FFmpeg's pattern
+  std::vector<std::string> files_;
   Kind kind_ = Kind::file;
   int descriptor_ = -1;
   AVIOContext* bytes_ = nullptr;
@@ -52,5 +55,8 @@ class Location {
   int64_t first_image_ = 0;
   std::atomic<bool> cancelled_ = false;
 };
+
+// By the name alone, since opening one would take its first bytes.
+bool is_pipe(const std::string& name);
 
 }  // namespace tool

@@ -46,6 +46,11 @@ class RawReader final : public Reader {
     avio_seek(location().bytes(), static_cast<int64_t>(next_) * frame_bytes_, SEEK_SET);
   }
 
+  uint64_t approach_counting(GstClockTime time) override {
+    approach(time);
+    return next_;
+  }
+
   Picture next() override {
     Av<AVFrame> frame = allocated(av_frame_alloc());
     frame->buf[0] = av_buffer_alloc(frame_bytes_);

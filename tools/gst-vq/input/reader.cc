@@ -34,6 +34,18 @@ void Reader::assume_rate(const ReadingOptions& options) {
   set_rate({gst_value_get_fraction_numerator(&rate), gst_value_get_fraction_denominator(&rate)});
 }
 
+void borrow_rate(Reader& reader, const Reader::Facts& other) {
+  const Reader::Facts& own = reader.facts();
+  if (!own.rate_assumed || own.still || other.rate_assumed) return;
+  for (const AVRational rate :
+       {other.rate, own.rate, av_mul_q(other.rate, {2, 1}), av_mul_q(other.rate, {1, 2})}) {
+    const double length = static_cast<double>(own.duration.value_or(0)) * av_q2d(own.rate) / av_q2d(rate);
+    if (other.duration && std::abs(length - static_cast<double>(*other.duration)) < 1e9 / av_q2d(other.rate))
+      return reader.set_rate(rate);
+  }
+  reader.set_rate(other.rate);
+}
+
 std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
                                     const std::function<void(Picture)>& passed) {
   constexpr GstClockTime kRounding = GST_MSECOND / 2;

@@ -42,8 +42,12 @@ class Reader {
 
   // Before any frame is read: skips ahead, but never past the frame that is on screen at this time.
   virtual void approach(GstClockTime time) = 0;
+  // The same, but only to a frame whose number is sure. Returns that number.
+  virtual uint64_t approach_counting(GstClockTime time) = 0;
   // Empty at the end.
   virtual Picture next() = 0;
+  // Takes what the decoder has met so far out of the findings.
+  virtual void forget_damage() {}
   virtual Findings findings() const { return findings_; }
 
  protected:
@@ -61,6 +65,8 @@ class Reader {
 };
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options);
+// For a reader without a rate: the other side's, unless a related one makes the two equally long.
+void borrow_rate(Reader& reader, const Reader::Facts& other);
 // Reads on to the frame that is on screen at this time, which is empty if the input ends before. If that took
 // reading the next frame, it comes second. `passed` gets those before it.
 std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,

@@ -12,6 +12,7 @@ namespace tool {
 struct Picture {
   std::shared_ptr<GstBuffer> buffer;
   std::shared_ptr<GstCaps> caps;  // without a rate
+  uint64_t coded_bytes = 0;       // 0 for what is not coded video
   explicit operator bool() const { return buffer != nullptr; }
 };
 

@@ -2,7 +2,12 @@
 const data = JSON.parse(document.getElementById('data').textContent);
 const main = document.querySelector('main');
 const colours = ['#2a78d6', '#e8710a', '#1a9e77', '#b04fc4', '#c9a400', '#d6455d'];
-const colour = (index) => colours[index % colours.length];
+
+/** Beyond the named ones, hues that stay apart. Always #rrggbb, so that an opacity can follow. */
+function colour(index) {
+  const channel = (turn) => Math.round(135 + 85 * Math.cos(index * 2.39996 + turn * 2.0944)).toString(16);
+  return colours[index] ?? `#${channel(0)}${channel(1)}${channel(2)}`;
+}
 
 const theme = getComputedStyle(document.documentElement);
 Chart.defaults.color = theme.getPropertyValue('--muted');
@@ -38,7 +43,7 @@ function line(label, tint, points, column, more = {}) {
 }
 
 /** Adds a line chart to `parent`, which must be on the page. */
-function plot(parent, datasets, x, y = {}) {
+function plot(parent, datasets, x, y = {}, more = {}, plugins = []) {
   const canvas = make('canvas');
   parent.append(make('div.plot', canvas));
   const options = {
@@ -48,6 +53,7 @@ function plot(parent, datasets, x, y = {}) {
     interaction: {mode: 'nearest', axis: 'x', intersect: false},
     plugins: {legend: {display: false}},
     scales: {x: {type: 'linear', ...x}, y},
+    ...more,
   };
-  return new Chart(canvas, {type: 'line', data: {datasets}, options});
+  return new Chart(canvas, {type: 'line', data: {datasets}, options, plugins});
 }

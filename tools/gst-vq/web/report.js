@@ -1,25 +1,24 @@
 'use strict';
 
+const hasHulls = Object.keys(data.hulls).length > 0;
+
 function section(...children) {
   return main.appendChild(make('section', ...children));
-}
-
-function swatch(index) {
-  const dot = make('span', '● ');
-  dot.style.color = colour(index);
-  return dot;
 }
 
 function summaryRows({path, bitrate, summary, charts}, index) {
   const frames =
       summary.scored === summary.frames ? `${summary.frames}` : `${summary.scored} of ${summary.frames}`;
-  const head =
-      [make('span', swatch(index), path), bitrate ? `${Math.round(bitrate / 1000)} kb/s` : '–', frames];
+  const head = [
+    make('span', swatch(fileColour(index)), path), bitrate ? `${Math.round(bitrate / 1000)} kb/s` : '–',
+    frames
+  ];
   const scores = Object.keys(charts).map((name) => {
     const statistics =
         data.metrics[name]['higher-is-better'] ? ['mean', 'p5', 'min'] : ['mean', 'p95', 'max'];
     const values = statistics.map((statistic) => reading(name, summary[`${name}-${statistic}`]));
-    return [data.metrics[name].label, ...values, `${summary[`${name}-worst-frame`]}`];
+    const hull = hasHulls ? [data.hulls[name]?.includes(index) ? '○' : ''] : [];
+    return [data.metrics[name].label, ...values, `${summary[`${name}-worst-frame`]}`, ...hull];
   });
   return (scores.length ? scores : [['Nothing was scored']])
       .map(
@@ -36,13 +35,14 @@ function drawMetric(name) {
   data.files.forEach(({path, charts, summary}, index) => {
     if (!charts[name]) return;
     const {series: points, histogram} = charts[name];
-    series.push(line(path, colour(index), points, 1));
-    if (points.length < summary.scored) series.push(line(`${path}, worst`, `${colour(index)}55`, points, 2));
+    series.push(line(path, fileColour(index), points, 1));
+    if (points.length < summary.scored)
+      series.push(line(`${path}, worst`, `${fileColour(index)}55`, points, 2));
     const bins = histogram.counts.map(
         (n, i) => [histogram.low + (i + 0.5) * histogram.width, (100 * n) / summary.scored]);
     shares.push(line(
-        path, colour(index), bins, 1,
-        {stepped: 'middle', fill: true, backgroundColor: `${colour(index)}33`}));
+        path, fileColour(index), bins, 1,
+        {stepped: 'middle', fill: true, backgroundColor: `${fileColour(index)}33`}));
   });
   if (!series.length) return;
   const pooled = series.length > shares.length ? '; the faint line is each stretch’s worst frame' : '';
@@ -121,8 +121,8 @@ function setupTable(setup) {
 
 function drawFile({path, setup, remarks, warnings, worst, lead}, index) {
   const notes = [...warnings.map((text) => make('li.bad', text)), ...remarks.map((text) => make('li', text))];
-  const card =
-      section(make('h2', swatch(index), path), ...setup.flatMap(setupTable), make('h3.muted', 'Remarks'));
+  const card = section(
+      make('h2', swatch(fileColour(index)), path), ...setup.flatMap(setupTable), make('h3.muted', 'Remarks'));
   card.append(notes.length ? make('ul', ...notes) : make('p', 'In step with the reference throughout.'));
   if (worst.length) card.append(make('p', ' '), make('h3.muted', 'Worst frames'));
   for (const frame of worst) {
@@ -137,8 +137,12 @@ function drawFile({path, setup, remarks, warnings, worst, lead}, index) {
 
 main.append(make('h1', 'Video quality report'), make('p.muted', `Reference: ${data.reference}`));
 if (data.partial) main.append(make('p.bad', 'Partial: the comparison was interrupted.'));
+if (data.shard) main.append(make('p.bad', `This is shard ${data.shard} alone.`));
 const header = ['File', 'Bitrate', 'Frames', 'Metric', 'Mean', 'Worst 5%', 'Worst', 'At frame'];
+if (hasHulls) header.push('Hull');
+const byRank = Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - data.metrics[a].rank);
+drawChoice(byRank);
 section(
     make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)));
-Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - data.metrics[a].rank).forEach(drawMetric);
+byRank.forEach(drawMetric);
 data.files.forEach(drawFile);

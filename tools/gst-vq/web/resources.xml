@@ -2,6 +2,7 @@
   <gresource prefix="/vq">
     <file>chart.min.js</file>
     <file>common.js</file>
+    <file>curves.js</file>
     <file>dashboard.html</file>
     <file>dashboard.js</file>
     <file>report.html</file>

@@ -1,0 +1,28 @@
+// Rate-quality curves: their convex hull, and the Bjontegaard delta rate (ITU-T HSTP-VID-WPOM).
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tool {
+
+struct RatePoint {
+  double bitrate;
+  double quality;  // higher is better
+  size_t file;
+};
+using RateCurve = std::vector<RatePoint>;
+
+// The points that no other, and no mix of two others, beats. By rising bitrate.
+RateCurve convex_hull(RateCurve points);
+
+struct BdRate {
+  std::optional<double> percent;  // more bits than the anchor takes for the same quality
+  double overlap = 0;             // the share of the two curves' range of quality that both cover
+  std::string reason;             // why there is no number
+};
+// The logarithm of the bitrate is a monotone piecewise cubic of the quality, as JVET has it.
+BdRate bd_rate(const std::string& anchor_name, RateCurve anchor, const std::string& name, RateCurve curve);
+
+}  // namespace tool

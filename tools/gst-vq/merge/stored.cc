@@ -1,0 +1,227 @@
+#include "tools/gst-vq/merge/stored.h"
+
+#include <cmath>
+#include <istream>
+
+#include "tools/gst-vq/compare/output.h"
+#include "tools/gst-vq/merge/text_stream.h"
+#include "tools/gst-vq/metrics.h"
+
+namespace tool {
+namespace {
+
+Failure foreign(const std::string& why) {
+  return Failure("it is not a result of gst-vq compare --json: " + why);
+}
+
+// The long lists of one distorted file, which are taken out of the document as they are parsed.
+struct Lists {
+  std::map<std::string, Frames> tables = {{"frames", {}}, {"pairs", {}}, {"features", {}}};
+  std::map<std::string, std::vector<Json>> messages = {{"alignment", {}}, {"setup", {}}};
+};
+
+class Diverter {
+ public:
+  // False drops the value from the document.
+  bool operator()(int depth, Json::parse_event_t event, Json& value) {
+    using Event = Json::parse_event_t;
+    constexpr int kDeepest = 8;
+    constexpr size_t kMostObjects = 20'000;
+    if (depth > kDeepest) throw foreign("it is nested too deeply");
+    if (event == Event::key && depth < kRow) keys_[depth] = value;
+    const bool in_results = keys_[1] == "results";
+    if (event == Event::object_start && depth == kFile && in_results) lists.emplace_back();
+    if (event != Event::object_end) return true;
+    if (in_results && depth == kRow && !lists.empty() && take_row(value)) return false;
+    if (in_results && depth == kFile && !lists.empty()) {
+      for (auto& [name, table] : lists.back().tables) table.seal();
+    }
+    if (++objects_ > kMostObjects) throw foreign("it holds too much else");
+    return true;
+  }
+
+  std::vector<Lists> lists;
+
+ private:
+  static constexpr int kFile = 2;
+  static constexpr int kRow = 4;
+
+  bool take_row(Json& row) {
+    const std::string& name = keys_[kRow - 1];
+    if (lists.back().messages.contains(name)) {
+      lists.back().messages[name].push_back(std::move(row));
+      return true;
+    }
+    if (!lists.back().tables.contains(name)) return false;
+    Frames& table = lists.back().tables[name];
+    const double before = table.size() > 0 ? table.at("frame", table.size() - 1) : -1;
+    if (!(row.at("frame").get<double>() > before)) throw foreign("its " + name + " are out of order");
+    table.add(row);
+    return true;
+  }
+
+  std::array<std::string, kRow> keys_;  // by depth
+  size_t objects_ = 0;
+};
+
+// Whatever the outputs will take for granted.
+void require(const Json& object, const std::string& names, bool (Json::*is_right)() const noexcept) {
+  for (const std::string& name : split(names, " ")) {
+    if (!object.contains(name) || !(object[name].*is_right)())
+      throw foreign("it has no valid \"" + name + '"');
+  }
+}
+
+void check_summary(const Json& summary) {
+  require(summary, "frames scored skipped unmatched missing repeated", &Json::is_number_unsigned);
+  require(summary, "reference-continues", &Json::is_boolean);
+  for (const auto& [name, value] : summary.items()) {
+    if (!value.is_number() && name != "final" && name != "backend" && name != "reference-continues")
+      throw foreign("it has no valid \"" + name + '"');
+    if (!name.ends_with("-mean") || !metric_table().contains(name.substr(0, name.size() - 5))) continue;
+    for (const char* statistic : {"min", "max", "p5", "p95", "worst-frame"})
+      require(summary, name.substr(0, name.size() - 4) + statistic, &Json::is_number);
+  }
+}
+
+void check_setup(const Json& setup) {
+  require(setup, "frame", &Json::is_number_unsigned);
+  require(setup, "scaler analysis-size", &Json::is_string);
+  for (const std::string side : kSides) {
+    require(setup, side + "-size " + side + "-crop " + side + "-crop-from " + side + "-assumed",
+            &Json::is_string);
+    if (match(R"(^(\d{1,5}:){3}\d{1,5}$)", setup[side + "-crop"]).empty())
+      throw foreign("it has no valid crop");
+  }
+}
+
+GstClockTime time_in(const Json& value) {
+  const double time = value.get<double>();
+  if (!(time >= 0 && time < 0x1p62)) throw foreign("it has a time out of range");
+  return static_cast<GstClockTime>(time);
+}
+
+Timing timing_in(const Json& value) {
+  return {static_cast<double>(time_in(value.at("length"))), value.at("rate")};
+}
+
+void read_part(const Json& stretch, Lists& lists, Result& result) {
+  const Frames& pairs = lists.tables["pairs"];
+  if (stretch.at("pairs") != pairs.size() || stretch.at("features") != lists.tables["features"].size())
+    throw Failure("it is partial: some of its pairs are gone");
+  for (size_t row = 0; row < pairs.size(); ++row) {
+    const bool follows = row == 0 || (pairs.at("frame", row) == pairs.at("frame", row - 1) + 1 &&
+                                      pairs.at("stream-time", row) >= pairs.at("stream-time", row - 1));
+    if (!follows) throw foreign("its pairs are out of order");
+  }
+  result.part = {.from = time_in(stretch.at("from")),
+                 .until = stretch.at("until").is_null() ? GST_CLOCK_TIME_NONE : time_in(stretch["until"]),
+                 .pairs = pairs,
+                 .align = stretch.at("align"),
+                 .ended = stretch.at("ended"),
+                 .bytes = stretch.at("bytes"),
+                 .concealed = stretch.at("concealed"),
+                 .folder = stretch.at("folder")};
+  if (match("^(time|index|content|auto)$", result.part->align).empty())
+    throw foreign("it has no valid \"align\"");
+  if (result.part->bytes.size() != pairs.size()) throw foreign("it has no valid \"bytes\"");
+  result.summary = {{"backend", stretch.at("backend").get<std::string>()},
+                    {"reference-continues", stretch.at("reference-continues")}};
+  result.timing = timing_in(stretch.at("distorted"));
+  result.reference_timing = timing_in(stretch.at("reference"));
+  result.features = lists.tables["features"];
+  result.frames = {};
+  result.events.clear();
+  stretch.at("fills-range").get_to(result.fills_range);
+  stretch.at("seconds").get_to(result.seconds);
+  stretch.at("setup").get_to(result.setups);
+  stretch.at("notes").get_to(result.notes);
+  stretch.at("warnings").get_to(result.warnings);
+  stretch.at("faults").get_to(result.faults);
+}
+
+Result read_file(const Json& file, Lists& lists, const Results& results) {
+  using Lines = std::vector<std::string>;
+  require(file, "frames", &Json::is_array);
+  Result result = {.path = file.at("distorted"),
+                   .bitrate = file.at("bitrate").is_null() ? 0 : file["bitrate"].get<double>(),
+                   .summary = file.at("summary"),
+                   .frames = lists.tables["frames"],
+                   .events = std::move(lists.messages["alignment"]),
+                   .warnings = file.value("warnings", Lines()),
+                   .faults = file.value("faults", Lines()),
+                   .setups = std::move(lists.messages["setup"]),
+                   .series = file.value("series", ""),
+                   .stored = true};
+  check_summary(result.summary);
+  if (result.summary["scored"] != result.frames.size()) {
+    throw Failure("it is partial: it lists " + std::to_string(result.frames.size()) + " of the " +
+                  dump(result.summary["scored"]) + " frames that it has scored");
+  }
+  for (const Json& event : result.events) {
+    require(event, "frame count", &Json::is_number_unsigned);
+    require(event, "event", &Json::is_string);
+    require(event, "ongoing", &Json::is_boolean);
+  }
+  if (file.contains("origin") || results.shard) {
+    const Json& origin = file.at("origin");
+    result.origin = {
+        origin.at("version"), {origin.at("reference"), origin.at("distorted")}, origin.at("settings")};
+  }
+  if (results.shard) read_part(file.at("stretch"), lists, result);
+  for (const Json& setup : result.setups) check_setup(setup);
+  if (!results.shard)
+    result.stored_remarks =
+        file.contains("remarks") ? file["remarks"].get<Lines>() : remarks(results, result, kMostEvents);
+  return result;
+}
+
+Results read_document(const std::string& path) {
+  TextStream text(path);
+  std::istream in(&text);
+  Diverter diverter;
+  const Json document = Json::parse(in, std::ref(diverter));
+  require(document, "results", &Json::is_array);
+  require(document, "version", &Json::is_number);
+  if (document["version"] != 1)
+    throw Failure("it has format version " + dump(document["version"]) + ", and this gst-vq reads version 1");
+  if (document["results"].empty() || document["results"].size() != diverter.lists.size())
+    throw foreign("it has no results");
+  Results results = {.reference = document.at("reference"), .partial = document.value("partial", false)};
+  if (document.contains("shard")) {
+    const double index = document["shard"].at("index");
+    const double count = document["shard"].at("count");
+    if (!(index >= 0 && index < std::floor(count) && count <= Shard::kMost))
+      throw foreign("it has no valid \"shard\"");
+    results.shard = {static_cast<int>(index), static_cast<int>(count)};
+    if (results.partial)
+      throw Failure("it is partial: shard " + results.shard->text() + " was interrupted; run it again");
+  }
+  for (size_t i = 0; i < diverter.lists.size(); ++i)
+    results.files.push_back(read_file(document["results"][i], diverter.lists[i], results));
+  return results;
+}
+
+// Without the library's own prefix, and without what it last read, which may be anything.
+std::string words_of(const Json::exception& error) {
+  const std::string text = error.what();
+  const size_t begin = text.find("] ") + 2;
+  return text.substr(begin, text.find("; last read") - begin);
+}
+
+}  // namespace
+
+Results read_results(const std::string& path) try {
+  return read_document(path);
+} catch (const Json::parse_error& error) {
+  const bool cut = std::string_view(error.what()).find("end of input") != std::string::npos ||
+                   std::string_view(error.what()).find("missing closing quote") != std::string::npos;
+  throw Failure(path + ": " +
+                (cut ? "it is partial: its JSON is cut short" : foreign(words_of(error)).what()));
+} catch (const Json::exception& error) {
+  throw Failure(path + ": " + foreign(words_of(error)).what());
+} catch (const Failure& failure) {
+  throw Failure(path + ": " + failure.what());
+}
+
+}  // namespace tool
