@@ -73,6 +73,26 @@ void write_savings(std::ostream& out, const Choice& choice) {
   write_rows(out, rows);
 }
 
+// What holds for every one of many files is said once.
+void write_remarks(std::ostream& out, const Results& results) {
+  constexpr size_t kMany = 3;
+  std::vector<Row> all;
+  all.reserve(results.files.size());
+  for (const Result& result : results.files) all.push_back(remarks(results, result, kMostEvents));
+  Row common = all.size() >= kMany ? all[0] : Row();
+  for (const Row& lines : all)
+    std::erase_if(common, [&](const std::string& line) { return std::ranges::count(lines, line) == 0; });
+  const auto write = [&](const std::string& subject, const Row& lines) {
+    if (!lines.empty()) out << '\n' << printable(subject) << ":\n";
+    for (const std::string& line : lines) out << "  " << printable(line) << '\n';
+  };
+  write("Every file", common);
+  for (size_t i = 0; i < all.size(); ++i) {
+    std::erase_if(all[i], [&](const std::string& line) { return std::ranges::count(common, line) > 0; });
+    write(results.files[i].path, all[i]);
+  }
+}
+
 }  // namespace
 
 void write_table(std::ostream& out, const Results& results) {
@@ -85,11 +105,7 @@ void write_table(std::ostream& out, const Results& results) {
   write_rows(out, rows);
   if (!choice.hulls.empty()) out << "\n* On the convex hull of that metric against bitrate: worth keeping.\n";
   if (!choice.savings.empty()) write_savings(out, choice);
-  for (const Result& result : results.files) {
-    const std::vector<std::string> lines = remarks(results, result, kMostEvents);
-    if (!lines.empty()) out << '\n' << printable(result.path) << ":\n";
-    for (const std::string& line : lines) out << "  " << printable(line) << '\n';
-  }
+  write_remarks(out, results);
   if (results.shard)
     out << "\nThis is shard " << results.shard->text() << " alone. gst-vq merge joins the shards.\n";
   if (results.partial) out << "\nPartial: the comparison was interrupted.\n";

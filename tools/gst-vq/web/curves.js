@@ -22,6 +22,8 @@ const hullLabels = {
     const taken = [];
     ctx.save();
     ctx.fillStyle = theme.getPropertyValue('--ink');
+    ctx.strokeStyle = theme.getPropertyValue('--card');
+    ctx.lineWidth = 3;
     ctx.font = '11px system-ui, sans-serif';
     chart.getDatasetMeta(0).data.forEach(({x, y}, i) => {
       const name = [...chart.data.datasets[0].data[i].path.split('/').at(-1)];
@@ -34,6 +36,7 @@ const hullLabels = {
               (box) => left < box.right + 4 && left + width + 4 > box.left && Math.abs(box.y - outside) < 12))
         return;
       taken.push({left, right: left + width, y: outside});
+      ctx.strokeText(text, left, outside);
       ctx.fillText(text, left, outside);
     });
     ctx.restore();
@@ -61,7 +64,7 @@ function drawCurves(parent, name) {
     const tints = own.map(({index}) => fileColour(index));
     const style =
         {borderColor: tints[0], pointBackgroundColor: tints, pointBorderColor: tints, pointRadius: 3.5};
-    return {data: own, showLine: series !== '', cubicInterpolationMode: 'monotone', borderWidth: 2, ...style};
+    return {data: own, showLine: series !== '', borderWidth: 2, ...style};
   });
   const direction = metric['higher-is-better'] ? 'higher' : 'lower';
   const cell = make(
