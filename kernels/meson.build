@@ -1,17 +1,12 @@
-kernel_sources = files(
-  'cpu_scorer.cc',
-  'feature_scores.cc',
+# Each is compiled once for every instruction set.
+vector_sources = files(
   'features/adm.cc',
   'features/cambi.cc',
   'features/motion.cc',
   'features/speed.cc',
   'features/vif.cc',
   'features/xpsnr.cc',
-  'inspect/diagnosis.cc',
   'inspect/fingerprint.cc',
-  'inspect/framing.cc',
-  'inspect/luma_sums.cc',
-  'inspect/registration.cc',
   'maps/map.cc',
   'metrics/butteraugli.cc',
   'metrics/ms_ssim.cc',
@@ -21,20 +16,28 @@ kernel_sources = files(
   'metrics/ssim_block.cc',
   'metrics/ssim_fast.cc',
   'metrics/ssimulacra2.cc',
-  'picture/colour.cc',
-  'picture/picture.cc',
   'prepare/area_scaler.cc',
-  'prepare/converter.cc',
-  'prepare/feature_plan.cc',
   'prepare/light_rows.cc',
   'prepare/linearizer.cc',
+  'prepare/unpack.cc',
+  'render/paint.cc',
+)
+plain_sources = files(
+  'cpu_scorer.cc',
+  'feature_scores.cc',
+  'inspect/diagnosis.cc',
+  'inspect/framing.cc',
+  'inspect/luma_sums.cc',
+  'inspect/registration.cc',
+  'picture/colour.cc',
+  'picture/picture.cc',
+  'prepare/converter.cc',
+  'prepare/feature_plan.cc',
   'prepare/plan.cc',
   'prepare/preparer.cc',
   'prepare/renditions.cc',
   'prepare/resampling.cc',
   'prepare/sample_rows.cc',
-  'prepare/unpack.cc',
-  'render/paint.cc',
   'render/palette.cc',
   'render/renderer.cc',
   'scorer.cc',
@@ -78,13 +81,19 @@ if get_option('kernels_from') != ''
   kernels = declare_dependency(dependencies: [built, kernel_dependencies], include_directories: root)
   subdir_done()
 endif
+kernel_options = {
+  'cpp_args': kernel_arguments,
+  'include_directories': root,
+  'dependencies': kernel_dependencies,
+  'gnu_symbol_visibility': 'inlineshidden',
+  'pic': true,
+}
+plain_kernels = static_library('vq-plain', plain_sources, override_options: ['unity=on'], kwargs: kernel_options)
 kernels_library = static_library(
   'vq-kernels',
-  kernel_sources,
-  cpp_args: kernel_arguments,
-  include_directories: root,
-  dependencies: kernel_dependencies,
-  gnu_symbol_visibility: 'inlineshidden',
-  pic: true,
+  vector_sources,
+  cpp_pch: 'simd/pch/system.h',
+  link_whole: plain_kernels,
+  kwargs: kernel_options,
 )
 kernels = declare_dependency(link_with: kernels_library, include_directories: root)

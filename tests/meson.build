@@ -129,7 +129,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs']
+e2e_suites = ['shards', 'channels', 'pairing', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
 priority = e2e_suites.length()
 foreach name : e2e_suites
   priority += -1
@@ -158,4 +158,4 @@ bench_programs += [
   ),
   executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),
 ]
-benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, bench_programs], timeout: 3600, verbose: true)
+benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, tool, bench_programs], timeout: 3600, verbose: true)

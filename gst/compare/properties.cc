@@ -145,7 +145,10 @@ std::vector<Property> make_table() {
               {choice(kAuto, "auto", "The best there is"), choice(Simd::avx512, "avx512", "AVX-512"),
                choice(Simd::avx2, "avx2", "AVX2 and FMA"), choice(Simd::sse4, "sse4", "SSE4"),
                choice(Simd::neon, "neon", "NEON"), choice(Simd::scalar, "scalar", "Portable code")},
-              [](Config& c, int v) { c.scoring.simd = v == kAuto ? best_level() : best_level(static_cast<Simd>(v)); }),
+              [](Config& c, int v) {
+                c.simd = v == kAuto ? std::nullopt : std::optional(static_cast<Simd>(v));
+                c.scoring.simd = best_level(c.simd.value_or(Simd::avx512));
+              }),
       number({"threads", "Frames scored at once; 0 for the CPUs that the process may use", kAtStart},
              &Config::threads, 0, 1024),
 
@@ -310,6 +313,11 @@ std::vector<std::string> idle_settings(const Config& config) {
   }
   if (!config.vmaf_model.empty() && !metrics.has(Metric::vmaf))
     remarks.emplace_back("vmaf-model is not used: vmaf is not in metrics.");
+  if (config.simd && is_left_out(*config.simd)) {
+    remarks.push_back("This build has no kernels for simd=" + std::string(name(*config.simd)) +
+                      ", so it uses " + std::string(name(config.scoring.simd)) +
+                      ". Add them with the Meson option simd.");
+  }
   if (!config.plan->empty() && config.align != Align::automatic)
     remarks.emplace_back("The plan is not followed: it needs align=auto.");
   if (config.heatmap_metric && !metrics.has(*config.heatmap_metric)) {

@@ -26,7 +26,8 @@ std::string to_string(const Crop& crop);
 
 struct Config {
   Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
-  std::string vmaf_model;  // as given
+  std::string vmaf_model;    // as given
+  std::optional<Simd> simd;  // likewise
   Backend backend = Backend::automatic;
   std::string device;
   unsigned threads = 0;

@@ -39,7 +39,7 @@ fs::path find_model(const std::string& name) {
   }
   if (known.empty()) {
     throw Error("there are no models in " + folder.string() +
-                ". Run tools/setup models in gst-vq's source, or set GST_VQ_MODELS to a folder with "
+                ". Run dev/setup models in gst-vq's source, or set GST_VQ_MODELS to a folder with "
                 "libvmaf's JSON models");
   }
   std::string list;

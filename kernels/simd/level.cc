@@ -2,6 +2,7 @@
 
 #include <hwy/targets.h>
 
+#include <algorithm>
 #include <array>
 
 #if HWY_ARCH_X86
@@ -15,17 +16,27 @@ std::string_view name(Simd level) {
   return kNames[static_cast<int>(level)];
 }
 
+namespace {
+
+std::vector<Simd> levels_among(int64_t targets) {
+  std::vector<Simd> found = {Simd::scalar};
+  if ((targets & HWY_NEON) != 0) found.push_back(Simd::neon);
+  if ((targets & HWY_SSE4) != 0) found.push_back(Simd::sse4);
+  if ((targets & HWY_AVX2) != 0) found.push_back(Simd::avx2);
+  if ((targets & HWY_AVX3) != 0) found.push_back(Simd::avx512);
+  return found;
+}
+
+}  // namespace
+
 const std::vector<Simd>& available_levels() {
-  static const std::vector<Simd> levels = [] {
-    const int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
-    std::vector<Simd> found = {Simd::scalar};
-    if ((targets & HWY_NEON) != 0) found.push_back(Simd::neon);
-    if ((targets & HWY_SSE4) != 0) found.push_back(Simd::sse4);
-    if ((targets & HWY_AVX2) != 0) found.push_back(Simd::avx2);
-    if ((targets & HWY_AVX3) != 0) found.push_back(Simd::avx512);
-    return found;
-  }();
+  static const std::vector<Simd> levels = levels_among(hwy::SupportedTargets() & HWY_TARGETS);
   return levels;
+}
+
+bool is_left_out(Simd level) {
+  static const std::vector<Simd> supported = levels_among(hwy::SupportedTargets());
+  return std::ranges::count(supported, level) > std::ranges::count(available_levels(), level);
 }
 
 Simd best_level(Simd limit) {

@@ -14,6 +14,9 @@ std::string_view name(Simd level);
 // The levels that this machine runs, best last.
 const std::vector<Simd>& available_levels();
 
+// Whether this machine could run a level that the build has left out.
+bool is_left_out(Simd level);
+
 // The best available level whose vectors are no wider than those of `limit`.
 Simd best_level(Simd limit = Simd::avx512);
 

@@ -183,7 +183,7 @@ def shards(_):
         return [metrics, *map(median, zip(*rounds, strict=True)), median(parts / whole for parts, whole in rounds)]
 
     header = ["Metrics", "Shards and merge, s", "One run, s", "Ratio"]
-    table("Eight shards of two minutes, in CPU time", header, map(row, ["psnr+ssim+ssimulacra2", "vmaf", "psnr"]))
+    table("Eight shards of two minutes, in CPU time", header, map(row, ["psnr+ssim+ssimulacra2", "psnr"]))
 
 
 def vulkan(clip):

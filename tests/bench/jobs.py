@@ -1,5 +1,6 @@
 """Whole runs of `gst-vq compare` with its defaults, against FFmpeg on the same files."""
 
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 import peers
@@ -55,12 +56,14 @@ class Jobs:
         return sum(self.ours("vmaf,ssimulacra2", [name]).wall for name in LADDER)
 
     def shards(self, metrics, count=8):
-        """CPU time of a two-minute file's shards and their merge, and of one run."""
+        """CPU time of a two-minute file's shards and their merge, and of one run beside them, which shares their drift."""
         files = [long_encode(self.folder, name) for name in ("source", "h264")]
         command = [self.program, "compare", *files, "--metrics", metrics, "--json"]
         results = [self.folder / f"shard-{index}.json" for index in range(count)]
-        parts = [peers.usage(*command, path, f"--shard={index}/{count}") for index, path in enumerate(results)]
-        parts.append(peers.usage(self.program, "merge", *results, "--json", self.folder / "merged.json"))
-        whole = peers.usage(*command, self.folder / "single.json")
+        with ThreadPoolExecutor(1) as pool:
+            single = pool.submit(peers.usage, *command, self.folder / "single.json")
+            parts = [peers.usage(*command, path, f"--shard={index}/{count}") for index, path in enumerate(results)]
+            parts.append(peers.usage(self.program, "merge", *results, "--json", self.folder / "merged.json"))
+        whole = single.result()
         assert (self.folder / "merged.json").read_text() == (self.folder / "single.json").read_text()
         return sum(part.cpu for part in parts) / 1e3, whole.cpu / 1e3

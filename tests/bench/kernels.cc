@@ -45,7 +45,10 @@ Work scoring(const Inputs& in, Settings settings, bool with_map) {
     Neighbours neighbours = {settings.reach()};
     Around<Picture> pictures;
     std::shift_left(memos.all.begin(), memos.all.end(), 1);
-    memos.all.back() = std::make_shared<MotionMemo>();
+    memos.all.back().reset();
+    for (std::shared_ptr<MotionMemo>& memo : memos.all) {
+      if (!memo) memo = std::make_shared<MotionMemo>();
+    }
     const size_t frames = in.reference.frames.size();
     for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at) {
       neighbours.pictures[at] = &(pictures[at] = in.reference[(frames + frame + at) % frames]);

@@ -50,8 +50,18 @@ def main(folder):
     compare("source.mkv", "720p.mp4", "360p.mp4", "--metrics=psnr+ssimulacra2", "--report=report.html", cwd=folder)
     with opened((folder / "report.html").as_uri(), folder / "profile") as page:
         page.value("document.querySelectorAll('button')[1].click()")
-        page.screenshot(folder / "page.png", 1720)
+        page.screenshot(folder / "page.png", 2140)
     publish(folder / "page.png", "report")
+
+    words = ["source.mkv", "--metrics=vmaf+ssimulacra2", "--report=curves.html", "--duration=3"]
+    for name, options in (("720p", "-preset veryfast"), ("720p-fast", "-preset ultrafast"), ("360p", "-s 640x360")):
+        crfs = (12, 17, 22, 28) if name == "360p" else (20, 25, 30, 36)
+        files = [encode(source, folder / f"{name}-{crf}.mp4", "-t", 3, *options.split(), "-crf", crf) for crf in crfs]
+        words += ["--series", name, *(path.name for path in files)]
+    compare(*words, cwd=folder)
+    with opened((folder / "curves.html").as_uri(), folder / "profile") as page:
+        page.screenshot(folder / "page.png", 700)
+    publish(folder / "page.png", "curves")
 
     line = f"filesrc location={source} ! decodebin ! videorate rate=0.25 ! video/x-raw,framerate=10/1"
     line += " ! videoscale ! video/x-raw,width=640,height=360 ! tee name=t"

@@ -1,9 +1,11 @@
 """The manual's commands, examples and reference are true."""
 
+import json
 import os
 import re
 import shutil
 
+import migrating
 import pytest
 from support import ROOT, TOOL, code_blocks, ffmpeg, run, succeed
 
@@ -12,7 +14,7 @@ COMMANDS = [
     block
     for page in PAGES
     for block in code_blocks(page, "sh")
-    if re.search(r"^gst-(launch|vq)|\| gst-vq", block, re.MULTILINE)
+    if re.search(r"^gst-(launch|vq)|\| gst-vq", block, re.MULTILINE) and "migrating" not in page
 ]
 
 
@@ -23,6 +25,9 @@ def folder(clips, tmp_path_factory):
     ffmpeg("-i", clips / "source.mkv", "-frames:v", 40, "-crf", 10, "-preset", "veryfast", folder / "source.mp4")
     ffmpeg("-i", folder / "source.mp4", "-crf", 14, "-preset", "veryfast", folder / "encode.mkv")
     shutil.copy(folder / "encode.mkv", folder / "other.mkv")
+    for crf in (22, 27, 32, 37):
+        for name, preset in (("fast", "ultrafast"), ("slow", "medium")):
+            ffmpeg("-i", folder / "source.mp4", "-crf", crf, "-preset", preset, folder / f"{name}-{crf}.mp4")
     return folder
 
 
@@ -97,3 +102,63 @@ def test_every_link_leads_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text()):
             assert ((ROOT / page).parent / target).exists(), (page, target)
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", (ROOT / page).read_text()):
+            headings = re.findall(
+                r"^#+ (.*)", ((ROOT / page).parent / (target or page.split("/")[-1])).read_text(), re.MULTILINE
+            )
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
+                page,
+                anchor,
+            )
+
+
+@pytest.mark.parametrize(("theirs", "ours"), migrating.PAIRS, ids=range(len(migrating.PAIRS)))
+def test_our_command_gives_their_number(tmp_path, theirs, ours):
+    migrating.write_files(tmp_path)
+    recorded = json.loads(migrating.ANSWERS.read_text())
+    if theirs.startswith("gst-launch"):
+        theirs = next(command for command in recorded if command.startswith("vmaf --reference"))
+    expected = recorded[theirs] if theirs in recorded else migrating.number_of(theirs, tmp_path)
+    tolerance = 0.05 if "vmaf" in ours else 0.001 if "xpsnr" in ours else 0.0001
+    assert migrating.number_of(ours, tmp_path) == pytest.approx(expected, abs=tolerance)
+
+
+def test_the_help_the_man_page_and_the_manual_have_the_same_flags():
+    def flags(text):
+        return set(re.findall(r"(?<![\w-])--([a-z][a-z-]*)", text)) - {"help"}
+
+    properties = set(re.findall(r"(?m)^\| `([a-z-]+)` \|", (ROOT / "docs/elements.md").read_text()))
+    man = (ROOT / "tools/gst-vq/gst-vq.1").read_text().replace("\\-", "-")
+    for command, page in (
+        ("compare", "compare"),
+        ("merge", "cluster"),
+        ("monitor", "monitor"),
+        ("gst-vq-slurm", "cluster"),
+    ):
+        asked = [TOOL.with_name(command)] if command.startswith("gst") else [TOOL, command]
+        offered = flags("\n".join(re.findall(r"(?m)^  (--[\w-]+)", succeed(*asked, "--help"))))
+        section = man.split(f".SH OPTIONS OF {command.upper()}\n")[1].split("\n.SH ")[0]
+        in_man = flags("\n".join(re.findall(r"(?m)^\.TP\n(.*)", section)))
+        assert offered - properties <= in_man <= offered, command
+        assert offered - properties <= flags((ROOT / f"docs/{page}.md").read_text()), command
+    for metric in re.search(r"The metrics to compute \((.*)\)", succeed(TOOL, "compare", "--help"))[1].split(", "):
+        assert re.search(rf"\s{metric}[,.\s]", man) and f"| `{metric}` |" in (ROOT / "docs/metrics.md").read_text()
+
+
+def test_every_symptom_is_in_the_words_of_the_source():
+    source = "".join(path.read_text() for top in ("gst", "kernels", "tools") for path in (ROOT / top).rglob("*.[ch]*"))
+    source = re.sub(r'"\s+"', "", source)
+    quotes = re.findall(
+        r'"([^"|]+)"', "\n".join(re.findall(r'(?m)^\| ("[^|]*)', (ROOT / "docs/troubleshooting.md").read_text()))
+    )
+    assert len(quotes) > 50
+    assert [words for quote in quotes for words in quote.split("…") if words.strip() not in source] == []
+
+
+def test_the_readme_shows_the_table_that_is_printed(folder):
+    (shown,) = code_blocks("README.md", "text")
+    printed = succeed(TOOL, "compare", "source.mp4", "encode.mkv", cwd=folder)
+    assert [re.sub(r"[\d.]+", "0", line).split() for line in shown.splitlines()[:4]] == [
+        re.sub(r"[\d.]+", "0", line).split() for line in printed.splitlines()
+    ]

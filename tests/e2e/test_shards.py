@@ -180,15 +180,16 @@ def test_a_shard_decodes_little_beyond_its_stretch(films, tmp_path):
     packets = [map(int, line.split(",")[:2]) for line in succeed(*listing.split(), encoded).split()]
     data = bytearray(encoded.read_bytes())
     for number, (size, position) in enumerate(packets):
-        if 50 < number < 425 or number > 675:
+        if 50 < number < 450 or number > 675:
             data[position : position + size] = b"\xff" * size
     encoded.write_bytes(data)
     assert run(TOOL, "compare", source, encoded, "--metrics=psnr").returncode == 2
     (result,) = json.loads(succeed(TOOL, "compare", source, encoded, "--shard=4/8", "--json=-"))["results"]
+    # The seams at 500 and 625 have moved to 40 frames after a key frame.
     assert [(frame["frame"], frame["reference-frame"]) for frame in result["frames"]] == [
-        (i, i) for i in range(500, 625)
+        (i, i) for i in range(490, 615)
     ]
-    assert (result["warnings"], result["remarks"], result["pairs"][0]["frame"]) == ([], [], 475)
+    assert (result["warnings"], result["remarks"], result["pairs"][0]["frame"]) == ([], [], 465)
 
 
 def test_damage_is_told_as_in_one_run(source, tmp_path):

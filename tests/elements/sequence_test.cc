@@ -112,11 +112,11 @@ VQ_LOOP_TEST(a_heatmap_prerolls_and_shows_every_frame, 3) {
 
 VQ_TEST(without_its_models_it_says_how_to_get_them) {
   g_setenv("GST_VQ_MODELS", "/nonexistent", TRUE);
-  CHECK_SAYS(Pipeline(comparison("metrics=vmaf", bars(3), bars(3))).run().error(), "tools/setup models");
+  CHECK_SAYS(Pipeline(comparison("metrics=vmaf", bars(3), bars(3))).run().error(), "dev/setup models");
   Rig rig("metrics=xpsnr");
   rig.set("vq", "metrics", "vmaf");
   push_run(rig, 0, 3);
-  CHECK(rig.finish().has("xpsnr-y-global") && rig.warned("tools/setup models") == 1);
+  CHECK(rig.finish().has("xpsnr-y-global") && rig.warned("dev/setup models") == 1);
 }
 
 }  // namespace

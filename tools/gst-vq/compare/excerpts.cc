@@ -13,12 +13,16 @@ GstClockTime to_time(double nanoseconds) {
   return static_cast<GstClockTime>(std::clamp(nanoseconds, 0.0, 0x1p62));
 }
 
+double settling_at(double rate) { return kSecondLong * std::max(1.0, rate > 0 ? kSettling / rate : 0); }
+
 // A file that is shorter still gives its last frames.
 double within(double time, const Timing& timing) {
   return timing.length > 0 ? std::min(time, timing.length - 2 * kSecondLong) : time;
 }
 
 }  // namespace
+
+GstClockTime usual_lead(double rate) { return to_time(settling_at(rate) + kSlack); }
 
 Excerpts plan_excerpts(const Options& options, const Pass& pass, const Results& results, GstClockTime window,
                        int64_t shift) {
@@ -31,9 +35,7 @@ Excerpts plan_excerpts(const Options& options, const Pass& pass, const Results& 
   double reference_entry = HUGE_VAL;
   double reference_stop = 0;
   for (const Result& result : results.files) {
-    const double period = result.timing.rate > 0 ? kSecondLong / result.timing.rate : 0;
-    const double settling =
-        std::max(kSecondLong, kSettling * period) * (margins == Margins::near ? 1 : kWider);
+    const double settling = settling_at(result.timing.rate) * (margins == Margins::near ? 1 : kWider);
     double entry = within(static_cast<double>(stretch.from) - settling, result.timing);
     if (entry < static_cast<double>(options.start) + kSecondLong) entry = 0;
     // One frame is scored by both neighbours, to show that they see the same. A heatmap would have it twice.

@@ -12,6 +12,9 @@ struct Excerpts {
   std::optional<GstClockTime> reference_stop;
 };
 
+// How long before a stretch of a file at this rate its reference is entered, if the two are in step.
+GstClockTime usual_lead(double rate);
+
 // `results` has the files' timing. `window` is how far pairing searches, and `shift` where it begins.
 Excerpts plan_excerpts(const Options& options, const Pass& pass, const Results& results, GstClockTime window,
                        int64_t shift);

@@ -4,7 +4,7 @@
 
 namespace tool {
 
-// Scores the stretch that --shard names. Every shard divides the longest distorted file's time alike.
+// Scores the stretch that --shard names.
 Results run_shard(const Options& options);
 
 }  // namespace tool

@@ -39,7 +39,7 @@ bool is_hidden(const AVIndexEntry& entry) { return (entry.flags & AVINDEX_DISCAR
 
 // The packets that come before the first frame, as when a stream was cut inside a group of pictures. Nothing
 // if the others are not the opening frames, as with fields that are coded apart.
-std::optional<uint64_t> count_undecodable(Packets packets, const std::vector<int64_t>& opening) {
+std::optional<uint64_t> count_undecodable(Packets& packets, const std::vector<int64_t>& opening) {
   std::vector<int64_t> shown;
   uint64_t early = 0;
   for (const AVPacket* packet = nullptr;
@@ -54,7 +54,7 @@ std::optional<uint64_t> count_undecodable(Packets packets, const std::vector<int
 
 // Goes to the key frame by the index, and counts the frames before it in the order of decoding.
 std::optional<uint64_t> skip_by_index(Packets& packets, int64_t timestamp) {
-  const AVPacket* key = packets.demuxer().seek(timestamp) ? packets.next() : nullptr;
+  const AVPacket* key = packets.listed() > 0 && packets.demuxer().seek(timestamp) ? packets.next() : nullptr;
   if (key == nullptr || key->pts > timestamp) return std::nullopt;
   uint64_t count = key->pts < timestamp && !is_hidden(*key) ? 1 : 0;
   for (int i = 0; i < packets.listed(); ++i) {
@@ -101,9 +101,8 @@ std::optional<uint64_t> frames_before(const std::string& name, std::optional<int
   // Their timestamps count frames.
   if ((packets.demuxer().is("yuv4mpegpipe") || packets.demuxer().is("mxf")) && opening[1] == opening[0] + 1)
     return timestamp - opening[0];
-  const std::optional<uint64_t> undecodable = count_undecodable(Packets(name, stream), opening);
+  const std::optional<uint64_t> undecodable = count_undecodable(packets, opening);
   if (!undecodable) return std::nullopt;
-  if (packets.listed() == 0) return count_between(packets, opening[0], timestamp);
   if (const std::optional<uint64_t> skipped = skip_by_index(packets, timestamp); skipped >= undecodable) {
     const std::optional<uint64_t> rest = count_between(packets, opening[0], timestamp);
     return rest ? std::optional(*skipped - *undecodable + *rest) : std::nullopt;

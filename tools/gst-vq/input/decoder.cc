@@ -104,6 +104,23 @@ class Decoder final : public Reader {
     return number.value_or(0);
   }
 
+  std::vector<GstClockTime> key_times() override {
+    std::vector<GstClockTime> times;
+    AVStream& stream = demuxer_->stream();
+    // Matroska's index is read at the first seek.
+    if (counted_ || !facts_.repeatable || !demuxer_->seek(origin_)) return times;
+    std::optional<int64_t> first;
+    for (int i = 0; i < avformat_index_get_entries_count(&stream); ++i) {
+      const AVIndexEntry& entry = *avformat_index_get_entry(&stream, i);
+      if ((entry.flags & AVINDEX_DISCARD_FRAME) != 0) continue;
+      if (!first) first = entry.timestamp;
+      const int64_t time = nanoseconds(entry.timestamp, *first, stream.time_base);
+      if ((entry.flags & AVINDEX_KEYFRAME) != 0 && time >= 0) times.push_back(time);
+    }
+    std::ranges::sort(times);
+    return times;
+  }
+
   void forget_damage() override {
     flagged_ = rejected_ = 0;
     heard_ = {};

@@ -44,6 +44,8 @@ class Reader {
   virtual void approach(GstClockTime time) = 0;
   // The same, but only to a frame whose number is sure. Returns that number.
   virtual uint64_t approach_counting(GstClockTime time) = 0;
+  // Instead of reading: the rising times of the key frames, as far as an index lists them.
+  virtual std::vector<GstClockTime> key_times() { return {}; }
   // Empty at the end.
   virtual Picture next() = 0;
   // Takes what the decoder has met so far out of the findings.

@@ -1,0 +1,133 @@
+"""What a build offers its users, and what it stores.
+
+`released.py NAME`, with VQ_BUILD and GST_PLUGIN_PATH naming the build of a release, records both in
+tests/released/NAME.
+"""
+
+import json
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import gi
+from support import ROOT, TOOL, encode, eventually, fetch, fetch_text, ffmpeg, launch, pan, run, succeed
+from test_monitor import channel, monitor
+
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst  # noqa: E402
+
+RELEASES = ROOT / "tests/released"
+STORED = ["result.json", "result.csv", "log.csv", "log.jsonl"]
+FIRST_METRICS = "psnr+ssim+ssim-fast+ssim-block+ms-ssim+psnr-hvs+ssimulacra2+butteraugli"
+
+
+def make_videos(folder):
+    ffmpeg(*pan(60), "-s", "320x192", "-qp", 0, "-preset", "ultrafast", folder / "source.mkv")
+    edit = "select='not(between(n,20,23))',setpts=N/25/TB,drawbox=t=fill:enable='between(n,35,39)'"
+    encode(folder / "source.mkv", folder / "edited.mp4", "-vf", edit)
+
+
+def describe_element(name):
+    Gst.init(None)
+    element = Gst.ElementFactory.make(name)
+    pads = element.get_pad_template_list()
+    about = {f"pad {pad.name_template}": f"{pad.direction.value_nick} {pad.presence.value_nick}" for pad in pads}
+    for spec in (spec for spec in element.list_properties() if spec.owner_type == element.__gtype__):
+        kind, value = spec.value_type.fundamental.name, element.get_property(spec.name)
+        default = int(value) if kind in ("GEnum", "GFlags") else "" if kind in ("GBoxed", "GObject") else value
+        about[spec.name] = f"{kind} {default} {getattr(spec, 'minimum', '')} {getattr(spec, 'maximum', '')}".strip()
+    listing = succeed("gst-inspect-1.0", "--no-colors", name).split("Element Properties:")[1]
+    for field, text in re.findall(r"^  ([a-z-]+) *: (.*?)(?=^  [a-z]|\Z)", listing, re.MULTILINE | re.DOTALL):
+        about |= {f"{field}={nick}": int(number, 0) for number, nick in re.findall(r"\((-?\w+)\): ([\w-]+)", text)}
+    return about
+
+
+def describe_messages(folder):
+    """Leaves the two logs in the folder."""
+    for log in STORED[2:]:
+        settings = [
+            f"metrics={FIRST_METRICS}",
+            "align=content",
+            "interval=12",
+            "alarms=psnr<99",
+            f"log-file={folder / log}",
+        ]
+        said = launch(folder / "source.mkv", folder / "edited.mp4", *settings)
+    messages = {}
+    for name, body in re.findall(r"\(element\): (vq-[\w-]+), (.*)", said):
+        messages.setdefault(name, {}).update(re.findall(r"([\w-]+)=\((\w+)\)", body))
+    return messages | {
+        "log.csv": (folder / "log.csv").read_text().splitlines()[0],
+        "log.jsonl": shape_of(json.loads((folder / "log.jsonl").read_text().splitlines()[0])),
+    }
+
+
+def shape_of(value):
+    if isinstance(value, list):
+        return {"each": shape_of(value[0])} if value else {}
+    return {key: shape_of(item) for key, item in value.items()} if isinstance(value, dict) else type(value).__name__
+
+
+def describe_program(folder):
+    """Leaves the two results in the folder."""
+    compare = [TOOL, "compare", "source.mkv", "edited.mp4"]
+    commands = {
+        "compared": [*compare, "--align=content", "--json=result.json", "--csv=result.csv"],
+        "rule met": [*compare, "--metrics", "psnr", "--fail-if", "psnr-min<99"],
+        "rule not met": [*compare, "--metrics=psnr,ssim", "--fail-if=frames<1", "--start=0:01", "--duration=0.5"],
+        "no file": [*compare, "absent.mp4"],
+        "no such flag": [*compare, "--absent"],
+        "no command": [TOOL],
+        "version": [TOOL, "--version"],
+        "pipeline ended": [
+            TOOL,
+            "monitor",
+            "--listen=127.0.0.1:0",
+            "videotestsrc num-buffers=2 ! vqprobe encoder=jpegenc ! fakesink",
+        ],
+        "bad pipeline": [TOOL, "monitor", "--listen=127.0.0.1:0", "absent"],
+    }
+    about = {"statuses": {name: run(*command, cwd=folder).returncode for name, command in commands.items()}}
+    for command in ("compare", "monitor"):
+        about[f"{command} flags"] = dict.fromkeys(
+            re.findall(r"^  (--[\w-]+)", succeed(TOOL, command, "--help"), re.MULTILINE), True
+        )
+    about["result.json"] = shape_of(json.loads((folder / "result.json").read_text()))
+    about["result.csv"] = (folder / "result.csv").read_text().splitlines()[0]
+    return about
+
+
+def describe_monitor():
+    with monitor(*channel("one", 30)) as url:
+        eventually(lambda: re.search(r"(?m)^vq_alarm_active.* 1$", fetch_text(url + "metrics")))
+        about = {
+            f"/{route}": fetch(url + route).headers.get_content_type() for route in ("", "metrics", "status", "events")
+        }
+        text = fetch_text(url + "metrics")
+        about["status"] = shape_of(json.loads(fetch_text(url + "status")))
+    about |= dict(re.findall(r"(?m)^# TYPE (\w+) (\w+)", text))
+    return about | {
+        f"{name} labels": sorted(re.findall(r'(\w+)="', labels))
+        for name, labels in re.findall(r"(?m)^(\w+)\{(.*)\}", text)
+    }
+
+
+def describe(folder):
+    make_videos(folder)
+    elements = {name: describe_element(name) for name in ("vqcompare", "vqprobe")}
+    return elements | {
+        "messages": describe_messages(folder),
+        "program": describe_program(folder),
+        "monitor": describe_monitor(),
+    }
+
+
+if __name__ == "__main__":
+    target = RELEASES / sys.argv[1]
+    target.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        (target / "interface.json").write_text(json.dumps(describe(Path(scratch)), indent=1) + "\n")
+        for name in STORED:
+            shutil.copy(Path(scratch, name), target)
