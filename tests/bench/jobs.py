@@ -56,7 +56,7 @@ class Jobs:
         return sum(self.ours("vmaf,ssimulacra2", [name]).wall for name in LADDER)
 
     def shards(self, metrics, count=8):
-        """CPU time of a two-minute file's shards and their merge, and of one run beside them, which shares their drift."""
+        """CPU time of a two-minute file's shards and their merge, and of one run that goes on beside them."""
         files = [long_encode(self.folder, name) for name in ("source", "h264")]
         command = [self.program, "compare", *files, "--metrics", metrics, "--json"]
         results = [self.folder / f"shard-{index}.json" for index in range(count)]

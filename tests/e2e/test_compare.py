@@ -38,7 +38,8 @@ def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
     assert shown(good) == shown(poor) == list(range(100))
     assert good["summary"]["ssimulacra2-mean"] > poor["summary"]["ssimulacra2-mean"] + 20
     assert good["bitrate"] == pytest.approx(int(probe(clips / "good.mp4", "bit_rate")), rel=0.02)
-    assert len(table.splitlines()) == 7
+    rows, legend = table.split("\n\n")
+    assert (len(rows.splitlines()), legend.startswith("* On the convex hull")) == (7, True)
     assert all(
         text in table for text in (names[0], f"{good['bitrate'] / 1000:.0f} kb/s", f"{poor['summary']['ssim-p5']:.4f}")
     )

@@ -16,9 +16,10 @@ def test_the_report_shows_real_scores_and_pictures_and_keeps_names_as_text(clips
     poor, _ = compare(clips / "source.mkv", name, clips / "good.mp4", "--report=report.html", cwd=tmp_path)
     with opened((tmp_path / "report.html").as_uri(), tmp_path / "profile") as page:
         charts = page.value(CHARTS)
-        assert [chart["drawn"] for chart in charts] == [True] * 6
-        assert charts[0]["values"] == [frame["ssimulacra2"] for frame in poor["frames"]]
-        assert round(sum(charts[1]["values"])) == 100
+        assert [chart["drawn"] for chart in charts] == [True] * 9
+        # The three plots against bitrate come first.
+        assert charts[3]["values"] == [frame["ssimulacra2"] for frame in poor["frames"]]
+        assert round(sum(charts[4]["values"])) == 100
         text = page.value("document.body.innerText")
         assert text.count(name) == 2
         assert "Distorted\t320x180\tI420, 8 bits\tnone\tbt601 (" in text

@@ -71,5 +71,5 @@ tool = executable(
   override_options: ['unity=on', 'optimization=1'],
   install: true,
 )
-configure_file(input: 'gst-vq-slurm', output: 'gst-vq-slurm', copy: true, install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
+import('fs').copyfile('gst-vq-slurm', install: true, install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
 install_man('gst-vq.1')

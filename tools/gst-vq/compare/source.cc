@@ -61,7 +61,7 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const
     for (; first_number_ < wanted; ++first_number_) {
       Picture next = first_.second ? std::move(first_.second) : reader_->next();
       if (!next) break;
-      first_ = {std::move(next), {}};
+      first_ = std::pair(std::move(next), Picture());
     }
   }
   first_number_ -= std::min(before_range, first_number_);

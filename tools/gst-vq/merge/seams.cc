@@ -118,7 +118,7 @@ class Framings {
   // What the segment should have had, if it has another.
   std::optional<Crops> correction(const Segment& segment) const {
     for (const Json& setup : segment.setups()) {
-      if (const Crops right = at(setup["frame"]); right != Crops() && right != crops_of(setup)) return right;
+      if (Crops right = at(setup["frame"]); right != Crops() && right != crops_of(setup)) return right;
     }
     return std::nullopt;
   }
