@@ -41,7 +41,6 @@ class Comparison {
   Comparison(const Options& options, const Pass& pass, std::set<std::string>& printed)
       : options_(options),
         pass_(pass),
-        purpose_(pass.purpose),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
         recorder_(options, pass, printed, results_, progress_) {
     std::vector<Input> inputs = {options.reference};
@@ -131,9 +130,9 @@ class Comparison {
     if (reference_identity_)
       result.origin = {VQ_VERSION, {*reference_identity_, identity_of(source.reader())}, options_.settings};
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
-    const std::string align = purpose_ == Purpose::survey  ? "survey"
-                              : stills && result.automatic ? "index"
-                                                           : options_.align();
+    const std::string align = pass_.purpose == Purpose::survey ? "survey"
+                              : stills && result.automatic     ? "index"
+                                                               : options_.align();
     gst_util_set_object_arg(G_OBJECT(compare), "align", align.c_str());
     // Two pipes may have one writer, which stalls on both when either is not read.
     const bool one_writer = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
@@ -145,7 +144,7 @@ class Comparison {
         g_object_set(compare, (kSides[side] + std::string("-crop")).c_str(), file.crops[side].c_str(),
                      nullptr);
     }
-    if (purpose_ == Purpose::survey || pass_.stretch) g_object_set(compare, "log-file", "", nullptr);
+    if (pass_.purpose == Purpose::survey || pass_.stretch) g_object_set(compare, "log-file", "", nullptr);
     if (const std::optional<Stretch>& stretch = pass_.stretch) {
       g_object_set(compare, "part", TRUE, nullptr);
       std::error_code ignored;
@@ -163,7 +162,7 @@ class Comparison {
     gst_element_link_pads(compare, "src",
                           add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
     if (const std::string video = options_.numbered(options_.heatmap, file.index);
-        !video.empty() && purpose_ != Purpose::survey) {
+        !video.empty() && pass_.purpose != Purpose::survey) {
       GstElement* writer = writers_.emplace_back(add_chain(
           pipeline(),
           "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
@@ -186,7 +185,7 @@ class Comparison {
     guint64 margin = 0;
     if (options_.align() == "auto" || options_.align() == "content")
       g_object_get(compares_[0], "search-window", &margin, nullptr);
-    const bool whole = purpose_ != Purpose::score;
+    const bool whole = pass_.purpose != Purpose::score;
     const GstClockTime start = options_.start;
     const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
     gint64 offset = 0;
@@ -304,13 +303,12 @@ class Comparison {
       }
     }
     // A survey reads the reference first.
-    progress_.show(frames,
-                   purpose_ == Purpose::survey ? (share(*reference_, 0, std::nullopt) + done) / 2 : done);
+    progress_.show(
+        frames, pass_.purpose == Purpose::survey ? (share(*reference_, 0, std::nullopt) + done) / 2 : done);
   }
 
   const Options& options_;
   const Pass& pass_;
-  const Purpose purpose_;
   std::optional<GstClockTime> stop_;
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;

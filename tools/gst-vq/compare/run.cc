@@ -81,15 +81,13 @@ class Batch {
 // read together, since they may have one writer, and a reference that cannot be read again leaves no choice.
 std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most, const Crops& crops) {
   const size_t count = options.distorted.size();
-  bool divisible = count > most && !is_pipe(options.reference.name);
-  divisible = divisible && open_reader(options.reference.name, options.reference.reading)->facts().repeatable;
+  const bool divisible = count > most && open_repeatable(options.reference.name, options.reference.reading);
   std::vector<std::vector<Pass::File>> batches(1);
   std::vector<size_t> files;
   for (size_t i = 0; i < count; ++i) {
     const Input& input = options.distorted[i];
     // Opening it shows a bad file now, and not after hours.
-    const bool waits =
-        divisible && !is_pipe(input.name) && open_reader(input.name, input.reading)->facts().repeatable;
+    const bool waits = divisible && open_repeatable(input.name, input.reading);
     waits ? files.push_back(i) : batches[0].push_back({.index = i, .crops = crops});
   }
   const size_t needed = (files.size() + most - 1) / most;

@@ -8,9 +8,9 @@
 namespace tool {
 namespace {
 
-std::unique_ptr<Reader> open_repeatable(const Input& input) {
-  std::unique_ptr<Reader> reader = is_pipe(input.name) ? nullptr : open_reader(input.name, input.reading);
-  if (!reader || !reader->facts().repeatable)
+std::unique_ptr<Reader> open_for_shard(const Input& input) {
+  std::unique_ptr<Reader> reader = open_repeatable(input.name, input.reading);
+  if (!reader)
     throw Failure(input.name + ": --shard needs files, and a pipe or a live feed can be read only once");
   return reader;
 }
@@ -19,11 +19,11 @@ std::unique_ptr<Reader> open_repeatable(const Input& input) {
 class Division {
  public:
   Division(const Options& options, int count) : start_(options.start), count_(count) {
-    const std::unique_ptr<Reader> reference = open_repeatable(options.reference);
+    const std::unique_ptr<Reader> reference = open_for_shard(options.reference);
     keys_.push_back(reference->key_times());
     GstClockTime longest = 0;
     for (const Input& input : options.distorted) {
-      const std::unique_ptr<Reader> reader = open_repeatable(input);
+      const std::unique_ptr<Reader> reader = open_for_shard(input);
       if (options.align() == "auto") borrow_rate(*reader, reference->facts());
       const Reader::Facts& facts = reader->facts();
       longest = std::max(longest, facts.duration

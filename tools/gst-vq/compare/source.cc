@@ -4,10 +4,14 @@
 
 namespace tool {
 
-void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
+void Source::set_range(GstClockTime start, std::optional<GstClockTime> stop) {
   gst_segment_init(&segment_, GST_FORMAT_TIME);
   segment_.start = segment_.time = segment_.position = start;
   segment_.stop = stop.value_or(GST_CLOCK_TIME_NONE);
+}
+
+void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
+  set_range(start, stop);
   const std::optional<GstClockTime> length = reader_->facts().duration;
   const bool beyond = start > 0 && length && start >= *length;
   if (!beyond) {
@@ -46,9 +50,7 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const
     range.enter(start);
     before_range = range.first_number_;
   }
-  gst_segment_init(&segment_, GST_FORMAT_TIME);
-  segment_.start = segment_.time = segment_.position = start;
-  segment_.stop = stop.value_or(GST_CLOCK_TIME_NONE);
+  set_range(start, stop);
   GstClockTime entry = std::max(excerpt.entry, start);
   enter(entry);
   if (excerpt.number) {

@@ -57,6 +57,7 @@ class Source {
   Findings findings() const;
 
  private:
+  void set_range(GstClockTime start, std::optional<GstClockTime> stop);
   void enter(GstClockTime time);
   bool mark(const Picture& picture);
   void push_all();

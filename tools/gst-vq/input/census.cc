@@ -22,7 +22,7 @@ class Packets {
   }
   // The entries of an index that lists every packet, or else 0.
   int listed() const {
-    const bool complete = demuxer_.is("mov,mp4,m4a,3gp,3g2,mj2") && demuxer_.stream().nb_frames > 0;
+    const bool complete = demuxer_.is_mp4() && demuxer_.stream().nb_frames > 0;
     return complete ? avformat_index_get_entries_count(&demuxer_.stream()) : 0;
   }
   const AVIndexEntry& entry(int index) const { return *avformat_index_get_entry(&demuxer_.stream(), index); }
@@ -67,7 +67,7 @@ std::optional<uint64_t> skip_by_index(Packets& packets, int64_t timestamp) {
 // Of the packets that are yet to be read.
 std::optional<uint64_t> count_between(Packets& packets, int64_t first, int64_t end) {
   // A seek in a transport stream goes by its timestamps, so they must rise to the very end.
-  const bool spliced = (packets.demuxer().format().iformat->flags & AVFMT_TS_DISCONT) != 0;
+  const bool spliced = packets.demuxer().may_be_spliced();
   const int64_t longest_hole = av_rescale_q(10, {1, 1}, packets.demuxer().stream().time_base);
   uint64_t count = 0;
   int64_t latest = AV_NOPTS_VALUE;

@@ -285,7 +285,7 @@ class Decoder final : public Reader {
     int64_t time = due_;
     if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
       constexpr int64_t kLongestHole = 10 * kOneSecond;
-      const bool spliced = (demuxer_->format().iformat->flags & AVFMT_TS_DISCONT) != 0;
+      const bool spliced = demuxer_->may_be_spliced();
       const int64_t stated = nanoseconds(frame.best_effort_timestamp, origin_, unit) + resumed_;
       if (number == 0 || (stated > previous_ && !(spliced && stated > due_ + kLongestHole))) {
         time = stated;

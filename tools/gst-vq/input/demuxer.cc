@@ -153,13 +153,13 @@ std::string Demuxer::truncation(const std::string& last_words) const {
   const double declared = declared_duration();
   const bool short_of_bytes = is("asf") && size > 0 && declared_asf_size(*bytes) > size;
   // An index is exact, whereas the last frame or an edit list may outlast the last packet.
-  const bool indexed = is("mov,mp4,m4a,3gp,3g2,mj2") && size > 0;
+  const bool indexed = is_mp4() && size > 0;
   const double slack = 0.3 + (is_known(stream_->avg_frame_rate) ? 1 / av_q2d(stream_->avg_frame_rate) : 0);
   if (index_goes_on || short_of_bytes || (has_timestamps() && !indexed && reached_ + slack < declared))
     return declared > reached_ ? where + " of " + clock_text(declared * 1e9) : where;
 
   // A transport stream may be cut anywhere, and still is one.
-  if ((format_->iformat->flags & AVFMT_TS_DISCONT) != 0) return "";
+  if (may_be_spliced()) return "";
   if (last_was_cut_ || (is("yuv4mpegpipe") && avio_tell(bytes) > last_byte_))
     return where + ", inside a frame";
   return last_words.find("prematurely") != std::string::npos ? where : "";

@@ -17,6 +17,9 @@ class Demuxer {
   AVFormatContext& format() const { return *format_; }
   AVStream& stream() const { return *stream_; }
   bool is(std::string_view name) const { return name == format_->iformat->name; }
+  bool is_mp4() const { return is("mov,mp4,m4a,3gp,3g2,mj2"); }
+  // Its timestamps may leap or start again, as a transport stream's do.
+  bool may_be_spliced() const { return (format_->iformat->flags & AVFMT_TS_DISCONT) != 0; }
   bool holds_images() const;
   // False for bare bitstreams and images, whose times FFmpeg makes up.
   bool has_timestamps() const;

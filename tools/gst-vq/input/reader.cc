@@ -72,4 +72,9 @@ std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOption
   return (raw ? open_raw_reader : open_decoder)(std::move(location), options);
 }
 
+std::unique_ptr<Reader> open_repeatable(const std::string& name, const ReadingOptions& options) {
+  std::unique_ptr<Reader> reader = is_pipe(name) ? nullptr : open_reader(name, options);
+  return reader && reader->facts().repeatable ? std::move(reader) : nullptr;
+}
+
 }  // namespace tool

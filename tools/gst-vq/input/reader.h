@@ -67,6 +67,8 @@ class Reader {
 };
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options);
+// Null for what can be read only once. A pipe is left untouched.
+std::unique_ptr<Reader> open_repeatable(const std::string& name, const ReadingOptions& options);
 // For a reader without a rate: the other side's, unless a related one makes the two equally long.
 void borrow_rate(Reader& reader, const Reader::Facts& other);
 // Reads on to the frame that is on screen at this time, which is empty if the input ends before. If that took

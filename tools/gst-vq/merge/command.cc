@@ -28,12 +28,11 @@ class StoredRun {
     if (first.shard) options_.properties["vmaf-features"] = "true";
   }
 
-  const Options& options() const { return options_; }
   std::vector<std::string> metrics() const {
     return group_[0].shard ? split(options_.properties.at("metrics"), "+") : group_[0].result->metrics();
   }
 
-  // Where each video may be: in the folder of its run, in this one, and beside the result.
+  // Where each video may be: in this folder, beside the result, and in the folder of its run.
   std::vector<std::string> places(size_t side) const {
     const Entry& first = group_[0];
     const std::string& name = side == 0 ? first.reference : first.result->path;
