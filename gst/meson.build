@@ -2,6 +2,10 @@ model_folder = get_option('prefix') / get_option('datadir') / 'gst-vq/models'
 models = get_option('models') != '' ? get_option('models') : meson.project_build_root() / 'models'
 if import('fs').is_dir(models)
   install_subdir(models, install_dir: model_folder, strip_directory: true)
+elif get_option('models') != ''
+  error('The option models names no folder:', models)
+else
+  message('No VMAF models will be installed: there are none in', models, '(see docs/installing.md)')
 endif
 # On its own, since the JSON library takes long to optimise.
 model_reader = static_library(

@@ -1,7 +1,7 @@
 """The pairs of commands in docs/migrating.md.
 
-Run as a program, with libvmaf's `vmaf` and an `ffmpeg` that has libvmaf and xpsnr on the PATH, it records the numbers
-that their commands give.
+Run as a program, it records the numbers that their commands give. The PATH must then have libvmaf's `vmaf`, an `ffmpeg`
+with libvmaf and xpsnr, and a `gst-launch-1.0` with the vmaf element.
 """
 
 import json
@@ -33,6 +33,8 @@ def number_of(command, folder):
     if "scores.json" in command:
         summary = json.loads((folder / "scores.json").read_text())["results"][0]["summary"]
         return next(summary[name] for name in ("psnr-global", "ssim-fast-mean", "xpsnr-y-global") if name in summary)
+    if pooled := re.search(r"score=\(double\)([\d.]+), type=\(string\)pooled", done.stdout):
+        return float(pooled[1])
     return float(re.search(r"(?:average:|All:|XPSNR  y: |vmaf-mean=\(double\))([\d.]+)", done.stdout + done.stderr)[1])
 
 
@@ -42,6 +44,6 @@ if __name__ == "__main__":
         answers = {
             theirs: number_of(theirs, Path(scratch))
             for theirs, _ in PAIRS
-            if re.match(r"vmaf|ffmpeg.*(xpsnr|vmaf)", theirs)
+            if re.match(r"vmaf|gst-launch|ffmpeg.*(xpsnr|vmaf)", theirs)
         }
     ANSWERS.write_text(json.dumps(answers, indent=1) + "\n")

@@ -117,8 +117,6 @@ def test_every_link_leads_somewhere():
 def test_our_command_gives_their_number(tmp_path, theirs, ours):
     migrating.write_files(tmp_path)
     recorded = json.loads(migrating.ANSWERS.read_text())
-    if theirs.startswith("gst-launch"):
-        theirs = next(command for command in recorded if command.startswith("vmaf --reference"))
     expected = recorded[theirs] if theirs in recorded else migrating.number_of(theirs, tmp_path)
     tolerance = 0.05 if "vmaf" in ours else 0.001 if "xpsnr" in ours else 0.0001
     assert migrating.number_of(ours, tmp_path) == pytest.approx(expected, abs=tolerance)
