@@ -6,9 +6,9 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from support import FLOWER, ffmpeg
+from support import FLOWER, ROOT, ffmpeg
 
-CLIPS = Path("/usr/lib/python3/dist-packages/imageio/resources/images")
+CLIPS = ROOT / "build/clips"
 PHOTOS = Path("/usr/lib/python3/dist-packages/skimage/data")
 WIDTH, HEIGHT, FRAMES = 384, 216, 200
 FOREIGN = -1
