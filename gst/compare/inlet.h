@@ -4,6 +4,7 @@
 #include "gst/compare/orientations.h"
 #include "gst/device/accelerator.h"
 #include "gst/flow/lifecycle.h"
+#include "gst/flow/pace.h"
 #include "gst/media/keeper.h"
 #include "gst/media/outliner.h"
 
@@ -43,6 +44,7 @@ class Inlet {
 
  private:
   double nominal_duration() const;
+  double stated_duration(const GstBuffer& buffer) const;
   double duration_of(const GstBuffer& buffer) const;
   Nanos running_length(double duration) const;
   Nanos stream_time(GstClockTime position) const;
@@ -62,6 +64,7 @@ class Inlet {
   bool caps_seen_ = false;
   std::shared_ptr<GstEvent> segment_event_;
   GstSegment segment_{};
+  Pace pace_;
   uint64_t frames_ = 0;
   bool moved_ = false;  // by a flush
   int liveness_tries_ = 0;

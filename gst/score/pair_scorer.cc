@@ -1,5 +1,6 @@
 #include "gst/score/pair_scorer.h"
 
+#include "gst/flow/pace.h"
 #include "gst/media/pair_checks.h"
 #include "gst/media/setup.h"
 
@@ -11,10 +12,14 @@ namespace {
 bool is_examined(uint64_t turn) { return turn == 1 || turn == 8 || turn == 32 || turn % 128 == 0; }
 
 // XPSNR goes by the distorted side's rate, as FFmpeg does.
-bool has_high_rate(const std::array<const Video*, 2>& videos) {
-  const GstVideoInfo& info =
-      videos[videos[kDistorted]->format->info.fps_n > 0 ? kDistorted : kReference]->format->info;
-  return info.fps_d > 0 && info.fps_n / info.fps_d >= 32;
+bool has_high_rate(const Frame& reference, const Frame& distorted) {
+  constexpr int kHigh = 32;
+  const Frame& frame = distorted.video->format->info.fps_n > 0 ? distorted : reference;
+  const GstVideoInfo& info = frame.video->format->info;
+  const int rate = info.fps_d > 0 ? info.fps_n / info.fps_d : 0;
+  // The caps may state the time base in its place.
+  if (rate > kSecond / Pace::kShortestBelieved) return frame.running_duration <= kSecond / kHigh;
+  return rate >= kHigh;
 }
 
 }  // namespace
@@ -58,7 +63,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   }
 
   Settings scoring = config.scoring;
-  scoring.high_rate = scoring.metrics.has(Metric::xpsnr) && has_high_rate(videos);
+  scoring.high_rate = scoring.metrics.has(Metric::xpsnr) && has_high_rate(*outcome.pair.reference, outcome.pair.distorted);
   Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
   Around<std::optional<MappedVideo>> around;
   for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {

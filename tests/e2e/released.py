@@ -26,7 +26,7 @@ FIRST_METRICS = "psnr+ssim+ssim-fast+ssim-block+ms-ssim+psnr-hvs+ssimulacra2+but
 def make_videos(folder):
     ffmpeg(*pan(60), "-s", "320x192", "-qp", 0, "-preset", "ultrafast", folder / "source.mkv")
     edit = "select='not(between(n,20,23))',setpts=N/25/TB,drawbox=t=fill:enable='between(n,35,39)'"
-    encode(folder / "source.mkv", folder / "edited.mp4", "-vf", edit)
+    encode(folder / "source.mkv", folder / "edited.mp4", "-vf", edit, "-r", 25)
 
 
 def describe_element(name):

@@ -235,3 +235,18 @@ def test_only_a_file_in_doubt_is_read_again(films, tmp_path):
     assert (done.returncode, "cannot be searched beyond --search-window" in done.stdout) == (2, True)
     no_room = run(TOOL, "compare", films[0] / "pan.mkv", excerpt, env=os.environ | {"TMPDIR": "/nonexistent"})
     assert (no_room.returncode, "Set TMPDIR" in no_room.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("container", "align"), [("mkv", "time"), ("mp4", "time"), ("ts", "auto")])
+def test_a_time_base_is_not_taken_for_the_rate(clips, tmp_path, container, align):
+    """FFmpeg 7 writes such files after setpts: they claim 1000 frames a second, and some come a tick early."""
+
+    def scores(path):
+        said = launch(clips / "source.mkv", path, "metrics=psnr+xpsnr", f"align={align}")
+        return re.findall(r" (reference-frame|psnr|xpsnr-y|missing)=\(\w+\)([^,;]+)", said)
+
+    plain = encode(clips / "source.mkv", tmp_path / "plain.mkv", "-bf", 0)
+    ticks = "h264_metadata=tick_rate=2000,setts=ts='TS-eq(mod(N,7),3)*0.001/TB'"
+    ffmpeg("-i", plain, "-c", "copy", "-bsf:v", ticks, "-muxdelay", 0, tmp_path / f"ticks.{container}")
+    expected = scores(plain)
+    assert len(expected) > 300 and scores(tmp_path / f"ticks.{container}") == expected
