@@ -22,7 +22,7 @@ void Ledger::flush() {
   tickets_.clear();
   last_encoded_.reset();
   last_decoded_.reset();
-  resized_at_.reset();
+  changed_at_.reset();
   drained_ = false;
   lost_ = 0;
 }
@@ -51,7 +51,13 @@ std::optional<size_t> Ledger::on_screen(Span span) const {
   return nearest;
 }
 
-void Ledger::encoded(Span span, bool decoded_next) {
+void Ledger::output_changed() {
+  drained_ = true;
+  if (last_encoded_ && changed_at_ && last_encoded_->origin.serial + lost_ + 1 < *changed_at_)
+    cut_off_ = last_encoded_->origin.serial + lost_;
+}
+
+void Ledger::encoded(Span span, bool decoded_next, bool key) {
   std::optional<size_t> index = same_time(span.begin);
   // Further slices of one frame are not the frame that has this timestamp in the next round of a loop.
   if (last_encoded_ && last_encoded_->time == span.begin &&
@@ -61,9 +67,10 @@ void Ledger::encoded(Span span, bool decoded_next) {
   if (!index) return;
   entries_[*index].claimed = true;
   last_encoded_ = {entries_[*index].origin, span.begin};
-  // vp9enc loses the frames that it holds at a change of size, and gives their times to those that follow.
-  if (const uint64_t serial = entries_[*index].origin.serial; std::exchange(drained_, false) && resized_at_) {
-    if (const uint64_t first = *std::exchange(resized_at_, {}); serial + lost_ < first)
+  // vp9enc loses the frames that it holds at a change of format, and gives their times to those that follow.
+  if (const uint64_t serial = entries_[*index].origin.serial;
+      std::exchange(drained_, false) && key && changed_at_) {
+    if (const uint64_t first = *std::exchange(changed_at_, {}); serial + lost_ < first)
       lost_ = first - serial;
   }
   if (decoded_next && *index + lost_ < entries_.size())
@@ -85,10 +92,18 @@ std::optional<Ledger::Origin> Ledger::decoded(Nanos time) {
       (found == tickets_.end() || serial_of(*found) > serial_of(std::ranges::min(tickets_, {}, serial_of))))
     return last_decoded_->origin;
   if (found == tickets_.end()) return std::nullopt;
+  // GStreamer 1.26's libav encoders give out the timestamps in the order of coding, so that a B-frame has
+  // that of the frame after it.
+  if (shallow_ && found == tickets_.begin() + 1 && serial_of(tickets_.front()) < serial_of(*found)) {
+    std::swap(tickets_.front().origin, found->origin);
+    misordered_ = true;
+  }
   last_decoded_ = *found;
   tickets_.erase(found);
   std::erase_if(tickets_,
                 [&](const Ticket& ticket) { return serial_of(ticket) < serial_of(*last_decoded_); });
+  // Then it may as well be one of the lost frames, coded ahead of its turn.
+  if (misordered_ && serial_of(*last_decoded_) == cut_off_) return std::nullopt;
   return last_decoded_->origin;
 }
 

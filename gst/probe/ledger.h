@@ -22,11 +22,14 @@ class Ledger {
   };
 
   uint64_t entered(Span span, std::shared_ptr<void> segment);
-  // The next frame to enter, or to be encoded, has another size.
-  void input_resized() { resized_at_ = serials_; }
-  void output_resized() { drained_ = true; }
+  // The next frame to enter has another format.
+  void input_changed() { changed_at_ = serials_; }
+  // So has the next frame to be encoded.
+  void output_changed();
+  // For a decoder that holds back one frame at most, and drops none.
+  void set_shallow(bool shallow) { shallow_ = shallow; }
   // `decoded_next`: it is given to the decoder.
-  void encoded(Span span, bool decoded_next);
+  void encoded(Span span, bool decoded_next, bool key = false);
   std::optional<Origin> decoded(Nanos time);
   void flush();
 
@@ -47,9 +50,12 @@ class Ledger {
   std::deque<Entry> entries_;
   std::deque<Ticket> tickets_;  // in the order of decoding
   uint64_t serials_ = 0;
-  std::optional<uint64_t> resized_at_;
+  std::optional<uint64_t> changed_at_;
   bool drained_ = false;
-  size_t lost_ = 0;  // frames that the encoder still takes for its oldest
+  bool shallow_ = false;
+  bool misordered_ = false;          // a B-frame has had another frame's timestamp
+  std::optional<uint64_t> cut_off_;  // the last frame before some that the encoder lost
+  size_t lost_ = 0;                  // frames that the encoder still takes for its oldest
   std::optional<Ticket> last_encoded_;
   std::optional<Ticket> last_decoded_;
 };

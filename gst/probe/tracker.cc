@@ -1,5 +1,7 @@
 #include "gst/probe/tracker.h"
 
+#include <utility>
+
 namespace vq {
 namespace {
 
@@ -17,11 +19,9 @@ Owned<GstBuffer> alias_of(GstBuffer* buffer) {
   return alias;
 }
 
-bool is_resized(GstCaps* caps, std::array<int, 2>& size) {
-  const std::array before = size;
-  gst_structure_get(gst_caps_get_structure(caps, 0), "width", G_TYPE_INT, size.data(), "height", G_TYPE_INT,
-                    &size[1], nullptr);
-  return before[0] != 0 && size != before;
+bool is_changed(GstCaps* caps, Owned<GstCaps>& known) {
+  const Owned<GstCaps> before = std::exchange(known, own(gst_caps_ref(caps)));
+  return before && !gst_caps_is_equal(before.get(), caps);
 }
 
 }  // namespace
@@ -36,12 +36,13 @@ void Tracker::flush() {
 
 void Tracker::raw_caps(GstCaps* caps) {
   const std::lock_guard lock(mutex_);
-  if (is_resized(caps, raw_size_)) ledger_.input_resized();
+  if (is_changed(caps, raw_caps_)) ledger_.input_changed();
 }
 
 void Tracker::encoded_caps(GstCaps* caps) {
   const std::lock_guard lock(mutex_);
-  if (is_resized(caps, encoded_size_)) ledger_.output_resized();
+  if (is_changed(caps, encoded_caps_)) ledger_.output_changed();
+  ledger_.set_shallow(gst_structure_has_name(gst_caps_get_structure(caps, 0), "video/mpeg"));
 }
 
 void Tracker::raw_segment(GstEvent* event) {
@@ -88,7 +89,8 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
   timed_once_ = timed_once_ || time != kNoTime;
   if (time != kNoTime || !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER)) {
     loses_times_ = first_ && !timed_once_;
-    ledger_.encoded({time, length_of(*buffer)}, to_decode);
+    ledger_.encoded({time, length_of(*buffer)}, to_decode,
+                    !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT));
   }
   lock.unlock();
   if (!to_decode) return nullptr;

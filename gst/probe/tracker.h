@@ -39,8 +39,8 @@ class Tracker {
   std::atomic<bool> loses_times_ = false;
   std::mutex mutex_;  // for what follows
   Ledger ledger_;
-  std::array<int, 2> raw_size_{};
-  std::array<int, 2> encoded_size_{};
+  Owned<GstCaps> raw_caps_;
+  Owned<GstCaps> encoded_caps_;
   bool timed_once_ = false;
   std::shared_ptr<GstSegment> raw_segment_;
   std::shared_ptr<void> decoded_segment_;

@@ -63,7 +63,8 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   }
 
   Settings scoring = config.scoring;
-  scoring.high_rate = scoring.metrics.has(Metric::xpsnr) && has_high_rate(*outcome.pair.reference, outcome.pair.distorted);
+  scoring.high_rate =
+      scoring.metrics.has(Metric::xpsnr) && has_high_rate(*outcome.pair.reference, outcome.pair.distorted);
   Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
   Around<std::optional<MappedVideo>> around;
   for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {

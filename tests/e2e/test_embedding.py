@@ -24,6 +24,7 @@ FILES = {
     "first.mp4": f"{LOSSLESS} -an -frames:v 40",
     "second.mp4": f"{LOSSLESS} -an -frames:v 40 -filter:v trim=start_frame=90,setpts=PTS-STARTPTS",
     "larger.mp4": f"{LOSSLESS} -an -frames:v 40 -filter:v trim=start_frame=50,setpts=PTS-STARTPTS,scale=256:144",
+    "slower.mp4": f"{LOSSLESS} -an -frames:v 40 -filter:v trim=start_frame=90,settb=1/25,setpts=N -r 25",
 }
 
 
@@ -162,7 +163,7 @@ ENCODERS = {
 def transcode(folder, encoder, join):
     """Gives the application, when it has ended, and the buffers that were encoded since the last flush."""
     first = video(folder / "first.mp4", "a")
-    second = video(folder / ("larger.mp4" if join == "resize" else "second.mp4"), "b")
+    second = video(folder / {"resize": "larger.mp4", "rate": "slower.mp4"}.get(join, "second.mp4"), "b")
     source = first if join == "loop" else f"{first} ! queue ! join. {second} ! queue ! join. concat name=join"
     with Application(f"{source} ! {encoder} ! fakesink name=sink") as app:
         encoded = []
@@ -180,7 +181,7 @@ def transcode(folder, encoder, join):
         return app, len(encoded)
 
 
-@pytest.mark.parametrize("join", ["concat", "loop", "resize"])
+@pytest.mark.parametrize("join", ["concat", "loop", "resize", "rate"])
 @pytest.mark.parametrize("encoder", ENCODERS)
 def test_a_probe_scores_every_frame_across_a_join(folder, encoder, join):
     app, encoded = transcode(folder, f'vqprobe name=vq metrics=psnr encoder="{ENCODERS[encoder]}"', join)

@@ -118,7 +118,7 @@ def test_frames_before_the_choice_are_scored_under_it(bird, tmp_path):
 @pytest.mark.parametrize("start", [50, 200])
 def test_bars_and_an_offset_together(tmp_path, start):
     ffmpeg(*BIRD, "-vf", "scale=320:180,pad=320:240:0:30", "-pix_fmt", "yuv420p", *LOSSLESS, tmp_path / "film.mkv")
-    edit = f"trim=start_frame={start},setpts=N/25/TB,crop=320:180"
+    edit = f"trim=start_frame={start},setpts=N/25/TB,fps=25,crop=320:180"
     result = psnr(tmp_path / "film.mkv", encode(tmp_path / "film.mkv", tmp_path / "part.mp4", "-vf", edit, "-t", 2))
     assert [frame["reference-frame"] for frame in result["frames"]] == list(range(start, start + 50))
     assert (crops(result), result["warnings"]) == (("320:180:0:30", None), [])

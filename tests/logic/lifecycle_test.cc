@@ -354,6 +354,36 @@ TEST(Lifecycle, ASideThatAcceptsASeekAndStaysIsToldOf) {
   EXPECT_EQ(bench.strays, 1);
 }
 
+TEST(Ledger, NamesBFramesThatWereStampedInTheOrderOfCoding) {
+  // The places in the order of coding of I B B P P B P, as they are shown.
+  const std::array<Nanos, 7> coded = {0, 2, 3, 1, 4, 6, 5};
+  for (const bool stamped_right : {false, true}) {
+    Ledger ledger;
+    ledger.set_shallow(true);
+    for (Nanos i = 0; i < 7; ++i) ledger.entered({i * kTick, kTick}, nullptr);
+    for (Nanos i = 0; i < 7; ++i)
+      ledger.encoded({(stamped_right ? std::ranges::find(coded, i) - coded.begin() : i) * kTick, kTick},
+                     true);
+    for (Nanos i = 0; i < 7; ++i)
+      EXPECT_EQ(ledger.decoded((stamped_right ? i : coded[i]) * kTick).value().serial, i) << stamped_right;
+  }
+}
+
+TEST(Ledger, TakesFramesForLostOnlyIfTheEncoderStartsAgain) {
+  for (const bool key : {false, true}) {
+    Ledger ledger;
+    for (Nanos i = 0; i < 6; ++i) {
+      if (i == 3) ledger.input_changed();
+      ledger.entered({i * kTick, kTick}, nullptr);
+    }
+    ledger.encoded({0, kTick}, true, true);
+    ledger.output_changed();
+    ledger.encoded({kTick, kTick}, true, key);
+    EXPECT_EQ(ledger.decoded(0).value().serial, 0U);
+    EXPECT_EQ(ledger.decoded(kTick).value().serial, key ? 3U : 1U);
+  }
+}
+
 TEST(Ledger, NamesEveryFrameThroughJoinsReorderingAndDrops) {
   for (unsigned seed = 0; seed < 300; ++seed) {
     std::mt19937 random(seed);
