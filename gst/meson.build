@@ -28,6 +28,7 @@ logic_library = static_library(
   'pairing/content_pairer.cc',
   'pairing/delay_hold.cc',
   'pairing/drift_check.cc',
+  'pairing/far_check.cc',
   'pairing/habits.cc',
   'pairing/index_pairer.cc',
   'pairing/pairer.cc',

@@ -4,6 +4,7 @@
 
 #include "gst/pairing/cadence.h"
 #include "gst/pairing/drift_check.h"
+#include "gst/pairing/far_check.h"
 #include "gst/pairing/pairer.h"
 
 namespace vq {
@@ -31,6 +32,7 @@ class TimePairer final : public Pairer {
     cut_short_.clear();
     silent_until_ = kNoTime;
     drift_ = {};
+    far_ = {};
     Pairer::flush_reference();
   }
 
@@ -90,7 +92,10 @@ class TimePairer final : public Pairer {
   std::optional<Decision> finish(const Frame* reference) {
     if (const Frame& last = distorted_.front(); last.time != kNoTime) end_ = last.time + last.duration;
     Decision decision = settle(reference);
-    if (reference != nullptr) decision.misaligned_by = drift_.add_pair(decision.distorted, *reference);
+    if (reference == nullptr) return decision;
+    const int near = drift_.add_pair(decision.distorted, *reference);
+    const int far = far_.add_pair(decision.distorted, *reference);
+    decision.misaligned_by = far != 0 ? far : near;
     return decision;
   }
 
@@ -102,6 +107,7 @@ class TimePairer final : public Pairer {
   Nanos silent_until_ = kNoTime;
   Nanos end_ = kNoTime;
   DriftCheck drift_;
+  FarCheck far_;
 };
 
 }  // namespace

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from encodes import (
+    BIRD,
     CONTENTS,
     ENCODERS,
     FOREIGN,
@@ -250,3 +251,12 @@ def test_a_time_base_is_not_taken_for_the_rate(clips, tmp_path, container, align
     ffmpeg("-i", plain, "-c", "copy", "-bsf:v", ticks, "-muxdelay", 0, tmp_path / f"ticks.{container}")
     expected = scores(plain)
     assert len(expected) > 300 and scores(tmp_path / f"ticks.{container}") == expected
+
+
+@pytest.mark.parametrize(("cut", "way"), [(8, "later"), (20, "later"), (100, "later"), (30, "earlier"), (100, "earlier")])
+def test_timestamps_that_are_far_out_get_a_warning(tmp_path, cut, way):
+    whole, part = tmp_path / "whole.mkv", tmp_path / "part.mkv"
+    ffmpeg(*BIRD, "-s", "320x180", "-pix_fmt", "yuv420p", "-preset", "veryfast", whole)
+    encode(whole, part, "-vf", f"trim=start_frame={cut},setpts=PTS-STARTPTS", "-r", 25, "-crf", 30)
+    said = launch(*((whole, part) if way == "later" else (part, whole)))
+    assert re.findall(r"look misaligned: .*? the reference frame (\d+ \w+) than", said)[:1] == [f"{cut} {way}"]

@@ -1,6 +1,7 @@
 // The pairers, on frames without a pipeline.
 #include <gtest/gtest.h>
 
+#include "gst/pairing/far_check.h"
 #include "gst/pairing/pairer.h"
 #include "tests/logic/footage.h"
 
@@ -49,6 +50,34 @@ std::vector<int> pair_up(Align align, const std::vector<Frame>& references,
   EXPECT_LT(most_held, (align == Align::automatic ? 4 : 3) * 5 * kSecond / kPeriod)
       << "the frames held are not bounded by the search window";
   return partners;
+}
+
+TEST(FarCheck, FindsAnOffsetButNotALoopThatIsEncodedWorse) {
+  const auto frame = [](int number, int picture, double damage) {
+    std::mt19937 content(picture);
+    std::mt19937 noise(1000 + number);
+    auto print = std::make_shared<Fingerprint>();
+    print->unit = 20;
+    for (int16_t& cell : print->cells) {
+      cell = static_cast<int16_t>((1 - damage) * (static_cast<int>(content() % 401) - 200) +
+                                  damage * (static_cast<int>(noise() % 401) - 200));
+    }
+    return Frame{.number = static_cast<uint64_t>(number), .print = print};
+  };
+  const auto verdict = [](const auto& distorted, const auto& reference) {
+    FarCheck check;
+    for (int i = 0; i < 400; ++i) {
+      if (const int shift = check.add_pair(distorted(i), reference(i)); shift != 0) return shift;
+    }
+    return 0;
+  };
+  const auto film = [&](int i) { return frame(i, i, 0); };
+  for (const int shift : {-290, -7, 0, 7, 290})
+    EXPECT_EQ(verdict([&](int i) { return frame(i, i + shift, 0.1); }, film), shift);
+  EXPECT_EQ(verdict([&](int i) { return frame(i, std::min(i, 50), 0.1); }, film), 0);
+  EXPECT_EQ(verdict([&](int i) { return frame(i, i % 40, i < 40 ? 0.3 : 0.9); },
+                    [&](int i) { return frame(i, i % 40, 0); }),
+            0);
 }
 
 TEST(TimePairing, TakesTheFrameThatIsOnScreen) {
