@@ -12,7 +12,7 @@ import subprocess
 
 import pytest
 from encodes import BIRD
-from support import FLOWER, TOOL, compare, encode, ffmpeg, run, succeed
+from support import FLOWER, TOOL, compare, encode, ffmpeg, refusal, run, succeed
 
 
 def shown(result):
@@ -262,3 +262,11 @@ def test_files_in_step_do_not_fill_the_search_window(tmp_path):
         return used.ru_maxrss * 1024 / (1280 * 720 * 1.5)
 
     assert peak_frames("auto") - peak_frames("index") < 50
+
+
+def test_flags_that_would_mislead(clips):
+    files = ["compare", clips / "source.mkv", clips / "good.mp4", "--metrics=psnr"]
+    assert "frame-messages" in refusal(*files, "--frame-messages=false")
+    for value, warned in (("1", True), ("1s", False), ("0", False), ("40000000", False)):
+        done = run(TOOL, *files, "--align=time", f"--offset={value}")
+        assert (done.returncode, "is in nanoseconds" in done.stderr) == (0, warned)

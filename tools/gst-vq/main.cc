@@ -28,7 +28,7 @@ int run(int count, char** arguments) try {
          "  gst-vq compare REFERENCE DISTORTED... [OPTION...]   score files against their source\n"
          "  gst-vq merge RESULT.json... [OPTION...]             join shards, or runs on one reference\n"
          "  gst-vq monitor [OPTION...] PIPELINE...              serve a pipeline's scores over HTTP\n"
-         "Each command has its own --help.\n";
+         "Each command has its own --help, and gst-vq --version prints the version.\n";
   return asked ? 0 : 2;
 } catch (const std::exception& error) {
   std::cerr << "gst-vq: " << tool::printable(error.what()) << '\n';

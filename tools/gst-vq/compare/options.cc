@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <iostream>
 #include <set>
 
 #include "tools/gst-vq/compare/flags.h"
@@ -66,6 +67,9 @@ Shard parse_shard(const std::string& text) {
   return shard;
 }
 
+constexpr const char* kUsualMetrics = "psnr+ssim+ssimulacra2";
+constexpr auto kOwnProperties =
+    std::to_array<std::string_view>({"plan", "part", "independent", "vmaf-features", "frame-messages"});
 constexpr auto kReadingSettings = std::to_array<std::string_view>(
     {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain"});
 constexpr auto kScoringSettings = std::to_array<std::string_view>(
@@ -196,9 +200,12 @@ Options parse_options(char** arguments) {
   for (guint i = 0; i < count; ++i) {
     const std::string name = specs[i]->name;
     if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0 ||
-        name == "plan" || name == "part" || name == "independent" || name == "vmaf-features")
+        std::ranges::count(kOwnProperties, name) > 0)
       continue;
-    flags.add(specs[i]->name, form_of(specs[i]), help_of(specs[i]), options.properties[name]);
+    const std::string usual = name == "metrics" ? kUsualMetrics : name == "align" ? "auto" : "";
+    flags.add(specs[i]->name, form_of(specs[i]),
+              help_of(specs[i]) + (usual.empty() ? "" : "; " + usual + " by default"),
+              options.properties[name]);
   }
 
   const std::vector<Flags::File> files = flags.parse(arguments);
@@ -219,13 +226,16 @@ Options parse_options(char** arguments) {
   if (options.duration == 0U) throw Failure("--duration must be more than 0");
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
   const bool asks_for_vmaf = !options.vmaf_log.empty() || options.properties.contains("vmaf-model");
-  options.properties.try_emplace("metrics",
-                                 asks_for_vmaf ? "psnr+ssim+ssimulacra2+vmaf" : "psnr+ssim+ssimulacra2");
+  options.properties.try_emplace("metrics", kUsualMetrics + std::string(asks_for_vmaf ? "+vmaf" : ""));
   if (options.properties.contains("log-file") && files.size() > 2)
     throw Failure("--log-file takes one distorted file; use --csv or --json for several");
-  for (auto& [name, text] : options.properties)
-    text =
-        parse_property(g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str()), text);
+  for (auto& [name, text] : options.properties) {
+    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str());
+    if (looks_like_seconds(spec, text))
+      std::cerr << "gst-vq: warning: --" << name << ' ' << text << " is in nanoseconds; for seconds, write "
+                << text << "s\n";
+    text = parse_property(spec, text);
+  }
   complete_metrics(options);
   options.settings = settings_of(options, element.get());
   std::vector<std::string> inputs;

@@ -111,6 +111,10 @@ std::string parse_property(GParamSpec* spec, const std::string& text) {
                 (choices_of(spec).empty() ? ". " + help_of(spec) : forms_of(spec)));
 }
 
+bool looks_like_seconds(GParamSpec* spec, const std::string& text) {
+  return units_of(spec) == &kTimes && !match(R"(^([-+]?[1-9]\d{0,3})$)", text).empty();
+}
+
 bool is_default(GParamSpec* spec, const std::string& text) {
   if (spec->value_type == G_TYPE_STRING) return text.empty();
   g_auto(GValue) value = G_VALUE_INIT;

@@ -15,6 +15,8 @@ std::optional<int> parse_index(const std::string& flag, const std::string& text)
 
 // To the element's own spelling: names in any case and joined by commas, times and sizes with a unit.
 std::string parse_property(GParamSpec* spec, const std::string& text);
+// A bare time that is too short to be meant.
+bool looks_like_seconds(GParamSpec* spec, const std::string& text);
 // Of a text in the element's own spelling.
 bool is_default(GParamSpec* spec, const std::string& text);
 // For --help.
