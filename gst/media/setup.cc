@@ -1,5 +1,7 @@
 #include "gst/media/setup.h"
 
+#include "gst/report/advice.h"
+
 namespace vq {
 
 Record describe_setup(const std::array<const Video*, 2>& videos,

@@ -1,5 +1,6 @@
 // The dispatches that measure the features. Each shader says what it takes.
 #include <algorithm>
+#include <utility>
 
 #include "kernels/scores/speed.h"
 #include "kernels/scores/xpsnr.h"

@@ -1,5 +1,6 @@
 // The dispatches that scale pictures, to the very code values that the CPU's scalers give.
 #include <bit>
+#include <cmath>
 
 #include "kernels/prepare/preparer.h"
 #include "kernels/prepare/resampling.h"

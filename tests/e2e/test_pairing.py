@@ -253,7 +253,9 @@ def test_a_time_base_is_not_taken_for_the_rate(clips, tmp_path, container, align
     assert len(expected) > 300 and scores(tmp_path / f"ticks.{container}") == expected
 
 
-@pytest.mark.parametrize(("cut", "way"), [(8, "later"), (20, "later"), (100, "later"), (30, "earlier"), (100, "earlier")])
+@pytest.mark.parametrize(
+    ("cut", "way"), [(8, "later"), (20, "later"), (100, "later"), (30, "earlier"), (100, "earlier")]
+)
 def test_timestamps_that_are_far_out_get_a_warning(tmp_path, cut, way):
     whole, part = tmp_path / "whole.mkv", tmp_path / "part.mkv"
     ffmpeg(*BIRD, "-s", "320x180", "-pix_fmt", "yuv420p", "-preset", "veryfast", whole)
