@@ -61,7 +61,7 @@ Lifecycle::Segment Inlet::set_segment(GstEvent* event) {
   gst_event_copy_segment(event, &segment_);
   segment_event_ = share(own(gst_event_ref(event)));
   liveness_tries_ = 0;
-  pace_.interrupt();
+  ticks_.interrupt();
   // A probe's two sides are one stream, and the encoder decides when the second shows a segment.
   if (in_probe_) return {gst_event_get_seqnum(event)};
   return {gst_event_get_seqnum(event), running_time(segment_.start), stream_time(segment_.start),
@@ -122,7 +122,7 @@ double Inlet::stated_duration(const GstBuffer& buffer) const {
   return stated ? static_cast<double>(buffer.duration) : nominal_duration();
 }
 
-double Inlet::duration_of(const GstBuffer& buffer) const { return pace_.duration(stated_duration(buffer)); }
+double Inlet::duration_of(const GstBuffer& buffer) const { return ticks_.duration(stated_duration(buffer)); }
 
 Nanos Inlet::running_length(double duration) const {
   return static_cast<Nanos>(std::min(duration / std::abs(segment_.rate), kLongestDuration));
@@ -213,7 +213,7 @@ void Inlet::capture(GstBuffer* buffer) {
 }
 
 Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived) {
-  pace_.add(signed_time(1, buffer->pts), stated_duration(*buffer));
+  ticks_.add(signed_time(1, buffer->pts), stated_duration(*buffer));
   Lifecycle::Arrival arrival = {.frame = describe(*buffer, arrived), .scorable = is_scorable(config)};
   ++frames_;
   Frame& frame = arrival.frame;

@@ -4,7 +4,7 @@
 #include "gst/compare/orientations.h"
 #include "gst/device/accelerator.h"
 #include "gst/flow/lifecycle.h"
-#include "gst/flow/pace.h"
+#include "gst/flow/tick_filter.h"
 #include "gst/media/keeper.h"
 #include "gst/media/outliner.h"
 
@@ -64,7 +64,7 @@ class Inlet {
   bool caps_seen_ = false;
   std::shared_ptr<GstEvent> segment_event_;
   GstSegment segment_{};
-  Pace pace_;
+  TickFilter ticks_;
   uint64_t frames_ = 0;
   bool moved_ = false;  // by a flush
   int liveness_tries_ = 0;

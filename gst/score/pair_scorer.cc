@@ -1,6 +1,6 @@
 #include "gst/score/pair_scorer.h"
 
-#include "gst/flow/pace.h"
+#include "gst/flow/tick_filter.h"
 #include "gst/media/pair_checks.h"
 #include "gst/media/setup.h"
 
@@ -18,7 +18,7 @@ bool has_high_rate(const Frame& reference, const Frame& distorted) {
   const GstVideoInfo& info = frame.video->format->info;
   const int rate = info.fps_d > 0 ? info.fps_n / info.fps_d : 0;
   // The caps may state the time base in its place.
-  if (rate > kSecond / Pace::kShortestBelieved) return frame.running_duration <= kSecond / kHigh;
+  if (rate > kSecond / TickFilter::kShortestBelieved) return frame.running_duration <= kSecond / kHigh;
   return rate >= kHigh;
 }
 

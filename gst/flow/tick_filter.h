@@ -8,7 +8,7 @@
 
 namespace vq {
 
-class Pace {
+class TickFilter {
  public:
   static constexpr Nanos kShortestBelieved = 4 * kMillisecond;
 
