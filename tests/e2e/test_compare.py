@@ -12,7 +12,7 @@ import subprocess
 
 import pytest
 from encodes import BIRD
-from support import FLOWER, TOOL, compare, encode, ffmpeg, refusal, run, succeed
+from support import FLOWER, TOOL, compare, encode, eventually, ffmpeg, refusal, run, succeed
 
 
 def shown(result):
@@ -270,3 +270,18 @@ def test_flags_that_would_mislead(clips):
     for value, warned in (("1", True), ("1s", False), ("0", False), ("40000000", False)):
         done = run(TOOL, *files, "--align=time", f"--offset={value}")
         assert (done.returncode, "is in nanoseconds" in done.stderr) == (0, warned)
+
+
+@pytest.mark.parametrize("align", ["time", "auto"])
+def test_an_interrupt_leaves_no_frame_without_its_partner(clips, tmp_path, align):
+    # The reference is the slower to decode, so the distorted side is ahead.
+    encode(clips / "source.mkv", tmp_path / "large.mp4", "-s", "640x360", "-crf", 8)
+    for name, clip in (("a.mp4", tmp_path / "large.mp4"), ("b.mp4", clips / "good.mp4")):
+        ffmpeg("-stream_loop", 200, "-i", clip, "-c", "copy", tmp_path / name)
+    options = [f"--align={align}", "--metrics=psnr", "--search-window=1s", "--json=-", "--log-file=log.csv"]
+    with subprocess.Popen([TOOL, "compare", "a.mp4", "b.mp4", *options], cwd=tmp_path, stdout=subprocess.PIPE) as tool:
+        eventually(lambda: len((tmp_path / "log.csv").read_text()) > 999)
+        tool.send_signal(signal.SIGINT)
+        (result,) = json.loads(tool.communicate(timeout=60)[0])["results"]
+    assert 0 < len(result["frames"]) == result["summary"]["frames"] < 20000
+    assert all(frame["frame"] == frame["reference-frame"] for frame in result["frames"])

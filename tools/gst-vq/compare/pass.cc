@@ -73,6 +73,8 @@ class Comparison {
 
   Results run() {
     const gint64 began = g_get_monotonic_time();
+    // The distorted frames that were read by then need their partners. A pipe's writer is interrupted too.
+    if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
     if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
       tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(compares_[0], "reference");
       for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(compares_[i], "distorted");
@@ -238,7 +240,9 @@ class Comparison {
       while (more && g_get_monotonic_time() < deadline) more = handle_next();
       return !more;
     };
-    if (wait_for_end(400)) return;
+    if (wait_for_end(300)) return;
+    reference_->cut_short();
+    if (wait_for_end(100)) return;
     // Without its end, an MP4 file cannot be played.
     for (GstElement* writer : writers_) {
       std::thread([muxer = hold(gst_bin_get_by_name(GST_BIN(writer), "muxer"))] {

@@ -37,7 +37,9 @@ class Location {
 
   // From any thread: reading fails from now on, also where it is waiting.
   void cancel() { cancelled_ = true; }
-  bool cancelled() const { return cancelled_ || interrupted(); }
+  // From now on an interrupt does not cancel it.
+  void outlast_interrupt() { outlasts_ = true; }
+  bool cancelled() const { return cancelled_ || (interrupted() && !outlasts_); }
 
  private:
   void open_bytes();
@@ -54,6 +56,7 @@ class Location {
   int score_ = 0;
   int64_t first_image_ = 0;
   std::atomic<bool> cancelled_ = false;
+  std::atomic<bool> outlasts_ = false;
 };
 
 // By the name alone, since opening one would take its first bytes.
