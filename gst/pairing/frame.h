@@ -73,6 +73,12 @@ struct Decision {
       false;  // the reference frames that keep their pixels are chosen before their partners are known
   bool frozen = false;    // it repeats the picture before, though its partner has moved on
   int misaligned_by = 0;  // the reference frame this much later keeps fitting better
+  // Of a held frame in a file: the number of the reference frame whose picture it repeats. `reference` is then
+  // the frame that it stands in for. Events and counts go by what is shown.
+  std::optional<uint64_t> shown;
+  // Under timeline=reference: the distorted frame was decided before, and is still on screen for this one.
+  bool still_on_screen = false;
+  bool off_timeline = false;  // likewise: its partner has been scored already, against an earlier frame
 };
 
 }  // namespace vq

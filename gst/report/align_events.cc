@@ -36,7 +36,7 @@ std::vector<Record> AlignEvents::finish() {
 
 std::vector<Record> AlignEvents::add(const Decision& pair, Step step) {
   constexpr Nanos kAnnounceAfter = 500 * kMillisecond;
-  if (pair.abandoned) return {};
+  if (pair.abandoned || pair.still_on_screen) return {};
   const Frame& frame = pair.distorted;
   const Kind kind = kind_of(pair, step);
   const bool placed = kind == Kind::none || kind == Kind::repeated;

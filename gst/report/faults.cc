@@ -13,6 +13,7 @@ void LossMeter::record(bool lost, uint64_t count) {
 
 std::optional<double> LossMeter::add(const Decision& pair, Step step) {
   constexpr Nanos kMostPerSecond = 1000;
+  if (pair.still_on_screen) return std::nullopt;
   if (pair.reference) {
     const Frame& reference = *pair.reference;
     uint64_t by_rate = pair.basis == Basis::rate ? step.missing : 0;

@@ -43,6 +43,8 @@ Record pair_record(const Outcome& outcome, bool stands_still) {
   }
   if (!outcome.backend.empty()) record.add("backend", outcome.backend);
   if (pair.misaligned_by != 0) record.add("misaligned-by", int64_t{pair.misaligned_by});
+  if (pair.shown) record.add("shown-frame", *pair.shown);
+  if (pair.still_on_screen) record.add("still-on-screen", true);
   if (stands_still) record.add("stands-still", true);
   if (const SquaredError& error = measured.squared_error; error.depth > 0) {
     record.add("squared-error", error.all)
@@ -88,6 +90,8 @@ Outcome restore_pair(const FieldReader& field) {
   pair.basis = static_cast<Basis>(whole("basis", {}, static_cast<double>(Basis::unrecognised)));
   pair.abandoned = outcome.fate == Fate::flushed;
   pair.misaligned_by = static_cast<int>(real("misaligned-by"));
+  if (field("shown-frame")) pair.shown = whole("shown-frame", {});
+  pair.still_on_screen = real("still-on-screen") != 0;
   outcome.stands_still = real("stands-still") != 0;
 
   Measurement& measured = outcome.measurement;

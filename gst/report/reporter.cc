@@ -26,8 +26,8 @@ Reporter::Reporter(const Config& config) : align_(config.align), part_(config.pa
 }
 
 Step Reporter::step_to(const Decision& pair) {
-  if (!pair.reference) return {};
-  const Frame& reference = *pair.reference;
+  if (!pair.reference || pair.still_on_screen) return {};
+  const Frame reference = {pair.shown.value_or(pair.reference->number), pair.reference->epoch};
   Step step;
   // What a seek jumps over is not missing.
   if (previous_reference_ && previous_reference_->epoch == reference.epoch &&
@@ -38,7 +38,7 @@ Step Reporter::step_to(const Decision& pair) {
   }
   step.repeated = step.repeated || pair.frozen;
   step.by_rate = align_ == Align::automatic && pair.basis != Basis::plain;
-  previous_reference_ = Frame{reference.number, reference.epoch};
+  previous_reference_ = reference;
   previous_epoch_ = pair.distorted.epoch;
   return step;
 }
