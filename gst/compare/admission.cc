@@ -128,10 +128,11 @@ void Admission::decided(Decision decision) {
 void Admission::finished(Junction::Ending ending) { delivery_.end(std::move(ending), std::move(eos_)); }
 
 void Admission::astray(Side side) {
-  notices_.push_back({"seek",
-                      std::string("The ") + kSideNames[1 - side] + " side followed a seek and the " +
-                          kSideNames[side] + " could not, so their frames no longer correspond.",
-                      true});
+  notices_.push_back({.code = Code::failure,
+                      .text = std::string("The ") + kSideNames[1 - side] + " side followed a seek and the " +
+                              kSideNames[side] + " could not, so their frames no longer correspond.",
+                      .fatal = true,
+                      .topic = "seek"});
 }
 
 GstFlowReturn Admission::flow(Side side) const {
@@ -223,12 +224,16 @@ void Admission::report_stuck(const std::string& cause, Lock& lock) {
   const bool sheds = sheds_;
   lock.unlock();
   if (sheds) {
-    bus_.tell({"no-room", "The encoder holds more frames than fit in " + limit +
-                              ", so some are skipped and counted. Raise max-memory."});
+    bus_.tell({.code = Code::unscored,
+               .text = "The encoder holds more frames than fit in " + limit +
+                       ", so some are skipped and counted. Raise max-memory.",
+               .topic = "no-room"});
   } else {
-    bus_.tell({"max-memory",
-               "Stuck at " + limit + ": " + cause + ". If an encoder is looking ahead, raise max-memory.",
-               true});
+    bus_.tell(
+        {.code = Code::failure,
+         .text = "Stuck at " + limit + ": " + cause + ". If an encoder is looking ahead, raise max-memory.",
+         .fatal = true,
+         .topic = "max-memory"});
   }
   lock.lock();
 }

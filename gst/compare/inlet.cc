@@ -79,9 +79,10 @@ void Inlet::flush() {
 void Inlet::end() {
   // A seek may have gone past the end.
   if (frames_ > 0 || moved_) return;
-  bus_.tell({std::string("empty ") + kSideNames[side_],
-             std::string("The ") + kSideNames[side_] + " stream is empty: it ended without a frame.",
-             !in_probe_});
+  bus_.tell({.code = Code::failure,
+             .text = std::string("The ") + kSideNames[side_] + " stream is empty: it ended without a frame.",
+             .fatal = !in_probe_,
+             .topic = std::string("empty ") + kSideNames[side_]});
 }
 
 std::optional<bool> Inlet::poll_liveness() {
@@ -179,15 +180,17 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::
 // In a trick mode each decoder leaves out frames of its own choice.
 bool Inlet::is_scorable(const Config& config) {
   if (segment_.rate < 0 || segment_.applied_rate < 0 || (segment_.flags & GST_SEGMENT_FLAG_TRICKMODE) != 0) {
-    bus_.tell({.topic = "trick",
+    bus_.tell({.code = Code::skipped,
                .text = "Frames that play backwards or in a trick mode are skipped and counted.",
-               .remark = true});
+               .topic = "trick"});
     return false;
   }
   if (config.align != Align::automatic || config.plan->empty() || !moved_ || segment_.time == 0) return true;
   bus_.tell(
-      {"plan",
-       "A plan counts frames from the start, so after a seek to elsewhere they are skipped and counted."});
+      {.code = Code::unscored,
+       .text =
+           "A plan counts frames from the start, so after a seek to elsewhere they are skipped and counted.",
+       .topic = "plan"});
   return false;
 }
 
@@ -205,8 +208,7 @@ void Inlet::capture(GstBuffer* buffer) {
   try {
     if (!importer_) importer_ = make_importer(pad_);
     captured_ = importer_->capture(buffer, format_->info);
-    if (std::string text = importer_->remark(); !text.empty())
-      bus_.tell({.topic = "import", .text = std::move(text), .remark = true});
+    if (std::string text = importer_->remark(); !text.empty()) bus_.tell({Code::download, std::move(text)});
   } catch (const std::exception& error) {
     report(error);
   }

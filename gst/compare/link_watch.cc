@@ -6,9 +6,11 @@ LinkWatch::LinkWatch(const std::array<GstPad*, 2>& pads, Bus& bus, std::function
     : pads_(pads), timer_([this, &bus, on_fault = std::move(on_fault)] {
         const std::optional<Side> side = missed();
         if (!side) return;
-        bus.tell({"unlinked",
-                  std::string("The ") + kSideNames[*side] + " pad is not linked: nothing feeds it raw video.",
-                  true});
+        bus.tell({.code = Code::failure,
+                  .text = std::string("The ") + kSideNames[*side] +
+                          " pad is not linked: nothing feeds it raw video.",
+                  .fatal = true,
+                  .topic = "unlinked"});
         on_fault();
       }) {}
 

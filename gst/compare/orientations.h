@@ -18,10 +18,12 @@ class Orientations {
     const std::array tags = tags_;
     lock.unlock();
     if (tags[1 - side].empty() || tags[0] == tags[1]) return;
-    bus.tell({"orientation", "The rotation tags differ: image-orientation is " + tags[0] +
-                                 " for the reference and " + tags[1] +
-                                 " for the distorted side, and pictures are compared as they come. Put "
-                                 "videoflip video-direction=auto before both pads."});
+    bus.tell({.code = Code::misplaced,
+              .text = "The rotation tags differ: image-orientation is " + tags[0] +
+                      " for the reference and " + tags[1] +
+                      " for the distorted side, and pictures are compared as they come. Put "
+                      "videoflip video-direction=auto before both pads.",
+              .topic = kTurned});
   }
 
  private:

@@ -43,10 +43,10 @@ void Bus::post(const Record& message) {
 void Bus::tell(const Notice& notice) {
   {
     const std::lock_guard lock(mutex_);
-    if (failed_ || !told_.insert(notice.topic).second) return;
+    if (failed_ || !told_.emplace(notice.code, notice.topic).second) return;
   }
   const bool error = notice.fatal && !live_;
-  if (notice.remark) {
+  if (notice.quiet || level_of(notice.code) == Level::remark) {
     // gst-launch-1.0 prints only the second text.
     gst_element_message_full(element_, GST_MESSAGE_INFO, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
                              g_strdup(notice.text.c_str()), g_strdup(notice.text.c_str()), "gst-vq",

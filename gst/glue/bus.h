@@ -31,7 +31,7 @@ class Bus final : public Listener {
   std::atomic<bool> live_ = false;
   std::atomic<bool> failed_ = false;
   std::mutex mutex_;
-  std::set<std::string> told_;
+  std::set<std::pair<Code, std::string>> told_;
 };
 
 }  // namespace vq

@@ -78,13 +78,17 @@ GstFlowReturn HeatmapStream::checked(GstFlowReturn flow) {
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
     const std::string wanted =
         take_text(gst_caps_to_string(own(gst_pad_peer_query_caps(outlet_.pad(), nullptr)).get()));
-    bus_.tell({"heatmap",
-               "The heatmap is I420, NV12 or BGRx at the distorted frame rate, but downstream wants " +
-                   wanted.substr(0, 300) + ". Put videoconvert or videorate after it.",
-               true});
-  } else if (flow < GST_FLOW_NOT_NEGOTIATED) {
     bus_.tell(
-        {"heatmap", std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".", true});
+        {.code = Code::failure,
+         .text = "The heatmap is I420, NV12 or BGRx at the distorted frame rate, but downstream wants " +
+                 wanted.substr(0, 300) + ". Put videoconvert or videorate after it.",
+         .fatal = true,
+         .topic = "heatmap"});
+  } else if (flow < GST_FLOW_NOT_NEGOTIATED) {
+    bus_.tell({.code = Code::failure,
+               .text = std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".",
+               .fatal = true,
+               .topic = "heatmap"});
   }
   return flow;
 }

@@ -39,38 +39,38 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
   for (const Side side : {kReference, kDistorted}) {
     const std::string name = kSideNames[side];
     if (meanings[side].colour.hdr() && assumed(side)) {
-      notices.push_back({.topic = "assumed HDR",
+      notices.push_back({.code = Code::assumed,
                          .text = "The " + name + " side is untagged, and is read as HDR like the other (" +
                                  meanings[side].name() + ").",
-                         .remark = true});
+                         .topic = "HDR"});
     }
     if (framing.crops[side] && framing.origin == Framer::Origin::found) {
       const std::string text = "The " + name +
                                " picture is cropped to the part that both sides show: " + name +
                                "-crop=" + to_string(Crop{*framing.crops[side]}) + ".";
-      notices.push_back({.topic = text, .text = text, .remark = true});
+      notices.push_back({.code = Code::bars, .text = text, .topic = text});
     }
   }
 
   constexpr double kAspectTolerance = 1.02;
   const auto aspect = [&](Side side) { return aspect_of(*videos[side], pictures[side].format.size); };
   if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
-    notices.push_back({"aspect",
-                       "The display aspect ratios differ: " + both([&](Side side) {
-                         return three_places(aspect(side)) + " (" + to_string(pictures[side].format.size) +
-                                ")";
-                       }) +
-                           ". The distorted picture is stretched to fit. If one side has black bars or "
-                           "was cropped, set reference-crop or distorted-crop.",
-                       false, false, framing.origin == Framer::Origin::pending});
+    notices.push_back({.code = Code::aspect,
+                       .text = "The display aspect ratios differ: " + both([&](Side side) {
+                                 return three_places(aspect(side)) + " (" +
+                                        to_string(pictures[side].format.size) + ")";
+                               }) +
+                               ". The distorted picture is stretched to fit. If one side has black bars or "
+                               "was cropped, set reference-crop or distorted-crop.",
+                       .provisional = framing.origin == Framer::Origin::pending});
   }
   if (videos[0]->interlaced() != videos[1]->interlaced()) {
     notices.push_back(
-        {"interlace", "The scan differs: " + both([&](Side side) {
-                        return std::string(videos[side]->interlaced() ? "interlaced" : "progressive");
-                      }) +
-                          ". Whole frames are compared as they are; deinterlace that side first for "
-                          "scores that mean something."});
+        {Code::scan, "The scan differs: " + both([&](Side side) {
+                       return std::string(videos[side]->interlaced() ? "interlaced" : "progressive");
+                     }) +
+                         ". Whole frames are compared as they are; deinterlace that side first for "
+                         "scores that mean something."});
   }
 }
 
@@ -83,14 +83,14 @@ void note_training(const Measurement& measurement, const Settings& settings, std
     if (ratio > 0.75 && ratio < 1.25) continue;
     const std::string trained = std::to_string(model->trained_height) + "p";
     notices.push_back(
-        {.topic = "trained for " + trained,
+        {.code = Code::model_size,
          .text = "VMAF's model was trained for " + trained + ", and these pictures are compared at " +
                  to_string(measurement.size) +
                  (ratio < 1
                       ? ". It sees them as a small window on that screen, and scores them too kindly for a "
                         "full one."
                       : ". It sees them as larger than that screen; vmaf-model=vmaf_4k_v0.6.1 is for 2160p."),
-         .remark = true});
+         .topic = trained});
   }
 }
 
@@ -102,9 +102,10 @@ void note_too_small(const Measurement& measurement, std::vector<Notice>& notices
     list += std::string(list.empty() ? "" : ", ") + metric.name + " (needs " +
             to_string(Size{metric.least_side, metric.least_side}) + " in each plane it reads)";
   }
-  notices.push_back({"small " + list, "A " + to_string(measurement.smallest) + " picture is too small for " +
-                                          list +
-                                          ". Those scores are left out; see metrics and analysis-size."});
+  notices.push_back({.code = Code::too_small,
+                     .text = "A " + to_string(measurement.smallest) + " picture is too small for " + list +
+                             ". Those scores are left out; see metrics and analysis-size.",
+                     .topic = list});
 }
 
 }  // namespace vq

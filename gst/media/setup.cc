@@ -47,10 +47,12 @@ Notice describe_fault(const Diagnosis& diagnosis, const std::array<Interpretatio
   const auto misread = [&](const std::string& what, const std::string& read, const std::string& truth) {
     // The other side may have taken its matrix from this one.
     const bool borrowed = meanings[1 - side].assumed.find(what) != std::string::npos && what == "matrix";
-    return Notice{what, "A wrong " + what + " explains most of the difference: the " + name +
-                            " side is read as " + read + ", but fits as " + truth +
-                            ". Correct its tag or its conversion, or set " + setting(side, mended) +
-                            (borrowed ? " and " + setting(1 - side, meanings[1 - side]) : "") + "."};
+    return Notice{.code = Code::colour_misread,
+                  .text = "A wrong " + what + " explains most of the difference: the " + name +
+                          " side is read as " + read + ", but fits as " + truth +
+                          ". Correct its tag or its conversion, or set " + setting(side, mended) +
+                          (borrowed ? " and " + setting(1 - side, meanings[1 - side]) : "") + ".",
+                  .topic = what};
   };
   const auto way = [](int pixels, const char* forth, const char* back) {
     return pixels == 0 ? ""
@@ -73,12 +75,14 @@ Notice describe_fault(const Diagnosis& diagnosis, const std::array<Interpretatio
       return misread("matrix", read, to_709 ? "BT.709" : "BT.601");
     }
     case Diagnosis::Fault::shift:
-      return {"shift", "A shift explains most of the difference: the distorted picture lies" +
-                           way(diagnosis.x, "to the right", "to the left") +
-                           (diagnosis.x != 0 && diagnosis.y != 0 ? " and" : "") +
-                           way(diagnosis.y, "lower", "higher") +
-                           ". Correct the crop or padding that made it, or set reference-crop and "
-                           "distorted-crop to the part that both show."};
+      return {.code = Code::misplaced,
+              .text = "A shift explains most of the difference: the distorted picture lies" +
+                      way(diagnosis.x, "to the right", "to the left") +
+                      (diagnosis.x != 0 && diagnosis.y != 0 ? " and" : "") +
+                      way(diagnosis.y, "lower", "higher") +
+                      ". Correct the crop or padding that made it, or set reference-crop and "
+                      "distorted-crop to the part that both show.",
+              .topic = "shift"};
     case Diagnosis::Fault::turn: return turn_notice(diagnosis.turn);
     case Diagnosis::Fault::none: break;
   }

@@ -18,14 +18,16 @@ Notice turn_notice(Turn turn) {
   }};
   const auto [done, method] =
       kWords[(turn.transposed ? 4 : 0) + (turn.mirror_y ? 2 : 0) + (turn.mirror_x ? 1 : 0)];
-  return {"orientation",
-          std::string("The distorted picture is the reference ") + done +
-              ". Correct its rotation tag, or turn it back first, as videoflip method=" + method + " does."};
+  return {.code = Code::misplaced,
+          .text = std::string("The distorted picture is the reference ") + done +
+                  ". Correct its rotation tag, or turn it back first, as videoflip method=" + method +
+                  " does.",
+          .topic = kTurned};
 }
 
 std::vector<Notice> Advice::without_consequences(std::vector<Notice> notices) {
-  turned_ = turned_ || std::ranges::find(notices, "orientation", &Notice::topic) != notices.end();
-  std::erase_if(notices, [&](const Notice& notice) { return turned_ && notice.topic == "aspect"; });
+  turned_ = turned_ || std::ranges::find(notices, kTurned, &Notice::topic) != notices.end();
+  std::erase_if(notices, [&](const Notice& notice) { return turned_ && notice.code == Code::aspect; });
   return notices;
 }
 

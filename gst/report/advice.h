@@ -7,6 +7,9 @@
 
 namespace vq {
 
+// The topic of the notices that a picture is rotated or mirrored.
+inline constexpr const char* kTurned = "orientation";
+
 // `turn` is what would bring the distorted picture to the reference's.
 Notice turn_notice(Turn turn);
 

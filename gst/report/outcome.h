@@ -6,31 +6,13 @@
 #include <vector>
 
 #include "gst/pairing/frame.h"
+#include "gst/report/notice.h"
 #include "gst/report/record.h"
 #include "kernels/scores/pooling.h"
 
 namespace vq {
 
 enum class Fate { scored, unmatched, between_intervals, overload, no_room, failed, flushed };
-
-// Something to tell the user. Each topic is told once.
-struct Notice {
-  std::string topic;
-  std::string text;
-  bool fatal = false;        // except in a live pipeline
-  bool remark = false;       // it needs no attention
-  bool provisional = false;  // a later pair may make it moot
-};
-
-// Failures that differ only in their numbers are one topic.
-inline Notice failure(const std::exception& error) {
-  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  Notice notice = {"", memory ? "Out of memory. Lower threads, max-memory or analysis-size." : error.what(),
-                   true};
-  std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
-                       [](char c) { return c < '0' || c > '9'; });
-  return notice;
-}
 
 using Crops = std::array<std::optional<Rect>, 2>;
 

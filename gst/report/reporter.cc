@@ -10,11 +10,11 @@ namespace {
 Notice nothing_matched(Align align) {
   if (follows_pictures(align)) {
     return {
-        "unmatched",
+        Code::unmatched,
         "No distorted frame resembles a reference frame, so none is scored. The videos may be unrelated, "
         "further apart than search-window, or framed differently (see reference-crop and distorted-crop)."};
   }
-  return {"unmatched",
+  return {Code::unmatched,
           "No distorted frame has a reference frame at its time, so none is scored. Set offset, or use "
           "align=auto or align=content."};
 }
@@ -135,7 +135,7 @@ void Reporter::report_frame(const Outcome& outcome, const Config& config, Listen
     if (log_) log_->write(record);
   } catch (const Error& error) {
     log_.reset();
-    listener.tell({"log", error.what(), true});
+    listener.tell({.code = Code::failure, .text = error.what(), .fatal = true, .topic = "log"});
   }
   if (config.frame_messages) listener.post(record);
 }
@@ -144,31 +144,33 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   if (advice_.turned() && outcome.fate == Fate::unmatched) return;
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
-    listener.tell({"misaligned", "The frames look misaligned: around distorted frame " +
-                                     std::to_string(frame.number) + ", the reference frame " +
-                                     std::to_string(std::abs(shift)) + (shift > 0 ? " later" : " earlier") +
-                                     " than the timestamps say keeps fitting better. Use align=auto or "
-                                     "align=content, or set offset."});
+    listener.tell({Code::misaligned, "The frames look misaligned: around distorted frame " +
+                                         std::to_string(frame.number) + ", the reference frame " +
+                                         std::to_string(std::abs(shift)) +
+                                         (shift > 0 ? " later" : " earlier") +
+                                         " than the timestamps say keeps fitting better. Use align=auto or "
+                                         "align=content, or set offset."});
   }
   if (outcome.pair.basis == Basis::unrecognised && outcome.pair.reference) {
     listener.tell(
-        {"unrecognised",
+        {Code::ruined,
          "Distorted frame " + std::to_string(frame.number) +
              " resembles no reference frame: it may be black, corrupt or framed otherwise. Such frames are "
              "scored against the reference frame that is due."});
   }
   if (outcome.fate == Fate::overload) {
     listener.tell(
-        {"overload",
-         "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
-         "interval, analysis-size or overload=wait."});
+        {.code = Code::unscored,
+         .text = "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
+                 "interval, analysis-size or overload=wait.",
+         .topic = "overload"});
   }
   if (outcome.fate == Fate::no_room) {
     listener.tell(
-        {.topic = "no-room",
+        {.code = Code::skipped,
          .text = "Not every frame's pixels could be kept for the whole delay. All frames are paired, as many "
                  "as max-memory allows are scored, and the rest are skipped and counted.",
-         .remark = true});
+         .topic = "no-room"});
   }
   if (outcome.fate != Fate::unmatched) {
     unmatched_since_ = kNoTime;
@@ -183,7 +185,7 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
     if (!previous_reference_) return;
   }
   if (live) {
-    listener.tell({"unmatched",
+    listener.tell({Code::unmatched,
                    "Distorted frame " + std::to_string(frame.number) +
                        " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
                        "by itself. If it does not, check offset, align and max-memory."});

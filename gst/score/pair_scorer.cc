@@ -84,7 +84,8 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
       return;
     } catch (const DeviceError& error) {
       if (!live) throw Error(error.what() + std::string(" Set device, or backend=cpu."));
-      outcome.notices.push_back({"vulkan", error.what() + std::string(" Scoring carries on with the CPU.")});
+      outcome.notices.push_back(
+          {Code::fallback, error.what() + std::string(" Scoring carries on with the CPU.")});
     }
   }
   for (const Video* video : videos) {

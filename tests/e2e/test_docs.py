@@ -92,7 +92,7 @@ def test_folders_include_only_those_below_them():
         folder, text = str(path.parent.relative_to(ROOT)), path.read_text()
         for included in re.findall(r'^#include "(.*)/[^/]*"', text, re.MULTILINE):
             assert layers.index(included) >= layers.index(folder), (path, included)
-            assert included.startswith("tools") or not folder.startswith("tools"), (path, included)
+            assert included.startswith(("tools", "gst/finding")) or not folder.startswith("tools"), (path, included)
         if layers.index(folder) >= layers.index("gst/report"):
             assert not re.search(r"^#include <(gst/|glib)", text, re.MULTILINE), path
         assert folder.startswith("tools") or "<libav" not in text, path

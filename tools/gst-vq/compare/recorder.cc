@@ -92,11 +92,11 @@ void Recorder::add_findings(const std::string& name, const Findings& findings, b
                             size_t index) {
   Result& result = results_.files[index];
   const std::string whose = of_reference ? "The reference: " : "";
-  for (const std::string& remark : findings.remarks) result.notes.push_back(whose + remark);
+  for (const Finding& remark : findings.remarks) result.notes.push_back(whose + remark.text);
   const size_t side = of_reference ? 0 : 1;
   if (result.part) result.part->concealed[side] = findings.concealed;
   if (!result.part && findings.concealed > 0) result.notes.push_back(concealment(side, findings.concealed));
-  for (const std::string& warning : findings.warnings) warn(whose + warning, index);
+  for (const Finding& warning : findings.warnings) warn(whose + warning.text, index);
   if (findings.fault.empty()) return;
   result.faults.push_back(name + ": " + findings.fault);
   if (!result.part) result.warnings.push_back(result.faults.back());

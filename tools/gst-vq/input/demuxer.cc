@@ -73,10 +73,11 @@ void Demuxer::choose_stream(std::optional<int> wanted) {
   if (!wanted && is_cover(*stream_, false)) throw location_.failure("it has no video, only a cover picture");
   if (videos.size() == 1) return;
   const AVCodecParameters& video = *stream_->codecpar;
-  add_once(findings_.remarks, "Of its " + std::to_string(videos.size()) + " video streams, stream " +
-                                  std::to_string(chosen - videos.begin()) + " is taken (" +
-                                  avcodec_get_name(video.codec_id) + ", " + std::to_string(video.width) +
-                                  'x' + std::to_string(video.height) + ").");
+  add_once(findings_.remarks,
+           {Code::stream, "Of its " + std::to_string(videos.size()) + " video streams, stream " +
+                              std::to_string(chosen - videos.begin()) + " is taken (" +
+                              avcodec_get_name(video.codec_id) + ", " + std::to_string(video.width) + 'x' +
+                              std::to_string(video.height) + ")."});
   // The other renditions of a playlist would be fetched for nothing. In a file they show where it ends.
   if (!is("hls") && !is("dash")) return;
   for (AVStream* other : videos) other->discard = other == stream_ ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
@@ -123,7 +124,7 @@ bool Demuxer::read(AVPacket& packet) {
         findings_.fault = "it is truncated or damaged: " + (words.empty() ? av_text(error) : words);
       } else if (!complaint_.empty()) {
         add_once(findings_.warnings,
-                 "Its container is damaged, so frames may be missing: " + complaint_ + ".");
+                 {Code::damaged, "Its container is damaged, so frames may be missing: " + complaint_ + "."});
       }
       break;
     }

@@ -61,12 +61,14 @@ Orientation orientation_of(const AVFrame& frame, const Surroundings& surrounding
   const double straight = std::hypot(a, d);
   const double crossed = std::hypot(b, c);
   if (std::min(straight, crossed) > 0.02 * std::max(straight, crossed)) {
-    add_once(findings.warnings, "Its rotation tag is no multiple of 90 degrees, and is not applied.");
+    add_once(findings.warnings,
+             {Code::unsupported, "Its rotation tag is no multiple of 90 degrees, and is not applied."});
     return {};
   }
   const Orientation turn =
       crossed > straight ? Orientation{true, c < 0, b < 0} : Orientation{false, a < 0, d < 0};
-  if (turn != Orientation{}) add_once(findings.remarks, "It is turned upright, as its rotation tag says.");
+  if (turn != Orientation{})
+    add_once(findings.remarks, {Code::converted, "It is turned upright, as its rotation tag says."});
   return turn;
 }
 
@@ -89,10 +91,11 @@ GstVideoColorimetry colorimetry_of(const AVFrame& frame, const Planes& planes, b
   }
 
   const auto unknown = [&](const std::string& what, const char* name) {
-    add_once(findings.warnings,
-             "Its " + what + ", " + (name != nullptr ? name : "?") +
-                 ", is not supported and is ignored. PSNR and the SSIMs hold if both sides "
-                 "share it; SSIMULACRA2 and Butteraugli do not.");
+    add_once(
+        findings.warnings,
+        {Code::unsupported, "Its " + what + ", " + (name != nullptr ? name : "?") +
+                                ", is not supported and is ignored. PSNR and the SSIMs hold if both sides "
+                                "share it; SSIMULACRA2 and Butteraugli do not."});
   };
   if (planes.family == Planes::Family::yuv && frame.colorspace > AVCOL_SPC_RESERVED &&
       colours.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN)
@@ -185,12 +188,14 @@ Picture wrap(Av<AVFrame> frame, const Surroundings& surroundings, Findings& find
   const guint flags = field_flags(*frame, surroundings.field_order);
   const AVPixFmtDescriptor& layout = *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame->format));
   if ((layout.flags & AV_PIX_FMT_FLAG_FLOAT) != 0 || layout.comp[0].depth > planes.depth)
-    add_once(findings.remarks, std::string("Its ") + layout.name + " samples are rounded to 16 bits.");
+    add_once(findings.remarks,
+             {Code::converted, std::string("Its ") + layout.name + " samples are rounded to 16 bits."});
   if (!in_place) {
     Repacked repacked = repack(*frame, planes, turn);
     if (repacked.clipped)
-      add_once(findings.warnings,
-               "It has samples outside 0 to 1. They are clipped, which hides damage there.");
+      add_once(
+          findings.warnings,
+          {Code::unsupported, "It has samples outside 0 to 1. They are clipped, which hides damage there."});
     frame = std::move(repacked.frame);
   }
   const std::shared_ptr<GstBuffer> buffer = buffer_of(std::move(frame), planes, format);
