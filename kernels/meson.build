@@ -28,6 +28,7 @@ plain_sources = files(
   'inspect/diagnosis.cc',
   'inspect/framing.cc',
   'inspect/luma_sums.cc',
+  'inspect/overlay.cc',
   'inspect/registration.cc',
   'picture/colour.cc',
   'picture/picture.cc',

@@ -53,6 +53,7 @@ void Admission::set_config(Config config) {
   const Lock lock(mutex_);
   // The pairer was chosen at the start.
   config.align = config_->align;
+  config.timeline = config_->timeline;
   config.plan = config_->plan;
   config.part = config_->part;
   config_ = std::make_shared<Config>(std::move(config));
@@ -88,7 +89,7 @@ void Admission::tell(const std::function<void(Lifecycle&, Nanos)>& event) {
 
 void Admission::advance(Lock& lock) {
   if (stopping_) return;
-  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &outliner_};
+  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &outliner_, config_->timeline};
   junction_->offset = config_->offset;
   outliner_.set_config(config_);
   const Nanos now = monotonic_now();
@@ -120,7 +121,10 @@ void Admission::decided(Decision decision) {
   if (decision.doubtful) decision.outline = outliner_.best_guess();
   if (config_->part) {
     decision.distorted.number = decision.distorted.number_in_whole;
-    if (decision.reference) decision.reference->number = decision.reference->number_in_whole;
+    if (std::optional<Frame>& reference = decision.reference) {
+      if (decision.shown) *decision.shown += reference->number_in_whole - reference->number;
+      reference->number = reference->number_in_whole;
+    }
   }
   delivery_.add(std::move(decision), config_);
 }
@@ -190,8 +194,11 @@ void Admission::await_reference_start() {
     wait_until(changed_, lock, deadline);
 }
 
-LeadLimit::Verdict Admission::judge_downstream() const {
+LeadLimit::Verdict Admission::judge_downstream(Side side) const {
+  // A reference frame makes a pair of its own only on the reference's timeline.
+  if (side == kReference && config_->timeline == Timeline::distorted) return LeadLimit::Verdict::go;
   if (delivery_.full(*config_)) return LeadLimit::Verdict::wait;
+  if (side == kReference) return LeadLimit::Verdict::go;
   return outputs_.judge(admitted_ - delivery_.delivered(), config_->max_memory / frame_bytes_);
 }
 
@@ -246,7 +253,7 @@ GstFlowReturn Admission::wait_for_room(Side side, Nanos running_time) {
       &waiters_, [](std::atomic<int>* waiters) { --*waiters; });
   Nanos since = kNoTime;  // it has been waiting for nothing but the other side
   for (bool reported = false; flow(side) == GST_FLOW_OK;) {
-    const LeadLimit::Verdict downstream = side == kDistorted ? judge_downstream() : go;
+    const LeadLimit::Verdict downstream = judge_downstream(side);
     // A paused pipeline is silent by right.
     const bool counts = downstream == go && (playing_ || pipeline_state(element_) != PipelineState::paused);
     const Nanos now = monotonic_now();

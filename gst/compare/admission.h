@@ -71,7 +71,7 @@ class Admission final : private Junction::Outlets {
   GstFlowReturn flow(Side side) const;
   void advance(Lock& lock);
   Nanos help_to_preroll(Nanos now);
-  LeadLimit::Verdict judge_downstream() const;
+  LeadLimit::Verdict judge_downstream(Side side) const;
   LeadLimit::Judgement judge_lead(Side side, Nanos running_time, Nanos silent_for);
   void report_stuck(const std::string& cause, Lock& lock);
 

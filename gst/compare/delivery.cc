@@ -43,7 +43,7 @@ bool Delivery::skips_overload(const Config& config) const {
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
   const std::shared_ptr<HeatmapStream> heatmap = outputs_.linked_heatmap();
   // A live heatmap that is behind loses frames, so they need no map.
-  const bool shown = heatmap && !decision.distorted.context && !(bus_.live() && heatmap->congested());
+  const bool shown = heatmap && !decision.distorted.context && !decision.still_on_screen && !(bus_.live() && heatmap->congested());
   if (queue_.add(std::move(decision), config, {bus_.live(), skips_overload(*config), shown})) wake();
 }
 
@@ -144,13 +144,14 @@ void Delivery::pass_markers() {
 }
 
 void Delivery::deliver(std::shared_ptr<Job> job, Lock& lock) {
+  const bool is_new_frame = !job->outcome.pair.still_on_screen;
   lock.unlock();
   reporter_.add(job->outcome, *job->config, bus_.live(), bus_);
   lock.lock();
   if (job->for_heatmap && job->outcome.pair.distorted.number >= shown_from_) {
     if (const auto heatmap = outputs_.heatmap()) heatmap->add_frame(std::move(job));
   }
-  ++delivered_;
+  delivered_ += is_new_frame ? 1 : 0;
   lock.unlock();
   job.reset();
   on_progress_();

@@ -33,6 +33,7 @@ struct Config {
   unsigned threads = 0;
 
   Align align = Align::time;
+  Timeline timeline = Timeline::distorted;
   std::shared_ptr<const PairingPlan> plan = std::make_shared<PairingPlan>();
   bool independent = false;
   bool part = false;

@@ -18,7 +18,7 @@ class Junction {
   class Outlets {
    public:
     virtual ~Outlets() = default;
-    // Every distorted frame comes once, in order.
+    // Every distorted frame comes once, in order, and again only if it is marked still_on_screen.
     virtual void decided(Decision decision) = 0;
     virtual void finished(Ending ending) = 0;
     virtual void astray(Side side) = 0;

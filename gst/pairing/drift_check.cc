@@ -47,7 +47,7 @@ int DriftCheck::judge() {
   if (!whole(partners(0))) return 0;
   const float own = distance(*distorted[0], *partners(0)[0]);
   const float floor = distance_floor(*distorted[0]);
-  const Evidence in_force = {0, jolt_merit(distorted, partners(0))};
+  const Evidence in_force = {0, second_difference_merit(distorted, partners(0))};
   const float weight = detail(*distorted[0]);
 
   std::array<float, 2> gains = {-kMostPerFrame, -kMostPerFrame};  // earlier, later
@@ -56,7 +56,7 @@ int DriftCheck::judge() {
     const auto shift = static_cast<int>(other.reference - pairs_[2].reference);
     const float fit = weight * misfit(distance(*distorted[0], *other.print), own, floor);
     if (shift == 0 || fit > kMostPerFrame || !whole(partners(shift))) continue;
-    const float gain = -cost_against({fit, jolt_merit(distorted, partners(shift))}, in_force, shift < 0);
+    const float gain = -cost_against({fit, second_difference_merit(distorted, partners(shift))}, in_force, shift < 0);
     const size_t way = shift < 0 ? 0 : 1;
     if (gain > gains[way]) gains[way] = gain, shifts[way] = shift;
   }

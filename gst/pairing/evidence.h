@@ -42,9 +42,9 @@ inline float misfit(float distance, float other, float floor) {
 
 inline constexpr float kMostMerit = 4;
 
-inline float jolt_merit(const Sequence& distorted, const Sequence& reference) {
+inline float second_difference_merit(const Sequence& distorted, const Sequence& reference) {
   constexpr float kWeight = 6;
-  const float agreement = std::clamp(jolt_agreement(distorted, reference), 0.0F, 0.99F);
+  const float agreement = std::clamp(second_difference_agreement(distorted, reference), 0.0F, 0.99F);
   return kMostMerit * std::tanh(-kWeight / kMostMerit * std::log(1 - agreement * agreement));
 }
 

@@ -54,6 +54,8 @@ struct Frame {
   Nanos clock() const { return running_time != kNoTime ? running_time : arrival; }
 };
 
+inline int64_t number_of(const Frame& frame) { return static_cast<int64_t>(frame.number); }
+
 // How a distorted frame came by its partner, or why it has none.
 enum class Basis {
   plain,

@@ -27,19 +27,21 @@ class IndexPairer final : public Pairer {
   std::optional<Decision> decide(Nanos now, bool forced) override {
     if (run_ == plan_.size()) return settle(nullptr);
     const Placement first = plan_[run_].first;
+    const bool held = first.due != kNoFrame;
     const Frame* partner = nullptr;
     if (first.reference != kNoFrame) {
-      const uint64_t wanted = first_reference_.value_or(0) + first.reference + position_;
-      while (!references_.empty() && references_.front().number < wanted) drop_reference(0);
+      const uint64_t wanted = first_reference_.value_or(0) + (held ? first.due : first.reference) + position_;
+      references_.let_go_before(static_cast<int64_t>(wanted));
       if (references_.empty() && !forced && !timed_out(now)) return std::nullopt;
       if (!references_.empty() && references_.front().number == wanted) partner = &references_.front();
     }
     Decision decision = settle(partner);
     decision.basis = first.basis;
+    if (held && partner != nullptr) decision.shown = first_reference_.value_or(0) + first.reference;
     if (++position_ == static_cast<uint64_t>(plan_[run_].count)) {
       ++run_, position_ = 0;  // and the next run may show the same frame again
     } else if (partner != nullptr) {
-      drop_reference(0);
+      references_.let_go(0);
     }
     return decision;
   }

@@ -1,35 +1,58 @@
 #include "gst/pairing/pairer.h"
 
+#include <utility>
+
 namespace vq {
 
 void Pairer::add_reference(Frame frame) {
-  bytes_ += frame.bytes;
-  references_.push_back(std::move(frame));
+  references_.keep_passed(rules.timeline == Timeline::reference);
+  references_.add(std::move(frame));
 }
 
-void Pairer::add_distorted(Frame frame) {
-  bytes_ += frame.bytes;
-  distorted_.push_back(std::move(frame));
-}
+void Pairer::add_distorted(Frame frame) { distorted_.insert(distorted_.size(), std::move(frame)); }
 
 void Pairer::flush_reference() {
-  while (!references_.empty()) drop_reference(0);
-  reference_ended_ = false;
+  references_.clear();
+  timeline_ = {};
+  ended_[kReference] = false;
 }
 
 std::vector<Decision> Pairer::flush_distorted() {
   std::vector<Decision> abandoned;
   while (!distorted_.empty()) abandoned.emplace_back(settle(nullptr)).abandoned = true;
-  distorted_ended_ = false;
+  timeline_ = {};
+  ended_[kDistorted] = false;
   return abandoned;
 }
 
 std::optional<Decision> Pairer::next(Nanos now, bool impatient) {
+  if (rules.timeline == Timeline::distorted) return next_distorted(now, impatient);
+  if (!upcoming_) upcoming_ = next_distorted(now, impatient);
+  if (std::optional<Decision> covered = timeline_.cover(references_, timeline_limit())) {
+    last_paired_ = covered->reference.value().number;
+    return covered;
+  }
+  if (upcoming_) timeline_.show(*upcoming_, references_);
+  if (upcoming_ && upcoming_->reference) last_paired_ = upcoming_->reference->number;
+  return std::exchange(upcoming_, std::nullopt);
+}
+
+// The reference frames below this number have no distorted frame of their own to come.
+int64_t Pairer::timeline_limit() const {
+  if (upcoming_) return upcoming_->reference ? number_of(*upcoming_->reference) : 0;
+  // A frame that has been searched for may have a partner among those that were let go since.
+  if (distorted_ahead() < distorted_.size()) return 0;
+  if (!references_.passed().empty()) return number_of(references_.passed().back()) + 1;
+  return ended_[kDistorted] && distorted_.empty() ? timeline_.tail_limit(references_).value_or(0) : 0;
+}
+
+std::optional<Decision> Pairer::next_distorted(Nanos now, bool impatient) {
   if (!distorted_.empty()) {
-    if (auto decision = decide(now, impatient || reference_ended_)) return decision;
+    if (auto decision = decide(now, impatient || ended_[kReference])) return decision;
   }
   // A live pipeline cannot be held up, so the side that is ahead loses its oldest frames.
-  while (rules.live && bytes_ > rules.max_bytes && references_.size() + distorted_.size() > 1) {
+  while (rules.live && bytes() - references_.passed().bytes() > rules.max_bytes &&
+         references_.size() + distorted_.size() > 1) {
     if (thin_out()) continue;
     if (distorted_.size() >= references_.size()) return decide(now, true);
     drop_oldest_reference();
@@ -42,33 +65,24 @@ Nanos Pairer::deadline(Nanos /*now*/) const {
 }
 
 bool Pairer::needs_reference() const {
-  return !reference_ended_ && (!distorted_.empty() || (distorted_ended_ && !reference_continues()));
+  return !ended_[kReference] && (!distorted_.empty() || (ended_[kDistorted] && !reference_continues()));
+}
+
+bool Pairer::all_decided() const {
+  return distorted_.empty() && !(ended_[kDistorted] && timeline_.tail_limit(references_));
 }
 
 std::optional<bool> Pairer::reference_continues() const {
   if (!references_.empty() && lies_beyond_end(references_.back())) return true;
-  return reference_ended_ ? std::optional(false) : std::nullopt;
+  return ended_[kReference] ? std::optional(false) : std::nullopt;
 }
 
 bool Pairer::lies_beyond_end(const Frame& reference) const {
   return !last_paired_ || reference.number > *last_paired_;
 }
 
-void Pairer::drop_reference(size_t index) {
-  bytes_ -= references_[index].bytes;
-  references_.erase(references_.begin() + static_cast<ptrdiff_t>(index));
-}
-
-void Pairer::drop_pixels(Frame& frame) {
-  bytes_ -= frame.bytes;
-  frame.drop_pixels();
-  bytes_ += frame.bytes;
-}
-
 Decision Pairer::settle(const Frame* reference) {
-  Decision decision = {std::move(distorted_.front())};
-  distorted_.pop_front();
-  bytes_ -= decision.distorted.bytes;
+  Decision decision = {distorted_.take(0)};
   if (reference != nullptr) {
     decision.reference = *reference;
     last_paired_ = reference->number;

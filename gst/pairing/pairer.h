@@ -6,10 +6,20 @@
 #include <vector>
 
 #include "gst/pairing/plan.h"
+#include "gst/pairing/reference_timeline.h"
 
 namespace vq {
 
 enum class Align { time, index, content, automatic, survey };
+
+// Whose frames are each scored once.
+enum class Timeline { distorted, reference };
+
+// How long a live distorted frame waits for its reference.
+inline constexpr Nanos kLivePatience = 2 * kSecond;
+
+// By side: whether it has ended.
+using StreamEnds = std::array<bool, 2>;
 
 inline bool follows_pictures(Align align) { return align == Align::content || align == Align::automatic; }
 
@@ -37,6 +47,7 @@ struct PairingRules {
   Nanos search_window = 5 * kSecond;
   size_t max_bytes = size_t{1} << 30;
   Reframer* reframer = nullptr;
+  Timeline timeline = Timeline::distorted;
 };
 
 // What align=survey has found.
@@ -56,13 +67,14 @@ class Pairer {
   void add_distorted(Frame frame);
   // Nothing of the reference is on screen from `begin` until at least `end`.
   virtual void reference_gap(Nanos /*begin*/, Nanos /*end*/) {}
-  void set_reference_ended(bool ended) { reference_ended_ = ended; }
-  void set_distorted_ended(bool ended) { distorted_ended_ = ended; }
+  void set_reference_ended(bool ended) { ended_[kReference] = ended; }
+  void set_distorted_ended(bool ended) { ended_[kDistorted] = ended; }
   virtual void flush_reference();
   // Returns the frames that were still waiting.
   virtual std::vector<Decision> flush_distorted();
 
   // The oldest distorted frame, once its partner is known. With `impatient`, decides on what is there.
+  // Under Timeline::reference a frame may come again, marked still_on_screen.
   std::optional<Decision> next(Nanos now, bool impatient = false);
 
   // When next() may have something because time has passed, if that is after `now`.
@@ -72,38 +84,35 @@ class Pairer {
   // Frames that the other side has yet to catch up with.
   virtual size_t references_ahead() const { return references_.size(); }
   virtual size_t distorted_ahead() const { return distorted_.size(); }
-  bool all_decided() const { return distorted_.empty(); }
-  bool full() const { return bytes_ >= rules.max_bytes; }
-  size_t bytes() const { return bytes_; }
+  bool all_decided() const;
+  size_t bytes() const { return references_.bytes() + distorted_.bytes(); }
 
   // After the end of the distorted stream: unknown until the reference shows a later frame or ends.
   std::optional<bool> reference_continues() const;
   virtual std::optional<Survey> survey() const { return std::nullopt; }
 
  protected:
-  // How long a live distorted frame waits for its reference.
-  static constexpr Nanos kLivePatience = 2 * kSecond;
-
   // `forced`: no more reference frames may be waited for.
   virtual std::optional<Decision> decide(Nanos now, bool forced) = 0;
   virtual bool lies_beyond_end(const Frame& reference) const;
-  virtual void drop_oldest_reference() { drop_reference(0); }
+  virtual void drop_oldest_reference() { references_.let_go(0); }
   // Frees memory without giving up a frame, if it can.
   virtual bool thin_out() { return false; }
 
-  void drop_reference(size_t index);
-  void drop_pixels(Frame& frame);
   // Takes the oldest distorted frame out.
   Decision settle(const Frame* reference);
   bool timed_out(Nanos now) const { return rules.live && now - distorted_.front().arrival >= kLivePatience; }
 
-  std::deque<Frame> references_;
-  std::deque<Frame> distorted_;
-  bool reference_ended_ = false;
-  bool distorted_ended_ = false;
+  ReferenceStore references_;
+  FrameQueue distorted_;
+  StreamEnds ended_{};
 
  private:
-  size_t bytes_ = 0;
+  std::optional<Decision> next_distorted(Nanos now, bool impatient);
+  int64_t timeline_limit() const;
+
+  ReferenceTimeline timeline_;
+  std::optional<Decision> upcoming_;  // decided, and waiting for the reference frames before its partner
   std::optional<uint64_t> last_paired_;
 };
 

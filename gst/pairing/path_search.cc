@@ -24,9 +24,9 @@ constexpr float kOtherRate = 11;
 constexpr float kOtherRounding = 2;
 constexpr float kTieBreak = 0.1F;
 
-constexpr float kLeaning = 0.18F;
-constexpr float kLeaningFade = 0.9F;
-constexpr float kMostLeaning = 2.5F;
+constexpr float kSmallGainWeight = 0.18F;
+constexpr float kSmallGainFade = 0.9F;
+constexpr float kMostSmallGains = 2.5F;
 
 constexpr float kBeam = 20;  // a path that is dearer than the best by this much is given up
 constexpr size_t kMostPaths = 28;
@@ -47,15 +47,15 @@ class PathSearch::Extension {
         pace_(search.pace_.step_at(search.frames_)),
         ways_(candidates.size()) {
     if (candidates.empty()) return;
-    verdict_ = search.habits_.weigh(*frame.print, candidates);
+    verdict_ = search.fit_.weigh(*frame.print, candidates);
     const Path& best = search.paths_.front();
     const int64_t running = running_on(best);
     if (const auto due = index_of(running))
       freeze_ =
-          std::clamp(kFreeze + search.habits_.halt(*frame.print, *candidates[*due].frame.print), 1.0F, kLose);
+          std::clamp(kFreeze + search.fit_.halt(*frame.print, *candidates[*due].frame.print), 1.0F, kLose);
     const int64_t expected = best.mode == Mode::frozen ? best.anchor : running;
     if (const auto i = index_of(expected); i && best.mode != Mode::lost) {
-      in_force_ = {verdict_.fits[*i].misfit, std::min(jolt(best, candidates[*i].frame), best.jolt)};
+      in_force_ = {verdict_.fits[*i].misfit, std::min(merit_of(best, candidates[*i].frame), best.merit)};
       in_force_at_ = expected;
       in_force_will_do_ = !verdict_.fits[*i].strange;
     }
@@ -93,9 +93,9 @@ class PathSearch::Extension {
     bool in_step = false;
     float entry = kImpossible;  // the cost before this frame's evidence
     float cost = kImpossible;
-    float leaning = 0;
-    float jolt = 0;
-    float rank() const { return cost + leaning; }
+    float tie_break = 0;
+    float merit = 0;
+    float rank() const { return cost + tie_break; }
   };
   using Ways = std::array<Way, static_cast<size_t>(Mode::lost)>;  // into one candidate, by mode
 
@@ -110,8 +110,8 @@ class PathSearch::Extension {
     return i < candidates_.size() && candidates_[i].frame.number == number ? std::optional(i) : std::nullopt;
   }
 
-  float jolt(const Path& from, const Sight& partner) const {
-    return from.shown[1] ? search_.habits_.jolt(
+  float merit_of(const Path& from, const Sight& partner) const {
+    return from.shown[1] ? search_.fit_.motion_merit(
                                *frame_.print, {partner.print.get(), from.shown[0].get(), from.shown[1].get()})
                          : 0;
   }
@@ -159,7 +159,7 @@ class PathSearch::Extension {
       misfit = std::max(misfit, kFlatRepeat + 2 * kStayFrozen);
     cost += std::max(against_pairing_in_force({misfit}, true), in_force_will_do_ ? kTieBreak : -kImpossible);
     bound_ = std::min(bound_, cost + kBeam);
-    return {.from = &from, .running = running, .cost = cost, .leaning = kLeaningFade * from.leaning};
+    return {.from = &from, .running = running, .cost = cost, .tie_break = kSmallGainFade * from.tie_break};
   }
 
   // The cost of an edit that leads to the frame `step` on.
@@ -167,7 +167,7 @@ class PathSearch::Extension {
     if (step < 0) return kGoBack;
     const float far = kTieBreak * static_cast<float>(std::bit_width(static_cast<uint64_t>(step)));
     if (from.anchor == kNoFrame)
-      return (search_.started() ? kRelock : 0) + kOtherStart + (step > 1 ? far : -1);
+      return (search_.started() ? kRelock : 0) + search_.start_weight_ * (kOtherStart + (step > 1 ? far : -1));
     if (from.mode == Mode::lost) return kRelock + (step == from.stride || step == 1 ? kTieBreak : kSkip);
     if (from.mode == Mode::frozen && (step == 1 || step == pace_)) return 0;
     if (step > kLongestSkip) return kJump + far;
@@ -214,10 +214,10 @@ class PathSearch::Extension {
     constexpr float kOutdone = 4;
     constexpr float kEditedMerit = 0.6F;
     const float misfit = verdict_.fits[index].misfit;
-    const float hope = misfit - from.jolt - in_force_.cost();
+    const float hope = misfit - from.merit - in_force_.cost();
     if (from.cost + hope > bound_) return;
     Ways ways = entries(from, running, index);
-    // The jolt is dear to measure.
+    // The merit is dear to measure.
     bool promising = false;
     for (size_t slot = 0; slot < ways.size(); ++slot) {
       promising = promising || (ways[slot].entry + hope < bound_ &&
@@ -226,9 +226,9 @@ class PathSearch::Extension {
     if (!promising) return;
 
     const Sight& partner = candidates_[index].frame;
-    const float own_jolt = jolt(from, partner);
-    Evidence evidence = {misfit, std::min(own_jolt, from.jolt)};
-    // An edit makes a jolt of its own, and so does an encoder that stutters.
+    const float own_merit = merit_of(from, partner);
+    Evidence evidence = {misfit, std::min(own_merit, from.merit)};
+    // An edit makes a second difference of its own, and so does an encoder that stutters.
     if (evidence.merit > in_force_.merit && in_force_at_ != kNoFrame &&
         (partner.number != running || from.edited))
       evidence.merit = std::lerp(in_force_.merit, evidence.merit, kEditedMerit);
@@ -238,9 +238,9 @@ class PathSearch::Extension {
       Way& way = ways[slot];
       if (way.from == nullptr) continue;
       way.cost = way.entry + cost;
-      way.leaning =
-          std::clamp(kLeaningFade * from.leaning + kLeaning * uncounted, -kMostLeaning, kMostLeaning);
-      way.jolt = own_jolt;
+      way.tie_break =
+          std::clamp(kSmallGainFade * from.tie_break + kSmallGainWeight * uncounted, -kMostSmallGains, kMostSmallGains);
+      way.merit = own_merit;
       if (way.rank() < ways_[index][slot].rank()) ways_[index][slot] = way;
       bound_ = std::min(bound_, way.cost + kBeam);
     }
@@ -270,8 +270,8 @@ class PathSearch::Extension {
 
   Path take_loss(const Way& way) const {
     Path path = *way.from;
-    std::tie(path.cost, path.leaning, path.jolt, path.mode, path.running) =
-        std::tie(way.cost, way.leaning, way.jolt, way.mode, way.running);
+    std::tie(path.cost, path.tie_break, path.merit, path.mode, path.running) =
+        std::tie(way.cost, way.tie_break, way.merit, way.mode, way.running);
     path.shown = {};
     path.rests = !path.rests;
     const bool within =
@@ -306,8 +306,8 @@ class PathSearch::Extension {
                             : from.anchor == kNoFrame || step == 1 ? 0
                                                                    : partner.number;
     return {.cost = way.cost,
-            .leaning = way.leaning,
-            .jolt = way.jolt,
+            .tie_break = way.tie_break,
+            .merit = way.merit,
             .mode = way.mode,
             .rhythm = frozen ? from.rhythm : way.mode,
             .rests = frozen ? !from.rests : step != 0,
@@ -319,7 +319,8 @@ class PathSearch::Extension {
             .cadence = frozen ? from.cadence : from.cadence.after(frame_.span, partner.span),
             .shown = {partner.print, from.shown[0]},
             .trail = from.trail.then(
-                {partner.number, by_rate && from.anchor != kNoFrame ? Basis::rate : Basis::plain}, refutes)};
+                {partner.number, by_rate && from.anchor != kNoFrame ? Basis::rate : Basis::plain,
+                 frozen ? way.running : kNoFrame}, refutes)};
   }
 
   const PathSearch& search_;
@@ -344,22 +345,32 @@ void PathSearch::expect(Nanos shift, int64_t reference) {
 
 void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candidates, int64_t last) {
   constexpr size_t kSettled = 4;  // frames
-  paths_ = Extension(*this, distorted, candidates, last).paths();
+  const std::optional<OverlayMask::View> view =
+      rules_.masks_overlays ? overlay_.look(distorted, candidates) : std::nullopt;
+  const Sight& frame = view ? view->frame : distorted;
+  paths_ = Extension(*this, frame, view ? view->candidates : candidates, last).paths();
+  const Path& path = paths_.front();
+  leans_on_mask_ = leans_on_mask_ || (view && view->unlike_without && path.mode != Mode::lost);
   const Placement later = best().at(kSettled);
   if (const Placement earlier = best().at(kSettled + 1); earlier.placed() && later.placed())
     pace_.record(frames_ - kSettled, later.reference - earlier.reference);
-  habits_.add(distorted.print, paths_.front().shown[0]);
+  fit_.add(frame.print, path.shown[0]);
+  // A true partner beyond the candidates must not pass for an overlay, so the watch sees the whole pictures.
+  const auto partner = std::ranges::find(candidates, path.anchor, [](const Candidate& c) { return c.frame.number; });
+  watch_.add(distorted.print, path.shown[0] && partner != candidates.end() ? partner->frame.print : nullptr);
   previous_span_ = distorted.span;
-  if (paths_.front().mode == Mode::lost) last_lost_ = frames_;
+  if (path.mode == Mode::lost) last_lost_ = frames_;
   ++frames_;
 }
 
-// Rivals are born with every frame, at the cost of an edit.
-bool PathSearch::contested(size_t age) const {
+bool PathSearch::is_open(size_t age) const {
   const Path& best = paths_.front();
+  // Only what follows tells damage from an insert.
+  if (rules_.by_time && !best.trail.at(0).placed() && best.trail.at(age).basis == Basis::unrecognised) return true;
+  // Rivals are born with every frame, at the cost of an edit.
   const Placement chosen = best.trail.settled(age);
   return std::ranges::any_of(paths_, [&](const Path& rival) {
-    return rival.cost + rival.leaning < best.cost + best.leaning + kFreeze - 1 &&
+    return rival.cost + rival.tie_break < best.cost + best.tie_break + kFreeze - 1 &&
            rival.trail.settled(age).reference != chosen.reference;
   });
 }

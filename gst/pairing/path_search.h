@@ -1,7 +1,9 @@
 // Finds the cheapest way to explain the distorted frames by reference frames (Viterbi).
 #pragma once
 
-#include "gst/pairing/habits.h"
+#include "gst/pairing/fit_model.h"
+#include "gst/pairing/misfit_watch.h"
+#include "gst/pairing/overlay_mask.h"
 #include "gst/pairing/pace.h"
 
 namespace vq {
@@ -11,10 +13,12 @@ namespace vq {
 class PathSearch {
  public:
   static constexpr int64_t kLongestSkip = 8;
+  static constexpr size_t kShortStream = 6;  // frames
 
   struct Rules {
     bool by_time = false;  // the timestamps are believed first; otherwise the count of frames is
     bool may_go_back = false;
+    bool masks_overlays = false;
   };
 
   explicit PathSearch(Rules rules) : rules_(rules) {}
@@ -22,19 +26,24 @@ class PathSearch {
   void let_go_back() { rules_.may_go_back = true; }
   // Before the first frame: the reference's time less the distorted one, and failing that, a frame.
   void expect(Nanos shift, int64_t reference);
+  // Before the first frame, if the whole stream has no more than kShortStream. Another start then costs less.
+  void expect_only(size_t frames) { start_weight_ = static_cast<float>(frames) / (kShortStream + 1); }
   // `candidates` are in rising order. `last` is the reference's last frame, if it has ended.
   void extend(const Sight& distorted, std::span<const Candidate> candidates, int64_t last);
 
   // Whether a wider look than these candidates is called for.
   bool wants_more(const Sight& distorted, std::span<const Candidate> candidates) const {
-    return paths_.front().mode == Mode::lost || unusual(distorted, candidates);
+    return paths_.front().mode == Mode::lost || unusual(distorted, candidates) ||
+           (rules_.masks_overlays && overlay_.is_fresh(*distorted.print, candidates));
   }
   bool unusual(const Sight& distorted, std::span<const Candidate> candidates) const {
-    return habits_.unusual(*distorted.print, candidates);
+    return watch_.unusual(*distorted.print, candidates);
   }
-  bool unexplained() const { return habits_.unexplained(); }
-  // Whether some rival has gained on the best path, and pairs the frame `age` back otherwise.
-  bool contested(size_t age) const;
+  bool unexplained() const { return watch_.unexplained(); }
+  // Whether some frame was recognised only because most of its contrast was masked as an overlay.
+  bool leans_on_mask() const { return leans_on_mask_; }
+  // Whether later frames may well change the placement of the frame `age` back.
+  bool is_open(size_t age) const;
 
   bool started() const { return frames_ > 0; }
   const Trail& best() const { return paths_.front().trail; }
@@ -53,8 +62,10 @@ class PathSearch {
   enum class Mode { timed, counted, twice, half, frozen, lost };
   struct Path {
     float cost = 0;
-    float leaning = 0;  // the recent gains that were too small to count: they fade, and only settle ties
-    float jolt = 0;  // the merit of its last pair; the lesser of two in a row counts, since one may be chance
+    float tie_break = 0;  // the recent gains that were too small to count: they fade, and only settle ties
+    // How well the second differences agreed in its last pair. The lesser of two in a row counts, since one
+    // may be chance.
+    float merit = 0;
     Mode mode = Mode::lost;
     Mode rhythm = Mode::timed;  // in which it last moved
     bool rests = false;         // at half the rate: its next frame is a repeat
@@ -75,7 +86,11 @@ class PathSearch {
   uint64_t frames_ = 0;
   uint64_t last_lost_ = 0;
   Pace pace_;
-  Habits habits_;
+  FitModel fit_;
+  MisfitWatch watch_;
+  OverlayMask overlay_;
+  bool leans_on_mask_ = false;
+  float start_weight_ = 1;
   Span previous_span_;
 };
 

@@ -1,6 +1,7 @@
 #include "gst/pairing/plan.h"
 
 #include <charconv>
+#include <utility>
 
 namespace vq {
 
@@ -8,10 +9,12 @@ std::string write_plan(std::span<const Placement> placements) {
   std::string text;
   for (size_t first = 0, end = 0; first < placements.size(); first = end) {
     const Placement& start = placements[first];
+    const bool held = start.due != kNoFrame;
     for (Placement next = start; end < placements.size() && placements[end] == next; ++end)
-      next.reference += start.reference == kNoFrame ? 0 : 1;
+      (held ? next.due : next.reference) += start.reference == kNoFrame ? 0 : 1;
     text += (first > 0 ? "," : "") + std::to_string(end - first);
-    if (start.reference != kNoFrame) text += '@' + std::to_string(start.reference);
+    if (held) text += '@' + std::to_string(start.due);
+    if (start.reference != kNoFrame) text += (held ? 'h' : '@') + std::to_string(start.reference);
     text += start.basis == Basis::rate ? "r" : start.basis == Basis::unrecognised ? "u" : "";
   }
   return text;
@@ -40,6 +43,8 @@ PairingPlan parse_plan(std::string_view text) {
       run.first.reference = number();
       if (run.first.reference < reached) throw fault();
       reached = run.first.reference + run.count - 1;
+      if (take('h')) run.first.due = std::exchange(run.first.reference, number());
+      if (run.first.due != kNoFrame && run.first.due <= run.first.reference) throw fault();
     }
     run.first.basis = take('r') ? Basis::rate : take('u') ? Basis::unrecognised : Basis::plain;
     if (run.count == 0 || (!take(',') && !text.empty())) throw fault();

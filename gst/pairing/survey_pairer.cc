@@ -1,5 +1,6 @@
 // align=survey: the search of align=auto with no limit on where it looks or how long it waits. It holds no
 // pictures, so it scores nothing; what it finds is a plan for another run.
+#include "gst/pairing/held_frames.h"
 #include "gst/pairing/pairer.h"
 #include "gst/pairing/print_store.h"
 
@@ -63,12 +64,13 @@ class SurveyPairer final : public Pairer {
       if (!placement.placed() && !search_.proven()) placement.reference = kNoFrame;
     }
     keep_rising(placements);
+    settle_held_frames(placements, store_->size() - 1);
     return Survey{write_plan(placements),
                   unexplained_ || !std::ranges::all_of(placements, &Placement::placed)};
   }
 
  private:
-  static PathSearch new_search() { return PathSearch({.by_time = true, .may_go_back = true}); }
+  static PathSearch new_search() { return PathSearch({.by_time = true, .may_go_back = true, .masks_overlays = true}); }
   void start_again() {
     search_ = new_search();
     frames_ = 0;
@@ -106,7 +108,7 @@ class SurveyPairer final : public Pairer {
         for (int64_t step = 0; step <= PathSearch::kLongestSkip; ++step) numbers.push_back(foothold + step);
       }
       candidates = measure(*frame.print, numbers);
-      if (frames_ <= Habits::kMemory || search_.wants_more(sight, candidates)) {
+      if (frames_ <= FitModel::kMemory || search_.wants_more(sight, candidates)) {
         const int64_t from = std::max<int64_t>(search_.position(), 0);
         std::ranges::copy(store_->likest(*frame.print, from, kFarCandidates), std::back_inserter(numbers));
         candidates = measure(*frame.print, numbers);

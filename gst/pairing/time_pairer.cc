@@ -72,7 +72,7 @@ class TimePairer final : public Pairer {
 
     for (size_t i = 0; i < *found; ++i) {
       drift_.add_reference(references_.front());
-      drop_reference(0);
+      references_.let_go(0);
     }
     const Frame& reference = references_.front();
     const Nanos at = target(distorted, reference);

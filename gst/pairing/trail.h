@@ -11,8 +11,9 @@ namespace vq {
 inline constexpr int64_t kNoFrame = -1;
 
 struct Placement {
-  int64_t reference = kNoFrame;
+  int64_t reference = kNoFrame;  // the frame that it shows
   Basis basis = Basis::plain;
+  int64_t due = kNoFrame;  // of a frozen frame: where the stream would be had it kept moving
   bool placed() const { return reference != kNoFrame && basis != Basis::unrecognised; }
   bool operator==(const Placement&) const = default;
 };

@@ -43,8 +43,9 @@ Fate ScoreQueue::fate_of(const Job& job, Mode mode) {
   const Decision& frames = job.outcome.pair;
   if (frames.abandoned) return Fate::flushed;
   if (!frames.reference) return Fate::unmatched;
-  if (!in_interval((frames.thinned ? *frames.reference : frames.distorted).number, job.config->interval) ||
-      job.config->scoring.metrics.empty() || frames.distorted.context)
+  const bool by_reference = frames.thinned || job.config->timeline == Timeline::reference;
+  if (!in_interval((by_reference ? *frames.reference : frames.distorted).number, job.config->interval) ||
+      job.config->scoring.metrics.empty() || frames.distorted.context || frames.off_timeline)
     return Fate::between_intervals;
   if (!frames.distorted.video || !frames.reference->video)
     return frames.distorted.shed || frames.reference->shed ? Fate::no_room : Fate::failed;
@@ -56,7 +57,7 @@ void ScoreQueue::join_sequence(Job& job) {
   const Decision& pair = job.outcome.pair;
   const Reach reach = job.config->scoring.reach();
   if (pair.abandoned || !reach.any()) return sequence_.end();
-  if (!pair.reference) return;
+  if (!pair.reference || pair.off_timeline) return;
   Course now = course_;
   now.epochs = {pair.reference->epoch, pair.distorted.epoch};
   if (const Video* video = pair.reference->video.get())

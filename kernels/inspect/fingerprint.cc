@@ -37,13 +37,13 @@ float mean_block_error(const Fingerprint& a, const Fingerprint& b) {
   return static_cast<float>(total(sum)) / static_cast<float>(a.blocks.size());
 }
 
-float correlate_jolts(const Sequence& a, const Sequence& b) {
+float correlate_second_differences(const Sequence& a, const Sequence& b) {
   const hn::ScalableTag<int16_t> words;
   const auto limit = hn::Set(words, 2 * Fingerprint::kUnit);
   const auto limited = [&](auto change) VQ_LAMBDA { return hn::Min(hn::Max(change, hn::Neg(limit)), limit); };
   const auto cells = [&](const Fingerprint* print, int i)
                          VQ_LAMBDA { return hn::Load(words, &print->cells[i]); };
-  const auto jolt = [&](const Sequence& frames, int i) VQ_LAMBDA {
+  const auto second_difference = [&](const Sequence& frames, int i) VQ_LAMBDA {
     const auto middle = cells(frames[1], i);
     return limited(hn::SaturatedSub(cells(frames[0], i) - middle, middle - cells(frames[2], i)));
   };
@@ -55,8 +55,8 @@ float correlate_jolts(const Sequence& a, const Sequence& b) {
     const auto add = [&](Product sum, auto x, auto y) VQ_LAMBDA {
       even[sum] = hn::ReorderWidenMulAccumulate(kInts, x, y, even[sum], odd[sum]);
     };
-    const auto of_a = jolt(a, i);
-    const auto of_b = jolt(b, i);
+    const auto of_a = second_difference(a, i);
+    const auto of_b = second_difference(b, i);
     const auto motion = limited(cells(b[0], i) - cells(b[2], i));
     add(kAb, of_a, of_b), add(kAa, of_a, of_a), add(kBb, of_b, of_b);
     add(kAm, of_a, motion), add(kBm, of_b, motion), add(kMm, motion, motion);
@@ -65,7 +65,7 @@ float correlate_jolts(const Sequence& a, const Sequence& b) {
   for (int p = 0; p < kProducts; ++p)
     sums[p] =
         static_cast<float>(hn::GetLane(hn::SumOfLanes(kInts, hn::RearrangeToOddPlusEven(even[p], odd[p]))));
-  // An encoder that falls behind and catches up jolts along the motion, so that part is left out.
+  // An encoder that falls behind and catches up jerks along the motion, so that part is left out.
   constexpr float kRounding = kCells;
   const auto across = [&](Product whole, Product x, Product y) {
     return sums[whole] - sums[x] * sums[y] / (sums[kMm] + kRounding);
@@ -128,8 +128,8 @@ float block_error(const Fingerprint& a, const Fingerprint& b) {
   return compare(a, b);
 }
 
-float jolt_agreement(const Sequence& a, const Sequence& b) {
-  static const auto correlate = VQ_FOR_LEVEL(best_level(), correlate_jolts);
+float second_difference_agreement(const Sequence& a, const Sequence& b) {
+  static const auto correlate = VQ_FOR_LEVEL(best_level(), correlate_second_differences);
   return correlate(a, b);
 }
 
@@ -162,7 +162,6 @@ Fingerprint Fingerprinter::take(const Picture& picture) {
   constexpr int kMargin = 2;
   constexpr int kRowsPerCell = 8;  // reading more of a large picture only costs time
   const Format& format = picture.format;
-  const Plane& plane = picture.planes[format.family == Family::rgb ? 1 : 0];
   const int skip = std::max(1, format.size.height / (kSide * kRowsPerCell));
   // Levels are those of 8-bit video, whatever the depth and range.
   const bool full = format.colour.full_range;
@@ -176,7 +175,7 @@ Fingerprint Fingerprinter::take(const Picture& picture) {
   std::array<const float*, kSide> rows{};
   Fingerprint result;
   for (int y = 0; y < kSide; ++y) {
-    const float* means = rows_.row(level, plane, format.bytes(), y, skip);
+    const float* means = rows_.row(picture, y, skip);
     float* row = &thumbnail[y][kMargin];
     for (int x = 0; x < kSide; ++x) row[x] = means[x] * gain + black;
     for (int x = 0; x < kSide; x += 4)

@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "kernels/prepare/area_scaler.h"
+#include "kernels/inspect/luma_rows.h"
 
 namespace vq {
 
@@ -34,7 +34,7 @@ float block_error(const Fingerprint& a, const Fingerprint& b);
 
 // The correlation, from -1 to 1, of the second differences in time. Steady motion and lasting coding errors
 // cancel in those, and what is left (shake, grain, a cut) is particular to the middle frame.
-float jolt_agreement(const Sequence& a, const Sequence& b);
+float second_difference_agreement(const Sequence& a, const Sequence& b);
 
 // First the transposition, then the mirrors.
 struct Turn {
@@ -52,7 +52,7 @@ class Fingerprinter {
   Fingerprint take(const Picture& picture);
 
  private:
-  AreaRows rows_;
+  LumaRows rows_;
 };
 
 }  // namespace vq

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/prepare/area_scaler.h"
+#include "kernels/inspect/luma_rows.h"
 
 namespace vq {
 
@@ -10,12 +10,11 @@ LumaSums::LumaSums(const Picture& picture, int finest)
     : format_(picture.format),
       cells_{std::min(format_.size.width, finest), std::min(format_.size.height, finest)},
       sums_(static_cast<size_t>(cells_.width + 1) * (cells_.height + 1)) {
-  AreaRows rows;
+  LumaRows rows;
   rows.reset(format_.size, cells_);
   const double gain = 1.0 / (1 << (format_.depth - 8));
   for (int y = 0; y < cells_.height; ++y) {
-    const float* means =
-        rows.row(best_level(), picture.planes[format_.family == Family::rgb ? 1 : 0], format_.bytes(), y);
+    const float* means = rows.row(picture, y);
     const double* above = &sums_[static_cast<size_t>(y) * (cells_.width + 1) + 1];
     double* row = &sums_[static_cast<size_t>(y + 1) * (cells_.width + 1) + 1];
     double left = 0;

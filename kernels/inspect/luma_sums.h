@@ -9,7 +9,7 @@ namespace vq {
 
 class LumaSums {
  public:
-  // The table has at most `finest` cells a side. Of RGB it reads green.
+  // The table has at most `finest` cells a side.
   LumaSums(const Picture& picture, int finest);
 
   const Format& format() const { return format_; }

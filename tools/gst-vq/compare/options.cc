@@ -73,7 +73,7 @@ constexpr auto kOwnProperties =
 constexpr auto kReadingSettings = std::to_array<std::string_view>(
     {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain"});
 constexpr auto kScoringSettings = std::to_array<std::string_view>(
-    {"metrics", "vmaf-model", "align", "offset", "search-window", "overload", "interval", "analysis-size",
+    {"metrics", "vmaf-model", "align", "timeline", "offset", "search-window", "overload", "interval", "analysis-size",
      "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
      "distorted-colorimetry", "sdr-transfer", "intensity-target", "alarms", "alarm-hold"});
 

@@ -1,12 +1,12 @@
-#include "gst/pairing/habits.h"
+#include "gst/pairing/fit_model.h"
 
 namespace vq {
 
-float Habits::motion_of(const Fingerprint& frame) const {
+float FitModel::motion_of(const Fingerprint& frame) const {
   return !memory_.empty() && memory_[0].frame ? distance(frame, *memory_[0].frame) : 0;
 }
 
-Verdict Habits::weigh(const Fingerprint& frame, std::span<const Candidate> candidates) const {
+Verdict FitModel::weigh(const Fingerprint& frame, std::span<const Candidate> candidates) const {
   constexpr float kStrange = 12;
   constexpr float kMostForLost = 3;
   Verdict verdict = {std::vector<Verdict::Fit>(candidates.size())};
@@ -18,7 +18,7 @@ Verdict Habits::weigh(const Fingerprint& frame, std::span<const Candidate> candi
     block_errors.push_back(block_error(frame, *candidate.frame.print));
   const float least_block_error = std::ranges::min(block_errors);
   const float block_floor = 0.5F + 3 * usual_block_error_;
-  const float nearest = std::ranges::min_element(candidates, {}, &Candidate::distance)->distance;
+  const float nearest = nearest_of(candidates).distance;
   const float floor = distance_floor(frame);
   const float motion = motion_of(frame);
 
@@ -43,11 +43,11 @@ Verdict Habits::weigh(const Fingerprint& frame, std::span<const Candidate> candi
   return verdict;
 }
 
-float Habits::jolt(const Fingerprint& frame, const Sequence& partners) const {
-  return jolt_merit({&frame, memory_[0].frame.get(), memory_[1].frame.get()}, partners);
+float FitModel::motion_merit(const Fingerprint& frame, const Sequence& partners) const {
+  return second_difference_merit({&frame, memory_[0].frame.get(), memory_[1].frame.get()}, partners);
 }
 
-float Habits::halt(const Fingerprint& frame, const Fingerprint& due) const {
+float FitModel::halt(const Fingerprint& frame, const Fingerprint& due) const {
   constexpr float kStill = 0.0001F;
   if (memory_.size() < kMemory || !memory_[0].partner) return 0;
   const float slowest = std::ranges::min_element(memory_, {}, &Memory::motion)->motion;
@@ -55,43 +55,16 @@ float Habits::halt(const Fingerprint& frame, const Fingerprint& due) const {
                   (std::min(slowest, distance(due, *memory_[0].partner)) / 2 + kStill));
 }
 
-// With a fixed camera every frame resembles every other, but only the right ones change alike.
-bool Habits::moves_alone(const Fingerprint& frame, const Fingerprint& partner) const {
-  constexpr float kFading = 4;  // levels; the coding noise then swells and shrinks
-  if (memory_.size() < kMemory || !memory_.back().partner) return false;
-  const Memory& then = memory_.back();
-  if (std::abs(frame.brightness - then.frame->brightness) +
-          std::abs(partner.brightness - then.partner->brightness) >
-      kFading)
-    return false;
-  const float moved = distance(frame, *then.frame);
-  const float apart = distance(frame, partner);
-  // Twice the product of the two changes.
-  const float shared = distance(frame, *then.partner) + distance(*then.frame, partner) - apart -
-                       distance(*then.frame, *then.partner);
-  return moved > distance_floor(frame) + apart / 2 && shared < 0.4F * moved;
-}
-
-bool Habits::unusual(const Fingerprint& frame, std::span<const Candidate> candidates) const {
-  if (candidates.empty() || !paired_once_) return true;
-  const Candidate& nearest = *std::ranges::min_element(candidates, {}, &Candidate::distance);
-  return nearest.distance > 2 * usual_distance_ + distance_floor(frame) ||
-         moves_alone(frame, *nearest.frame.print);
-}
-
-void Habits::add(Print frame, Print partner) {
+void FitModel::add(Print frame, Print partner) {
   if (partner) {
     const float apart = distance(*frame, *partner);
     const float error = block_error(*frame, *partner);
-    if (!paired_once_) usual_distance_ = poorest_distance_ = apart, usual_block_error_ = error;
+    if (!paired_once_) poorest_distance_ = apart, usual_block_error_ = error;
     paired_once_ = true;
-    // The usual values rise slowly, so that a run of poor fits stays suspicious.
-    usual_distance_ = std::lerp(usual_distance_, apart, apart < usual_distance_ ? 0.3F : 0.05F);
+    // The usual error rises slowly, so that a run of poor fits stays suspicious.
     usual_block_error_ =
         std::min(std::lerp(usual_block_error_, error, 0.08F), 1.036F * usual_block_error_ + 0.018F);
     poorest_distance_ = std::lerp(poorest_distance_, apart, apart > poorest_distance_ ? 0.3F : 0.02F);
-    strange_moves_ = std::clamp(strange_moves_ + (moves_alone(*frame, *partner) ? 1 : -1), 0,
-                                4 * static_cast<int>(kMemory));
   }
   const float motion = frame ? motion_of(*frame) : 0;
   memory_.push_front({std::move(frame), std::move(partner), motion});

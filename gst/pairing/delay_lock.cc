@@ -1,6 +1,8 @@
-#include "gst/pairing/delay_hold.h"
+#include "gst/pairing/delay_lock.h"
 
 #include <algorithm>
+
+#include "gst/pairing/evidence.h"
 
 namespace vq {
 namespace {
@@ -10,49 +12,45 @@ constexpr Nanos kHealing = 5 * kSecond / 2;  // after a loss, until a key frame 
 constexpr Nanos kProofIfUnsteady = kSecond;  // of one delay
 constexpr Nanos kProofDespiteLoss = 5 * kSecond;
 
-const Frame* frame_numbered(const std::deque<Frame>& frames, int64_t number) {
-  const auto found = std::ranges::lower_bound(frames, static_cast<uint64_t>(number), {}, &Frame::number);
-  return found != frames.end() && static_cast<int64_t>(found->number) == number ? &*found : nullptr;
-}
-
 }  // namespace
 
-void DelayHold::observe(const Frame& frame, std::span<const Candidate> candidates, bool unusual) {
-  Sighting sighting = {.unusual = unusual};
+void DelayLock::observe(const Frame& frame, std::span<const Candidate> candidates, bool unusual) {
+  Observation observation = {.unusual = unusual};
   const Span span = span_of(frame);
-  sighting.after_hole =
+  observation.after_hole =
       last_seen_.known() && span.known() &&
       std::abs(span.begin - last_seen_.begin - last_seen_.length) > last_seen_.length * 3 / 4;
   last_seen_ = span;
-  if (sighting.after_hole || frame.corrupt) last_loss_ = frame.clock();
+  if (observation.after_hole || frame.corrupt) last_loss_ = frame.clock();
   if (first_arrival_ == kNoTime) first_arrival_ = frame.arrival;
   if (!locked_ && !candidates.empty()) {
     std::vector<float> distances(candidates.size());
     std::ranges::transform(candidates, distances.begin(), &Candidate::distance);
     std::ranges::sort(distances);
     const float floor = distance_floor(*frame.print);
-    sighting.distinct = 2 * (distances.front() + floor) < distances[distances.size() * 3 / 4] + floor;
+    observation.distinct = 2 * (distances.front() + floor) < distances[distances.size() * 3 / 4] + floor;
     const auto nearest = std::ranges::min_element(candidates, {}, &Candidate::distance);
     const auto same_picture = [&](const Candidate& other) {
       return distance(*other.frame.print, *nearest->frame.print) < floor / 4;
     };
     const auto copies = static_cast<size_t>(std::ranges::count_if(candidates, same_picture));
-    sighting.still = copies >= std::min<size_t>(kJumpAhead, candidates.size()) &&
+    observation.still = copies >= std::min<size_t>(kJumpAhead, candidates.size()) &&
                      (copies == candidates.size() || nearest->distance < 4 * floor);
   }
-  sightings_.push_back(sighting);
+  observations_.push_back(observation);
 }
 
 // The true partner may have gone by before the element began, and then a look-alike fits best.
-bool DelayHold::is_first_lock(const Frame& frame, std::span<const Placement> path, Nanos window) const {
-  const auto distinct = static_cast<size_t>(std::ranges::count(sightings_, true, &Sighting::distinct));
+bool DelayLock::is_first_lock(const Frame& frame, std::span<const Placement> path, Nanos window) const {
+  const auto distinct = static_cast<size_t>(std::ranges::count(observations_, true, &Observation::distinct));
   const bool moves_on = path.back().reference - path.front().reference >= (std::ssize(path) - 1) / 2 &&
                         path[std::min<size_t>(2, path.size() - 1)].reference > path.front().reference;
-  return (moves_on && 2 * distinct > sightings_.size()) || frame.arrival - first_arrival_ > window;
+  return (moves_on && 2 * distinct > observations_.size()) || frame.arrival - first_arrival_ > window;
 }
 
-std::optional<int64_t> DelayHold::due_frame(const Frame& frame, const std::deque<Frame>& references) const {
+std::optional<int64_t> DelayLock::due_frame(const Frame& frame, const ReferenceStore& store) const {
   if (shift_ == kNoTime || frame.time == kNoTime) return std::nullopt;
+  const std::deque<Frame>& references = store.frames();
   for (auto it = references.rbegin(); it != references.rend() && it->time != kNoTime; ++it) {
     const Nanos into = frame.time + shift_ + Cadence::lead(span_of(frame), span_of(*it)) - it->time;
     if (into < 0) continue;
@@ -66,27 +64,27 @@ std::optional<int64_t> DelayHold::due_frame(const Frame& frame, const std::deque
   return std::nullopt;
 }
 
-bool DelayHold::is_proven(const Frame& frame, std::span<const Placement> path, int64_t due) const {
+bool DelayLock::is_proven(const Frame& frame, std::span<const Placement> path, int64_t due) const {
   const int64_t rival = path.front().reference;
   // Timestamps may jitter.
   if (std::abs(rival - due) == 1 && rival == chosen_.placement.reference + 1 &&
-      !sightings_.front().after_hole)
+      !observations_.front().after_hole)
     return true;
   const Nanos lasted = frame.clock() - run_.began;
   const bool healing = last_loss_ != kNoTime && frame.clock() - last_loss_ < kHealing;
   const bool steady = std::ranges::all_of(path, &Placement::placed) &&
-                      4 * std::ranges::count(sightings_, true, &Sighting::unusual) <= std::ssize(sightings_);
+                      4 * std::ranges::count(observations_, true, &Observation::unusual) <= std::ssize(observations_);
   // After a stall, a demuxer moves its timestamps on. No decoder hides that many lost frames so well.
-  const bool restamped = sightings_.front().after_hole && due - rival >= kJumpAhead && steady &&
+  const bool restamped = observations_.front().after_hole && due - rival >= kJumpAhead && steady &&
                          rival == chosen_.placement.reference + 1;
   if (healing && rival < due && !run_.fresh) return restamped || lasted >= kProofDespiteLoss;
   return steady || lasted >= kProofIfUnsteady;
 }
 
-DelayHold::Choice DelayHold::decide(const Frame& frame, std::span<const Placement> path,
-                                    const std::deque<Frame>& references, Nanos window) {
+DelayLock::Choice DelayLock::decide(const Frame& frame, std::span<const Placement> path,
+                                    const ReferenceStore& references, Nanos window) {
   const Placement found = path.front();
-  const Frame* partner = found.placed() ? frame_numbered(references, found.reference) : nullptr;
+  const Frame* partner = found.placed() ? references.find(found.reference) : nullptr;
   const bool timed = partner != nullptr && partner->time != kNoTime && frame.time != kNoTime;
   const Nanos shift = timed ? partner->time - frame.time : kNoTime;
   if (!timed || run_.shift == kNoTime ||
@@ -95,7 +93,7 @@ DelayHold::Choice DelayHold::decide(const Frame& frame, std::span<const Placemen
 
   locked_ = locked_ || (partner != nullptr && is_first_lock(frame, path, window));
   if (!locked_) {
-    if (partner != nullptr && sightings_.front().still) return {found};
+    if (partner != nullptr && observations_.front().still) return {found};
     return {{kNoFrame, found.reference == kNoFrame ? found.basis : Basis::unrecognised}};
   }
   const std::optional<int64_t> due = due_frame(frame, references);
@@ -106,16 +104,16 @@ DelayHold::Choice DelayHold::decide(const Frame& frame, std::span<const Placemen
     if (found.reference == searched_ && found.basis != Basis::rate && lasts)
       return {{*due}, *due != kNoFrame};
     if (*due != kNoFrame && !is_proven(frame, path, *due)) return {{*due}};
-    if (*due == kNoFrame && sightings_.front().unusual) return {};
+    if (*due == kNoFrame && observations_.front().unusual) return {};
   }
   if (partner != nullptr) shift_ = shift;
   return {found};
 }
 
-DelayHold::Choice DelayHold::choose(const Frame& frame, std::span<const Placement> path,
-                                    const std::deque<Frame>& references, Nanos window) {
+DelayLock::Choice DelayLock::choose(const Frame& frame, std::span<const Placement> path,
+                                    const ReferenceStore& references, Nanos window) {
   chosen_ = decide(frame, path, references, window);
-  sightings_.pop_front();
+  observations_.pop_front();
   frames_locked_ += locked_ ? 1 : 0;
   if (path.front().placed()) {
     searched_ = path.front().reference;
