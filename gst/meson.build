@@ -46,6 +46,7 @@ logic_library = static_library(
   'pairing/reference_store.cc',
   'pairing/reference_timeline.cc',
   'pairing/survey_pairer.cc',
+  'pairing/survey_search.cc',
   'pairing/time_pairer.cc',
   'pairing/trail.cc',
   'pairing/window_search.cc',

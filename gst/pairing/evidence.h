@@ -34,6 +34,9 @@ inline float strangeness(float distance, const Fingerprint& a, const Fingerprint
 // From 0 for a flat picture, which fits whatever else is flat and so proves nothing, to 1.
 inline float detail(const Fingerprint& print) { return std::min(print.unit - 1, 1.0F); }
 
+// Below this, a frame is flat or a mere blur.
+inline constexpr float kLeastDetail = 0.2F;
+
 // Of a reference frame at `distance`, against one at `other`. It is 1 for 2.2 dB.
 inline float misfit(float distance, float other, float floor) {
   constexpr float kMost = 10;
@@ -56,14 +59,14 @@ struct Evidence {
 
 // What a rival's pair costs more than that of the pairing in force. A small gain counts for nothing, so that
 // it cannot add up to proof. An encoder that skips blocks shows old pictures, never coming ones, so an
-// earlier reference frame must gain much more than a later one.
-inline float cost_against(Evidence rival, Evidence in_force, bool earlier) {
-  constexpr float kLag = 1;
+// earlier reference frame must gain much more than a later one, and more still in a dissolve.
+inline float cost_against(Evidence rival, Evidence in_force, bool earlier, bool blending = false) {
+  const float lag = blending ? 3 : 1;
   constexpr float kNoise = 0.16F;
   const auto beyond = [](float cost, float gain) {
     return cost > 0 ? std::max(cost - kNoise / 2, 0.0F) : std::min(cost + gain, 0.0F);
   };
-  return beyond(rival.misfit - in_force.misfit, earlier ? kLag : kNoise) +
+  return beyond(rival.misfit - in_force.misfit, earlier ? lag : kNoise) +
          beyond(in_force.merit - rival.merit, kNoise);
 }
 

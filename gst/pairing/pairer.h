@@ -89,7 +89,7 @@ class Pairer {
 
   // After the end of the distorted stream: unknown until the reference shows a later frame or ends.
   std::optional<bool> reference_continues() const;
-  virtual std::optional<Survey> survey() const { return std::nullopt; }
+  virtual std::optional<Survey> survey() { return std::nullopt; }
 
  protected:
   // `forced`: no more reference frames may be waited for.

@@ -8,12 +8,12 @@ namespace {
 // What a path pays for its edits, on the scale of evidence.h.
 constexpr float kSkip = 7;  // a step out of pace
 constexpr float kJump = 9;  // a long one
+constexpr float kPastTwin = 4;  // more, if it passes over the same picture
 constexpr float kGoBack = 18;
 constexpr float kFreeze = 6;  // the first repeat
 constexpr float kStayFrozen = 0.07F;
 // A frame that is flat or a mere blur is rather damage than a repeat, which would flatter it.
 constexpr float kFlatRepeat = 1;
-constexpr float kLeastDetail = 0.2F;
 constexpr float kCatchUp = 2;  // the end of a freeze, where the reference has got to meanwhile
 constexpr float kLose = 9;
 constexpr float kRelock = 1;
@@ -45,7 +45,8 @@ class PathSearch::Extension {
         candidates_(candidates),
         last_(last),
         pace_(search.pace_.step_at(search.frames_)),
-        ways_(candidates.size()) {
+        ways_(candidates.size()),
+        twins_(candidates.size()) {
     if (candidates.empty()) return;
     verdict_ = search.fit_.weigh(*frame.print, candidates);
     const Path& best = search.paths_.front();
@@ -133,7 +134,7 @@ class PathSearch::Extension {
   }
 
   float against_pairing_in_force(Evidence evidence, bool earlier) const {
-    return in_force_at_ == kNoFrame ? evidence.cost() : cost_against(evidence, in_force_, earlier);
+    return in_force_at_ == kNoFrame ? evidence.cost() : cost_against(evidence, in_force_, earlier, search_.dissolve_.blending());
   }
 
   Way lose(const Path& from, int64_t running) {
@@ -174,6 +175,29 @@ class PathSearch::Extension {
     return std::lerp(kSkip, kJump, static_cast<float>(std::max<int64_t>(step - 2, 0)) / kLongestSkip);
   }
 
+  // In content that repeats itself, the shortest of several equal jumps is the likeliest. The frames of one
+  // still picture are no twins: only its end tells at which of them a jump has landed.
+  bool passes_twin(const Path& from, size_t index) const {
+    constexpr float kAsGood = 0.5F;
+    constexpr float kOtherwise = 2;
+    const auto fits = [&](size_t i) { return verdict_.fits[i].misfit < kAsGood; };
+    if (candidates_[index].frame.number - from.anchor <= kLongestSkip || !fits(index) ||
+        detail(*frame_.print) < kLeastDetail)
+      return false;
+    std::optional<int64_t>& twin = twins_[index];
+    if (!twin) {
+      twin = kNoFrame;
+      const Fingerprint& print = *candidates_[index].frame.print;
+      const float same = distance_floor(print) + candidates_[index].distance / 2;
+      bool apart = false;  // another picture lies between
+      for (size_t i = index; i-- > 0 && *twin == kNoFrame;) {
+        apart = apart || verdict_.fits[i].misfit > kOtherwise;
+        if (apart && fits(i) && distance(*candidates_[i].frame.print, print) < same) twin = candidates_[i].frame.number;
+      }
+    }
+    return *twin != kNoFrame && *twin >= from.anchor;
+  }
+
   // The cheapest ways from the path into the candidate, before the evidence.
   Ways entries(const Path& from, int64_t running, size_t index) const {
     const Sight& partner = candidates_[index].frame;
@@ -186,7 +210,7 @@ class PathSearch::Extension {
       Way& way = ways[static_cast<size_t>(mode)];
       if (from.cost + cost < way.entry) way = {&from, &partner, mode, running, in_step, from.cost + cost};
     };
-    if (step != 0) allow(usual, edit(from, step));
+    if (step != 0) allow(usual, edit(from, step) + (passes_twin(from, index) ? kPastTwin : 0));
     if (step == 0)
       allow(Mode::frozen,
             repeat + (verdict_.fits[index].alike && detail(*frame_.print) >= kLeastDetail ? 0 : kFlatRepeat) +
@@ -329,6 +353,7 @@ class PathSearch::Extension {
   int64_t last_;
   int pace_;
   std::vector<Ways> ways_;
+  mutable std::vector<std::optional<int64_t>> twins_;  // by candidate: the last earlier one, once it is known
   Verdict verdict_;
   float freeze_ = kFreeze;
   Evidence in_force_;
@@ -355,6 +380,7 @@ void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candi
   if (const Placement earlier = best().at(kSettled + 1); earlier.placed() && later.placed())
     pace_.record(frames_ - kSettled, later.reference - earlier.reference);
   fit_.add(frame.print, path.shown[0]);
+  dissolve_.add(path.shown[0]);
   // A true partner beyond the candidates must not pass for an overlay, so the watch sees the whole pictures.
   const auto partner = std::ranges::find(candidates, path.anchor, [](const Candidate& c) { return c.frame.number; });
   watch_.add(distorted.print, path.shown[0] && partner != candidates.end() ? partner->frame.print : nullptr);

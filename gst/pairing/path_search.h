@@ -1,6 +1,7 @@
 // Finds the cheapest way to explain the distorted frames by reference frames (Viterbi).
 #pragma once
 
+#include "gst/pairing/dissolve_watch.h"
 #include "gst/pairing/fit_model.h"
 #include "gst/pairing/misfit_watch.h"
 #include "gst/pairing/overlay_mask.h"
@@ -88,6 +89,7 @@ class PathSearch {
   Pace pace_;
   FitModel fit_;
   MisfitWatch watch_;
+  DissolveWatch dissolve_;
   OverlayMask overlay_;
   bool leans_on_mask_ = false;
   float start_weight_ = 1;

@@ -57,18 +57,28 @@ int64_t PrintStore::frame_at(Nanos time) const {
 
 std::vector<int64_t> PrintStore::likest(const Fingerprint& print, int64_t from, size_t count) const {
   const Sketch wanted = sketch_of(print);
-  std::priority_queue<std::pair<int, int64_t>> best;  // the distance, and how far after `from`
-  for (int64_t number = 0; const Entry& entry : entries_) {
+  std::vector<int> distances;
+  distances.reserve(entries_.size());
+  for (const Entry& entry : entries_) {
     int apart = 0;
     for (size_t i = 0; i < wanted.size(); ++i) apart += std::abs(wanted[i] - entry.sketch[i]);
-    const std::pair rating(apart, number - from + (number < from ? size() : 0));
-    ++number;
-    if (best.size() == count && !(rating < best.top())) continue;
-    best.push(rating);
-    if (best.size() > count) best.pop();
+    distances.push_back(apart);
   }
+  if (distances.empty()) return {};
+  constexpr int kRounding = 32;
+  const int near_equal = std::ranges::min(distances) * 5 / 4 + kRounding;
   std::vector<int64_t> numbers;
-  for (; !best.empty(); best.pop()) numbers.push_back((from + best.top().second) % size());
+  std::priority_queue<std::pair<int, int64_t>> best;  // the distance, and how far after `from`
+  for (int64_t after = 0, number = std::min(from, size() - 1); after < size(); ++after, ++number) {
+    if (number == size()) number = 0;
+    if (distances[number] <= near_equal && numbers.size() < count / 4) {
+      numbers.push_back(number);
+    } else if (best.size() < count || distances[number] < best.top().first) {
+      best.emplace(distances[number], after);
+      if (best.size() > count) best.pop();
+    }
+  }
+  for (; !best.empty(); best.pop()) numbers.push_back((std::min(from, size() - 1) + best.top().second) % size());
   return numbers;
 }
 

@@ -21,7 +21,8 @@ class PrintStore {
   Nanos first_time() const { return entries_.empty() ? kNoTime : entries_.front().span.begin; }
   // The last frame to have begun by then.
   int64_t frame_at(Nanos time) const;
-  // The frames that look most like this one. Of equals, those that come next after `from`.
+  // The frames that look most like this one. Where the content repeats itself, some are
+  // those of the near equals that come next after `from`.
   std::vector<int64_t> likest(const Fingerprint& print, int64_t from, size_t count) const;
   // In rising order, without those that do not exist.
   std::vector<Sight> read(std::vector<int64_t> numbers);

@@ -2,7 +2,7 @@
 // pictures, so it scores nothing; what it finds is a plan for another run.
 #include "gst/pairing/held_frames.h"
 #include "gst/pairing/pairer.h"
-#include "gst/pairing/print_store.h"
+#include "gst/pairing/survey_search.h"
 
 namespace vq {
 namespace {
@@ -48,80 +48,37 @@ class SurveyPairer final : public Pairer {
   }
 
   void flush_reference() override {
-    store_.emplace();
-    start_again();
+    search_.emplace(store_.emplace());
     Pairer::flush_reference();
   }
 
   std::vector<Decision> flush_distorted() override {
-    start_again();
+    search_.emplace(*store_);
     return Pairer::flush_distorted();
   }
 
-  std::optional<Survey> survey() const override {
-    std::vector<Placement> placements = search_.best().recent(frames_);
+  std::optional<Survey> survey() override {
+    std::vector<Placement> placements = search_->finish();
     for (Placement& placement : placements) {
-      if (!placement.placed() && !search_.proven()) placement.reference = kNoFrame;
+      if (!placement.placed() && !search_->proven()) placement.reference = kNoFrame;
     }
     keep_rising(placements);
     settle_held_frames(placements, store_->size() - 1);
     return Survey{write_plan(placements),
-                  unexplained_ || !std::ranges::all_of(placements, &Placement::placed)};
+                  search_->unexplained() || !std::ranges::all_of(placements, &Placement::placed)};
   }
 
  private:
-  static PathSearch new_search() { return PathSearch({.by_time = true, .may_go_back = true, .masks_overlays = true}); }
-  void start_again() {
-    search_ = new_search();
-    frames_ = 0;
-    unexplained_ = false;
-  }
-
   std::optional<Decision> decide(Nanos /*now*/, bool forced) override {
     if (!forced) return std::nullopt;
-    observe(distorted_.front());
+    search_->add(distorted_.front());
     Decision decision = settle(nullptr);
     decision.abandoned = true;
     return decision;
   }
 
-  std::vector<Candidate> measure(const Fingerprint& print, const std::vector<int64_t>& numbers) {
-    std::vector<Candidate> candidates;
-    for (Sight& frame : store_->read(numbers)) {
-      const float apart = distance(print, *frame.print);
-      candidates.push_back({std::move(frame), apart});
-    }
-    return candidates;
-  }
-
-  void observe(const Frame& frame) {
-    constexpr size_t kFarCandidates = 32;
-    const Sight sight = sight_of(frame);
-    if (frames_++ == 0) search_.expect(opening_shift(frame, store_->first_time()), 0);
-    std::vector<Candidate> candidates;
-    if (frame.print) {
-      std::vector<int64_t> footholds = search_.footholds();
-      if (const Nanos due = search_.due_time(sight); due != kNoTime)
-        footholds.push_back(store_->frame_at(due));
-      std::vector<int64_t> numbers;
-      for (const int64_t foothold : footholds) {
-        for (int64_t step = 0; step <= PathSearch::kLongestSkip; ++step) numbers.push_back(foothold + step);
-      }
-      candidates = measure(*frame.print, numbers);
-      if (frames_ <= FitModel::kMemory || search_.wants_more(sight, candidates)) {
-        const int64_t from = std::max<int64_t>(search_.position(), 0);
-        std::ranges::copy(store_->likest(*frame.print, from, kFarCandidates), std::back_inserter(numbers));
-        candidates = measure(*frame.print, numbers);
-      }
-    }
-    search_.extend(sight, candidates, store_->size() - 1);
-    unexplained_ = unexplained_ || search_.unexplained();
-  }
-
   std::optional<PrintStore> store_{std::in_place};
-  PathSearch search_ = new_search();
-  size_t frames_ = 0;
-  bool unexplained_ = false;
+  std::optional<SurveySearch> search_{std::in_place, *store_};
 };
 
 }  // namespace

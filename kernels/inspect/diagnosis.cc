@@ -98,7 +98,7 @@ Diagnosis misreading(const PicturePair& pair, const std::array<std::vector<Vecto
   return found;
 }
 
-// Luma on the grid of the smaller picture, in levels of 8 bits, less its mean.
+// Luma on the grid of the smaller picture, in levels of 8 bits.
 template <int Side>
 std::array<float, size_t{Side} * Side> patch_of(const Picture& picture, Size grid, int left, int top) {
   const Format& format = picture.format;
@@ -137,22 +137,32 @@ Diagnosis shift_of(const PicturePair& pair) {
                          patch_of<kWide>(pair.distorted, grid, left, top));
   }
   // The variance of the difference, so that levels do not count.
+  const auto error_of = [](const auto& patch, int dx, int dy) {
+    const auto& [inner, outer] = patch;
+    std::array<float, kPatch> sums{};
+    std::array<float, kPatch> squares{};
+    for (int y = 0; y < kPatch; ++y) {
+      for (int x = 0; x < kPatch; ++x) {
+        const float apart = inner[y * kPatch + x] - outer[(y + kReach + dy) * kWide + x + kReach + dx];
+        sums[x] += apart, squares[x] += apart * apart;
+      }
+    }
+    float sum = 0;
+    float total = 0;
+    for (int x = 0; x < kPatch; ++x) sum += sums[x], total += squares[x];
+    return (total - sum * sum / (kPatch * kPatch)) / (kPatch * kPatch);
+  };
+  // No shift adds contrast or takes it away, as an overlay does.
+  std::erase_if(patches, [&](const auto& patch) {
+    const float reference = error_of(std::pair(patch.first, decltype(patch.second){}), 0, 0);
+    const float shown = error_of(std::pair(decltype(patch.first){}, patch.second), 0, 0);
+    return std::max(reference, shown) > 3 * std::min(reference, shown) + 25;
+  });
+  if (patches.empty()) return {};
   const auto error_at = [&](int dx, int dy) {
     float total = 0;
-    for (const auto& [inner, outer] : patches) {
-      std::array<float, kPatch> sums{};
-      std::array<float, kPatch> squares{};
-      for (int y = 0; y < kPatch; ++y) {
-        for (int x = 0; x < kPatch; ++x) {
-          const float apart = inner[y * kPatch + x] - outer[(y + kReach + dy) * kWide + x + kReach + dx];
-          sums[x] += apart, squares[x] += apart * apart;
-        }
-      }
-      float sum = 0;
-      for (int x = 0; x < kPatch; ++x) sum += sums[x], total += squares[x];
-      total -= sum * sum / (kPatch * kPatch);
-    }
-    return total / (kPatch * kPatch * kPatches * kPatches);
+    for (const auto& patch : patches) total += error_of(patch, dx, dy);
+    return total / static_cast<float>(patches.size());
   };
   const float unshifted = error_at(0, 0);
   // Only a fit that is sharply best where it is needs no search.
@@ -160,16 +170,23 @@ Diagnosis shift_of(const PicturePair& pair) {
       std::min({error_at(-1, 0), error_at(1, 0), error_at(0, -1), error_at(0, 1)}) > 1.1F * unshifted)
     return {};
   float least = 0.4F * unshifted;
-  Diagnosis found;
+  std::array<int, 2> shift{};
   for (int dy = -kReach; dy <= kReach; ++dy) {
     for (int dx = -kReach; dx <= kReach; ++dx) {
-      const float error = error_at(dx, dy);
-      if (error >= least) continue;
-      least = error;
-      found = {Fault::shift, 1, dx * distorted.width / grid.width, dy * distorted.height / grid.height};
+      if (const float error = error_at(dx, dy); error < least) least = error, shift = {dx, dy};
     }
   }
-  return found;
+  // A shift moves the whole picture, so several patches must show it, and few may speak against it.
+  int gain = 0;
+  int lose = 0;
+  for (const auto& patch : patches) {
+    const float before = error_of(patch, 0, 0);
+    const float after = error_of(patch, shift[0], shift[1]);
+    gain += before > 2 * after + 1 ? 1 : 0;
+    lose += after > 2 * before + 1 ? 1 : 0;
+  }
+  if (gain < 3 || gain < 4 * lose) return {};
+  return {Fault::shift, 1, shift[0] * distorted.width / grid.width, shift[1] * distorted.height / grid.height};
 }
 
 }  // namespace

@@ -74,6 +74,26 @@ float correlate_second_differences(const Sequence& a, const Sequence& b) {
          std::sqrt((across(kAa, kAm, kAm) + kRounding) * (across(kBb, kBm, kBm) + kRounding));
 }
 
+Course course_of_levels(const Sequence& frames) {
+  const hn::Rebind<int16_t, decltype(kInts)> words;
+  const auto levels = [&](const Fingerprint* print, int i) VQ_LAMBDA {
+    return hn::ConvertTo(kFloats, hn::PromoteTo(kInts, hn::Load(words, &print->cells[i]))) *
+           splat(print->unit / Fingerprint::kUnit);
+  };
+  V both = zero();
+  std::array own = {zero(), zero()};
+  for (int i = 0; i < kCells; i += N) {
+    const V middle = levels(frames[1], i);
+    const V later = levels(frames[0], i) - middle;
+    const V earlier = middle - levels(frames[2], i);
+    both = both + later * earlier;
+    own = {own[0] + square(later), own[1] + square(earlier)};
+  }
+  const std::array squares = {total(own[0]), total(own[1])};
+  return {static_cast<float>(std::min(squares[0], squares[1]) / kCells),
+          static_cast<float>(total(both) / std::sqrt(squares[0] * squares[1] + 1e-9))};
+}
+
 // Each cell less the mean of the 5x5 around it. Rows have mirrored margins.
 void describe(const std::array<const float*, kSide>& rows, Fingerprint& result) {
   std::array<float, kCells> across{};
@@ -131,6 +151,11 @@ float block_error(const Fingerprint& a, const Fingerprint& b) {
 float second_difference_agreement(const Sequence& a, const Sequence& b) {
   static const auto correlate = VQ_FOR_LEVEL(best_level(), correlate_second_differences);
   return correlate(a, b);
+}
+
+Course course_of(const Sequence& frames) {
+  static const auto follow = VQ_FOR_LEVEL(best_level(), course_of_levels);
+  return follow(frames);
 }
 
 std::optional<Turn> find_turn(const Fingerprint& print, std::span<const Fingerprint* const> others) {

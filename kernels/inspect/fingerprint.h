@@ -21,6 +21,9 @@ struct Fingerprint {
   float brightness = 0;  // their mean
   float variance = 0;
   float unit = 1;  // what kUnit stands for, in the same levels; near 1 for a flat picture
+
+  // A cell's contrast in those levels.
+  float level(int cell) const { return static_cast<float>(cells[cell]) * (unit / kUnit); }
 };
 
 // Three frames in a row, the newest first.
@@ -35,6 +38,13 @@ float block_error(const Fingerprint& a, const Fingerprint& b);
 // The correlation, from -1 to 1, of the second differences in time. Steady motion and lasting coding errors
 // cancel in those, and what is left (shake, grain, a cut) is particular to the middle frame.
 float second_difference_agreement(const Sequence& a, const Sequence& b);
+
+// How the local contrast changes over the two steps of a sequence.
+struct Course {
+  float change;  // the mean square of the lesser step, in levels
+  float cosine;  // of the angle between the steps: 1 if the middle frame is a blend of the others
+};
+Course course_of(const Sequence& frames);
 
 // First the transposition, then the mirrors.
 struct Turn {

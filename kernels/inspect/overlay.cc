@@ -10,10 +10,6 @@ constexpr int kSide = Fingerprint::kSide;
 constexpr int kCells = kSide * kSide;
 constexpr float kPlainContrast = 3;  // levels
 
-float level_of(const Fingerprint& print, int cell) {
-  return static_cast<float>(print.cells[cell]) * (print.unit / Fingerprint::kUnit);
-}
-
 // The first place from `at` on that is not hidden, going in steps that scatter the copies. -1 if there is none.
 template <size_t Count>
 int visible_from(const std::bitset<Count>& hidden, int at) {
@@ -31,7 +27,7 @@ float level_distance(const Fingerprint& a, const Fingerprint& b) {
   constexpr int kMost = 8 * kSteps;  // that one cell counts for
   int sum = 0;
   for (int i = 0; i < kCells; ++i) {
-    const int apart = std::min(std::abs(static_cast<int>(kSteps * (level_of(a, i) - level_of(b, i)))), kMost);
+    const int apart = std::min(std::abs(static_cast<int>(kSteps * (a.level(i) - b.level(i)))), kMost);
     sum += apart * apart;
   }
   return static_cast<float>(sum) / (kCells * kMost * kMost);
@@ -42,21 +38,23 @@ CellSet outlier_cells(const Fingerprint& a, const Fingerprint& b) {
   constexpr int kMost = kCells * 45 / 100;
   constexpr float kGainError = 0.25F;  // a wrong range or a grade changes all contrast by less
   constexpr float kTimesMedian = 4;
+  constexpr float kGross = 10;  // levels more, which some must differ by: coding errors are spread more evenly
   std::array<float, kCells> errors{};
   std::array<float, kCells> excess{};
-  int suspects = 0;
   for (int i = 0; i < kCells; ++i) {
-    const float first = level_of(a, i);
-    const float second = level_of(b, i);
-    errors[i] = std::abs(first - second);
-    excess[i] = errors[i] - kPlainContrast - kGainError * std::min(std::abs(first), std::abs(second));
-    suspects += excess[i] > 0 ? 1 : 0;
+    errors[i] = std::abs(a.level(i) - b.level(i));
+    excess[i] = errors[i] - kPlainContrast - kGainError * std::min(std::abs(a.level(i)), std::abs(b.level(i)));
   }
-  if (suspects < kFewest) return {};
+  const auto count_above = [&](float limit) {
+    return std::ranges::count_if(excess, [=](float beyond) { return beyond > limit; });
+  };
+  if (count_above(kGross) < kFewest) return {};
   std::ranges::nth_element(errors, errors.begin() + kCells / 2);
+  const float usual = kTimesMedian * errors[kCells / 2];
+  if (count_above(kGross + 2 * usual) < kFewest || count_above(usual) > kMost) return {};
   CellSet cells;
-  for (int i = 0; i < kCells; ++i) cells[i] = excess[i] > kTimesMedian * errors[kCells / 2];
-  return cells.count() >= kFewest && cells.count() <= kMost ? cells : CellSet();
+  for (int i = 0; i < kCells; ++i) cells[i] = excess[i] > usual;
+  return cells;
 }
 
 CellSet dilated(const CellSet& cells) {
@@ -102,7 +100,7 @@ Fingerprint CellMask::apply(const Fingerprint& print) const {
 
 std::array<int, 2> CellMask::count_contrast(const Fingerprint& print) const {
   std::array<int, 2> counts{};
-  for (int i = 0; i < kCells; ++i) counts[hidden_[i] ? 0 : 1] += std::abs(level_of(print, i)) > kPlainContrast ? 1 : 0;
+  for (int i = 0; i < kCells; ++i) counts[hidden_[i] ? 0 : 1] += std::abs(print.level(i)) > kPlainContrast ? 1 : 0;
   return counts;
 }
 
