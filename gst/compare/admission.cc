@@ -17,14 +17,14 @@ Admission::Visit::~Visit() {
   admission_.changed_.notify_all();
 }
 
-Admission::Admission(GstElement* element, std::shared_ptr<const Config> config, Bus& bus, Outliner& outliner,
+Admission::Admission(GstElement* element, std::shared_ptr<const Config> config, Bus& bus, Printer& printer,
                      Delivery& delivery, Outputs& outputs)
     : element_(element),
       bus_(bus),
-      outliner_(outliner),
       delivery_(delivery),
       outputs_(outputs),
       config_(std::move(config)),
+      framer_(printer),
       junction_(std::make_unique<Junction>(config_->align, *config_->plan)),
       timer_([this] {
         try {
@@ -89,9 +89,9 @@ void Admission::tell(const std::function<void(Lifecycle&, Nanos)>& event) {
 
 void Admission::advance(Lock& lock) {
   if (stopping_) return;
-  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &outliner_, config_->timeline};
+  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &framer_, config_->timeline};
   junction_->offset = config_->offset;
-  outliner_.set_config(config_);
+  framer_.set_config(config_);
   const Nanos now = monotonic_now();
   junction_->advance(now, *this);
   timer_.set(std::min(junction_->deadline(now), help_to_preroll(now)));
@@ -118,7 +118,6 @@ Nanos Admission::help_to_preroll(Nanos now) {
 }
 
 void Admission::decided(Decision decision) {
-  if (decision.doubtful) decision.outline = outliner_.best_guess();
   if (config_->part) {
     decision.distorted.number = decision.distorted.number_in_whole;
     if (std::optional<Frame>& reference = decision.reference) {
@@ -126,6 +125,7 @@ void Admission::decided(Decision decision) {
       reference->number = reference->number_in_whole;
     }
   }
+  framer_.frame(decision);
   delivery_.add(std::move(decision), config_);
 }
 

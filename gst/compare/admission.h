@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "gst/compare/delivery.h"
-#include "gst/media/outliner.h"
+#include "gst/media/framer.h"
 #include "gst/schedule/timer.h"
 
 namespace vq {
@@ -25,7 +25,7 @@ class Admission final : private Junction::Outlets {
     Side side_;
   };
 
-  Admission(GstElement* element, std::shared_ptr<const Config> config, Bus& bus, Outliner& outliner,
+  Admission(GstElement* element, std::shared_ptr<const Config> config, Bus& bus, Printer& printer,
             Delivery& delivery, Outputs& outputs);
   // Frees whoever waits here. stop() also lets go of the frames.
   void interrupt();
@@ -77,7 +77,6 @@ class Admission final : private Junction::Outlets {
 
   GstElement* const element_;
   Bus& bus_;
-  Outliner& outliner_;
   Delivery& delivery_;
   Outputs& outputs_;
   std::atomic<int> waiters_ = 0;
@@ -85,6 +84,7 @@ class Admission final : private Junction::Outlets {
   std::mutex mutex_;  // for what follows
   std::condition_variable changed_;
   std::shared_ptr<const Config> config_;
+  Framer framer_;
   std::unique_ptr<Junction> junction_;
   std::array<Gate, 2> gates_;
   std::vector<Notice> notices_;

@@ -1,5 +1,6 @@
 #include "gst/compare/inlet.h"
 
+#include "gst/glue/coded_bytes.h"
 #include <cmath>
 
 #include "gst/glue/surroundings.h"
@@ -26,12 +27,12 @@ bool needs_print(const Video& video, const Config& config) {
 
 }  // namespace
 
-Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Outliner& outliner, Orientations& orientations)
+Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Printer& printer, Orientations& orientations)
     : pad_(pad),
       side_(side),
       in_probe_(in_probe),
       bus_(bus),
-      outliner_(outliner),
+      printer_(printer),
       orientations_(orientations) {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
 }
@@ -220,6 +221,7 @@ Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Na
   ++frames_;
   Frame& frame = arrival.frame;
   frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
+  if (config.in_probe) frame.coded_bytes = coded_bytes_of(buffer.get());
   frame.number_in_whole = GST_BUFFER_OFFSET_IS_VALID(buffer.get()) ? buffer->offset : frame.number;
   frame.context = config.part && GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_DECODE_ONLY);
   frame.expendability = expendability(frame.number, config.interval, config.scoring.reach());
@@ -241,7 +243,7 @@ Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Na
     } else if (config.align != Align::survey) {
       keeper_.secure(*video, side_);
     }
-    if (arrival.scorable && needs_print(*video, config)) outliner_.take_print(frame, *video, side_, config);
+    if (arrival.scorable && needs_print(*video, config)) printer_.take_print(frame, *video, side_, config);
     if (config.align == Align::survey) return arrival;
     frame.bytes += std::max(bytes, gst_buffer_get_size(video->buffer.get()));
     frame.video = std::move(video);

@@ -6,14 +6,14 @@
 #include "gst/flow/lifecycle.h"
 #include "gst/flow/tick_filter.h"
 #include "gst/media/keeper.h"
-#include "gst/media/outliner.h"
+#include "gst/media/printer.h"
 
 namespace vq {
 
 // Used only by the pad's streaming thread, but for pad() and knows_liveness().
 class Inlet {
  public:
-  Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Outliner& outliner, Orientations& orientations);
+  Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Printer& printer, Orientations& orientations);
 
   GstPad* pad() const { return pad_; }
   // False for caps that cannot be scored, which has then been told.
@@ -57,7 +57,7 @@ class Inlet {
   Side side_;
   bool in_probe_;
   Bus& bus_;
-  Outliner& outliner_;
+  Printer& printer_;
   Orientations& orientations_;
   Keeper keeper_;
   std::shared_ptr<const StreamFormat> format_;

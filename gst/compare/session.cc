@@ -49,11 +49,11 @@ std::string identity_of(GstEvent* stream_start) {
 Session::Session(GstElement* element, const Pads& pads, const std::shared_ptr<const Config>& config)
     : element_(element),
       bus_(element),
-      inlets_{{{pads.sinks[kReference], kReference, config->in_probe, bus_, outliner_, orientations_},
-               {pads.sinks[kDistorted], kDistorted, config->in_probe, bus_, outliner_, orientations_}}},
+      inlets_{{{pads.sinks[kReference], kReference, config->in_probe, bus_, printer_, orientations_},
+               {pads.sinks[kDistorted], kDistorted, config->in_probe, bus_, printer_, orientations_}}},
       outputs_(element, pads.src, bus_, [this] { admission_.wake(); }),
       delivery_(*config, bus_, outputs_, [this] { admission_.wake(); }),
-      admission_(element, config, bus_, outliner_, delivery_, outputs_),
+      admission_(element, config, bus_, printer_, delivery_, outputs_),
       links_(pads.sinks, bus_, [this] { admission_.wake(); }) {}
 
 void Session::interrupt() {

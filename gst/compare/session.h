@@ -48,7 +48,7 @@ class Session {
 
   GstElement* const element_;
   Bus bus_;
-  Outliner outliner_;
+  Printer printer_;
   Orientations orientations_;
   std::array<Inlet, 2> inlets_;
   Outputs outputs_;

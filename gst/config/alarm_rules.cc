@@ -1,9 +1,8 @@
 #include "gst/config/alarm_rules.h"
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 
+#include "gst/finding/rule_text.h"
 #include "kernels/scores/table.h"
 
 namespace vq {
@@ -24,22 +23,32 @@ AlarmRule parse_rule(std::string_view text) {
   }
   const size_t sign = text.find_first_of("<>");
   if (sign == std::string_view::npos)
-    throw fail("expected FIELD<NUMBER, FIELD>NUMBER, loss>NUMBER, freeze, lost or no-signal");
+    throw fail("expected FIELD<NUMBER, FIELD>NUMBER, loss>NUMBER, bitrate>NUMBER, freeze, lost or no-signal");
   rule.kind = text[sign] == '<' ? below : above;
 
   if (const std::string_view name = trimmed(text.substr(0, sign)); name == "loss") {
     if (rule.kind == below) throw fail("expected loss>NUMBER");
     rule.kind = loss;
+  } else if (name == "bitrate") {
+    if (rule.kind == below) throw fail("expected bitrate>NUMBER");
+    rule.kind = bitrate;
+    rule.stretch = 1'000'000'000;
   } else if (const std::optional<int> field = find_field(name)) {
     rule.field = *field;
   } else {
     throw fail("there is no score called \"" + std::string(name) + "\"");
   }
 
-  const std::string_view number = trimmed(text.substr(sign + 1));
-  const auto [end, status] = std::from_chars(number.data(), number.data() + number.size(), rule.limit);
-  if (status != std::errc() || end != number.data() + number.size() || !std::isfinite(rule.limit)) {
-    throw fail("\"" + std::string(number) + "\" is not a number");
+  const size_t at = std::min(text.find('@'), text.size());
+  const std::string_view number = trimmed(text.substr(sign + 1, at - std::min(at, sign + 1)));
+  const std::optional<double> limit = rule.kind == bitrate ? parse_bitrate(number) : parse_number(number);
+  if (!limit) throw fail("\"" + std::string(number) + "\" is not a number");
+  rule.limit = *limit;
+  if (at < text.size()) {
+    const std::optional<int64_t> stretch = parse_stretch(trimmed(text.substr(at + 1)));
+    if (!stretch || rule.kind == loss) throw fail(rule.kind == loss ? "loss is always that of the last second" : kBadStretch);
+    rule.stretch = *stretch;
+    rule.names_stretch = true;
   }
   if (rule.kind == loss && (rule.limit < 0 || rule.limit >= 100))
     throw fail("expected a percentage from 0 to below 100");

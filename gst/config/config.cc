@@ -25,6 +25,8 @@ std::array<int, Count> numbers(std::string_view text, char separator, const char
   return values;
 }
 
+constexpr std::string_view kFound = "/found";
+
 bool is_none(std::string_view text) { return text.empty() || text == "none"; }
 
 }  // namespace
@@ -46,10 +48,12 @@ Size parse_size(std::string_view text) {
 
 std::optional<Crop> parse_crop(std::string_view text) {
   if (is_none(text)) return std::nullopt;
+  const bool found = text.ends_with(kFound);
+  if (found) text.remove_suffix(kFound.size());
   const size_t at = text.find('@');
   const auto [width, height, x, y] = numbers<4>(text.substr(0, at), ':', "W:H:X:Y");
   return Crop{{x, y, {width, height}},
-              at == std::string_view::npos ? Size{} : parse_size(text.substr(at + 1))};
+              at == std::string_view::npos ? Size{} : parse_size(text.substr(at + 1)), found};
 }
 
 std::string to_string(const Crop& crop) {

@@ -17,9 +17,12 @@ enum class Backend { automatic, cpu, vulkan };
 enum class Overload { automatic, wait, skip };
 enum Annotation : unsigned { kReadout = 1, kLegend = 2, kTimeline = 4 };
 
+inline constexpr std::array<const char*, 3> kScalerNames = {"bicubic", "bilinear", "lanczos"};
+
 struct Crop {
   Rect region;
   Size of;  // if not empty, it holds only for pictures of this size
+  bool found = false;  // by an earlier run on the same streams, and not chosen by the user
   bool operator==(const Crop&) const = default;
 };
 std::string to_string(const Crop& crop);

@@ -1,5 +1,6 @@
 #include "gst/heatmap/stream.h"
 
+#include "gst/media/printer.h"
 namespace vq {
 namespace {
 
@@ -169,7 +170,7 @@ GstFlowReturn HeatmapStream::show(Job& job) {
   // A frame that was not scored is framed as its neighbours are.
   const std::array sizes = {partner != nullptr ? partner->size() : framed_sizes_[0], video.size()};
   if (job.admitted) {
-    std::tie(crops_, framed_sizes_) = std::tie(job.outcome.crops, sizes);
+    std::tie(crops_, framed_sizes_) = std::tie(job.outcome.pair.framing.crops, sizes);
   }
   const auto crop_of = [&](const Video& of, Side side) {
     const std::optional<Rect> given = given_crop(of, side, config);

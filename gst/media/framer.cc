@@ -3,62 +3,150 @@
 #include "gst/media/mapped_video.h"
 
 namespace vq {
+namespace {
 
-std::optional<Rect> given_crop(const Video& video, Side side, const Config& config) {
-  const std::optional<Crop>& crop = config.crops[side];
-  return crop && (crop->of.empty() || crop->of == video.size()) ? std::optional(crop->region) : std::nullopt;
+using Origin = PairFraming::Origin;
+using Certainty = Framing::Certainty;
+
+constexpr int kEnoughAttempts = 12;
+constexpr int kLongestRest = 100;
+constexpr int kConfirmAfter = 4;  // pairs, so that the second is another picture
+
+// Two searches may disagree by a chroma sample or two.
+bool are_alike(const Crops& first, const Crops& second, const std::array<Size, 2>& sizes) {
+  return std::ranges::all_of(std::array{kReference, kDistorted}, [&](Side side) {
+    const Rect a = first[side].value_or(Rect{0, 0, sizes[side]});
+    const Rect b = second[side].value_or(Rect{0, 0, sizes[side]});
+    const int apart = std::max({std::abs(a.x - b.x), std::abs(a.x + a.size.width - b.x - b.size.width),
+                                std::abs(a.y - b.y), std::abs(a.y + a.size.height - b.y - b.size.height)});
+    return apart <= 2 + std::max(sizes[side].width, sizes[side].height) / 400;
+  });
 }
 
-bool needs_framing(const std::array<const Video*, 2>& videos, const Config& config) {
-  return config.find_framing && videos[0]->size() != videos[1]->size() &&
-         !given_crop(*videos[0], kReference, config) && !given_crop(*videos[1], kDistorted, config);
+}  // namespace
+
+bool Framer::needs_search(const Videos& videos) const {
+  return config_->find_framing && videos[0]->size() != videos[1]->size() &&
+         !given_crop(*videos[0], kReference, *config_) && !given_crop(*videos[1], kDistorted, *config_);
 }
 
-Framer::Choice Framer::choose(uint64_t turn, const std::array<const Video*, 2>& videos,
-                              const Config& config) {
-  std::unique_lock lock(mutex_);
-  turned_.wait(lock, [&] { return turn_ == turn; });
-  ++turn_;
-  turned_.notify_all();
-  return choose_in_turn(videos, config);
-}
-
-Framer::Choice Framer::choose_in_turn(const std::array<const Video*, 2>& videos, const Config& config) {
-  constexpr int kEnoughAttempts = 12;
-  constexpr int kLongestRest = 100;
-  if (!needs_framing(videos, config)) {
-    const Crops crops = {given_crop(*videos[0], kReference, config),
-                         given_crop(*videos[1], kDistorted, config)};
-    return {crops, crops[0] || crops[1] ? Origin::given : Origin::none};
+bool Framer::reframe(const Request& request) {
+  const Videos videos = {request.references[request.due].video.get(), request.frame.video.get()};
+  if (videos[0] == nullptr || videos[1] == nullptr) return false;
+  const std::array sizes = {videos[0]->size(), videos[1]->size()};
+  if (sizes != outline_search_.sizes()) {
+    outline_search_ = OutlineSearch(sizes);
+    outline_settled_ = false;
   }
+  outline_settled_ = outline_settled_ || request.fits;
+
+  std::optional<Outline> outline;
+  if (!needs_search(videos)) {
+    if (!outline_settled_) outline.emplace();
+  } else if (const PairFraming& known = state_.framing; known.confirmed && sizes == sizes_) {
+    outline.emplace();
+    for (const Side side : {kReference, kDistorted}) {
+      if (known.crops[side]) (*outline)[side] = {*known.crops[side], sizes[side]};
+    }
+  } else if (!outline_settled_) {
+    outline = outline_search_.find(request);
+  }
+  outline_settled_ = outline_settled_ || outline;
+  if (!outline || *outline == printer_.outline()) return false;
+  printer_.set_outline(*outline);
+  for (Frame& frame : request.references) refresh(frame, kReference);
+  for (Frame& frame : request.distorted) refresh(frame, kDistorted);
+  return true;
+}
+
+void Framer::frame(Decision& decision) {
+  if (decision.doubtful) {
+    const Outline& known = outline_settled_ ? printer_.outline() : outline_search_.guess();
+    decision.outline = {known[0].of.empty() ? "" : to_string(known[0]), known[1].of.empty() ? "" : to_string(known[1])};
+  }
+  if (!decision.reference || !decision.reference->video || !decision.distorted.video) return;
+  const Videos videos = {decision.reference->video.get(), decision.distorted.video.get()};
+  const Config& config = *config_;
+  const Crops given = {given_crop(*videos[0], kReference, config), given_crop(*videos[1], kDistorted, config)};
+  const auto by_hand = [&](Side side) { return given[side] && !config.crops[side]->found; };
+  if (!needs_search(videos) && (given == Crops() || by_hand(kReference) || by_hand(kDistorted))) {
+    decision.framing = {given, given == Crops() ? Origin::none : Origin::given};
+    return;
+  }
+
+  follow_formats(videos);
+  PairFraming& framing = state_.framing;
+  try {
+    if (given != Crops()) {
+      framing.origin = Origin::found;
+      framing.confirmed = true;
+      for (const Side side : {kReference, kDistorted})
+        framing.crops[side] = given[side] && given[side]->size != sizes_[side] ? given[side] : std::nullopt;
+    }
+    if (decision.shows_partner() && !framing.confirmed && state_.rest-- <= 0) examine(videos);
+    check_strips(*videos[0], decision.distorted.number);
+  } catch (const Error&) {
+    state_.rest = 0;  // scoring meets the same error, and reports it
+  }
+  decision.framing = framing;
+}
+
+void Framer::follow_formats(const Videos& videos) {
   for (const Side side : {kReference, kDistorted}) {
     const Video& video = *videos[side];
-    if (formats_[side] != video.format || sizes_[side] != video.size()) {
-      // Caps are often sent again with nothing new.
-      if (!formats_[side] || sizes_[side] != video.size() ||
-          !gst_video_info_is_equal(&formats_[side]->info, &video.format->info))
-        state_ = {};
-      formats_[side] = video.format;
-      sizes_[side] = video.size();
-    }
+    if (formats_[side] == video.format && sizes_[side] == video.size()) continue;
+    // Caps are often sent again with nothing new.
+    if (!formats_[side] || sizes_[side] != video.size() ||
+        !gst_video_info_is_equal(&formats_[side]->info, &video.format->info))
+      state_ = {};
+    formats_[side] = video.format;
+    sizes_[side] = video.size();
   }
-  if (state_.choice.origin == Origin::found || state_.rest-- > 0) return state_.choice;
+}
 
+void Framer::examine(const Videos& videos) {
   const MappedVideo reference(*videos[0], kReference, {}, std::nullopt, unpacked_[0]);
   const MappedVideo distorted(*videos[1], kDistorted, {}, std::nullopt, unpacked_[1]);
   const auto [regions, certainty, misfit] = find_framing({reference.picture(), distorted.picture()});
-  using enum Framing::Certainty;
-  if (certainty != flat) state_.rest = std::min(state_.attempts++, kLongestRest);
-  if (certainty >= likely || state_.attempts == 0) {
-    for (const Side side : {kReference, kDistorted})
-      state_.choice.crops[side] =
-          regions[side].size != sizes_[side] ? std::optional(regions[side]) : std::nullopt;
+  Crops crops;
+  for (const Side side : {kReference, kDistorted}) {
+    if (regions[side].size != sizes_[side]) crops[side] = regions[side];
   }
+  if (certainty != Certainty::flat) state_.rest = std::min(state_.attempts++, kLongestRest);
+  PairFraming& framing = state_.framing;
+  if (framing.origin == Origin::found) return confirm(crops, certainty);
+
+  if (certainty >= Certainty::likely || state_.attempts == 0) framing.crops = crops;
   // Pairs that fit in no way leave it open, but are no reason to keep quiet about the aspect ratios.
-  if (state_.attempts >= kEnoughAttempts) state_.choice.origin = Origin::none;
-  if (certainty == sure || (certainty == likely && state_.attempts >= kEnoughAttempts))
-    state_.choice.origin = Origin::found;
-  return state_.choice;
+  if (state_.attempts >= kEnoughAttempts) framing.origin = Origin::none;
+  if (certainty == Certainty::sure || (certainty == Certainty::likely && state_.attempts >= kEnoughAttempts))
+    state_ = {.framing = {crops, Origin::found, crops == Crops()}, .rest = kConfirmAfter};
+}
+
+// One pair may have been mispaired, and in a pan that looks like another crop. It takes two to overturn it.
+void Framer::confirm(const Crops& crops, Certainty certainty) {
+  PairFraming& framing = state_.framing;
+  state_.rest = std::max(state_.rest, certainty == Certainty::flat ? 0 : kConfirmAfter);
+  if (certainty == Certainty::sure && state_.rival && are_alike(crops, *state_.rival, sizes_) &&
+      !are_alike(crops, framing.crops, sizes_)) {
+    state_ = {.framing = {*state_.rival, Origin::found, true}};
+    return;
+  }
+  if (certainty == Certainty::sure) state_.rival = crops;
+  framing.confirmed = (certainty >= Certainty::likely && are_alike(crops, framing.crops, sizes_)) ||
+                      state_.attempts >= kEnoughAttempts;
+}
+
+// What is cut off may be plain for a while, like a sky or a dark scene, so it is looked at again and again.
+void Framer::check_strips(const Video& reference, uint64_t frame) {
+  constexpr uint64_t kEvery = 32;  // frames
+  PairFraming& framing = state_.framing;
+  const std::optional<Rect>& crop = framing.crops[kReference];
+  if (framing.origin != Origin::found || !crop || framing.cuts_picture ||
+      (std::exchange(state_.strips_checked, true) && frame % kEvery != 0))
+    return;
+  framing.cuts_picture =
+      cuts_picture(MappedVideo(reference, kReference, {}, std::nullopt, unpacked_[0]).picture(), *crop);
 }
 
 }  // namespace vq

@@ -1,49 +1,50 @@
-// Settles which parts of two streams of unequal size are compared, on their first pairs with enough detail.
+// Decides which parts of two streams of unequal size are compared.
 #pragma once
 
-#include <condition_variable>
-#include <mutex>
-
-#include "gst/config/config.h"
-#include "gst/media/video.h"
-#include "gst/report/outcome.h"
-#include "kernels/inspect/framing.h"
+#include "gst/media/outline_search.h"
 
 namespace vq {
 
-// Thread-safe. Pairs take their turns in order, so that the choice does not depend on the threads.
-class Framer {
+// Pictures that are framed differently cannot be paired, and an exact framing needs a pair. So the pairer first
+// gets a rough outline for its fingerprints. The first pair with enough detail then gives the framing, which
+// travels with each decision, and a later pair must confirm it.
+//
+// All functions need the pairer's lock.
+class Framer final : public Reframer {
  public:
-  enum class Origin { none, given, pending, found };
-  struct Choice {
-    Crops crops;
-    Origin origin = Origin::none;
-    bool operator==(const Choice&) const = default;
-  };
+  explicit Framer(Printer& printer) : printer_(printer) {}
 
-  // Every number from 0 must come once. Throws Error as MappedVideo does.
-  Choice choose(uint64_t turn, const std::array<const Video*, 2>& videos, const Config& config);
+  void set_config(std::shared_ptr<const Config> config) { config_ = std::move(config); }
+  void refresh(Frame& frame, Side side) override { printer_.refresh(frame, side, *config_); }
+  bool reframe(const Request& request) override;
+  // For each decision in order: fills in its `framing`, and if it is doubtful, its `outline`.
+  void frame(Decision& decision);
 
  private:
+  using Videos = std::array<const Video*, 2>;
+  // What is known of the pictures that have come since their size or format last changed.
   struct State {
-    Choice choice = {.origin = Origin::pending};
+    PairFraming framing = {.origin = PairFraming::Origin::pending};
+    std::optional<Crops> rival;  // which one later pair was sure of
     int attempts = 0;
     int rest = 0;  // pairs until the next attempt
+    bool strips_checked = false;
   };
-  Choice choose_in_turn(const std::array<const Video*, 2>& videos, const Config& config);
 
-  std::mutex mutex_;
-  std::condition_variable turned_;
-  uint64_t turn_ = 0;
+  bool needs_search(const Videos& videos) const;
+  void follow_formats(const Videos& videos);
+  void examine(const Videos& videos);
+  void confirm(const Crops& crops, Framing::Certainty certainty);
+  void check_strips(const Video& reference, uint64_t frame);
+
+  Printer& printer_;
+  std::shared_ptr<const Config> config_;
+  OutlineSearch outline_search_;
+  bool outline_settled_ = false;
   std::array<std::shared_ptr<const StreamFormat>, 2> formats_;
   std::array<Size, 2> sizes_;
   State state_;
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
 };
-
-// What the properties crop from this frame.
-std::optional<Rect> given_crop(const Video& video, Side side, const Config& config);
-// Whether the pictures are to decide.
-bool needs_framing(const std::array<const Video*, 2>& videos, const Config& config);
 
 }  // namespace vq

@@ -11,15 +11,10 @@ double aspect_of(const Video& video, Size size) {
   return pixel * size.width / size.height;
 }
 
-std::string three_places(double value) {
-  std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
-  return g_ascii_formatd(text.data(), text.size(), "%.3f", value);
-}
-
 }  // namespace
 
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
-                const PicturePair& pictures, const Framer::Choice& framing, std::vector<Notice>& notices) {
+                const PicturePair& pictures, const PairFraming& framing, std::vector<Notice>& notices) {
   const auto both = [](auto describe) {
     return "the reference is " + describe(kReference) + " and the distorted side is " + describe(kDistorted);
   };
@@ -44,11 +39,16 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                                  meanings[side].name() + ").",
                          .topic = "HDR"});
     }
-    if (framing.crops[side] && framing.origin == Framer::Origin::found) {
+    if (framing.crops[side] && framing.origin == PairFraming::Origin::found) {
       const std::string text = "The " + name +
                                " picture is cropped to the part that both sides show: " + name +
                                "-crop=" + to_string(Crop{*framing.crops[side]}) + ".";
-      notices.push_back({.code = Code::bars, .text = text, .topic = text});
+      const bool cuts = side == kReference && framing.cuts_picture;
+      notices.push_back({.code = cuts ? Code::cropped : Code::bars,
+                         .text = cuts ? "The distorted side lacks a part of the picture, which is not scored. " + text : text,
+                         .told = Told::as_info,
+                         .provisional = !framing.confirmed,
+                         .topic = text});
     }
   }
 
@@ -57,12 +57,12 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
   if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
     notices.push_back({.code = Code::aspect,
                        .text = "The display aspect ratios differ: " + both([&](Side side) {
-                                 return three_places(aspect(side)) + " (" +
+                                 return fixed_text(aspect(side), 3) + " (" +
                                         to_string(pictures[side].format.size) + ")";
                                }) +
                                ". The distorted picture is stretched to fit. If one side has black bars or "
                                "was cropped, set reference-crop or distorted-crop.",
-                       .provisional = framing.origin == Framer::Origin::pending});
+                       .provisional = framing.origin == PairFraming::Origin::pending});
   }
   if (videos[0]->interlaced() != videos[1]->interlaced()) {
     notices.push_back(
@@ -72,6 +72,18 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                          ". Whole frames are compared as they are; deinterlace that side first for "
                          "scores that mean something."});
   }
+}
+
+void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
+                  std::vector<Notice>& notices) {
+  const Size from = pictures.distorted.format.size;
+  const Size to = pictures.reference.format.size;
+  if (from == to || !settings.analysis_size.empty()) return;
+  const std::string text = "It is scaled from " + to_string(from) + " to " + to_string(to) + " (" +
+                           kScalerNames[static_cast<size_t>(settings.scaler)] + ").";
+  const bool open = framing.origin == PairFraming::Origin::pending ||
+                    (framing.origin == PairFraming::Origin::found && !framing.confirmed);
+  notices.push_back({.code = Code::scaled, .text = text, .told = Told::as_finding, .provisional = open, .topic = text});
 }
 
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices) {

@@ -1,17 +1,19 @@
 // What is wrong with comparing two frames.
 #pragma once
 
-#include "gst/media/framer.h"
 #include "gst/media/interpretation.h"
+#include "gst/report/outcome.h"
 #include "gst/report/outcome.h"
 
 namespace vq {
 
 // Throws Error if they cannot be compared, and adds a notice for what makes the scores doubtful.
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
-                const PicturePair& pictures, const Framer::Choice& framing, std::vector<Notice>& notices);
+                const PicturePair& pictures, const PairFraming& framing, std::vector<Notice>& notices);
 
 // Remarks on a VMAF model that was trained for pictures of quite another size.
+void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
+                  std::vector<Notice>& notices);
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices);
 void note_too_small(const Measurement& measurement, std::vector<Notice>& notices);
 

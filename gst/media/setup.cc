@@ -5,16 +5,15 @@
 namespace vq {
 
 Record describe_setup(const std::array<const Video*, 2>& videos,
-                      const std::array<Interpretation, 2>& meanings, const Framer::Choice& framing,
+                      const std::array<Interpretation, 2>& meanings, const PairFraming& framing,
                       const Config& config) {
   constexpr std::array kOrigins = {"none", "given", "pending", "found"};
-  constexpr std::array kScalers = {"bicubic", "bilinear", "lanczos"};
   Record record = {"vq-setup"};
   for (const Side side : {kReference, kDistorted}) {
     const std::string name = kSideNames[side];
     const Video& video = *videos[side];
     const Interpretation& meaning = meanings[side];
-    const bool cropped = framing.crops[side] || framing.origin == Framer::Origin::pending;
+    const bool cropped = framing.crops[side] || framing.origin == PairFraming::Origin::pending;
     record.add(name + "-size", to_string(video.size()))
         .add(name + "-format", video.format->info.finfo->name)
         .add(name + "-depth", static_cast<uint64_t>(video.format->depth))
@@ -26,7 +25,7 @@ Record describe_setup(const std::array<const Video*, 2>& videos,
                                                                              : "assumed")
         .add(name + "-assumed", meaning.assumed);
   }
-  record.add("scaler", kScalers[static_cast<size_t>(config.scoring.scaler)]);
+  record.add("scaler", kScalerNames[static_cast<size_t>(config.scoring.scaler)]);
   record.add("analysis-size",
              config.scoring.analysis_size.empty() ? "none" : to_string(config.scoring.analysis_size));
   record.add("sdr-transfer", config.scoring.sdr_transfer == Transfer::srgb ? "srgb" : "bt1886");

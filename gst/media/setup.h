@@ -1,7 +1,6 @@
 // Says how a pair is compared, and what would explain its damage.
 #pragma once
 
-#include "gst/media/framer.h"
 #include "gst/media/interpretation.h"
 #include "gst/report/outcome.h"
 #include "kernels/inspect/diagnosis.h"
@@ -10,7 +9,7 @@ namespace vq {
 
 // vq-setup, without its frame.
 Record describe_setup(const std::array<const Video*, 2>& videos,
-                      const std::array<Interpretation, 2>& meanings, const Framer::Choice& framing,
+                      const std::array<Interpretation, 2>& meanings, const PairFraming& framing,
                       const Config& config);
 
 // Without text if there is no fault.

@@ -42,6 +42,7 @@ struct Frame {
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
   bool corrupt = false;  // its decoder says
+  std::optional<size_t> coded_bytes;  // in a probe: what the encoder has put out since the frame before
   size_t bytes = kBookkeeping;
   std::shared_ptr<const Fingerprint> print;
   uint64_t outline = 0;  // the Reframer's, when the print was taken
@@ -63,6 +64,18 @@ enum class Basis {
   unrecognised,  // the pictures cannot place it; a partner is that of the pairing in force
 };
 
+// By side: the part of the picture that is compared, if that is not all of it.
+using Crops = std::array<std::optional<Rect>, 2>;
+
+struct PairFraming {
+  enum class Origin { none, given, pending, found };
+  Crops crops;
+  Origin origin = Origin::none;
+  bool confirmed = false;     // what was found needs no second pair, or has had one
+  bool cuts_picture = false;  // of the reference, and not only its bars or padding
+  bool operator==(const PairFraming&) const = default;
+};
+
 struct Decision {
   Frame distorted;
   std::optional<Frame> reference;
@@ -81,6 +94,12 @@ struct Decision {
   // Under timeline=reference: the distorted frame was decided before, and is still on screen for this one.
   bool still_on_screen = false;
   bool off_timeline = false;  // likewise: its partner has been scored already, against an earlier frame
+  PairFraming framing;
+
+  // Whether the distorted frame is a picture of its partner, so that the two can be held against each other.
+  bool shows_partner() const {
+    return reference && basis != Basis::unrecognised && !shown && !frozen && !still_on_screen;
+  }
 };
 
 }  // namespace vq

@@ -6,7 +6,7 @@ namespace {
 
 class IndexPairer final : public Pairer {
  public:
-  explicit IndexPairer(PairingPlan plan) : plan_(std::move(plan)) {}
+  IndexPairer(PairingPlan plan, bool heeds_durations) : plan_(std::move(plan)), heeds_durations_(heeds_durations) {}
 
   void add_reference(Frame frame) override {
     if (!first_reference_) first_reference_ = frame.number;
@@ -46,7 +46,12 @@ class IndexPairer final : public Pairer {
     return decision;
   }
 
+  bool lies_beyond_end(const Frame& reference) const override {
+    return heeds_durations_ ? Pairer::lies_beyond_end(reference) : follows_last_partner(reference);
+  }
+
   const PairingPlan plan_;
+  const bool heeds_durations_;
   std::optional<uint64_t> first_reference_;
   size_t run_ = 0;
   uint64_t position_ = 0;  // in the run
@@ -54,8 +59,8 @@ class IndexPairer final : public Pairer {
 
 }  // namespace
 
-std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan) {
-  return std::make_unique<IndexPairer>(std::move(plan));
+std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan, bool heeds_durations) {
+  return std::make_unique<IndexPairer>(std::move(plan), heeds_durations);
 }
 
 }  // namespace vq

@@ -34,8 +34,11 @@ CellSet OverlayMask::remembered() const {
 
 bool OverlayMask::is_fresh(const Fingerprint& frame, std::span<const Candidate> candidates) const {
   constexpr size_t kFewest = 4;  // cells
-  const CellSet cells = find(frame, candidates).cells;
-  return cells.any() && (cells & ~dilated(remembered())).count() >= kFewest;
+  const auto [cells, partner] = find(frame, candidates);
+  if (cells.none() || !last_distance_) return cells.any() || last_distance_;
+  const Fingerprint rest = mask_.value().apply(frame);
+  return (cells & ~mask_->hidden()).count() >= kFewest ||
+         distance(rest, mask_->apply(*partner)) > 2 * *last_distance_ + distance_floor(rest);
 }
 
 Print OverlayMask::masked(const Print& print, std::map<Print, Print>& kept) const {
@@ -44,6 +47,7 @@ Print OverlayMask::masked(const Print& print, std::map<Print, Print>& kept) cons
 }
 
 std::optional<OverlayMask::View> OverlayMask::look(const Sight& frame, std::span<const Candidate> candidates) {
+  last_distance_.reset();
   if (!frame.print) return std::nullopt;
   const auto [cells, partner] = find(*frame.print, candidates);
   for (uint8_t& frames : stays_for_) frames -= frames > 0 ? 1 : 0;
@@ -70,6 +74,7 @@ std::optional<OverlayMask::View> OverlayMask::look(const Sight& frame, std::span
     view.candidates.push_back({{candidate.frame.number, candidate.frame.span, other}, distance(print, *other)});
   }
   masked_ = std::move(kept);
+  last_distance_ = nearest_of(view.candidates).distance;
   const Candidate& nearest = nearest_of(candidates);
   view.unlike_without = unlikeness(nearest.distance, *frame.print, *nearest.frame.print) > 1;
   return view;

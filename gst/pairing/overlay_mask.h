@@ -20,7 +20,7 @@ class OverlayMask {
     bool unlike_without = false;  // the frame would resemble none of them, but for the mask
   };
 
-  // Whether something has come over the picture since the frame before. Its true partner may then lie further
+  // Whether what lies over the picture has changed since the frame before. Its true partner may then lie further
   // on, as when a slide gains a line.
   bool is_fresh(const Fingerprint& frame, std::span<const Candidate> candidates) const;
   // For each distorted frame in turn. Empty if nothing lies over it.
@@ -37,6 +37,7 @@ class OverlayMask {
 
   std::array<uint8_t, CellSet().size()> stays_for_{};  // frames, by cell
   std::optional<CellMask> mask_;
+  std::optional<float> last_distance_;  // of the frame before from its partner, if it was masked
   std::map<Print, Print> masked_;  // the last frame's candidates, under mask_
 };
 

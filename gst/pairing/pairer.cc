@@ -78,7 +78,10 @@ std::optional<bool> Pairer::reference_continues() const {
 }
 
 bool Pairer::lies_beyond_end(const Frame& reference) const {
-  return !last_paired_ || reference.number > *last_paired_;
+  if (!last_paired_ || !follows_last_partner(reference)) return !last_paired_;
+  const auto [begin, length] = last_on_screen_;
+  return !last_on_screen_.known() || !span_of(reference).known() || reference.time <= begin ||
+         reference.time + reference.duration / 20 >= begin + length;
 }
 
 Decision Pairer::settle(const Frame* reference) {
@@ -86,15 +89,16 @@ Decision Pairer::settle(const Frame* reference) {
   if (reference != nullptr) {
     decision.reference = *reference;
     last_paired_ = reference->number;
+    last_on_screen_ = {reference->time, decision.distorted.duration};
   }
   return decision;
 }
 
 std::unique_ptr<Pairer> make_pairer(Align align, const PairingPlan& plan) {
   switch (align) {
-    case Align::index: return make_index_pairer({{{0}, INT64_MAX}});
+    case Align::index: return make_index_pairer({{{0}, INT64_MAX}}, false);
     case Align::content: return make_content_pairer(false);
-    case Align::automatic: return plan.empty() ? make_content_pairer(true) : make_index_pairer(plan);
+    case Align::automatic: return plan.empty() ? make_content_pairer(true) : make_index_pairer(plan, true);
     case Align::survey: return make_survey_pairer();
     case Align::time: break;
   }

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "gst/pairing/cadence.h"
 #include "gst/pairing/plan.h"
 #include "gst/pairing/reference_timeline.h"
 
@@ -94,7 +95,9 @@ class Pairer {
  protected:
   // `forced`: no more reference frames may be waited for.
   virtual std::optional<Decision> decide(Nanos now, bool forced) = 0;
+  // Whether it begins after the last distorted frame, and so is not one that a lower rate leaves out.
   virtual bool lies_beyond_end(const Frame& reference) const;
+  bool follows_last_partner(const Frame& reference) const { return !last_paired_ || reference.number > *last_paired_; }
   virtual void drop_oldest_reference() { references_.let_go(0); }
   // Frees memory without giving up a frame, if it can.
   virtual bool thin_out() { return false; }
@@ -114,10 +117,11 @@ class Pairer {
   ReferenceTimeline timeline_;
   std::optional<Decision> upcoming_;  // decided, and waiting for the reference frames before its partner
   std::optional<uint64_t> last_paired_;
+  Span last_on_screen_;  // the last distorted frame with a partner, on the reference's clock
 };
 
 std::unique_ptr<Pairer> make_time_pairer();
-std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan);
+std::unique_ptr<Pairer> make_index_pairer(PairingPlan plan, bool heeds_durations);
 std::unique_ptr<Pairer> make_content_pairer(bool automatic);
 std::unique_ptr<Pairer> make_survey_pairer();
 // A plan stands in for the search of Align::automatic.

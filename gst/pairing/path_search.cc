@@ -305,11 +305,23 @@ class PathSearch::Extension {
     return path;
   }
 
-  // Some encoders leave out frames that only repeat the one before.
-  bool only_repeats_lie_between(const Path& from, const Sight& partner) const {
+  // Whether the timestamps have a hole before this frame, where frames were lost and not left out by a
+  // converter. Some encoders leave out frames that only repeat the one before.
+  bool follows_loss(const Path& from, const Sight& partner) const {
+    constexpr Nanos kNoticeable = kSecond / 4;
+    constexpr float kPlainMotion = 8;
+    const auto [before, earlier] = search_.previous_spans_;
+    if (!before.known() || !frame_.span.known()) return false;
+    const Nanos lasted = frame_.span.begin - before.begin;
+    const bool hole = lasted > before.length * 3 / 2;
+    // MP4 has no holes: the frame before lasts longer.
+    const bool stretched = earlier.known() && lasted > kNoticeable && lasted > 4 * earlier.length &&
+                           partner.number > from.anchor + 1;
+    if (!hole && !stretched) return false;
     const auto skipped = index_of(partner.number - 1);
-    return skipped && from.shown[0] &&
-           distance(*candidates_[*skipped].frame.print, *from.shown[0]) < distance_floor(*from.shown[0]) / 4;
+    if (!skipped || !from.shown[0]) return hole;
+    return distance(*candidates_[*skipped].frame.print, *from.shown[0]) >=
+           (hole ? 0.25F : kPlainMotion) * distance_floor(*from.shown[0]);
   }
 
   Path take(const Way& way) const {
@@ -317,13 +329,8 @@ class PathSearch::Extension {
     const Sight& partner = *way.partner;
     const int64_t step = partner.number - from.anchor;
     const bool frozen = way.mode == Mode::frozen;
-    // Where the timestamps have a hole, frames were lost and not left out by a converter.
-    const Span before = search_.previous_span_;
-    const bool hole = before.known() && frame_.span.known() &&
-                      frame_.span.begin - before.begin > before.length * 3 / 2 &&
-                      !only_repeats_lie_between(from, partner);
-    const bool by_rate =
-        way.in_step && way.mode == Mode::timed && step != 1 && !hole && from.mode != Mode::frozen;
+    const bool by_rate = way.in_step && way.mode == Mode::timed && step != 1 && from.mode != Mode::frozen &&
+                         !follows_loss(from, partner);
     // Unrecognised frames keep the partners that are still free. At the start, timestamps that turn out wrong
     // were never a pairing at all.
     const int64_t refutes = way.in_step                            ? INT64_MAX
@@ -380,11 +387,12 @@ void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candi
   if (const Placement earlier = best().at(kSettled + 1); earlier.placed() && later.placed())
     pace_.record(frames_ - kSettled, later.reference - earlier.reference);
   fit_.add(frame.print, path.shown[0]);
-  dissolve_.add(path.shown[0]);
   // A true partner beyond the candidates must not pass for an overlay, so the watch sees the whole pictures.
   const auto partner = std::ranges::find(candidates, path.anchor, [](const Candidate& c) { return c.frame.number; });
-  watch_.add(distorted.print, path.shown[0] && partner != candidates.end() ? partner->frame.print : nullptr);
-  previous_span_ = distorted.span;
+  const Print whole_partner = path.shown[0] && partner != candidates.end() ? partner->frame.print : nullptr;
+  watch_.add(distorted.print, whole_partner);
+  dissolve_.add(whole_partner);
+  previous_spans_ = {distorted.span, previous_spans_[0]};
   if (path.mode == Mode::lost) last_lost_ = frames_;
   ++frames_;
 }

@@ -93,7 +93,7 @@ class PathSearch {
   OverlayMask overlay_;
   bool leans_on_mask_ = false;
   float start_weight_ = 1;
-  Span previous_span_;
+  std::array<Span, 2> previous_spans_;  // of the last two distorted frames, the newest first
 };
 
 }  // namespace vq

@@ -100,7 +100,7 @@ class TimePairer final : public Pairer {
   }
 
   bool lies_beyond_end(const Frame& reference) const override {
-    return Pairer::lies_beyond_end(reference) && reference.time + reference.duration / 2 >= end_;
+    return follows_last_partner(reference) && reference.time + reference.duration / 2 >= end_;
   }
 
   std::map<uint64_t, Nanos> cut_short_;  // reference frames that a gap took off the screen, and when

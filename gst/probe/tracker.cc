@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "gst/glue/coded_bytes.h"
+
 namespace vq {
 namespace {
 
@@ -29,6 +31,7 @@ bool is_changed(GstCaps* caps, Owned<GstCaps>& known) {
 void Tracker::flush() {
   const std::lock_guard lock(mutex_);
   ledger_.flush();
+  coded_.clear();
   decoded_segment_.reset();
   first_.reset();
   shift_.reset();
@@ -92,6 +95,9 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
     ledger_.encoded({time, length_of(*buffer)}, to_decode,
                     !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT));
   }
+  // What is not decoded counts with the next frame that is.
+  undecoded_bytes_ += gst_buffer_get_size(buffer);
+  if (to_decode) coded_.emplace_back(buffer->pts, std::exchange(undecoded_bytes_, 0));
   lock.unlock();
   if (!to_decode) return nullptr;
   Owned<GstBuffer> alias = alias_of(buffer);
@@ -103,11 +109,26 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
   return alias;
 }
 
+// Of the buffer with this time, and of those before it that gave no frame. Without times they go one to a frame.
+size_t Tracker::take_bytes(GstClockTime time) {
+  constexpr size_t kLongestReorder = 32;
+  const auto own = std::ranges::find(coded_, time, [](const auto& entry) { return entry.first; });
+  const size_t end = std::min<size_t>(own != coded_.end() ? own - coded_.begin() + 1 : 1, coded_.size());
+  size_t bytes = 0;
+  for (size_t i = end; i-- > 0;) {
+    if (i + 1 < end && coded_[i].first > time && coded_[i].first < kLatest && i + kLongestReorder > end) continue;
+    bytes += coded_[i].second;
+    coded_.erase(coded_.begin() + static_cast<ptrdiff_t>(i));
+  }
+  return bytes;
+}
+
 Tracker::Decoded Tracker::decoded(GstBuffer* buffer) {
   Decoded result = {nullptr, alias_of(buffer)};
   const GstReferenceTimestampMeta* stamp = gst_buffer_get_reference_timestamp_meta(buffer, stamp_.get());
   const std::lock_guard lock(mutex_);
   if (stamp != nullptr) result.buffer->pts = stamp->timestamp;
+  set_coded_bytes(result.buffer.get(), take_bytes(result.buffer->pts));
   // Where the frames had no timestamps, the decoder makes some up.
   const std::optional<Ledger::Origin> origin =
       ledger_.decoded(timed_once_ ? input_time(result.buffer->pts) : kNoTime);

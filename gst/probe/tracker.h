@@ -26,7 +26,7 @@ class Tracker {
 
   struct Decoded {
     Owned<GstEvent> segment;  // if it differs from that of the frame before
-    Owned<GstBuffer> buffer;  // with the offset of the raw frame, if that is known
+    Owned<GstBuffer> buffer;  // with its coded bytes, and the offset of the raw frame if that is known
   };
   Decoded decoded(GstBuffer* buffer);
 
@@ -34,11 +34,14 @@ class Tracker {
 
  private:
   Nanos input_time(GstClockTime encoded) const;
+  size_t take_bytes(GstClockTime time);
 
   const Owned<GstCaps> stamp_ = own(gst_caps_new_empty_simple("timestamp/x-vq-encoded"));
   std::atomic<bool> loses_times_ = false;
   std::mutex mutex_;  // for what follows
   Ledger ledger_;
+  std::deque<std::pair<GstClockTime, size_t>> coded_;  // the time and size of buffers not yet counted
+  size_t undecoded_bytes_ = 0;
   Owned<GstCaps> raw_caps_;
   Owned<GstCaps> encoded_caps_;
   bool timed_once_ = false;

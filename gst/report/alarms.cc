@@ -3,16 +3,29 @@
 #include <algorithm>
 
 namespace vq {
-namespace {
 
-// What the frame says about the rule, if anything: the value, and whether it meets the rule.
-std::optional<std::pair<double, bool>> reading(const AlarmRule& rule, const Outcome& outcome,
-                                               const Symptoms& symptoms) {
+std::optional<std::pair<double, bool>> Alarms::Watch::read(const Outcome& outcome, const Symptoms& symptoms) {
+  const Frame& frame = outcome.pair.distorted;
   const Scores& scores = outcome.measurement.scores;
+  const auto judge = [&](double seen) {
+    return std::pair(seen, rule.kind == AlarmRule::Kind::below ? seen < rule.limit : seen > rule.limit);
+  };
   if (rule.watches_score()) {
     if (!scores.has(rule.field)) return std::nullopt;
-    const double value = scores[rule.field];
-    return std::pair(value, rule.kind == AlarmRule::Kind::below ? value < rule.limit : value > rule.limit);
+    if (rule.stretch == 0) return judge(scores[rule.field]);
+    mean.add(frame.clock(), frame.running_duration, scores[rule.field]);
+    return mean.is_whole() ? std::optional(judge(mean.mean())) : std::nullopt;
+  }
+  if (outcome.pair.still_on_screen) return std::nullopt;
+  if (rule.kind == AlarmRule::Kind::bitrate) {
+    if (!frame.coded_bytes) return std::nullopt;
+    // The bytes are also those of the frames that were not decoded since the one before.
+    const Nanos end = frame.clock() + frame.running_duration;
+    const Nanos begin = counted_until != kNoTime && counted_until < end ? counted_until : frame.clock();
+    counted_until = end;
+    if (end > begin)
+      mean.add(begin, end - begin, 8.0 * kSecond * static_cast<double>(*frame.coded_bytes) / static_cast<double>(end - begin));
+    return mean.is_whole() ? std::optional(judge(mean.mean())) : std::nullopt;
   }
   if (outcome.pair.abandoned || rule.kind == AlarmRule::Kind::no_signal) return std::nullopt;
   if (rule.kind == AlarmRule::Kind::loss) {
@@ -22,8 +35,6 @@ std::optional<std::pair<double, bool>> reading(const AlarmRule& rule, const Outc
   const bool met = rule.kind == AlarmRule::Kind::freeze ? symptoms.frozen : !outcome.pair.reference;
   return std::pair(met ? 1.0 : 0.0, met);
 }
-
-}  // namespace
 
 std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSet metrics, Nanos hold,
                                    const Outcome& outcome, const Symptoms& symptoms) {
@@ -51,7 +62,7 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
   }
 
   for (Watch& watch : watches_) {
-    const auto seen = reading(watch.rule, outcome, symptoms);
+    const auto seen = watch.read(outcome, symptoms);
     if (!seen) continue;
     watch.value = seen->first;
     if (seen->second == watch.active) {
@@ -60,7 +71,9 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
     }
     if (watch.differs_since == kNoTime || frame.clock() < watch.differs_since)
       watch.differs_since = frame.clock();
-    if (frame.clock() - watch.differs_since >= hold) flip(watch);
+    // A stretch that the rule names has had its time already.
+    const bool at_once = !watch.active && watch.rule.names_stretch;
+    if (at_once || frame.clock() - watch.differs_since >= hold) flip(watch);
   }
   return changes;
 }

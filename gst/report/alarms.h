@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gst/config/alarm_rules.h"
+#include "gst/finding/stretch_mean.h"
 #include "gst/report/outcome.h"
 #include "gst/report/record.h"
 
@@ -27,6 +28,10 @@ class Alarms {
     bool active = false;
     Nanos differs_since = kNoTime;
     double value = 0;
+    StretchMean mean{rule.stretch};
+    Nanos counted_until = kNoTime;  // by the bitrate
+    // What the frame says about the rule, if anything: the value, and whether it meets the rule.
+    std::optional<std::pair<double, bool>> read(const Outcome& outcome, const Symptoms& symptoms);
   };
   std::vector<Watch> watches_;
 };

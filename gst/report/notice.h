@@ -11,14 +11,22 @@
 
 namespace vq {
 
-// A finding, with how it is to be told. A remark is also an info message, and anything else also a warning.
+// How a notice reaches the bus. Unless it says otherwise, it does so once for its code and topic.
+enum class Told {
+  by_level,    // as vq-finding, and as an info message if it is a remark, or else as a warning
+  as_info,     // as vq-finding, and as an info message whatever its level
+  as_finding,  // only as vq-finding
+  each_time,   // only as vq-finding, but as often as it comes
+  as_warning,  // only as a warning, which comes at once for a finding that takes longer
+};
+
 struct Notice {
   Code code = Code::failure;
   std::string text;
-  bool fatal = false;        // It is an error, except in a live pipeline.
-  bool quiet = false;        // It is an info message, though it is no remark.
+  bool fatal = false;  // Its warning is an error, except in a live pipeline.
+  Told told = Told::by_level;
   bool provisional = false;  // A later pair may make it moot.
-  std::string topic;         // A code is told once for each topic.
+  std::string topic;
   uint64_t frame = 0;  // The first distorted frame concerned. The reporter fills it in for an outcome's.
   uint64_t count = 0;  // The number of frames concerned, or 0 if it is not about a run of frames.
 };

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "gst/finding/words.h"
 #include "gst/pairing/frame.h"
 #include "gst/report/notice.h"
 #include "gst/report/record.h"
@@ -14,19 +15,20 @@ namespace vq {
 
 enum class Fate { scored, unmatched, between_intervals, overload, no_room, failed, flushed };
 
-using Crops = std::array<std::optional<Rect>, 2>;
-
 struct Outcome {
   Decision pair;
   Fate fate = Fate::unmatched;
   Measurement measurement;
   std::string backend;
   std::vector<Notice> notices;
-  Crops crops;
   std::shared_ptr<const Record> setup;
   bool stands_still = false;        // as the part that it was scored in has seen
   std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
 };
+
+inline std::string frame_text(const Frame& frame) {
+  return frame_text(frame.number, frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN);
+}
 
 // How the reference moved from the previous pair to this one.
 struct Step {

@@ -21,7 +21,7 @@ Notice nothing_matched(Align align) {
 
 }  // namespace
 
-Reporter::Reporter(const Config& config) : align_(config.align), part_(config.part) {
+Reporter::Reporter(const Config& config) : align_(config.align), part_(config.part), timing_(config.align, config.timeline) {
   if (!config.log_file.empty()) log_.emplace(config.log_file);
 }
 
@@ -69,19 +69,27 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   if (outcome.pair.doubtful && !std::exchange(doubted_, true))
     listener.post(Record{"vq-doubt"}
                       .add("frame", outcome.pair.distorted.number)
+                      .add("stream-time", Time{outcome.pair.distorted.stream_time})
                       .add("reference-crop", outcome.pair.outline[kReference])
                       .add("distorted-crop", outcome.pair.outline[kDistorted]));
   report_setup(outcome, listener);
-  for (const Notice& notice : advice_.add(outcome)) listener.tell(notice);
+  tell_of_pictures(advice_.add(outcome), listener);
+  if (const Frame& frame = outcome.pair.distorted; frame.corrupt && !frame.context) {
+    listener.tell({.code = Code::damaged,
+                   .text = "The decoder has met damage in " + frame_text(frame) + ". Such frames are scored as it shows them.",
+                   .told = Told::as_finding,
+                   .frame = frame.number});
+  }
   const bool sees_freezes =
       align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
-  const bool stands_still = outcome.stands_still || (!sees_freezes && freeze_.add(outcome.pair));
+  const bool stands_still = outcome.stands_still || (!sees_freezes && !outcome.pair.still_on_screen && freeze_.add(outcome.pair));
   // The rest depends on the frames before the part, so it is left to the join.
   if (part_) {
     report_features(outcome, listener);
     return listener.post(pair_record(outcome, stands_still));
   }
   report_trouble(outcome, config, live, listener);
+  for (const Notice& notice : timing_.add(outcome.pair, step, stands_still, live)) listener.tell(notice);
   if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
@@ -112,10 +120,22 @@ Reporter::Lock Reporter::lock() {
   return lock_;
 }
 
+void Reporter::tell_of_pictures(std::vector<Notice> notices, Listener& listener) const {
+  for (Notice& notice : notices) {
+    notice.frame = read_alike_since_;
+    listener.tell(notice);
+  }
+}
+
 void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
   if (!outcome.setup || outcome.setup == setup_) return;
   const std::shared_ptr<const Record> before = std::exchange(setup_, outcome.setup);
   if (before && before->entries == setup_->entries) return;
+  const auto same_or_crop = [](const auto& old, const auto& now) {
+    return old == now || old.name.ends_with("-crop") || old.name.ends_with("-crop-from");
+  };
+  if (before && !std::ranges::equal(before->entries, setup_->entries, same_or_crop))
+    read_alike_since_ = outcome.pair.distorted.number;
   Record record = *setup_;
   record.entries.insert(record.entries.begin(), {"frame", outcome.pair.distorted.number});
   listener.post(record);
@@ -144,33 +164,33 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   if (advice_.turned() && outcome.fate == Fate::unmatched) return;
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
-    listener.tell({Code::misaligned, "The frames look misaligned: around distorted frame " +
-                                         std::to_string(frame.number) + ", the reference frame " +
+    listener.tell({.code = Code::misaligned, .text = "The frames look misaligned: around distorted " +
+                                         frame_text(frame) + ", the reference frame " +
                                          std::to_string(std::abs(shift)) +
                                          (shift > 0 ? " later" : " earlier") +
                                          " than the timestamps say keeps fitting better. Use align=auto or "
-                                         "align=content, or set offset."});
+                                         "align=content, or set offset.", .frame = frame.number});
   }
   if (outcome.pair.basis == Basis::unrecognised && outcome.pair.reference) {
     listener.tell(
-        {Code::ruined,
-         "Distorted frame " + std::to_string(frame.number) +
+        {.code = Code::ruined,
+         .text = "Distorted " + frame_text(frame) +
              " resembles no reference frame: it may be black, corrupt or framed otherwise. Such frames are "
-             "scored against the reference frame that is due."});
+             "scored against the reference frame that is due.", .told = Told::as_warning, .frame = frame.number});
   }
   if (outcome.fate == Fate::overload) {
     listener.tell(
         {.code = Code::unscored,
          .text = "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
                  "interval, analysis-size or overload=wait.",
-         .topic = "overload"});
+         .topic = "overload", .frame = frame.number});
   }
   if (outcome.fate == Fate::no_room) {
     listener.tell(
         {.code = Code::skipped,
          .text = "Not every frame's pixels could be kept for the whole delay. All frames are paired, as many "
                  "as max-memory allows are scored, and the rest are skipped and counted.",
-         .topic = "no-room"});
+         .topic = "no-room", .frame = frame.number});
   }
   if (outcome.fate != Fate::unmatched) {
     unmatched_since_ = kNoTime;
@@ -185,10 +205,10 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
     if (!previous_reference_) return;
   }
   if (live) {
-    listener.tell({Code::unmatched,
-                   "Distorted frame " + std::to_string(frame.number) +
+    listener.tell({.code = Code::unmatched,
+                   .text = "Distorted " + frame_text(frame) +
                        " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
-                       "by itself. If it does not, check offset, align and max-memory."});
+                       "by itself. If it does not, check offset, align and max-memory.", .frame = frame.number});
   }
 }
 
@@ -206,7 +226,8 @@ void Reporter::finish(bool reference_continues, Listener& listener) {
     const std::lock_guard lock(mutex_);
     reference_continues_ = reference_continues;
   }
-  for (const Notice& notice : advice_.finish()) listener.tell(notice);
+  tell_of_pictures(advice_.finish(), listener);
+  for (const Notice& notice : timing_.finish(reference_continues)) listener.tell(notice);
   if (!part_ && whole_.frames() > 0 && whole_.unmatched() == whole_.frames() && !advice_.turned())
     listener.tell(nothing_matched(align_));
   listener.post(stats());

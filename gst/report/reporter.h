@@ -10,6 +10,7 @@
 #include "gst/report/faults.h"
 #include "gst/report/frame_log.h"
 #include "gst/report/tally.h"
+#include "gst/report/timing_watch.h"
 
 namespace vq {
 
@@ -38,6 +39,7 @@ class Reporter {
 
  private:
   Step step_to(const Decision& pair);
+  void tell_of_pictures(std::vector<Notice> notices, Listener& listener) const;
   void report_setup(const Outcome& outcome, Listener& listener);
   static void report_features(const Outcome& outcome, Listener& listener);
   void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
@@ -53,6 +55,8 @@ class Reporter {
   uint64_t previous_epoch_ = 0;
   AlignEvents events_;
   Advice advice_;
+  TimingWatch timing_;
+  uint64_t read_alike_since_ = 0;  // the frame from which the two sides have had their sizes, formats and tags
   std::shared_ptr<const Record> setup_;
   Alarms alarms_;
   LossMeter loss_;

@@ -40,8 +40,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   const auto& [turn, settings, map, live, window] = task;
   const Config& config = *settings;
   const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
-  const Framer::Choice framing = framer_.choose(turn, videos, config);
-  outcome.crops = framing.crops;
+  const PairFraming& framing = outcome.pair.framing;
   if (Circumstances now = {{videos[0]->format, videos[1]->format},
                            {videos[0]->size(), videos[1]->size()},
                            settings,
@@ -55,9 +54,10 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   const MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], unpacked_[1], false);
   const PicturePair pictures = {reference.picture(), distorted.picture()};
   check_pair(videos, meanings_, pictures, framing, outcome.notices);
+  note_scaling(pictures, framing, config.scoring, outcome.notices);
   outcome.setup = setup_;
   const bool resident = videos[0]->resident || videos[1]->resident;
-  if (is_examined(turn) && !resident) {
+  if (is_examined(turn) && outcome.pair.shows_partner() && !resident) {
     if (const std::optional<Diagnosis> found = diagnose(pictures))
       outcome.diagnosis = describe_fault(*found, meanings_);
   }

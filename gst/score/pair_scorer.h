@@ -2,8 +2,8 @@
 #pragma once
 
 #include "gst/device/accelerator.h"
-#include "gst/media/framer.h"
 #include "gst/media/mapped_video.h"
+#include "gst/report/outcome.h"
 #include "gst/schedule/sequence.h"
 
 namespace vq {
@@ -19,7 +19,7 @@ class PairScorer {
     const Neighbourhood* window;  // may be null
   };
 
-  PairScorer(Accelerator& accelerator, Framer& framer) : accelerator_(accelerator), framer_(framer) {}
+  explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
   // Fills in the outcome. Failures become its notices.
   void score(Outcome& outcome, const Task& task);
 
@@ -29,14 +29,13 @@ class PairScorer {
     std::array<std::shared_ptr<const StreamFormat>, 2> formats;
     std::array<Size, 2> sizes;
     std::shared_ptr<const Config> config;
-    Framer::Choice framing;
+    PairFraming framing;
     bool operator==(const Circumstances&) const = default;
   };
 
   void measure(Outcome& outcome, const Task& task);
 
   Accelerator& accelerator_;
-  Framer& framer_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
   Around<AlignedVector<uint8_t>> unpacked_around_;

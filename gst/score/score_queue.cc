@@ -177,7 +177,7 @@ void ScoreQueue::dispatch() {
 void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) {
   std::unique_lock lock(mutex_);
   std::unique_ptr<PairScorer> scorer =
-      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_, framer_) : std::move(scorers_.back());
+      scorers_.empty() ? std::make_unique<PairScorer>(*accelerator_) : std::move(scorers_.back());
   if (!scorers_.empty()) scorers_.pop_back();
   const bool live = background_;
   lock.unlock();

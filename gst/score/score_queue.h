@@ -75,7 +75,6 @@ class ScoreQueue {
   const int threads_;
   const std::function<void()> on_done_;
   std::unique_ptr<Accelerator> accelerator_;
-  Framer framer_;
   mutable std::mutex mutex_;
   std::condition_variable idle_;
   std::array<std::shared_ptr<WorkerPool>, 2> pools_;

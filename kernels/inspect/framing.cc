@@ -64,7 +64,7 @@ class Search {
     if (fit_.detail(whole_, kMedium) < kLeastDetail) return {padding_if_plain(), Certainty::flat};
     const float scaled = fit_.misfit(whole_, cells_);
     // Most pairs are rungs of a ladder, and need no search.
-    const bool fits = fit_.misfit(whole_, kMedium) < kRecognised;
+    const bool fits = is_recognised(whole_);
     const bool nearly_equal = std::abs(whole_[0].size.width - whole_[1].size.width) < kMacroblock &&
                               std::abs(whole_[0].size.height - whole_[1].size.height) < kMacroblock;
     if (fits && !nearly_equal && is_sharp(whole_, 2)) return {whole_, Certainty::sure, scaled};
@@ -72,10 +72,11 @@ class Search {
     const Regions best = simplified(search(fits));
     const Regions chosen =
         is_framing(best) &&
-                fit_.misfit(best, cells_) < (best[0].size == best[1].size ? 1 / kAsGood : kDecisive) * scaled
+                fit_.misfit(best, cells_) < (best[0].size == best[1].size ? 1 / kAsGood : kDecisive) * scaled &&
+                !rests_on_overlay(best)
             ? best
             : whole_;
-    if (fit_.misfit(chosen, kMedium) > kRecognised) return {whole_, Certainty::unrelated};
+    if (!is_recognised(chosen)) return {whole_, Certainty::unrelated};
     const Certainty certainty = fit_.detail(chosen, kMedium) > kAmpleDetail || is_sharp(chosen, 1)
                                     ? Certainty::sure
                                     : Certainty::likely;
@@ -90,6 +91,19 @@ class Search {
   }
 
  private:
+  bool is_recognised(const Regions& regions) {
+    return fit_.misfit(regions, kMedium) < kRecognised ||
+           fit_.misfit_without(fit_.overlaid(regions, kMedium), regions, kMedium) < kRecognised;
+  }
+
+  // Whether a crop fits better only because it leaves out, or finds a match for, what lies over the picture.
+  bool rests_on_overlay(const Regions& cropped) {
+    const Registration::Tiles tiles = fit_.overlaid(whole_, kMedium);
+    if (tiles.none()) return false;
+    return fit_.misfit_without(tiles, whole_, cells_) <
+           fit_.misfit_without(tiles | fit_.overlaid(cropped, kMedium), cropped, cells_);
+  }
+
   // Flat pictures show nothing but padding of another level.
   Regions padding_if_plain() {
     for (int side = 0; side < 2; ++side) {
@@ -221,6 +235,41 @@ Framing find_framing(const PicturePair& pair) {
   const LumaSums reference(pair.reference, 3 * kFine);
   const LumaSums distorted(pair.distorted, 3 * kFine);
   return Search(reference, distorted, kFine).run();
+}
+
+bool cuts_picture(const Picture& picture, const Rect& crop) {
+  constexpr int kAlong = 32;    // cells
+  constexpr int kRinging = 2;   // lines next to the crop
+  constexpr float kPlain = 8;   // levels
+  const Size size = picture.format.size;
+  const LumaSums sums(picture, 4 * kFine);
+  for (int edge = 0; edge < 4; ++edge) {
+    const int axis = edge % 2;
+    Rect strip = crop;
+    const int inner_end = begin_of(strip, axis) + length_of(strip.size, axis);
+    const int depth = edge < 2 ? begin_of(strip, axis) : (axis == 0 ? size.width : size.height) - inner_end;
+    const int margin = std::max(kRinging, depth / 8);
+    if (depth <= margin) continue;
+    begin_of(strip, axis) = edge < 2 ? 0 : inner_end + margin;
+    length_of(strip.size, axis) = depth - margin;
+    std::vector<float> means;
+    sums.sample(strip, axis == 0 ? Size{2, kAlong} : Size{kAlong, 2}, means);
+    if (const auto [least, most] = std::ranges::minmax(means); most - least < kPlain) continue;
+    if (edge < 2 || depth >= kMacroblock) return true;
+
+    // A codec fills its last blocks by repeating the last line.
+    Rect last_line = strip;
+    begin_of(last_line, axis) = inner_end - 1;
+    length_of(last_line.size, axis) = 1;
+    const Size grid = axis == 0 ? Size{1, kAlong} : Size{kAlong, 1};
+    std::vector<float> inside;
+    sums.sample(strip, grid, means);
+    sums.sample(last_line, grid, inside);
+    for (int i = 0; i < kAlong; ++i) {
+      if (std::abs(means[i] - inside[i]) > kPlain) return true;
+    }
+  }
+  return false;
 }
 
 Framing find_outline(const LumaSums& reference, const LumaSums& distorted) {

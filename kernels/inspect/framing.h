@@ -20,7 +20,10 @@ struct Framing {
 // The whole pictures, unless a crop fits decisively better.
 Framing find_framing(const PicturePair& pair);
 
-// The same for fingerprints, which need it only roughly.
+// Whether there is picture outside the crop, and not only bars or a codec's padding.
+bool cuts_picture(const Picture& picture, const Rect& crop);
+
+// As find_framing() for fingerprints, which need it only roughly.
 inline constexpr int kOutlineCells = 160;  // for its LumaSums
 Framing find_outline(const LumaSums& reference, const LumaSums& distorted);
 // Quicker still: the least misfit among the likely framings, to choose the frames for that by.

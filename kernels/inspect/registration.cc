@@ -27,16 +27,17 @@ Size Registration::sample(const Regions& regions, int cells) {
   return grid;
 }
 
-Registration::Moments Registration::slopes(const Regions& regions, int cells) {
-  const Size grid = sample(regions, cells);
-  Moments sums = {.count = 2 * grid.area()};
+Registration::Moments Registration::slopes_within(Size grid, const Rect& part) const {
+  Moments sums = {.count = 2 * part.size.area()};
   // A bar bleeds into the lines next to it, which would push a crop inwards.
   const int rim = std::min(grid.width, grid.height) >= 64 ? 2 : 0;
-  for (int y = 1 + rim; y < grid.height - rim; ++y) {
+  const int left = std::max(part.x, 1 + rim);
+  const int right = std::min(part.x + part.size.width, grid.width - rim);
+  for (int y = std::max(part.y, 1 + rim); y < std::min(part.y + part.size.height, grid.height - rim); ++y) {
     const float* a = &means_[0][static_cast<size_t>(y) * grid.width];
     const float* b = &means_[1][static_cast<size_t>(y) * grid.width];
     std::array<float, 3> row{};
-    for (int x = 1 + rim; x < grid.width - rim; ++x) {
+    for (int x = left; x < right; ++x) {
       const std::array across = {a[x] - a[x - 1], b[x] - b[x - 1]};
       const std::array down = {a[x] - a[x - grid.width], b[x] - b[x - grid.width]};
       row[0] += across[0] * across[0] + down[0] * down[0];
@@ -48,10 +49,44 @@ Registration::Moments Registration::slopes(const Regions& regions, int cells) {
   return sums;
 }
 
-float Registration::misfit(const Regions& regions, int cells) {
-  const Moments sums = slopes(regions, cells);
-  const double rounding = 1e-3 * sums.count;
-  return static_cast<float>(1 - sums.both / std::sqrt((sums.own[0] + rounding) * (sums.own[1] + rounding)));
+Registration::Moments Registration::slopes(const Regions& regions, int cells) {
+  const Size grid = sample(regions, cells);
+  return slopes_within(grid, {0, 0, grid});
+}
+
+std::array<Registration::Moments, 64> Registration::slopes_by_tile(const Regions& regions, int cells) {
+  const Size grid = sample(regions, cells);
+  std::array<Moments, 64> tiles;
+  for (int i = 0; i < 64; ++i) {
+    const int x = grid.width * (i % 8) / 8;
+    const int y = grid.height * (i / 8) / 8;
+    tiles[i] = slopes_within(grid, {x, y, {grid.width * (i % 8 + 1) / 8 - x, grid.height * (i / 8 + 1) / 8 - y}});
+  }
+  return tiles;
+}
+
+float Registration::Moments::misfit() const {
+  const double rounding = 1e-3 * count;
+  return static_cast<float>(1 - both / std::sqrt((own[0] + rounding) * (own[1] + rounding)));
+}
+
+float Registration::misfit(const Regions& regions, int cells) { return slopes(regions, cells).misfit(); }
+
+Registration::Tiles Registration::overlaid(const Regions& regions, int cells) {
+  constexpr double kPlainSlope = 16;  // squared levels
+  Tiles found;
+  for (size_t i = 0; const Moments& tile : slopes_by_tile(regions, cells))
+    found[i++] = std::ranges::max(tile.own) > 4 * std::ranges::min(tile.own) + kPlainSlope * tile.count;
+  return 2 * found.count() > found.size() ? Tiles() : found;
+}
+
+float Registration::misfit_without(Tiles tiles, const Regions& regions, int cells) {
+  Moments sums;
+  for (size_t i = 0; const Moments& tile : slopes_by_tile(regions, cells)) {
+    if (tiles[i++]) continue;
+    sums = {sums.both + tile.both, {sums.own[0] + tile.own[0], sums.own[1] + tile.own[1]}, sums.count + tile.count};
+  }
+  return sums.misfit();
 }
 
 float Registration::detail(const Regions& regions, int cells) {

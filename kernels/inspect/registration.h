@@ -1,6 +1,7 @@
 // How well parts of two pictures fit each other, and which parts fit best.
 #pragma once
 
+#include <bitset>
 #include <optional>
 
 #include "kernels/inspect/luma_sums.h"
@@ -19,6 +20,11 @@ class Registration {
   // One less the correlation of the slopes, on a grid with so many cells a side: 0 for a perfect fit whatever
   // the levels, and about 1 for none.
   float misfit(const Regions& regions, int cells);
+  // The parts of that grid in which one side has far more detail than the other, as under an overlay. None if
+  // they are more than half.
+  using Tiles = std::bitset<64>;
+  Tiles overlaid(const Regions& regions, int cells);
+  float misfit_without(Tiles tiles, const Regions& regions, int cells);
   // The root mean square of the fainter side's slopes, in levels.
   float detail(const Regions& regions, int cells);
   // Plainly, of the means.
@@ -40,9 +46,12 @@ class Registration {
     double both = 0;
     std::array<double, 2> own{};
     double count = 0;
+    float misfit() const;
   };
   Size sample(const Regions& regions, int cells);
   Moments slopes(const Regions& regions, int cells);
+  std::array<Moments, 64> slopes_by_tile(const Regions& regions, int cells);
+  Moments slopes_within(Size grid, const Rect& part) const;
 
   std::array<const LumaSums*, 2> sides_;
   bool split_chroma_ = false;

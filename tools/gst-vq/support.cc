@@ -3,8 +3,6 @@
 #include <gio/gio.h>
 
 #include <atomic>
-#include <charconv>
-#include <cmath>
 #include <csignal>
 
 namespace tool {
@@ -106,18 +104,10 @@ Json structure_property(GstElement* element, const char* name) {
 
 std::string dump(const Json& value) { return value.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
-std::string fixed(double value, int places) {
-  std::array<char, 400> text{};
-  return {text.data(),
-          std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed, places).ptr};
-}
-
-std::string clock_text(double nanoseconds) {
-  const auto hundredths = std::llround(std::abs(nanoseconds) / 1e7);
-  const auto two = [](int64_t value) { return (value < 10 ? "0" : "") + std::to_string(value); };
-  const int64_t minutes = hundredths / 6000;
-  return (minutes >= 60 ? std::to_string(minutes / 60) + ':' + two(minutes % 60) : std::to_string(minutes)) +
-         ':' + two(hundredths / 100 % 60) + '.' + two(hundredths % 100);
+std::string joined(const std::vector<std::string>& parts, const std::string& separator) {
+  std::string text;
+  for (size_t i = 0; i < parts.size(); ++i) text.append(i > 0 ? separator : "").append(parts[i]);
+  return text;
 }
 
 std::string printable(const std::string& text) {
@@ -134,10 +124,6 @@ std::string printable(const std::string& text) {
 std::string lower_case(const std::string& text) {
   g_autofree gchar* lower = g_ascii_strdown(text.c_str(), -1);
   return lower;
-}
-
-std::string counted(uint64_t count, const std::string& noun) {
-  return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
 }
 
 std::vector<std::string> match(const char* pattern, const std::string& text) {

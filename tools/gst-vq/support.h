@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "gst/finding/words.h"
+
 namespace tool {
 
 using Json = nlohmann::ordered_json;
@@ -42,13 +44,12 @@ Json structure_property(GstElement* element, const char* name);
 // Bytes that are not UTF-8 are replaced.
 std::string dump(const Json& value);
 
-std::string fixed(double value, int places);
-std::string clock_text(double nanoseconds);
+using vq::clock_text, vq::counted;
+inline std::string fixed(double value, int places) { return vq::fixed_text(value, places); }
+std::string joined(const std::vector<std::string>& parts, const std::string& separator);
 // For a terminal: control characters are shown, not obeyed.
 std::string printable(const std::string& text);
 std::string lower_case(const std::string& text);
-// "1 frame", "2 frames".
-std::string counted(uint64_t count, const std::string& noun);
 // The groups of a regular expression's match, or nothing.
 std::vector<std::string> match(const char* pattern, const std::string& text);
 // Trimmed, and without empty parts.

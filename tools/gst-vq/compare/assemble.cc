@@ -7,17 +7,11 @@
 namespace tool {
 namespace {
 
-// One run tells of each thing once. Parts do so with their own numbers and details, after the same first
-// clause.
-void add_unless_alike(std::vector<std::string>& lines, const std::vector<std::string>& more) {
-  const auto words = [](const std::string& line) {
-    std::string clause = match("^((?:The reference: )?[^:]*)", line).at(0);
-    std::erase_if(clause, [](char c) { return g_ascii_isdigit(c); });
-    return clause;
-  };
-  const std::vector<std::string> known = lines;
-  for (const std::string& line : more) {
-    if (std::ranges::find(known, words(line), words) == known.end()) lines.push_back(line);
+// One run tells of each thing once.
+void add_unless_told(std::vector<Finding>& findings, const std::vector<Finding>& more) {
+  for (const Finding& finding : more) {
+    const auto is_same = [&](const Finding& told) { return told.code == finding.code && told.topic == finding.topic; };
+    if (std::ranges::none_of(findings, is_same)) findings.push_back(finding);
   }
 }
 
@@ -48,7 +42,7 @@ class Recount {
   }
 
   Result& result() { return results_.files[0]; }
-  void warn(const std::string& text) { recorder_.warn(text, 0); }
+  void add(const Finding& finding) { recorder_.add(finding, 0); }
 
   void add(const Segment& segment) {
     const Frames& pairs = segment.pairs();
@@ -94,8 +88,8 @@ class Recount {
 void add_features(Frames& features, const Segment& segment) {
   if (segment.size() == 0) return;
   const Frames& own = segment.piece->features;
-  const double first = segment.pairs().at("frame", segment.row_at(segment.from));
-  const size_t end = own.lower_bound("frame", first + static_cast<double>(segment.size()));
+  const auto [first, after] = segment.frames();
+  const size_t end = own.lower_bound("frame", after);
   for (size_t row = own.lower_bound("frame", first); row < end; ++row) features.add(own.row(row));
 }
 
@@ -104,6 +98,7 @@ double bitrate_of(std::span<const Segment> segments) {
   GstClockTime time = 0;
   for (const Segment& segment : segments) {
     for (size_t row = segment.row_at(segment.from), end = segment.row_at(segment.until); row < end; ++row) {
+      if (segment.pairs().at("still-on-screen", row) == 1) continue;
       bytes += segment.piece->part->bytes.at(row);
       time += static_cast<GstClockTime>(std::fmax(segment.pairs().at("duration", row), 0));
     }
@@ -113,14 +108,12 @@ double bitrate_of(std::span<const Segment> segments) {
 
 }  // namespace
 
-bool is_pending(const Json& setup) { return setup["distorted-crop-from"] == "pending"; }
-
 std::vector<Json> Segment::setups() const {
   std::vector<Json> own;
   if (size() == 0) return own;
-  const auto first = static_cast<uint64_t>(pairs().at("frame", row_at(from)));
+  const auto first = static_cast<uint64_t>(frames().first);
   for (const Json& setup : piece->setups) {
-    if (setup["frame"] >= first + size()) break;
+    if (setup["frame"] >= frames().second) break;
     if (setup["frame"] <= first) own.clear();
     own.emplace_back(setup)["frame"] = std::max(setup["frame"].get<uint64_t>(), first);
   }
@@ -132,7 +125,7 @@ Result assemble(const Options& options, std::span<const Segment> segments) {
   const Result& last = *segments.back().piece;
   Recount recount(options, first);
   Result& result = recount.result();
-  std::vector<std::string> warnings;
+  std::vector<Finding> findings;
   std::array<uint64_t, 2> concealed{};
   std::set<const Result*> seen;
   for (const Segment& segment : segments) {
@@ -140,22 +133,23 @@ Result assemble(const Options& options, std::span<const Segment> segments) {
     add_setups(result.setups, segment);
     add_features(result.features, segment);
     if (!seen.insert(&piece).second) continue;
-    add_unless_alike(warnings, piece.warnings);
-    add_unless_alike(result.notes, piece.notes);
-    for (const std::string& fault : piece.faults) add_once(result.faults, fault);
+    add_unless_told(findings, piece.findings);
+    for (const Finding& fault : piece.faults) add_once(result.faults, fault);
+    for (const Code code : piece.not_sought) add_once(result.not_sought, code);
     for (size_t side = 0; side < 2; ++side) concealed[side] += piece.part->concealed[side];
     result.seconds += piece.seconds;
   }
-  for (const std::string& warning : warnings) recount.warn(warning);
+  for (const Finding& finding : findings) recount.add(finding);
   for (const Segment& segment : segments) recount.add(segment);
   const bool has_the_end = last.part->ended && segments.back().size() > 0 &&
                            segments.back().row_at(segments.back().until) == last.part->pairs.size();
   recount.finish(has_the_end && last.summary["reference-continues"] == true);
 
   for (size_t side = 0; side < 2; ++side) {
-    if (concealed[side] > 0) result.notes.push_back(concealment(side, concealed[side]));
+    if (concealed[side] > 0) recount.add(concealment(side, concealed[side]));
   }
-  result.warnings.insert(result.warnings.end(), result.faults.begin(), result.faults.end());
+  for (const Finding& fault : result.faults) result.warnings.push_back(fault.text);
+  result.index = first.index;
   result.fills_range = last.fills_range;
   result.bitrate = bitrate_of(segments);
   std::tie(result.series, result.origin, result.properties, result.stored) =

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "tools/gst-vq/compare/verdict.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
@@ -20,6 +21,25 @@ RateCurve points_of(const Results& results, const std::string& metric) {
   return points;
 }
 
+// A lower rate is flattered by scores that ignore the frames that it leaves out. Such a file may be on the hull,
+// but pushes no other off it.
+std::vector<size_t> hull_of(const RateCurve& points, const std::vector<size_t>& at_lower_rates) {
+  const auto is_lower = [&](const RatePoint& point) { return std::ranges::count(at_lower_rates, point.file) > 0; };
+  RateCurve full = points;
+  std::erase_if(full, is_lower);
+  if (full.empty()) full = points;
+  RateCurve kept = convex_hull(full);
+  for (const RatePoint& point : full.size() < points.size() ? points : RateCurve()) {
+    RateCurve with_it = full;
+    with_it.push_back(point);
+    if (is_lower(point) && std::ranges::count(convex_hull(with_it), point.file, &RatePoint::file) > 0) kept.push_back(point);
+  }
+  std::ranges::stable_sort(kept, {}, &RatePoint::bitrate);
+  std::vector<size_t> files;
+  std::ranges::transform(kept, std::back_inserter(files), &RatePoint::file);
+  return files;
+}
+
 }  // namespace
 
 Choice::Choice(const Results& results) {
@@ -29,10 +49,12 @@ Choice::Choice(const Results& results) {
     if (!result.series.empty()) add_once(series, result.series);
     for (const std::string& metric : result.metrics()) add_once(metrics, metric);
   }
+  for (size_t i = 0; i < results.files.size(); ++i) {
+    if (has_lower_rate(results, results.files[i])) at_lower_rates.push_back(i);
+  }
   for (const std::string& metric : metrics) {
     const RateCurve points = points_of(results, metric);
-    if (points.size() > 1)
-      std::ranges::transform(convex_hull(points), std::back_inserter(hulls[metric]), &RatePoint::file);
+    if (points.size() > 1) hulls[metric] = hull_of(points, at_lower_rates);
   }
   for (size_t i = 1; i < series.size(); ++i) {
     for (const std::string& metric : metrics) {

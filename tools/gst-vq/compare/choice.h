@@ -14,6 +14,7 @@ struct Choice {
   };
   // For each metric that two files have beside a bitrate: the files on the convex hull, by rising bitrate.
   std::map<std::string, std::vector<size_t>> hulls;
+  std::vector<size_t> at_lower_rates;  // the files whose scores leave out reference frames
   std::vector<std::string> series;  // the anchor first
   std::vector<Saving> savings;
 

@@ -66,7 +66,7 @@ Excerpts plan_excerpts(const Options& options, const Pass& pass, const Results& 
   return excerpts;
 }
 
-bool has_found_its_feet(const Part& part) {
+bool is_locked_at_start(const Part& part) {
   const Frames& pairs = part.pairs;
   const size_t before = pairs.lower_bound("stream-time", static_cast<double>(part.from));
   if (pairs.at("frame", 0) == 0 && part.reference_from == 0) return true;
@@ -76,7 +76,9 @@ bool has_found_its_feet(const Part& part) {
     // A partner at the very start of what was read may stand in for one that lies before.
     const bool clear = part.reference_from == 0 || pairs.at("reference-stream-time", row) >
                                                        static_cast<double>(part.reference_from) + kSecondLong;
-    if (pairs.at("recognised", row) != 1 || !clear) return false;
+    // A hold that began before the first frame that was read has hidden more than can be seen here.
+    const bool held_throughout = pairs.at("shown-frame", row) == pairs.at("reference-frame", 0);
+    if (pairs.at("recognised", row) != 1 || !clear || held_throughout) return false;
   }
   return true;
 }

@@ -20,6 +20,6 @@ Excerpts plan_excerpts(const Options& options, const Pass& pass, const Results& 
                        int64_t shift);
 
 // Whether the pairs before the first of a part's own show that its margins were enough.
-bool has_found_its_feet(const Part& part);
+bool is_locked_at_start(const Part& part);
 
 }  // namespace tool

@@ -148,7 +148,7 @@ void add_output_flags(Flags& flags, Options& options) {
   flags.add("vmaf-log", "FILE",
             "Write VMAF and its features as libvmaf does: JSON, or for .xml and .csv those",
             options.vmaf_log);
-  flags.add("fail-if", "RULES", "Exit with 1 if a summary meets a rule such as ssimulacra2-p5<60",
+  flags.add("fail-if", "RULES", "Exit with 1 if a file meets a rule such as defect, ssimulacra2-p5<60 or psnr<30@2s",
             options.fail_if, true);
 }
 

@@ -2,6 +2,7 @@
 #include "tools/gst-vq/compare/output.h"
 
 #include "tools/gst-vq/compare/choice.h"
+#include "tools/gst-vq/compare/verdict.h"
 
 namespace tool {
 namespace {
@@ -25,9 +26,17 @@ void write_rows(std::ostream& out, const char* name, const Frames& table) {
   out << ']';
 }
 
+std::vector<std::string> texts_of(const std::vector<Finding>& findings, bool warned) {
+  std::vector<std::string> texts;
+  for (const Finding& finding : findings) {
+    if (finding.warned == warned) texts.push_back(finding.text);
+  }
+  return texts;
+}
+
 Json describe_piece(const Result& piece) {
   const Part& part = *piece.part;
-  const auto timing = [](const Timing& of) { return Json{{"length", of.length}, {"rate", of.rate}}; };
+  const auto timing = [](const Timing& of) { return Json{{"length", of.length}, {"rate", of.rate}, {"assumed", of.assumed}}; };
   return {{"from", part.from},
           {"until", part.until != GST_CLOCK_TIME_NONE ? Json(part.until) : Json()},
           {"pairs", part.pairs.size()},
@@ -44,9 +53,11 @@ Json describe_piece(const Result& piece) {
           {"bytes", part.bytes},
           {"concealed", part.concealed},
           {"setup", piece.setups},
-          {"notes", piece.notes},
+          {"notes", texts_of(piece.findings, false)},
           {"warnings", piece.warnings},
-          {"faults", piece.faults}};
+          {"faults", texts_of(piece.faults, true)},
+{"findings", findings_as_json(piece.findings, true)},
+{"fault-findings", findings_as_json(piece.faults, true)}};
 }
 
 Json describe_file(const Results& results, size_t index, const Choice& choice) {
@@ -63,8 +74,10 @@ Json describe_file(const Results& results, size_t index, const Choice& choice) {
                {"setup", result.setups},
                {"alignment", result.events},
                {"warnings", result.warnings},
-               {"faults", result.faults},
-               {"remarks", remarks(results, result, kMostEvents)}});
+               {"faults", texts_of(result.faults, true)},
+               {"remarks", remarks(results, result, kMostEvents)},
+{"findings", findings_as_json(findings_of(results, result))}});
+  for (const Code code : result.not_sought) file["not-sought"].push_back(name_of(code));
   if (const Origin& origin = result.origin; !origin.version.empty()) {
     file["origin"] = {{"version", origin.version},
                       {"reference", origin.identities[0]},
@@ -81,6 +94,7 @@ void write_json(std::ostream& out, const Results& results) {
   const Choice choice(results);
   Json head = {{"version", 1}, {"reference", results.reference}, {"partial", results.partial}};
   if (results.shard) head["shard"] = {{"index", results.shard->index}, {"count", results.shard->count}};
+  for (const auto& [path, error] : results.failed) head["failed"].push_back({{"distorted", path}, {"error", error}});
   if (!choice.savings.empty()) head["bd-rate"] = choice.savings_as_json();
   out << unclosed(head) << ",\"results\":[";
   for (size_t i = 0; i < results.files.size(); ++i) {

@@ -8,7 +8,7 @@
 
 namespace tool {
 
-inline constexpr size_t kMostEvents = 8;  // among the remarks
+inline constexpr size_t kMostEvents = 8;  // of one code, in the table and among the remarks
 
 void write_table(std::ostream& out, const Results& results);
 void write_json(std::ostream& out, const Results& results);

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <future>
 
+#include "tools/gst-vq/compare/branch.h"
 #include "tools/gst-vq/compare/excerpts.h"
 #include "tools/gst-vq/compare/recorder.h"
 #include "tools/gst-vq/input/identity.h"
@@ -13,7 +14,7 @@ namespace {
 using Purpose = Pass::Purpose;
 
 Timing timing_of(const Reader::Facts& facts) {
-  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate)};
+  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate), facts.rate_assumed};
 }
 
 // Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
@@ -36,18 +37,33 @@ auto run_together(size_t count, const Job& job) {
   return results;
 }
 
+// What a job throws of a distorted file, or nothing. It costs only that file its result.
+template <class Job>
+std::string error_of(const Job& job) try {
+  job();
+  return "";
+} catch (const Failure& failure) {
+  return failure.what();
+}
+
+// Of each pair's distorted frame, which under timeline=reference may have several pairs.
+std::vector<uint32_t> bytes_by_pair(const Frames& pairs, const std::vector<uint32_t>& by_frame) {
+  std::vector<uint32_t> bytes(pairs.size());
+  for (size_t row = 0, frame = 0; row < pairs.size() && frame < by_frame.size(); ++row) {
+    if (pairs.at("still-on-screen", row) != 1) bytes[row] = by_frame[frame++];
+  }
+  return bytes;
+}
+
 class Comparison {
  public:
-  Comparison(const Options& options, const Pass& pass, std::set<std::string>& printed)
+  // `sources` are the reference and the files of the pass.
+  Comparison(const Options& options, const Pass& pass, const std::vector<std::shared_ptr<Source>>& sources,
+             std::set<std::string>& printed)
       : options_(options),
         pass_(pass),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
         recorder_(options, pass, printed, results_, progress_) {
-    std::vector<Input> inputs = {options.reference};
-    for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
-    auto sources = run_together(inputs.size(), [inputs](size_t i) {
-      return std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading));
-    });
     reference_ = sources[0];
     sources_.assign(sources.begin() + 1, sources.end());
     if (options.align() == "auto") share_rates();
@@ -75,17 +91,19 @@ class Comparison {
     const gint64 began = g_get_monotonic_time();
     // The distorted frames that were read by then need their partners. A pipe's writer is interrupted too.
     if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
+    if (all_failed()) return std::move(results_);
     if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
-      tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(compares_[0], "reference");
-      for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(compares_[i], "distorted");
+      tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(branches_[0].compare(), "reference");
+      for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(branches_[i].compare(), "distorted");
     }
-    while (!interrupted() && handle_next()) show_progress();
+    while (!interrupted() && !all_failed() && handle_next()) show_progress();
     results_.partial = interrupted();
     if (results_.partial) {
       wind_down();
     } else {
       gst_element_set_state(pipeline(), GST_STATE_NULL);
       reference_->stop();
+      for (const auto& source : sources_) source->stop();
     }
     for (size_t i = 0; i < sources_.size(); ++i) {
       Result& result = results_.files[i];
@@ -96,8 +114,7 @@ class Comparison {
         recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
       if (!result.part) continue;
       result.part->ended = sources_[i]->exhausted() && !results_.partial;
-      result.part->bytes = sources_[i]->bytes_by_frame();
-      result.part->bytes.resize(result.part->pairs.size());
+      result.part->bytes = bytes_by_pair(result.part->pairs, sources_[i]->bytes_by_frame());
     }
     return std::move(results_);
   }
@@ -125,7 +142,8 @@ class Comparison {
         Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
                timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
                options_.align() == "auto"});
-    GstElement* compare = compares_.emplace_back(add_element(pipeline(), "vqcompare"));
+    const std::string heatmap = pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, file.index) : "";
+    GstElement* compare = branches_.emplace_back(pipeline(), tee_, heatmap).compare();
     configure(compare, options_.properties);
     result.series = options_.distorted[file.index].series;
     result.properties = options_.properties;
@@ -155,27 +173,10 @@ class Comparison {
                      .align = align,
                      .folder = std::filesystem::current_path(ignored)};
     }
-
-    if (tee_ != nullptr) {
-      GstElement* queue = add_chain(pipeline(), "queue max-size-buffers=2 max-size-bytes=0 max-size-time=0");
-      gst_element_link(tee_, queue);
-      gst_element_link_pads(queue, "src", compare, "reference");
+    if (!options_.report.empty() && !(result.reading && results_.reading)) {
+      result.findings.push_back(
+          {Code::no_pictures, "The report has no pictures: a pipe or a live feed cannot be read a second time."});
     }
-    gst_element_link_pads(compare, "src",
-                          add_chain(pipeline(), "fakesink async=false enable-last-sample=false"), "sink");
-    if (const std::string video = options_.numbered(options_.heatmap, file.index);
-        !video.empty() && pass_.purpose != Purpose::survey) {
-      GstElement* writer = writers_.emplace_back(add_chain(
-          pipeline(),
-          "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
-          "x264enc pass=qual quantizer=18 "
-          "bitrate=200000 speed-preset=veryfast ! mp4mux name=muxer ! filesink name=file async=false"));
-      gst_child_proxy_set(GST_CHILD_PROXY(writer), "file::location", video.c_str(), nullptr);
-      gst_element_link_pads(compare, "heatmap", writer, "sink");
-    }
-    if (!options_.report.empty() && !(result.reading && results_.reading))
-      results_.files.back().notes.emplace_back(
-          "The report has no pictures: a pipe or a live feed cannot be read a second time.");
   }
 
   static Location::Kind kind_of(const std::shared_ptr<Source>& source) {
@@ -186,23 +187,34 @@ class Comparison {
   void select_range() {
     guint64 margin = 0;
     if (options_.align() == "auto" || options_.align() == "content")
-      g_object_get(compares_[0], "search-window", &margin, nullptr);
+      g_object_get(branches_[0].compare(), "search-window", &margin, nullptr);
     const bool whole = pass_.purpose != Purpose::score;
     const GstClockTime start = options_.start;
     const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
     gint64 offset = 0;
-    g_object_get(compares_[0], "offset", &offset, nullptr);
+    g_object_get(branches_[0].compare(), "offset", &offset, nullptr);
     if (pass_.stretch) offset = pass_.stretch->shift.value_or(offset);
-    for (GstElement* compare : compares_)
-      g_object_set(compare, "offset", offset + static_cast<gint64>(lead), nullptr);
+    for (const Branch& branch : branches_)
+      g_object_set(branch.compare(), "offset", offset + static_cast<gint64>(lead), nullptr);
     const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
     if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
-    run_together(sources_.size() + 1,
+    prepare_together(sources_.size() + 1,
                  [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
                    i < sources.size() ? sources[i]->prepare(start, stop)
                                       : reference->prepare(start - lead, reference_stop);
-                   return true;
                  });
+  }
+
+  // The jobs are those of the distorted files, and then the reference's.
+  template <class Job>
+  void prepare_together(size_t count, const Job& job) {
+    const std::vector<std::string> errors = run_together(count, [job](size_t i) { return error_of([&] { job(i); }); });
+    for (size_t i = 0; i < sources_.size(); ++i) results_.files[i].error = errors[i];
+    if (count > sources_.size() && !errors.back().empty() && !all_failed()) throw Failure(errors.back());
+  }
+
+  bool all_failed() const {
+    return std::ranges::none_of(results_.files, &std::string::empty, &Result::error);
   }
 
   void select_excerpts(GstClockTime window, int64_t shift, GstClockTime reference_start,
@@ -222,14 +234,12 @@ class Comparison {
       excerpt.number = number;
       i < sources.size() ? sources[i]->prepare(start, stop, excerpt, inputs[i])
                          : reference->prepare(reference_start, reference_stop, excerpt, inputs[i]);
-      return true;
     };
     // Then there is one distorted file, and the reference must begin at the same number.
     const bool by_number = options_.align() == "index";
-    run_together(sources_.size() + (by_number ? 0 : 1),
-                 [prepare](size_t i) { return prepare(i, std::nullopt); });
-    if (by_number)
-      run_together(1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number); });
+    prepare_together(sources_.size() + (by_number ? 0 : 1), [prepare](size_t i) { prepare(i, std::nullopt); });
+    if (by_number && !all_failed())
+      run_together(1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number), true; });
   }
 
   // The sources end their streams, but a slow metric or a silent input must not keep the program waiting.
@@ -243,21 +253,13 @@ class Comparison {
     if (wait_for_end(300)) return;
     reference_->cut_short();
     if (wait_for_end(100)) return;
-    // Without its end, an MP4 file cannot be played.
-    for (GstElement* writer : writers_) {
-      std::thread([muxer = hold(gst_bin_get_by_name(GST_BIN(writer), "muxer"))] {
-        gst_element_foreach_sink_pad(
-            muxer.get(),
-            [](GstElement*, GstPad* pad, gpointer) { return gst_pad_send_event(pad, gst_event_new_eos()); },
-            nullptr);
-      }).detach();
-    }
-    if (!writers_.empty()) wait_for_end(150);
+    for (const Branch& branch : branches_) branch.end_writer();
+    if (branches_[0].has_writer()) wait_for_end(150);
     std::vector<Json> summaries;
-    summaries.reserve(compares_.size());
-    for (GstElement* compare : compares_) summaries.push_back(structure_property(compare, "stats"));
+    summaries.reserve(branches_.size());
+    for (const Branch& branch : branches_) summaries.push_back(structure_property(branch.compare(), "stats"));
     wait_for_end(50);
-    for (size_t i = 0; i < compares_.size(); ++i) {
+    for (size_t i = 0; i < branches_.size(); ++i) {
       results_.files[i].frames.keep_first(summaries[i]["scored"]);
       results_.files[i].summary = std::move(summaries[i]);
     }
@@ -268,22 +270,30 @@ class Comparison {
     g_autoptr(GstMessage) message = gst_bus_timed_pop(GST_ELEMENT_BUS(pipeline()), 25 * GST_MSECOND);
     if (message == nullptr) return true;
     const size_t index =
-        std::ranges::find(compares_, message->src, [](GstElement* element) { return GST_OBJECT(element); }) -
-        compares_.begin();
-    // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
-    const bool moot =
-        message->type == GST_MESSAGE_ERROR &&
-        std::ranges::any_of(results_.files,
-                            [](const Result& result) { return result.redo == Result::Redo::reframe; }) &&
-        std::ranges::any_of(writers_, [&](GstElement* writer) {
-          return gst_object_has_as_ancestor(message->src, GST_OBJECT(writer));
-        });
-    if (message->type == GST_MESSAGE_ERROR && !moot)
-      throw Failure(recorder_.subject(index) + problem_text(message));
+        std::ranges::find(branches_, message->src, [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
+        branches_.begin();
+    if (message->type == GST_MESSAGE_ERROR) handle_error(message, index);
+    if (index < sources_.size() && !results_.files[index].error.empty()) return true;
     recorder_.add_message(message, index);
     if (index < sources_.size() && results_.files[index].redo != Result::Redo::no)
       sources_[index]->cut_short();
     return message->type != GST_MESSAGE_EOS;
+  }
+
+  void handle_error(GstMessage* message, size_t index) {
+    const std::string text = recorder_.subject(index) + problem_text(message);
+    if (index < branches_.size()) {
+      if (results_.files[index].error.empty()) results_.files[index].error = text;
+      sources_[index]->cut_short();
+      if (!all_failed()) branches_[index].end_outputs();
+      return;
+    }
+    // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
+    for (size_t i = 0; i < branches_.size(); ++i) {
+      const Result& result = results_.files[i];
+      if (branches_[i].writer_holds(message->src) && (result.redo == Result::Redo::reframe || !result.error.empty())) return;
+    }
+    throw Failure(text);
   }
 
   void show_progress() {
@@ -301,7 +311,7 @@ class Comparison {
       const Result& result = results_.files[i];
       frames += (result.part ? result.part->pairs : result.frames).size();
       const Stretch stretch = pass_.stretch.value_or(Stretch());
-      if (result.redo == Result::Redo::no) {
+      if (result.redo == Result::Redo::no && result.error.empty()) {
         done = std::min(done, share(*sources_[i], std::max(options_.start, stretch.from),
                                     std::min(stop_.value_or(GST_CLOCK_TIME_NONE), stretch.until)));
       }
@@ -318,8 +328,7 @@ class Comparison {
   std::vector<std::shared_ptr<Source>> sources_;
   std::optional<std::string> reference_identity_;  // if the results are to be stored
   GstElement* tee_ = nullptr;
-  std::vector<GstElement*> compares_;
-  std::vector<GstElement*> writers_;
+  std::vector<Branch> branches_;
   Results results_;
   Progress progress_;
   Recorder recorder_;
@@ -330,7 +339,30 @@ class Comparison {
 }  // namespace
 
 Results run_pass(const Options& options, const Pass& pass, std::set<std::string>& printed) {
-  return Comparison(options, pass, printed).run();
+  std::vector<Input> inputs = {options.reference};
+  for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
+  const auto opened = run_together(inputs.size(), [inputs](size_t i) {
+    std::shared_ptr<Source> source;
+    const auto open = [&] { source = std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading)); };
+    const std::string error = i > 0 ? error_of(open) : (open(), "");
+    return std::pair(source, error);
+  });
+  Pass readable = {pass.purpose, {}, pass.stretch};
+  std::vector<std::shared_ptr<Source>> sources = {opened[0].first};
+  for (size_t i = 0; i < pass.files.size(); ++i) {
+    if (!opened[i + 1].first) continue;
+    readable.files.push_back(pass.files[i]);
+    sources.push_back(opened[i + 1].first);
+  }
+  Results results = readable.files.empty() ? Results() : Comparison(options, readable, sources, printed).run();
+  for (size_t i = 0; i < pass.files.size(); ++i) {
+    if (const auto& [source, error] = opened[i + 1]; !source)
+      results.files.insert(results.files.begin() + static_cast<ptrdiff_t>(i), {.path = inputs[i + 1].name, .error = error});
+    Result& result = results.files[i];
+    result.index = pass.files[i].index;
+    if (!result.error.empty()) result.redo = Result::Redo::no;
+  }
+  return results;
 }
 
 }  // namespace tool

@@ -36,7 +36,8 @@ struct Pass {
   std::optional<Stretch> stretch;  // the results are then parts
 };
 
-// An interrupt ends it early. Warnings are printed as they come, unless they are among `printed`.
+// There is a result for each file, with an `error` if that file could not be compared. Other errors throw
+// Failure. An interrupt ends it early. Warnings are printed as they come, unless they are among `printed`.
 Results run_pass(const Options& options, const Pass& pass, std::set<std::string>& printed);
 
 }  // namespace tool

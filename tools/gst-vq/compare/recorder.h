@@ -17,15 +17,19 @@ class Recorder {
   // An element's message may set the file's `redo`, after which reading it on is of no use.
   void add_message(GstMessage* message, size_t index);
   void add_findings(const std::string& name, const Findings& findings, bool of_reference, size_t index);
-  void warn(const std::string& text, size_t index);
+  // Records it, and prints it if it is `warned`.
+  void add(const Finding& finding, size_t index);
   // "FILE: ", or nothing.
   std::string subject(size_t index) const;
 
  private:
+  void warn(const std::string& text, size_t index);
+  void add_warning(GstMessage* message, size_t index);
+  void add_alarm(const Json& alarm, size_t index);
   void add_fields(const GstStructure* fields, size_t index);
   void add_pair(const Json& pair, size_t index);
   void add_setup(Json setup, size_t index);
-  void give_up(size_t index, Result::Redo why, const Crops& crops, const std::string& if_it_cannot);
+  void give_up(size_t index, Result::Redo why, const Crops& crops, const Finding& if_it_cannot);
 
   const Options& options_;
   const Pass& pass_;

@@ -5,6 +5,7 @@
 #include "tools/gst-vq/compare/choice.h"
 #include "tools/gst-vq/compare/output.h"
 #include "tools/gst-vq/compare/snapshot.h"
+#include "tools/gst-vq/compare/verdict.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
@@ -14,7 +15,7 @@ constexpr size_t kPoints = 1000;
 constexpr size_t kBins = 40;
 constexpr size_t kWorstFrames = 3;
 constexpr size_t kMostPictured = 18;  // frames of all files
-constexpr size_t kEvents = 200;
+constexpr size_t kEvents = 50;  // of one code
 constexpr ptrdiff_t kSetups = 20;
 
 double seconds_at(const Result& result, size_t row) {
@@ -115,6 +116,8 @@ void write_report(std::ostream& out, const Results& results) {
                {"shard", results.shard ? results.shard->text() : ""},
                {"metrics", metric_table()},
                {"hulls", choice.hulls},
+               {"atLowerRates", choice.at_lower_rates},
+               {"failed", results.failed},
                {"series", choice.series},
                {"savings", choice.savings_as_json()},
                {"files", Json::array()}};
@@ -126,14 +129,14 @@ void write_report(std::ostream& out, const Results& results) {
                  {"setup", std::vector(result.setups.begin(),
                                        result.setups.begin() +
                                            std::min<ptrdiff_t>(std::ssize(result.setups), kSetups))},
-                 {"warnings", result.warnings},
-                 {"remarks", remarks(results, result, kEvents)},
+                 {"findings", findings_as_json(abridged(findings_of(results, result), kEvents))},
                  {"charts", Json::object()},
                  {"worst", Json::array()}};
     const std::vector<std::string> metrics = result.metrics();
     for (const std::string& metric : metrics)
       file["charts"][metric] = {{"series", series(result, metric)},
-                                {"histogram", histogram(results, result.frames, metric)}};
+                                {"histogram", histogram(results, result.frames, metric)},
+{"worstAt", result.time_of(result.summary[metric + "-worst-frame"]) / 1e9}};
     if (!metrics.empty()) {
       file["lead"] = lead_of(metrics);
       file["worst"] =

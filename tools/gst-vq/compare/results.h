@@ -9,12 +9,20 @@ namespace tool {
 // A file's timing, in ns.
 struct Timing {
   double length = 0;  // 0 if unknown
-  double rate = 0;    // frames a second; 0 if variable
+  double rate = 0;    // frames a second; 0 for an image
+  bool assumed = false;  // neither the file nor the user gave that rate
 };
+
+bool rates_differ(const Timing& first, const Timing& second);
 
 // Values for reference-crop and distorted-crop; empty for none.
 using Crops = std::array<std::string, 2>;
 inline constexpr std::array<const char*, 2> kSides = {"reference", "distorted"};
+
+// Whether a vq-setup's crops are still open to change.
+inline bool is_pending(const Json& setup) { return setup["distorted-crop-from"] == "pending"; }
+// Those crops, for another pass on the same files.
+Crops found_crops(const Json& setup);
 
 // What a result was made from.
 struct Origin {
@@ -51,14 +59,16 @@ struct Result {
   Frames frames;
   Frames features;                 // vq-features
   std::vector<Json> events;        // vq-align
-  std::vector<std::string> notes;  // on how the files were read
+  std::vector<Finding> findings;  // as they came; see findings_of()
   std::vector<std::string> warnings;
-  std::vector<std::string> faults;  // it or the reference is truncated or damaged
+  std::vector<Finding> faults;  // why it or the reference could not be read to its end
   std::vector<Json> setups;         // vq-setup
   // Why it was given up, and the crops for another try.
   enum class Redo { no, widen, survey, reframe } redo = Redo::no;
   Crops crops;
   Json survey;  // vq-survey
+  std::string error;  // why it could not be compared at all
+  size_t index = 0;   // among the distorted files that were given
 
   std::string series;
   Origin origin;
@@ -67,9 +77,13 @@ struct Result {
   std::shared_ptr<const Result> piece;  // of a shard: the result with the part that it was assembled from
   bool stored = false;                  // it was read from a file, and may be another machine's
   std::optional<std::vector<std::string>> stored_remarks;
+  std::optional<std::vector<Finding>> stored_findings;
+  std::vector<Code> not_sought;  // by the version that stored it
 
   // Those that were scored.
   std::vector<std::string> metrics() const;
+  // Of a scored frame in its file, in ns; NaN if it is not known.
+  double time_of(double frame) const;
   // The one in force for a scored frame. There must be one.
   const Json& setup_at(uint64_t frame) const;
 };
@@ -80,19 +94,15 @@ struct Results {
   std::vector<Result> files;
   bool partial = false;  // interrupted
   std::optional<Shard> shard;
+  // The files that could not be compared, and are not among `files`: each one's path and the error.
+  std::vector<std::pair<std::string, std::string>> failed;
 };
 
 inline double bitrate(uint64_t bytes, GstClockTime time) {
   return time > 0 ? 8e9 * static_cast<double>(bytes) / static_cast<double>(time) : 0;
 }
 
-// The remark on frames whose damage the decoder hid.
-std::string concealment(size_t side, uint64_t frames);
-
-// Going by a vq-setup.
-bool is_cropped(const Json& setup, size_t side);
-
-// Offsets, drops, freezes and early ends, in plain words; at most `most` of the events.
-std::vector<std::string> remarks(const Results& results, const Result& result, size_t most);
+// For frames whose damage the decoder hid.
+Finding concealment(size_t side, uint64_t frames);
 
 }  // namespace tool

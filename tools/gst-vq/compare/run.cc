@@ -1,5 +1,7 @@
 #include "tools/gst-vq/compare/run.h"
 
+#include <iostream>
+
 namespace tool {
 namespace {
 
@@ -61,7 +63,7 @@ class Batch {
     Results again = run_pass(options_, pass, printed_);
     for (size_t n = 0; n < due.size(); ++n) {
       Result& result = results_.files[due[n]];
-      if (!surveys) {
+      if (!surveys || !again.files[n].error.empty()) {
         result = std::move(again.files[n]);
       } else if (again.files[n].survey.is_object()) {
         result.survey = again.files[n].survey;
@@ -77,6 +79,14 @@ class Batch {
   Results results_;
 };
 
+// A bad file cannot: it is named now, and not after hours.
+bool can_wait(const Input& input) try {
+  return open_repeatable(input.name, input.reading) != nullptr;
+} catch (const Failure& failure) {
+  if (!interrupted()) std::cerr << "gst-vq: warning: " << printable(failure.what()) << "; going on without it\n";
+  return false;
+}
+
 // Each file costs a decoder and the frames that it holds, so only a few are read at once. Pipes must all be
 // read together, since they may have one writer, and a reference that cannot be read again leaves no choice.
 std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most, const Crops& crops) {
@@ -86,8 +96,7 @@ std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most,
   std::vector<size_t> files;
   for (size_t i = 0; i < count; ++i) {
     const Input& input = options.distorted[i];
-    // Opening it shows a bad file now, and not after hours.
-    const bool waits = divisible && open_repeatable(input.name, input.reading);
+    const bool waits = divisible && can_wait(input);
     waits ? files.push_back(i) : batches[0].push_back({.index = i, .crops = crops});
   }
   const size_t needed = (files.size() + most - 1) / most;
@@ -103,20 +112,28 @@ std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most,
 Results run_comparison(const Options& options, const std::optional<Stretch>& stretch, const Crops& crops) {
   constexpr size_t kMostAtOnce = 6;
   std::set<std::string> printed;
-  Results all;
+  Results all = {.reference = options.reference.name};
   std::map<size_t, Result> done;
   for (const auto& files : divide(options, stretch && options.align() == "index" ? 1 : kMostAtOnce, crops)) {
+    Results batch;
     try {
-      all = Batch(options, files, stretch, printed).run();
+      batch = Batch(options, files, stretch, printed).run();
     } catch (const Failure&) {
       if (!interrupted() || done.empty()) throw;
       break;
     }
-    for (size_t i = 0; i < files.size(); ++i) done[files[i].index] = std::move(all.files[i]);
+    for (Result& result : batch.files) done[result.index] = std::move(result);
+    if (batch.reading) all.reading = batch.reading;
     if (interrupted()) break;
   }
-  all.files.clear();
-  for (auto& [index, result] : done) all.files.push_back(std::move(result));
+  for (auto& [index, result] : done) {
+    if (!result.error.empty()) all.failed.emplace_back(result.path, result.error);
+    if (result.error.empty()) all.files.push_back(std::move(result));
+  }
+  if (all.files.empty()) {
+    for (size_t i = 0; i + 1 < all.failed.size(); ++i) std::cerr << "gst-vq: " << printable(all.failed[i].second) << '\n';
+    throw Failure(all.failed.back().second);
+  }
   all.partial = interrupted();
   return all;
 }

@@ -15,6 +15,14 @@ std::unique_ptr<Reader> open_for_shard(const Input& input) {
   return reader;
 }
 
+// The comparison names a file that cannot be opened, and goes on with the others.
+bool can_open(const Input& input) try {
+  open_repeatable(input.name, input.reading);
+  return true;
+} catch (const Failure&) {
+  return false;
+}
+
 // Where the stretches meet. Every shard finds the same.
 class Division {
  public:
@@ -23,6 +31,7 @@ class Division {
     keys_.push_back(reference->key_times());
     GstClockTime longest = 0;
     for (const Input& input : options.distorted) {
+      if (options.distorted.size() > 1 && !can_open(input)) continue;
       const std::unique_ptr<Reader> reader = open_for_shard(input);
       if (options.align() == "auto") borrow_rate(*reader, reference->facts());
       const Reader::Facts& facts = reader->facts();

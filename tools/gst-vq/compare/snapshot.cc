@@ -75,7 +75,7 @@ Json render(Settings properties, const Samples& references, const Sample& distor
                               "vq.heatmap ! video/x-raw,format=BGRx,width=" +
                                   std::to_string(width) + " ! appsink name=sink sync=false async=false");
   const auto element = [&](const char* name) { return hold(gst_bin_get_by_name(GST_BIN(bin), name)).get(); };
-  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features"})
+  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features", "timeline"})
     properties.erase(name);
   for (const auto& [name, value] :
        {std::pair("metrics", witness.metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})

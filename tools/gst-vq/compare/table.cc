@@ -1,12 +1,18 @@
 // The results for a terminal.
 #include "tools/gst-vq/compare/choice.h"
 #include "tools/gst-vq/compare/output.h"
+#include "tools/gst-vq/compare/verdict.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
 namespace {
 
 using Row = std::vector<std::string>;
+
+std::string frame_cell(const Result& result, const Json& frame) {
+  const double time = result.time_of(frame);
+  return dump(frame) + (std::isnan(time) ? "" : " (" + clock_text(time) + ")");
+}
 
 std::vector<Row> rows_of(const Result& result, const Choice& choice, size_t index) {
   const Json& summary = result.summary;
@@ -21,7 +27,7 @@ std::vector<Row> rows_of(const Result& result, const Choice& choice, size_t inde
       return fixed(summary[name + suffix], metric["decimals"]);
     };
     rows.push_back({"", "", "", metric["label"], statistic("-mean"), statistic(higher ? "-p5" : "-p95"),
-                    statistic(higher ? "-min" : "-max"), dump(summary[name + "-worst-frame"])});
+                    statistic(higher ? "-min" : "-max"), frame_cell(result, summary[name + "-worst-frame"])});
     if (!choice.hulls.empty()) rows.back().emplace_back(choice.on_hull(index, name) ? "*" : "");
   }
   if (rows.empty()) rows.emplace_back(8, "-");
@@ -73,23 +79,30 @@ void write_savings(std::ostream& out, const Choice& choice) {
   write_rows(out, rows);
 }
 
-// What holds for every one of many files is said once.
-void write_remarks(std::ostream& out, const Results& results) {
-  constexpr size_t kMany = 3;
-  std::vector<Row> all;
-  all.reserve(results.files.size());
-  for (const Result& result : results.files) all.push_back(remarks(results, result, kMostEvents));
-  Row common = all.size() >= kMany ? all[0] : Row();
-  for (const Row& lines : all)
-    std::erase_if(common, [&](const std::string& line) { return std::ranges::count(lines, line) == 0; });
-  const auto write = [&](const std::string& subject, const Row& lines) {
-    if (!lines.empty()) out << '\n' << printable(subject) << ":\n";
-    for (const std::string& line : lines) out << "  " << printable(line) << '\n';
-  };
-  write("Every file", common);
-  for (size_t i = 0; i < all.size(); ++i) {
-    std::erase_if(all[i], [&](const std::string& line) { return std::ranges::count(common, line) > 0; });
-    write(results.files[i].path, all[i]);
+// The defects, or else the other findings that were not printed as warnings. What holds for several files is
+// said once.
+void write_findings(std::ostream& out, const Results& results, bool defects) {
+  using Files = std::vector<size_t>;
+  std::vector<std::pair<std::string, Files>> lines;
+  for (size_t i = 0; i < results.files.size(); ++i) {
+    for (const Finding& finding : abridged(findings_of(results, results.files[i]), kMostEvents)) {
+      if (defects != (finding.level() == Level::defect) || (!defects && finding.warned)) continue;
+      const std::string line = (defects ? name_of(finding.code) + std::string(": ") : "") + finding.text;
+      const auto known = std::ranges::find(lines, line, &decltype(lines)::value_type::first);
+      add_once(known != lines.end() ? known->second : lines.emplace_back(line, Files()).second, i);
+    }
+  }
+  std::ranges::stable_sort(lines, [](const auto& a, const auto& b) {
+    return a.second.size() != b.second.size() ? a.second.size() > b.second.size() : a.second < b.second;
+  });
+  for (Files before; const auto& [line, files] : lines) {
+    if (std::exchange(before, files) != files) {
+      Row names;
+      for (const size_t i : files) names.push_back(printable(results.files[i].path));
+      const bool all = files.size() > 1 && files.size() == results.files.size();
+      out << '\n' << (defects ? "Defects of " : "") << (!all ? joined(names, ", ") : defects ? "every file" : "Every file") << ":\n";
+    }
+    out << "  " << printable(line) << '\n';
   }
 }
 
@@ -103,9 +116,10 @@ void write_table(std::ostream& out, const Results& results) {
   for (size_t i = 0; i < results.files.size(); ++i)
     std::ranges::move(rows_of(results.files[i], choice, i), std::back_inserter(rows));
   write_rows(out, rows);
+  write_findings(out, results, true);
   if (!choice.hulls.empty()) out << "\n* On the convex hull of that metric against bitrate: worth keeping.\n";
   if (!choice.savings.empty()) write_savings(out, choice);
-  write_remarks(out, results);
+  write_findings(out, results, false);
   if (results.shard)
     out << "\nThis is shard " << results.shard->text() << " alone. gst-vq merge joins the shards.\n";
   if (results.partial) out << "\nPartial: the comparison was interrupted.\n";

@@ -149,7 +149,7 @@ class Decoder final : public Reader {
     Findings all = findings_;
     all.concealed = std::max(flagged_, heard_.concealed);
     if (all.concealed == 0 && !heard_.error.empty() && all.fault.empty()) {
-      all.remarks.push_back({Code::damaged, "The decoder met an error and went on: " + heard_.error + "."});
+      all.remarks.push_back({Code::damaged, "The decoder met an error and went on: " + heard_.error + ".", 0, 0, "decoder"});
     }
     if (all.fault.empty() && rejected_ > 0) {
       all.fault = "it is damaged: " + counted(rejected_, "frame") + " could not be decoded (" +

@@ -124,7 +124,7 @@ bool Demuxer::read(AVPacket& packet) {
         findings_.fault = "it is truncated or damaged: " + (words.empty() ? av_text(error) : words);
       } else if (!complaint_.empty()) {
         add_once(findings_.warnings,
-                 {Code::damaged, "Its container is damaged, so frames may be missing: " + complaint_ + "."});
+                 {Code::damaged, "Its container is damaged, so frames may be missing: " + complaint_ + ".", 0, 0, "container"});
       }
       break;
     }

@@ -143,6 +143,7 @@ int merge(char** arguments) {
   for (const Flags::File& file : files) {
     Results stored = read_results(inputs.emplace_back(file.name));
     merged.partial = merged.partial || stored.partial;
+    for (const auto& failure : stored.failed) add_once(merged.failed, failure);
     if (stored.partial)
       std::cerr << "gst-vq: " << printable(file.name) << ": it is partial: its run was interrupted\n";
     for (size_t i = 0; i < stored.files.size(); ++i) {
@@ -171,6 +172,7 @@ int merge(char** arguments) {
 
   for (const StoredRun& run : runs) {
     Result& result = merged.files.emplace_back(run.result());
+    result.index = merged.files.size() - 1;
     if (options.report.empty()) continue;
     if (!merged.reading) merged.reading = run.find_video(0);
     result.reading = run.find_video(1);

@@ -15,7 +15,7 @@ bool searches(const Segment& segment) {
 
 bool same_pair(const Frames& left, size_t a, const Frames& right, size_t b) {
   return std::ranges::all_of(
-      std::array{"frame", "stream-time", "reference-frame", "reference-stream-time", "basis"},
+      std::array{"frame", "stream-time", "reference-frame", "reference-stream-time", "shown-frame", "basis"},
       [&](const char* name) {
         const double own = left.at(name, a);
         return own == right.at(name, b) || (std::isnan(own) && std::isnan(right.at(name, b)));
@@ -112,13 +112,13 @@ class Framings {
     const Json& setup = (later == runs_.begin() ? later : later - 1)->setup;
     const Crops sizes = sizes_of(setup);
     const bool given = setup["reference-crop-from"] == "given" || setup["distorted-crop-from"] == "given";
-    return is_pending(setup) || given || sizes[0] == sizes[1] ? Crops() : crops_of(setup);
+    return is_pending(setup) || given || sizes[0] == sizes[1] ? Crops() : found_crops(setup);
   }
 
   // What the segment should have had, if it has another.
   std::optional<Crops> correction(const Segment& segment) const {
     for (const Json& setup : segment.setups()) {
-      if (Crops right = at(setup["frame"]); right != Crops() && right != crops_of(setup)) return right;
+      if (Crops right = at(setup["frame"]); right != Crops() && right != found_crops(setup)) return right;
     }
     return std::nullopt;
   }
@@ -129,11 +129,6 @@ class Framings {
     Json setup;
   };
   static Crops sizes_of(const Json& setup) { return {setup["reference-size"], setup["distorted-size"]}; }
-  static Crops crops_of(const Json& setup) {
-    const Crops sizes = sizes_of(setup);
-    return {setup["reference-crop"].get<std::string>() + '@' + sizes[0],
-            setup["distorted-crop"].get<std::string>() + '@' + sizes[1]};
-  }
 
   std::vector<Run> runs_;
 };

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <istream>
 
-#include "tools/gst-vq/compare/output.h"
+#include "tools/gst-vq/compare/verdict.h"
+#include "tools/gst-vq/merge/legacy.h"
 #include "tools/gst-vq/merge/text_stream.h"
 #include "tools/gst-vq/metrics.h"
 
@@ -17,7 +18,7 @@ Failure foreign(const std::string& why) {
 // The long lists of one distorted file, which are taken out of the document as they are parsed.
 struct Lists {
   std::map<std::string, Frames> tables = {{"frames", {}}, {"pairs", {}}, {"features", {}}};
-  std::map<std::string, std::vector<Json>> messages = {{"alignment", {}}, {"setup", {}}};
+  std::map<std::string, std::vector<Json>> messages = {{"alignment", {}}, {"setup", {}}, {"findings", {}}};
 };
 
 class Diverter {
@@ -55,7 +56,10 @@ class Diverter {
     if (!lists.back().tables.contains(name)) return false;
     Frames& table = lists.back().tables[name];
     const double before = table.size() > 0 ? table.at("frame", table.size() - 1) : -1;
-    if (!(row.at("frame").get<double>() > before)) throw foreign("its " + name + " are out of order");
+    // Under timeline=reference a frame may have several rows.
+    const double frame = row.at("frame");
+    const bool follows = frame > before || (frame == before && (name == "features" || row.at("reference-frame") > table.at("reference-frame", table.size() - 1)));
+    if (!follows) throw foreign("its " + name + " are out of order");
     table.add(row);
     return true;
   }
@@ -102,7 +106,44 @@ GstClockTime time_in(const Json& value) {
 }
 
 Timing timing_in(const Json& value) {
-  return {static_cast<double>(time_in(value.at("length"))), value.at("rate")};
+  return {static_cast<double>(time_in(value.at("length"))), value.at("rate"), value.value("assumed", false)};
+}
+
+std::vector<Finding> findings_in(const Json& list) {
+  std::vector<Finding> findings;
+  for (const Json& fields : list.get_ref<const Json::array_t&>()) findings.push_back(finding_from(fields));
+  return findings;
+}
+
+// Each begins with the name of the file that it is about.
+std::vector<Finding> faults_in(const Json& texts, const Results& results) {
+  std::vector<Finding> faults;
+  for (const std::string& text : texts.get<std::vector<std::string>>()) {
+    const bool of_reference = text.starts_with(results.reference + ": ");
+    faults.push_back({.code = of_reference ? Code::bad_reference : Code::damaged, .text = text, .warned = true});
+  }
+  return faults;
+}
+
+void read_part_findings(const Json& stretch, const Results& results, Result& result) {
+  stretch.at("warnings").get_to(result.warnings);
+  if (stretch.contains("findings")) {
+    result.findings = findings_in(stretch["findings"]);
+    result.faults = findings_in(stretch.at("fault-findings"));
+    return;
+  }
+  result.faults = faults_in(stretch.at("faults"), results);
+  migrate_part_findings(result, stretch.at("notes"));
+}
+
+void read_findings(const Json& file, const Json& findings, Result& result) {
+  if (file.contains("remarks")) result.stored_remarks = file["remarks"].get<std::vector<std::string>>();
+  if (!file.contains("findings")) return migrate_findings(result);
+  result.stored_findings = findings_in(findings);
+  for (Finding& finding : *result.stored_findings) finding.warned = std::ranges::count(result.warnings, finding.text) > 0;
+  for (const std::string& name : file.value("not-sought", std::vector<std::string>())) {
+    if (const std::optional<Code> code = vq::code_named(name)) result.not_sought.push_back(*code);
+  }
 }
 
 void read_part(const Json& stretch, Lists& lists, Result& result) {
@@ -110,7 +151,7 @@ void read_part(const Json& stretch, Lists& lists, Result& result) {
   if (stretch.at("pairs") != pairs.size() || stretch.at("features") != lists.tables["features"].size())
     throw Failure("it is partial: some of its pairs are gone");
   for (size_t row = 0; row < pairs.size(); ++row) {
-    const bool follows = row == 0 || (pairs.at("frame", row) == pairs.at("frame", row - 1) + 1 &&
+    const bool follows = row == 0 || (pairs.at("frame", row) == pairs.at("frame", row - 1) + (pairs.at("still-on-screen", row) == 1 ? 0 : 1) &&
                                       pairs.at("stream-time", row) >= pairs.at("stream-time", row - 1));
     if (!follows) throw foreign("its pairs are out of order");
   }
@@ -135,9 +176,6 @@ void read_part(const Json& stretch, Lists& lists, Result& result) {
   stretch.at("fills-range").get_to(result.fills_range);
   stretch.at("seconds").get_to(result.seconds);
   stretch.at("setup").get_to(result.setups);
-  stretch.at("notes").get_to(result.notes);
-  stretch.at("warnings").get_to(result.warnings);
-  stretch.at("faults").get_to(result.faults);
 }
 
 Result read_file(const Json& file, Lists& lists, const Results& results) {
@@ -149,7 +187,7 @@ Result read_file(const Json& file, Lists& lists, const Results& results) {
                    .frames = lists.tables["frames"],
                    .events = std::move(lists.messages["alignment"]),
                    .warnings = file.value("warnings", Lines()),
-                   .faults = file.value("faults", Lines()),
+                   .faults = faults_in(file.value("faults", Json::array()), results),
                    .setups = std::move(lists.messages["setup"]),
                    .series = file.value("series", ""),
                    .stored = true};
@@ -170,9 +208,8 @@ Result read_file(const Json& file, Lists& lists, const Results& results) {
   }
   if (results.shard) read_part(file.at("stretch"), lists, result);
   for (const Json& setup : result.setups) check_setup(setup);
-  if (!results.shard)
-    result.stored_remarks =
-        file.contains("remarks") ? file["remarks"].get<Lines>() : remarks(results, result, kMostEvents);
+  results.shard ? read_part_findings(file["stretch"], results, result)
+                : read_findings(file, lists.messages["findings"], result);
   return result;
 }
 
@@ -197,6 +234,8 @@ Results read_document(const std::string& path) {
     if (results.partial)
       throw Failure("it is partial: shard " + results.shard->text() + " was interrupted; run it again");
   }
+  for (const Json& file : document.value("failed", Json::array()))
+    results.failed.emplace_back(file.at("distorted"), file.at("error"));
   for (size_t i = 0; i < diverter.lists.size(); ++i)
     results.files.push_back(read_file(document["results"][i], diverter.lists[i], results));
   return results;

@@ -50,8 +50,12 @@ function drawCurves(parent, name) {
           ({x: bitrate / 1000, y: summary[`${name}-mean`], path, series, index}));
   const drawn = points.filter(({x, y}) => x > 0 && y !== undefined).sort((a, b) => a.x - b.x);
   const ink = theme.getPropertyValue('--ink');
+  // A file at a lower frame rate may be worth keeping, but the line runs through the others.
+  const atLowerRate = (index) => data.atLowerRates.includes(index);
+  const joined = data.hulls[name].filter((index) => !atLowerRate(index));
   const hull = {
-    data: data.hulls[name].map((index) => points[index]),
+    data: [...joined, ...data.hulls[name].filter(atLowerRate)].map((index) => points[index]),
+    segment: {borderColor: ({p1DataIndex}) => (joined.length && p1DataIndex >= joined.length ? 'transparent' : ink)},
     borderColor: ink,
     borderWidth: 1.2,
     borderDash: [5, 4],

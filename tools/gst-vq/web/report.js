@@ -18,7 +18,8 @@ function summaryRows({path, bitrate, summary, charts}, index) {
         data.metrics[name]['higher-is-better'] ? ['mean', 'p5', 'min'] : ['mean', 'p95', 'max'];
     const values = statistics.map((statistic) => reading(name, summary[`${name}-${statistic}`]));
     const hull = hasHulls ? [data.hulls[name]?.includes(index) ? '○' : ''] : [];
-    return [data.metrics[name].label, ...values, `${summary[`${name}-worst-frame`]}`, ...hull];
+    const time = charts[name].worstAt === null ? '' : ` (${clock(charts[name].worstAt, 2)})`;
+    return [data.metrics[name].label, ...values, `${summary[`${name}-worst-frame`]}${time}`, ...hull];
   });
   return (scores.length ? scores : [['Nothing was scored']])
       .map(
@@ -119,10 +120,24 @@ function setupTable(setup) {
   ];
 }
 
-function drawFile({path, setup, remarks, warnings, worst, lead}, index) {
-  const notes = [...warnings.map((text) => make('li.bad', text)), ...remarks.map((text) => make('li', text))];
+function findingItem({code, level, text}) {
+  return level === 'remark' ? make('li', text) : make('li', make('strong.bad', `${code}: `), text);
+}
+
+/** What makes a file no faithful copy, whatever its scores. */
+function drawDefects() {
+  const lists = data.files.flatMap(({path, findings}, index) => {
+    const defects = findings.filter(({level}) => level === 'defect');
+    if (!defects.length) return [];
+    return [make('h3', swatch(fileColour(index)), path), make('ul', ...defects.map(findingItem))];
+  });
+  if (lists.length) section(make('h2.bad', 'Defects'), ...lists);
+}
+
+function drawFile({path, setup, findings, worst, lead}, index) {
+  const notes = findings.map(findingItem);
   const card = section(
-      make('h2', swatch(fileColour(index)), path), ...setup.flatMap(setupTable), make('h3.muted', 'Remarks'));
+      make('h2', swatch(fileColour(index)), path), ...setup.flatMap(setupTable), make('h3.muted', 'Findings'));
   card.append(notes.length ? make('ul', ...notes) : make('p', 'In step with the reference throughout.'));
   if (worst.length) card.append(make('p', ' '), make('h3.muted', 'Worst frames'));
   for (const frame of worst) {
@@ -138,6 +153,8 @@ function drawFile({path, setup, remarks, warnings, worst, lead}, index) {
 main.append(make('h1', 'Video quality report'), make('p.muted', `Reference: ${data.reference}`));
 if (data.partial) main.append(make('p.bad', 'Partial: the comparison was interrupted.'));
 if (data.shard) main.append(make('p.bad', `This is shard ${data.shard} alone.`));
+for (const [, error] of data.failed) main.append(make('p.bad', `Not compared: ${error}`));
+drawDefects();
 const header = ['File', 'Bitrate', 'Frames', 'Metric', 'Mean', 'Worst 5%', 'Worst', 'At frame'];
 if (hasHulls) header.push('Hull');
 const byRank = Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - data.metrics[a].rank);

@@ -1,0 +1,58 @@
+// Finds the defects in time: what the distorted stream leaves out, holds, adds or plays at another speed.
+#pragma once
+
+#include "gst/pairing/pairer.h"
+#include "gst/report/episode.h"
+#include "gst/report/speed_watch.h"
+
+namespace vq {
+
+// It goes by the pairs alone, so pairs that were stored and joined give the same findings. A finding about a run
+// of frames comes when that run is over. Not thread-safe.
+class TimingWatch {
+ public:
+  TimingWatch(Align align, Timeline timeline) : align_(align), speed_(timeline) {}
+
+  // `stands_still`: the picture does, though pairing does not follow the pictures.
+  std::vector<Notice> add(const Decision& pair, Step step, bool stands_still, bool live);
+  std::vector<Notice> finish(bool reference_continues);
+
+ private:
+  // Frames in a row.
+  struct Run {
+    Frame first;
+    uint64_t count = 0;
+    Nanos length = 0;
+    void add(const Frame& frame);
+  };
+
+  void add_paired(const Decision& pair, Step step, bool stands_still);
+  bool is_held(const Decision& pair, Step step) const;
+  void check_start(const Decision& pair);
+  // Takes from `missing` the reference frames that the run before has stood in for.
+  void end_hold(uint64_t& missing, const Decision* next);
+  void end_unmatched(uint64_t& missing, const Decision* next);
+  void end_ruined();
+  void end_still();
+  void close(Episode& episode, Nanos now);
+  void close_all();
+  void tell(Code code, std::string text, const Frame& frame, uint64_t count);
+
+  Align align_;
+  bool live_ = false;
+  std::vector<Notice> told_;
+  std::optional<Decision> previous_;  // the last pair with a partner, without its pictures
+  std::optional<uint64_t> epoch_;
+  bool from_the_start_ = false;  // the stream was not entered by a seek, and no partner has come yet
+  Nanos shown_since_ = 0;        // the picture that is on screen
+  Run held_;
+  Run still_;
+  Run ruined_;
+  Run unmatched_;
+  bool unrecognised_ = false;  // those unmatched frames
+  Episode freezes_{Code::freeze};
+  Episode drops_{Code::dropped};
+  SpeedWatch speed_;
+};
+
+}  // namespace vq
