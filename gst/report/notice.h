@@ -6,6 +6,7 @@
 #include <iterator>
 #include <stdexcept>
 #include <string>
+#include <system_error>
 
 #include "gst/finding/codes.h"
 
@@ -34,8 +35,11 @@ struct Notice {
 // Failures that differ only in their numbers are one topic.
 inline Notice failure(const std::exception& error) {
   const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  const auto* system = dynamic_cast<const std::system_error*>(&error);
+  const bool threads = system != nullptr && system->code() == std::errc::resource_unavailable_try_again;
   Notice notice = {Code::failure,
-                   memory ? "Out of memory. Lower threads, max-memory or analysis-size." : error.what(),
+                   memory ? "Ran out of memory. Lower threads, max-memory or analysis-size."
+                   : threads ? "Cannot start a thread: out of memory, or over the limit on threads." : error.what(),
                    true};
   std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
                        [](char c) { return c < '0' || c > '9'; });

@@ -46,10 +46,13 @@ void WorkerPool::submit(int threads, std::function<void()> job) {
   static const int cpus = usable_cpus();
   {
     const std::lock_guard lock(mutex_);
-    jobs_.push_back(std::move(job));
-    if (jobs_.size() > idle_ && static_cast<int>(threads_.size()) < std::max(threads, cpus)) {
-      threads_.emplace_back(&WorkerPool::work, this);
+    try {
+      if (jobs_.size() >= idle_ && static_cast<int>(threads_.size()) < std::max(threads, cpus))
+        threads_.emplace_back(&WorkerPool::work, this);
+    } catch (const std::system_error&) {
+      if (threads_.empty()) throw;  // else the job waits for a thread that there is
     }
+    jobs_.push_back(std::move(job));
   }
   wake_.notify_one();
 }

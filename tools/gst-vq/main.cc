@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "tools/gst-vq/commands.h"
+#include "tools/gst-vq/shortage.h"
 #include "tools/gst-vq/support.h"
 
 namespace {
@@ -11,6 +12,7 @@ int run(int count, char** arguments) try {
   std::setlocale(LC_CTYPE, "");
   const std::string command = count > 1 ? arguments[1] : "";
   if (command == "compare" || command == "merge" || command == "monitor") {
+    tool::guard_against_shortage();
     gst_init(nullptr, nullptr);
     std::setlocale(LC_NUMERIC, "C");
     g_set_prgname(("gst-vq " + command).c_str());
@@ -31,7 +33,7 @@ int run(int count, char** arguments) try {
          "Each command has its own --help, and gst-vq --version prints the version.\n";
   return asked ? 0 : 2;
 } catch (const std::exception& error) {
-  std::cerr << "gst-vq: " << tool::printable(error.what()) << '\n';
+  std::cerr << "gst-vq: " << tool::printable(tool::cause_of(error)) << '\n';
   return 2;
 }
 

@@ -2,24 +2,8 @@
 
 #include <gio/gio.h>
 
-#include <atomic>
-#include <csignal>
-
 namespace tool {
 namespace {
-
-std::atomic<bool> was_interrupted = false;
-
-// One signal often comes twice, as from timeout(1), which sends it to the process and to its group.
-void on_interrupt(int number) {
-  static std::atomic<gint64> first = 0;
-  if (!was_interrupted.exchange(true)) {
-    first = g_get_monotonic_time();
-  } else if (first != 0 && g_get_monotonic_time() - first > G_USEC_PER_SEC) {
-    static_cast<void>(std::signal(number, SIG_DFL));
-    static_cast<void>(std::raise(number));
-  }
-}
 
 Json value_to_json(const GValue* value) {
   if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_get_double(value);
@@ -43,12 +27,6 @@ std::string resource(const std::string& name) {
 }
 
 }  // namespace
-
-void catch_interrupts() {
-  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, on_interrupt));
-}
-
-bool interrupted() { return was_interrupted; }
 
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
   return {GST_ELEMENT(gst_object_ref_sink(pipeline)), [](GstElement* held) {

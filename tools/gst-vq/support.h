@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "gst/finding/words.h"
+#include "tools/gst-vq/interrupts.h"
 
 namespace tool {
 
@@ -24,11 +25,6 @@ template <class T>
 std::shared_ptr<T> hold(T* object) {
   return object == nullptr ? nullptr : std::shared_ptr<T>(object, g_object_unref);
 }
-
-// From now on SIGINT and SIGTERM only set interrupted(), and another, a second later, ends the program at
-// once.
-void catch_interrupts();
-bool interrupted();
 
 // Stops it before letting go. After an interrupt there is no time for that, and the program's end does it.
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline);

@@ -8,6 +8,7 @@ namespace tool {
 int compare(char** arguments) {
   const Options options = parse_options(arguments);
   const Gate gate(options);
+  end_if_blocked_after_interrupt();
   catch_interrupts();
   return publish(options, gate, options.shard ? run_shard(options) : run_comparison(options));
 }

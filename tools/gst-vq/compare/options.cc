@@ -8,6 +8,7 @@
 
 #include "tools/gst-vq/compare/flags.h"
 #include "tools/gst-vq/compare/values.h"
+#include "tools/gst-vq/input/members.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
@@ -129,7 +130,7 @@ void check_outputs(const Options& options, const std::vector<std::string>& input
       throw Failure(path + ": two outputs cannot both go there");
     if (path == "-") continue;
     for (const std::string& input : inputs) {
-      if (fs::equivalent(path, input == "-" ? "/dev/stdin" : input, ignored))
+      if (is_part_of_input(path, input))
         throw Failure(path + ": it is an input, and would be overwritten");
     }
     if (fs::is_directory(path, ignored)) throw Failure(path + ": cannot write: it is a folder");
@@ -240,6 +241,7 @@ Options parse_options(char** arguments) {
   options.settings = settings_of(options, element.get());
   std::vector<std::string> inputs;
   std::ranges::transform(files, std::back_inserter(inputs), &Flags::File::name);
+  if (options.properties.contains("vmaf-model")) inputs.push_back(options.properties.at("vmaf-model"));
   check_outputs(options, inputs);
   return options;
 }

@@ -7,11 +7,14 @@
 #include "tools/gst-vq/compare/excerpts.h"
 #include "tools/gst-vq/compare/recorder.h"
 #include "tools/gst-vq/input/identity.h"
+#include "tools/gst-vq/shortage.h"
 
 namespace tool {
 namespace {
 
 using Purpose = Pass::Purpose;
+
+constexpr size_t kUsualMemory = size_t{1} << 30;  // the element's max-memory
 
 Timing timing_of(const Reader::Facts& facts) {
   return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate), facts.rate_assumed};
@@ -144,6 +147,9 @@ class Comparison {
                options_.align() == "auto"});
     const std::string heatmap = pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, file.index) : "";
     GstElement* compare = branches_.emplace_back(pipeline(), tee_, heatmap).compare();
+    // The decoders and the metrics need the rest.
+    if (const std::optional<size_t> left = address_space_left(); left && *left / 4 / sources_.size() < kUsualMemory)
+      g_object_set(compare, "max-memory", guint64{*left / 4 / sources_.size()}, nullptr);
     configure(compare, options_.properties);
     result.series = options_.distorted[file.index].series;
     result.properties = options_.properties;

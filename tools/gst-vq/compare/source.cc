@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "tools/gst-vq/shortage.h"
+
 namespace tool {
 
 void Source::set_range(GstClockTime start, std::optional<GstClockTime> stop) {
@@ -86,7 +88,7 @@ void Source::stop() {
 Findings Source::findings() const {
   if (!ended_) return first_findings_;
   Findings findings = reader_->findings();
-  if (!fault_.empty()) findings.fault = fault_;
+  if (!fault_.empty()) std::tie(findings.fault, findings.fault_code) = std::pair(fault_, Code::unreadable);
   if (excerpt_) findings.concealed = concealed_.value_or(inside_ ? findings.concealed : 0);
   return findings;
 }
@@ -97,7 +99,7 @@ void Source::push_all() {
     bool more = push(std::move(first_.first)) && (!first_.second || push(std::move(first_.second)));
     while (more && !reader_->location().cancelled()) more = push(reader_->next());
   } catch (const std::exception& error) {
-    fault_ = std::string("it cannot be read: ") + error.what();
+    fault_ = "it cannot be read: " + cause_of(error);
   }
   ended_ = true;
   gst_pad_push_event(pad_.get(), gst_event_new_eos());

@@ -8,6 +8,9 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <memory>
+
+#include "tools/gst-vq/interrupts.h"
 
 namespace tool {
 namespace {
@@ -68,6 +71,7 @@ std::string write_whole_file(const std::string& path, const std::function<void(s
   }
   Draft draft(path);
   if (draft.usable() && !draft.exists()) return fault();
+  const std::unique_ptr<DiskWait> waiting = draft.usable() ? std::make_unique<DiskWait>() : nullptr;
   std::ofstream file(draft.usable() ? draft.name() : path, std::ios::binary);
   if (!file) return fault();
   write(file);

@@ -1,5 +1,6 @@
 #include "tools/gst-vq/input/av_log.h"
 
+#include <tuple>
 #include <utility>
 
 #include "tools/gst-vq/input/av.h"
@@ -8,18 +9,22 @@ namespace tool {
 namespace {
 
 thread_local AvLog* listener = nullptr;
+thread_local AvLog::Tap* tapper = nullptr;
 
 void on_log(void* context, int level, const char* format, va_list arguments) {
-  if (level > AV_LOG_INFO) return;
-  AvLog* log = listener;
-  if (context != nullptr && *static_cast<const AVClass**>(context) == avcodec_get_class())
+  AvLog* log = level <= AV_LOG_INFO ? listener : nullptr;
+  if (level <= AV_LOG_INFO && context != nullptr && *static_cast<const AVClass**>(context) == avcodec_get_class())
     log = static_cast<AvLog*>(static_cast<AVCodecContext*>(context)->opaque);
-  if (log == nullptr) return;
-  std::array<char, 300> line{};
+  const bool tapped = tapper != nullptr && (level <= AV_LOG_ERROR || tapper->wants(format));
+  if (log == nullptr && !tapped) return;
+  constexpr size_t kLongest = 300;  // of what is kept; a tap gets whole URLs
+  std::array<char, 4500> line{};
   static_cast<void>(std::vsnprintf(line.data(), line.size(), format, arguments));
   try {
-    const std::string text = line.data();
-    log->add(level <= AV_LOG_ERROR, text.substr(0, text.find_last_not_of(" .!\n") + 1));
+    std::string text = line.data();
+    text.resize(text.find_last_not_of(" .!\n") + 1);
+    if (log != nullptr) log->add(level <= AV_LOG_ERROR, text.substr(0, kLongest));
+    if (tapped) tapper->hear(context, level, text);
   } catch (const std::bad_alloc&) {
     return;
   }
@@ -27,8 +32,8 @@ void on_log(void* context, int level, const char* format, va_list arguments) {
 
 }  // namespace
 
-AvLog::Listening::Listening(AvLog& log) { listener = &log; }
-AvLog::Listening::~Listening() { listener = nullptr; }
+AvLog::Listening::Listening(AvLog& log, Tap& tap) { std::tie(listener, tapper) = std::pair(&log, &tap); }
+AvLog::Listening::~Listening() { std::tie(listener, tapper) = std::pair(nullptr, nullptr); }
 
 void AvLog::install() { av_log_set_callback(on_log); }
 
@@ -36,6 +41,8 @@ void AvLog::add(bool error, const std::string& text) {
   const std::lock_guard lock(mutex_);
   // With frame threads, FFmpeg 5 often loses the flag that it sets on such a frame.
   if (text.starts_with("concealing ")) ++heard_.concealed;
+  // Decoders report that as damage, too.
+  heard_.out_of_memory = heard_.out_of_memory || (error && errno == ENOMEM);
   if (error && heard_.error.empty()) heard_.error = text;
 }
 

@@ -12,12 +12,21 @@ class AvLog {
   struct Heard {
     std::string error;  // the first
     uint64_t concealed = 0;
+    bool out_of_memory = false;
+  };
+
+  // Gets the lines of any level that it wants, and all errors, with the context that logged them.
+  class Tap {
+   public:
+    virtual ~Tap() = default;
+    virtual bool wants(std::string_view format) const = 0;
+    virtual void hear(void* context, int level, const std::string& text) = 0;
   };
 
   // While it lives, the log also hears the contexts that FFmpeg makes for itself on this thread.
   class Listening {
    public:
-    explicit Listening(AvLog& log);
+    Listening(AvLog& log, Tap& tap);
     ~Listening();
     Listening(const Listening&) = delete;
     Listening& operator=(const Listening&) = delete;

@@ -8,6 +8,7 @@ extern "C" {
 #include "tools/gst-vq/input/census.h"
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/reader.h"
+#include "tools/gst-vq/shortage.h"
 
 namespace tool {
 namespace {
@@ -186,6 +187,8 @@ class Decoder final : public Reader {
     if (!options_.film_grain && video.codec_id == AV_CODEC_ID_AV1)
       codec_->export_side_data |= AV_CODEC_EXPORT_DATA_FILM_GRAIN;
     if (error_ >= 0) error_ = avcodec_open2(codec_.get(), codec, nullptr);
+    if (error_ == AVERROR(ENOMEM) || error_ == AVERROR(EAGAIN))
+      throw location().failure(error_ == AVERROR(ENOMEM) ? kOutOfMemory : kOutOfThreads);
 
     // Codecs with inter prediction flag each frame themselves.
     const AVCodecDescriptor* about = avcodec_descriptor_get(video.codec_id);
@@ -224,6 +227,10 @@ class Decoder final : public Reader {
       const AvLog::Heard heard = log_.take();
       heard_.concealed += heard.concealed;
       if (heard_.error.empty()) heard_.error = heard.error;
+      if (heard.out_of_memory || status == AVERROR(ENOMEM) || error_ == AVERROR(ENOMEM)) {
+        std::tie(findings_.fault, findings_.fault_code) = std::pair(kOutOfMemory, Code::unreadable);
+        break;
+      }
       if (status >= 0) return frame;
       if (status == AVERROR_EOF || (status == AVERROR(EAGAIN) && ended_)) break;
       if (status == AVERROR(EAGAIN)) {
@@ -284,10 +291,9 @@ class Decoder final : public Reader {
 
     int64_t time = due_;
     if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
-      constexpr int64_t kLongestHole = 10 * kOneSecond;
-      const bool spliced = demuxer_->may_be_spliced();
       const int64_t stated = nanoseconds(frame.best_effort_timestamp, origin_, unit) + resumed_;
-      if (number == 0 || (stated > previous_ && !(spliced && stated > due_ + kLongestHole))) {
+      const bool leaps = static_cast<double>(stated - due_) > SpliceWatch::kLongestStep * kOneSecond;
+      if (number == 0 || (stated > previous_ && !(leaps && demuxer_->is_spliced_at(frame.best_effort_timestamp)))) {
         time = stated;
       } else if (stated > previous_ || stated < previous_ - kOneSecond / 4) {
         origin_ = frame.best_effort_timestamp;

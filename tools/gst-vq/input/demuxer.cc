@@ -4,6 +4,8 @@ extern "C" {
 #include <libavutil/parseutils.h>
 }
 
+#include "tools/gst-vq/shortage.h"
+
 namespace tool {
 namespace {
 
@@ -36,13 +38,16 @@ int64_t declared_asf_size(AVIOContext& bytes) {
 }  // namespace
 
 Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings)
-    : location_(location), findings_(findings) {
-  const AvLog::Listening listening(log_);
+    : location_(location), findings_(findings), transfer_(location), format_(allocated(avformat_alloc_context())) {
+  const AvLog::Listening listening(log_, transfer_);
+  transfer_.attach(*format_);
   int status = location.open_demuxer(format_);
   if (status >= 0) status = avformat_find_stream_info(format_.get(), nullptr);
   const std::string words = log_.take().error;
   if (words.find("whitelist") != std::string::npos)
     throw location.failure("it names a network address, which a local file may not; give the URL itself");
+  if (const std::string cause = status < 0 ? outside_cause(status, true) : transfer_.fault(); !cause.empty())
+    throw location.failure(cause);
   if (status < 0) {
     const std::string cause = words.empty() ? av_text(status) : words;
     if (location.kind() == Location::Kind::url) throw location.failure("it cannot be opened: " + cause);
@@ -105,29 +110,27 @@ double Demuxer::declared_duration() const {
 }
 
 bool Demuxer::seek(int64_t time) {
-  return avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0) >= 0;
+  const AvLog::Listening listening(log_, transfer_);
+  transfer_.begin_waiting();
+  splices_.after_seek();
+  const int status = avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0);
+  log_.take();
+  return status >= 0;
 }
 
 bool Demuxer::read(AVPacket& packet) {
-  const AvLog::Listening listening(log_);
+  const AvLog::Listening listening(log_, transfer_);
   while (!location_.cancelled()) {
     av_packet_unref(&packet);
+    transfer_.begin_waiting();
     const int status = av_read_frame(format_.get(), &packet);
     const std::string words = log_.take().error;
-    if (status == AVERROR(EAGAIN)) continue;
-    if (status < 0) {
-      if (location_.cancelled() || !findings_.fault.empty()) break;
-      const int error = format_->pb != nullptr && format_->pb->error < 0 ? format_->pb->error : status;
-      findings_.fault = truncation(words);
-      if (!findings_.fault.empty()) break;
-      if (error != AVERROR_EOF) {
-        findings_.fault = "it is truncated or damaged: " + (words.empty() ? av_text(error) : words);
-      } else if (!complaint_.empty()) {
-        add_once(findings_.warnings,
-                 {Code::damaged, "Its container is damaged, so frames may be missing: " + complaint_ + ".", 0, 0, "container"});
-      }
+    if (status == AVERROR(EAGAIN) && transfer_.fault().empty()) continue;
+    if (status < 0 || !transfer_.fault().empty()) {
+      if (!location_.cancelled() && findings_.fault.empty()) explain_end(status, words);
       break;
     }
+    if (may_be_spliced()) splices_.add(packet, *format_->streams[packet.stream_index], packet.stream_index == stream_->index);
     if (complaint_.empty()) complaint_ = words;
     if (const int64_t time = std::max(packet.pts, packet.dts); time != AV_NOPTS_VALUE) {
       const double end =
@@ -139,6 +142,32 @@ bool Demuxer::read(AVPacket& packet) {
     if (packet.stream_index == stream_->index) return true;
   }
   return false;
+}
+
+std::string Demuxer::outside_cause(int status, bool is_short) {
+  if (status == AVERROR(ENOMEM)) return kOutOfMemory;
+  std::string cause = transfer_.fault_at_end(is_short);
+  const bool needs_ranges = is_short && format_ && location_.kind() == Location::Kind::url && is_mp4() &&
+                            format_->pb != nullptr && format_->pb->seekable == 0 && reached_ == 0;
+  const bool broke_off = format_ && format_->pb != nullptr && format_->pb->error < 0 && format_->pb->error != AVERROR_EOF;
+  if (!needs_ranges || broke_off || transfer_.is_mid_reply()) return cause;
+  return "the server does not serve byte ranges, and this file has its index at the end; download it first";
+}
+
+void Demuxer::explain_end(int status, const std::string& last_words) {
+  const int error = format_->pb != nullptr && format_->pb->error < 0 ? format_->pb->error : status;
+  std::string fault = truncation(last_words);
+  if (fault.empty() && error != AVERROR_EOF)
+    fault = "it is truncated or damaged: " + (last_words.empty() ? av_text(error) : last_words);
+  if (const std::string cause = outside_cause(status, !fault.empty()); !cause.empty()) {
+    fault = cause;
+    findings_.fault_code = Code::unreadable;
+  }
+  findings_.fault = fault;
+  if (!fault.empty() || complaint_.empty()) return;
+  add_once(findings_.warnings, {.code = Code::damaged,
+                                .text = "Its container is damaged, so frames may be missing: " + complaint_ + ".",
+                                .topic = "container"});
 }
 
 // At the end. Most demuxers report a cut file as one that simply ends.

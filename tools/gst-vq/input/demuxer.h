@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "tools/gst-vq/input/av_log.h"
 #include "tools/gst-vq/input/findings.h"
-#include "tools/gst-vq/input/location.h"
+#include "tools/gst-vq/input/splice_watch.h"
+#include "tools/gst-vq/input/transfer.h"
 
 namespace tool {
 
@@ -20,6 +20,10 @@ class Demuxer {
   bool is_mp4() const { return is("mov,mp4,m4a,3gp,3g2,mj2"); }
   // Its timestamps may leap or start again, as a transport stream's do.
   bool may_be_spliced() const { return (format_->iformat->flags & AVFMT_TS_DISCONT) != 0; }
+  // Whether its leap ahead to this time of the stream is one, and not the end of a long still.
+  bool is_spliced_at(int64_t time) const {
+    return may_be_spliced() && splices_.is_spliced_at(static_cast<double>(time) * av_q2d(stream_->time_base));
+  }
   bool holds_images() const;
   // False for bare bitstreams and images, whose times FFmpeg makes up.
   bool has_timestamps() const;
@@ -33,11 +37,16 @@ class Demuxer {
 
  private:
   void choose_stream(std::optional<int> wanted);
+  void explain_end(int status, const std::string& last_words);
+  // What is not the fault of the file itself, as a clause. Empty if there is nothing of the kind.
+  std::string outside_cause(int status, bool is_short);
   std::string truncation(const std::string& last_words) const;
 
   Location& location_;
   Findings& findings_;
   AvLog log_;
+  Transfer transfer_;
+  SpliceWatch splices_;
   Av<AVFormatContext> format_;
   AVStream* stream_ = nullptr;
   double reached_ = 0;  // seconds, by any stream

@@ -12,7 +12,6 @@ namespace tool {
 namespace {
 
 constexpr const char* kNumbered = R"(^([^%]*)%(\d?\d?)d([^%]*)$)";
-constexpr const char* kNetworkPatience = "30000000";  // microseconds
 
 std::string with_plain_percents(const std::string& text) {
   std::string escaped;
@@ -27,7 +26,15 @@ bool is_pipe(const std::string& name) {
   return name == "-" || std::filesystem::is_other(name, ignored);
 }
 
-Location::Location(std::string name) : name_(std::move(name)), path_(name_) {
+std::vector<std::string> Location::files_named(const std::string& name) try {
+  return Location(name, false).files();
+} catch (const Failure&) {
+  return {};
+}
+
+Location::Location(std::string name) : Location(std::move(name), true) {}
+
+Location::Location(std::string name, bool opens) : name_(std::move(name)), path_(name_) {
   const auto exists = [&] { return name_ == "-" || access(path_.c_str(), F_OK) == 0; };
   if (!exists() && name_.starts_with("file://")) {
     g_autofree gchar* path = g_filename_from_uri(name_.c_str(), nullptr, nullptr);
@@ -37,8 +44,10 @@ Location::Location(std::string name) : name_(std::move(name)), path_(name_) {
     kind_ = Kind::url;
   } else if (!exists() && !match(kNumbered, std::filesystem::path(path_).filename()).empty()) {
     find_images();
-  } else {
+  } else if (opens) {
     open_bytes();
+  } else {
+    files_ = {path_};
   }
 }
 
@@ -123,22 +132,21 @@ void Location::find_images() {
 }
 
 int Location::open_demuxer(Av<AVFormatContext>& demuxer) {
-  demuxer.reset();
   if (bytes_ != nullptr && format_ == nullptr) return score_;
   if (bytes_ != nullptr && avio_tell(bytes_) != 0) avio_seek(bytes_, 0, SEEK_SET);
-  AVFormatContext* context = allocated(avformat_alloc_context()).release();
+  AVFormatContext* context = demuxer.release();
   context->pb = bytes_;
   if (bytes_ != nullptr) context->flags |= AVFMT_FLAG_CUSTOM_IO;
-  context->interrupt_callback = {[](void* self) { return static_cast<Location*>(self)->cancelled() ? 1 : 0; },
-                                 this};
   AVDictionary* options = nullptr;
   const auto set = [&](const char* name, const std::string& value) {
     av_dict_set(&options, name, value.c_str(), 0);
   };
   if (kind_ == Kind::url) {
     set("protocol_blacklist", "file,pipe,fd");
-    set("rw_timeout", kNetworkPatience);
     set("tls_verify", "1");
+    // Each segment gets a request of its own, one at a time, so that a failure can be put down to it.
+    set("http_persistent", "0");
+    set("http_multiple", "0");
   } else {
     set("protocol_whitelist", "file,crypto,data");
     set("pattern_type", kind_ == Kind::images ? "sequence" : "none");

@@ -19,6 +19,9 @@ class Location {
   Location(const Location&) = delete;
   Location& operator=(const Location&) = delete;
 
+  // The local files that a name stands for: none, one, or numbered images. It opens none, and throws nothing.
+  static std::vector<std::string> files_named(const std::string& name);
+
   const std::string& name() const { return name_; }
   Kind kind() const { return kind_; }
   Failure failure(const std::string& cause) const { return Failure(name_ + ": " + cause); }
@@ -32,7 +35,8 @@ class Location {
   const AVInputFormat* format() const { return format_; }
   bool format_is_sure() const { return score_ > AVPROBE_SCORE_EXTENSION; }
 
-  // Returns FFmpeg's error, or 0. What is local may name other local files, and nothing else.
+  // Opens a context that is new. Returns FFmpeg's error, or 0. What is local may name other local files, and
+  // nothing else.
   int open_demuxer(Av<AVFormatContext>& demuxer);
 
   // From any thread: reading fails from now on, also where it is waiting.
@@ -42,6 +46,7 @@ class Location {
   bool cancelled() const { return cancelled_ || (interrupted() && !outlasts_); }
 
  private:
+  Location(std::string name, bool opens);
   void open_bytes();
   void find_images();
   int read(uint8_t* to, int size) const;

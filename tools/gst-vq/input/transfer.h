@@ -1,0 +1,77 @@
+// Watches what FFmpeg fetches for one demuxer: the input itself, and the segments of a playlist.
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <set>
+
+#include "tools/gst-vq/input/av_log.h"
+#include "tools/gst-vq/input/location.h"
+
+namespace tool {
+
+// FFmpeg skips a segment that it cannot read, takes a broken reply for the end of a file, and does not hand its
+// options on to the segments. This mends all three. HLS lets it open each segment; DASH tells of its segments
+// only in the log. For the thread that reads. It must outlive the context that it is attached to.
+class Transfer final : public AvLog::Tap {
+ public:
+  static constexpr std::chrono::seconds kPatience{30};
+
+  explicit Transfer(Location& location) : location_(location) {}
+
+  // Before the context is opened.
+  void attach(AVFormatContext& context);
+  // Before each call that may wait for the network. The time in between is no stall.
+  void begin_waiting() { moved_at_ = Clock::now(); }
+
+  // Why frames are missing or will be, as a clause. Empty if nothing is known to be wrong.
+  const std::string& fault() const { return fault_; }
+  // The same, when the demuxer has failed or ended. `is_short`: it has not reached the end that it declares.
+  std::string fault_at_end(bool is_short);
+
+  // Whether a chunked reply has yet to bring its last chunk.
+  bool is_mid_reply() const { return mid_chunks_; }
+
+  bool wants(std::string_view format) const override;
+  void hear(void* context, int level, const std::string& text) override;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Opener = decltype(AVFormatContext::io_open);
+  using Closer = decltype(AVFormatContext::io_close2);
+  struct Stream {
+    std::string url;
+    bool is_segment = false;
+    bool is_playlist = false;
+    int64_t bytes = 0;  // when it was last looked at
+  };
+
+  bool must_stop();
+  int open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags, AVDictionary** options);
+  void inspect(AVIOContext& bytes, const Stream& stream);
+  // What went wrong with a reply, as a clause that follows its subject. Empty if nothing did.
+  std::string mishap(const AVIOContext& bytes) const;
+  void requested(const std::string& url);
+  void check_last_dash_segment();
+  void verify_server(const std::string& url);
+  void fail(const std::string& why);
+
+  Location& location_;
+  Opener opener_ = nullptr;
+  Closer closer_ = nullptr;
+  std::map<AVIOContext*, Stream> open_;
+  Clock::time_point moved_at_ = Clock::now();
+  std::string fault_;
+  std::string last_error_;   // that a protocol has logged since the last request
+  std::string last_url_;     // of a segment
+  bool chunked_ = false;     // the last reply
+  bool mid_chunks_ = false;  // its last chunk has not come
+  bool by_dash_ = false;
+  bool broken_off_ = false;  // the connection for the last DASH segment
+  // FFmpeg may ask for one DASH segment beyond the last, so a failure counts only once another of that series
+  // is asked for. The key is the URL without its last number.
+  std::map<std::string, std::string> unopened_;
+  std::set<std::string> verified_;  // servers
+};
+
+}  // namespace tool
