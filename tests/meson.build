@@ -42,9 +42,11 @@ test(
   'logic',
   executable(
     'test-logic',
+    'logic/findings_test.cc',
     'logic/footage.cc',
     'logic/lifecycle_test.cc',
     'logic/model_test.cc',
+    'logic/pairing_parts_test.cc',
     'logic/pairing_test.cc',
     'logic/report_test.cc',
     'logic/schedule_test.cc',
@@ -129,7 +131,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
 priority = e2e_suites.length()
 foreach name : e2e_suites
   priority += -1

@@ -14,11 +14,13 @@ from encodes import (
     FOREIGN,
     FRAMES,
     HEIGHT,
+    OVERLAYS,
     WIDTH,
     edit_script,
     encode_script,
     foreign_frames,
     render,
+    true_partners,
 )
 from films import cut_film
 from support import DIRECT, TOOL, compare, encode, ffmpeg, launch, run, serving
@@ -79,42 +81,96 @@ def test_no_unedited_encode_is_said_to_freeze(encodes, content):
         assert "vq-summary" in said and "vq-alarm" not in said, path
 
 
-def count_errors(path, frames, script, found):
-    """The frames whose partner has another picture, and those of them where the encode shows that it has."""
+def count_errors(path, frames, truth, found):
+    """The frames whose partner has another picture, those of them where the encode shows that it has, and by how
+    many dB they move the mean PSNR from that of the true pairs."""
     luma = frames[:, : WIDTH * HEIGHT]
     others = [
         i
-        for i, (right, taken) in enumerate(zip(script, found, strict=True))
+        for i, (right, taken) in enumerate(zip(truth, found, strict=True))
         if right != taken and (FOREIGN in (right, taken) or not np.array_equal(luma[right], luma[taken]))
     ]
     if not others:
-        return 0, 0
+        return 0, 0, 0
     command = ["ffmpeg", "-v", "error", "-i", path, "-f", "rawvideo", "-"]
-    shown = np.frombuffer(subprocess.check_output(command), np.uint8).reshape(len(script), -1)
+    shown = np.frombuffer(subprocess.check_output(command), np.uint8).reshape(len(truth), -1)
 
-    def fit(i, partner):
+    def error(i, partner):
         return 10 * np.log10(np.mean((shown[i, : WIDTH * HEIGHT].astype(float) - luma[partner]) ** 2) + 0.01)
 
-    return len(others), sum(
-        FOREIGN in (script[i], found[i]) or abs(fit(i, found[i]) - fit(i, script[i])) > UNDECIDABLE_DB for i in others
-    )
+    gains = [error(i, truth[i]) - error(i, found[i]) for i in others if FOREIGN not in (truth[i], found[i])]
+    wrong = len(others) - sum(abs(gain) <= UNDECIDABLE_DB for gain in gains)
+    return len(others), wrong, sum(gains) / len(truth)
 
 
 def test_edits_are_followed(encodes):
     # By level: frames, inexact pairs and wrong ones.
     totals = {content: np.zeros((3, 3), int) for content in encodes}
+    flattery = {}
     for content, (source, frames, files) in encodes.items():
         edited = [file for file in files if file[2] != UNEDITED]
         for (path, level, script), result in zip(edited, quick(source, *(file[0] for file in edited)), strict=True):
-            totals[content][level] += (len(script), *count_errors(path, frames, script, partners(result)))
+            *errors, flattery[path.name] = count_errors(path, frames, true_partners(script), partners(result))
+            totals[content][level] += (len(script), *errors)
         print(content, totals[content].tolist())
+    most = max(flattery, key=flattery.get)
+    print("all", sum(totals.values()).tolist(), "flattery", np.mean(list(flattery.values())), most, flattery[most])
+    assert flattery[most] <= 0.5, most
+    # In these, the pictures tell neither an insert from damage nor a short edit from lag.
+    hard = totals.pop("slides") + totals.pop("dissolve")
+    assert hard[:, 2].sum() <= 0.02 * hard[:, 0].sum()
     by_level = sum(totals.values())
-    print("all", by_level.tolist())
     assert by_level[:, 2].sum() <= 0.005 * by_level[:, 0].sum()
     # Exactly right wherever the motion outweighs the damage.
     assert by_level[0, 1] <= 0.005 * by_level[0, 0]
-    for content in ("fast", "grainy", "fading"):
+    for content in ("fast", "grainy", "fading", "flashing", "looping"):
         assert totals[content][:, 1].sum() <= 0.005 * totals[content][:, 0].sum(), content
+
+
+@pytest.mark.parametrize("content", ["slides", "still", "dissolve", "dark", "slow", "fast"])
+def test_an_overlay_is_no_evidence(encodes, tmp_path, content):
+    source, frames, _ = encodes[content]
+    paths = [
+        encode_script(frames, None, UNEDITED, "x264", level % 2, tmp_path / f"{name}.mkv", overlay)
+        for level, (name, overlay) in enumerate(OVERLAYS.items())
+    ]
+    for result in quick(source, *paths):
+        assert (partners(result), events(result), result["findings"]) == (UNEDITED, [], []), result["distorted"]
+
+
+@pytest.mark.parametrize("overlay", OVERLAYS)
+def test_an_overlay_hides_no_edit(encodes, tmp_path, overlay):
+    script = [*range(12, 60), *[59] * 30, *range(90, 130), *range(150, FRAMES)]
+    for content in ("fast", "slides"):
+        source, frames, _ = encodes[content]
+        path = encode_script(frames, None, script, "x264", 0, tmp_path / "a.mkv", OVERLAYS[overlay])
+        (result,) = quick(source, path)
+        assert {"freeze", "dropped"} & {finding["code"] for finding in result["findings"]}
+        if content == "fast":
+            assert partners(result) == true_partners(script)
+
+
+@pytest.mark.parametrize("first", [9, 13, 40, 162, 166])
+def test_a_start_on_a_flash(encodes, tmp_path, first):
+    source, frames, _ = encodes["flashing"]
+    (result,) = quick(source, encode_script(frames, None, UNEDITED[first:], "x264", 0, tmp_path / "a.mkv"))
+    assert (partners(result), events(result)) == (UNEDITED[first:], [])
+
+
+@pytest.mark.parametrize(("name", "first", "count"), [("pan", 3, 1), ("pan", 2000, 1), ("fixed", 70, 1), ("fixed", 1500, 3)])
+def test_a_few_grabbed_frames_are_found(films, tmp_path, name, first, count):
+    source, grabbed = films[0] / f"{name}.mkv", tmp_path / ("a.png" if count == 1 else "a.mp4")
+    ffmpeg("-i", source, "-vf", f"trim=start_frame={first},setpts=PTS-STARTPTS", "-frames:v", count, "-crf", 12, grabbed)
+    assert partners(quick(source, grabbed)[0]) == list(range(first, first + count))
+
+
+@pytest.mark.parametrize(("period", "cut"), [(20, 7), (50, 30), (50, 48), (140, 60), (140, 135)])
+def test_a_cut_in_a_loop_is_the_shortest_that_fits(films, tmp_path, period, cut):
+    loop = [1000 + i % period for i in range(1200)]
+    source = cut_film(films, "pan", loop, tmp_path / "source.mp4", "-preset veryfast -crf 16")
+    script = [*range(190), *range(190 + cut, len(loop))]
+    (result,) = quick(source, cut_film(films, "pan", [loop[i] for i in script], tmp_path / "cut.mp4"))
+    assert partners(result) == script
 
 
 @pytest.mark.parametrize("content", ["fast", "slow"])

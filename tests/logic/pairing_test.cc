@@ -2,54 +2,19 @@
 #include <gtest/gtest.h>
 
 #include "gst/pairing/far_check.h"
-#include "gst/pairing/pairer.h"
-#include "tests/logic/footage.h"
+#include "tests/logic/feeding.h"
 
 namespace vq::test {
 namespace {
 
-constexpr Nanos kPeriod = 40 * kMillisecond;
 constexpr int kLength = 300;
-constexpr int kForeign = -1;
 
-Frame frame_at(size_t number, Nanos time, Nanos duration,
-               std::shared_ptr<const Fingerprint> print = nullptr) {
-  return {.number = number,
-          .time = time,
-          .duration = duration,
-          .arrival = time,
-          .bytes = 1,
-          .print = std::move(print)};
-}
-
-// Feeds a file's way: the reference only while it is asked for. Returns each distorted frame's partner.
+// Returns each distorted frame's partner.
 std::vector<int> pair_up(Align align, const std::vector<Frame>& references,
                          const std::vector<Frame>& distorted) {
-  const auto pairer = make_pairer(align);
-  std::vector<int> partners;
-  size_t next = 0;
-  size_t most_held = 0;
-  const auto drain = [&] {
-    for (bool more = true; more;) {
-      while (const auto decision = pairer->next(0))
-        partners.push_back(decision->reference ? static_cast<int>(decision->reference->number) : kForeign);
-      more = pairer->needs_reference();
-      if (more)
-        next < references.size() ? pairer->add_reference(references[next++])
-                                 : pairer->set_reference_ended(true);
-      most_held = std::max(most_held, pairer->bytes());
-    }
-  };
-  for (const Frame& frame : distorted) {
-    pairer->add_distorted(frame);
-    drain();
-  }
-  pairer->set_distorted_ended(true);
-  drain();
-  // With align=auto, the distorted frames may wait for a window too.
-  EXPECT_LT(most_held, (align == Align::automatic ? 4 : 3) * 5 * kSecond / kPeriod)
-      << "the frames held are not bounded by the search window";
-  return partners;
+  const Fed fed = feed(*make_pairer(align), references, distorted);
+  EXPECT_LT(fed.most_held, 3 * 5 * kSecond / kPeriod) << "the frames held are not bounded by the search window";
+  return fed.partners();
 }
 
 TEST(FarCheck, FindsAnOffsetButNotALoopThatIsEncodedWorse) {
@@ -114,13 +79,6 @@ std::vector<int> edit_script(unsigned seed) {
   return script;
 }
 
-std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
-  const Plain waves({64, 64}, [frame](int x, int y) {
-    return 128 + 90 * std::sin(x / 3.0 + static_cast<double>(frame)) * std::cos(y / 2.0);
-  });
-  return std::make_shared<Fingerprint>(Fingerprinter().take(TestPicture(grey(waves.size), {waves}).picture));
-}
-
 // The reference is played `loops` times. The distorted side's timestamps are unrelated to it.
 std::vector<int> partners(const Footage& footage, const std::vector<int>& script, size_t loops = 1) {
   std::vector<Frame> references;
@@ -176,7 +134,7 @@ TEST(Plans, ComeBackFromTheirTextAndRefuseNonsense) {
       read.push_back({first.reference == kNoFrame ? kNoFrame : first.reference + i, first.basis});
   }
   EXPECT_EQ(read, placements);
-  for (const char* text : {"0", "5@", "-1", "3@9,2@4", "1x", "1,,1", "99999999999"})
+  for (const char* text : {"0", "5@", "-1", "3@9,2@4", "1x", "1,,1", "3@9h9", "3h1", "99999999999"})
     EXPECT_THROW(parse_plan(text), Error) << text;
 }
 
