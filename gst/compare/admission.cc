@@ -89,7 +89,8 @@ void Admission::tell(const std::function<void(Lifecycle&, Nanos)>& event) {
 
 void Admission::advance(Lock& lock) {
   if (stopping_) return;
-  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &framer_, config_->timeline};
+  junction_->rules = {false, static_cast<Nanos>(config_->search_window), config_->max_memory, &framer_,
+                      config_->timeline};
   junction_->offset = config_->offset;
   framer_.set_config(config_);
   const Nanos now = monotonic_now();

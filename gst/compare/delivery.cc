@@ -43,7 +43,8 @@ bool Delivery::skips_overload(const Config& config) const {
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
   const std::shared_ptr<HeatmapStream> heatmap = outputs_.linked_heatmap();
   // A live heatmap that is behind loses frames, so they need no map.
-  const bool shown = heatmap && !decision.distorted.context && !decision.still_on_screen && !(bus_.live() && heatmap->congested());
+  const bool shown = heatmap && !decision.distorted.context && !decision.still_on_screen &&
+                     !(bus_.live() && heatmap->congested());
   if (queue_.add(std::move(decision), config, {bus_.live(), skips_overload(*config), shown})) wake();
 }
 

@@ -1,7 +1,7 @@
 #include "gst/compare/inlet.h"
 
-#include "gst/glue/coded_bytes.h"
 #include <cmath>
+#include "gst/glue/coded_bytes.h"
 
 #include "gst/glue/surroundings.h"
 #include "gst/schedule/sampling.h"
@@ -28,12 +28,7 @@ bool needs_print(const Video& video, const Config& config) {
 }  // namespace
 
 Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Printer& printer, Orientations& orientations)
-    : pad_(pad),
-      side_(side),
-      in_probe_(in_probe),
-      bus_(bus),
-      printer_(printer),
-      orientations_(orientations) {
+    : pad_(pad), side_(side), in_probe_(in_probe), bus_(bus), printer_(printer), orientations_(orientations) {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
 }
 

@@ -312,7 +312,8 @@ std::vector<std::string> idle_settings(const Config& config) {
   for (const AlarmRule& rule : config.alarms) {
     const Metric metric = fields()[rule.field].metric;
     if (rule.kind == AlarmRule::Kind::bitrate && !config.in_probe)
-      remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: only vqprobe sees the coded frames.");
+      remarks.push_back("The alarm rule \"" + rule.text +
+                        "\" cannot fire: only vqprobe sees the coded frames.");
     if (!rule.watches_score() || metrics.has(metric)) continue;
     remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name +
                       " is not in metrics.");

@@ -46,7 +46,8 @@ AlarmRule parse_rule(std::string_view text) {
   rule.limit = *limit;
   if (at < text.size()) {
     const std::optional<int64_t> stretch = parse_stretch(trimmed(text.substr(at + 1)));
-    if (!stretch || rule.kind == loss) throw fail(rule.kind == loss ? "loss is always that of the last second" : kBadStretch);
+    if (!stretch || rule.kind == loss)
+      throw fail(rule.kind == loss ? "loss is always that of the last second" : kBadStretch);
     rule.stretch = *stretch;
     rule.names_stretch = true;
   }

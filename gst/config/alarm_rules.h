@@ -20,8 +20,8 @@ struct AlarmRule {
   bool operator==(const AlarmRule&) const = default;
 };
 
-// Parses "ssimulacra2<60@2s,butteraugli>4,freeze,lost,no-signal,loss>5,bitrate>3000000". Throws Error, quoting the rule at
-// fault.
+// Parses "ssimulacra2<60@2s,butteraugli>4,freeze,lost,no-signal,loss>5,bitrate>3000000". Throws Error,
+// quoting the rule at fault.
 std::vector<AlarmRule> parse_alarms(std::string_view text);
 
 }  // namespace vq

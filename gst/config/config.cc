@@ -53,7 +53,8 @@ std::optional<Crop> parse_crop(std::string_view text) {
   const size_t at = text.find('@');
   const auto [width, height, x, y] = numbers<4>(text.substr(0, at), ':', "W:H:X:Y");
   return Crop{{x, y, {width, height}},
-              at == std::string_view::npos ? Size{} : parse_size(text.substr(at + 1)), found};
+              at == std::string_view::npos ? Size{} : parse_size(text.substr(at + 1)),
+              found};
 }
 
 std::string to_string(const Crop& crop) {

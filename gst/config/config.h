@@ -21,7 +21,7 @@ inline constexpr std::array<const char*, 3> kScalerNames = {"bicubic", "bilinear
 
 struct Crop {
   Rect region;
-  Size of;  // if not empty, it holds only for pictures of this size
+  Size of;             // if not empty, it holds only for pictures of this size
   bool found = false;  // by an earlier run on the same streams, and not chosen by the user
   bool operator==(const Crop&) const = default;
 };

@@ -32,7 +32,8 @@ inline std::string counted(uint64_t count, const std::string& noun) {
 
 // "frame 60 (0:02.40)". The time is that in the file, in ns, or NaN if it is not known.
 inline std::string frame_text(uint64_t number, double stream_time) {
-  return "frame " + std::to_string(number) + (std::isnan(stream_time) ? "" : " (" + clock_text(stream_time) + ")");
+  return "frame " + std::to_string(number) +
+         (std::isnan(stream_time) ? "" : " (" + clock_text(stream_time) + ")");
 }
 
 }  // namespace vq

@@ -50,7 +50,9 @@ void Bus::tell(const Notice& notice) {
   const std::string text = take_text(g_utf8_make_valid(notice.text.c_str(), -1));
   Record finding = {"vq-finding"};
   finding.add("code", name_of(notice.code)).add("level", name_of(level)).add("frame", notice.frame);
-  finding.add("count", notice.count).add("text", text).add("topic", take_text(g_utf8_make_valid(notice.topic.c_str(), -1)));
+  finding.add("count", notice.count)
+      .add("text", text)
+      .add("topic", take_text(g_utf8_make_valid(notice.topic.c_str(), -1)));
   if (notice.told != Told::as_warning) post(finding);
   if (notice.told == Told::as_finding || notice.told == Told::each_time) return;
 
@@ -58,12 +60,17 @@ void Bus::tell(const Notice& notice) {
   const bool error = notice.fatal && !live_;
   const bool of_log = notice.topic == "log";
   // gst-launch-1.0 prints only the second text of an info message.
-  gst_element_message_full_with_details(
-      element_, info ? GST_MESSAGE_INFO : error ? GST_MESSAGE_ERROR : GST_MESSAGE_WARNING,
-      of_log ? GST_RESOURCE_ERROR : GST_STREAM_ERROR,
-      of_log ? int{GST_RESOURCE_ERROR_WRITE} : info ? GST_STREAM_ERROR_FORMAT : GST_STREAM_ERROR_FAILED,
-      g_strdup(text.c_str()), info ? g_strdup(text.c_str()) : nullptr, "gst-vq", G_OBJECT_TYPE_NAME(element_), 0,
-      to_structure(finding).release());
+  gst_element_message_full_with_details(element_,
+                                        info    ? GST_MESSAGE_INFO
+                                        : error ? GST_MESSAGE_ERROR
+                                                : GST_MESSAGE_WARNING,
+                                        of_log ? GST_RESOURCE_ERROR : GST_STREAM_ERROR,
+                                        of_log ? int{GST_RESOURCE_ERROR_WRITE}
+                                        : info ? GST_STREAM_ERROR_FORMAT
+                                               : GST_STREAM_ERROR_FAILED,
+                                        g_strdup(text.c_str()), info ? g_strdup(text.c_str()) : nullptr,
+                                        "gst-vq", G_OBJECT_TYPE_NAME(element_), 0,
+                                        to_structure(finding).release());
   // Only now, so that this error is on the bus before those that upstream derives from it.
   if (error) failed_ = true;
 }

@@ -15,7 +15,8 @@ inline void set_coded_bytes(GstBuffer* buffer, size_t bytes) {
 }
 
 inline std::optional<size_t> coded_bytes_of(GstBuffer* buffer) {
-  const auto* bytes = static_cast<size_t*>(gst_mini_object_get_qdata(GST_MINI_OBJECT(buffer), coded_bytes_key()));
+  const auto* bytes =
+      static_cast<size_t*>(gst_mini_object_get_qdata(GST_MINI_OBJECT(buffer), coded_bytes_key()));
   return bytes != nullptr ? std::optional(*bytes) : std::nullopt;
 }
 

@@ -62,12 +62,14 @@ bool Framer::reframe(const Request& request) {
 void Framer::frame(Decision& decision) {
   if (decision.doubtful) {
     const Outline& known = outline_settled_ ? printer_.outline() : outline_search_.guess();
-    decision.outline = {known[0].of.empty() ? "" : to_string(known[0]), known[1].of.empty() ? "" : to_string(known[1])};
+    decision.outline = {known[0].of.empty() ? "" : to_string(known[0]),
+                        known[1].of.empty() ? "" : to_string(known[1])};
   }
   if (!decision.reference || !decision.reference->video || !decision.distorted.video) return;
   const Videos videos = {decision.reference->video.get(), decision.distorted.video.get()};
   const Config& config = *config_;
-  const Crops given = {given_crop(*videos[0], kReference, config), given_crop(*videos[1], kDistorted, config)};
+  const Crops given = {given_crop(*videos[0], kReference, config),
+                       given_crop(*videos[1], kDistorted, config)};
   const auto by_hand = [&](Side side) { return given[side] && !config.crops[side]->found; };
   if (!needs_search(videos) && (given == Crops() || by_hand(kReference) || by_hand(kDistorted))) {
     decision.framing = {given, given == Crops() ? Origin::none : Origin::given};

@@ -5,9 +5,9 @@
 
 namespace vq {
 
-// Pictures that are framed differently cannot be paired, and an exact framing needs a pair. So the pairer first
-// gets a rough outline for its fingerprints. The first pair with enough detail then gives the framing, which
-// travels with each decision, and a later pair must confirm it.
+// Pictures that are framed differently cannot be paired, and an exact framing needs a pair. So the pairer
+// first gets a rough outline for its fingerprints. The first pair with enough detail then gives the framing,
+// which travels with each decision, and a later pair must confirm it.
 //
 // All functions need the pairer's lock.
 class Framer final : public Reframer {

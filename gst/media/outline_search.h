@@ -12,8 +12,8 @@ class OutlineSearch {
   explicit OutlineSearch(std::array<Size, 2> sizes = {}) : sizes_(sizes) {}
 
   const std::array<Size, 2>& sizes() const { return sizes_; }
-  // Empty if nothing fits. After that it lets more and more requests pass, since a search is dear. Throws Error
-  // as MappedVideo does.
+  // Empty if nothing fits. After that it lets more and more requests pass, since a search is dear. Throws
+  // Error as MappedVideo does.
   std::optional<Outline> find(const Reframer::Request& request);
   // With nothing that fits: the crops that would leave out black bars.
   const Outline& guess() const { return guess_; }

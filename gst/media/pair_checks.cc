@@ -40,15 +40,16 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                          .topic = "HDR"});
     }
     if (framing.crops[side] && framing.origin == PairFraming::Origin::found) {
-      const std::string text = "The " + name +
-                               " picture is cropped to the part that both sides show: " + name +
-                               "-crop=" + to_string(Crop{*framing.crops[side]}) + ".";
+      const std::string crop = name + "-crop=" + to_string(Crop{*framing.crops[side]});
       const bool cuts = side == kReference && framing.cuts_picture;
-      notices.push_back({.code = cuts ? Code::cropped : Code::bars,
-                         .text = cuts ? "The distorted side lacks a part of the picture, which is not scored. " + text : text,
-                         .told = Told::as_info,
-                         .provisional = !framing.confirmed,
-                         .topic = text});
+      notices.push_back(
+          {.code = cuts ? Code::cropped : Code::bars,
+           .text = std::string(cuts ? "The distorted side lacks a part of the picture, which is not scored. "
+                                    : "") +
+                   "The " + name + " picture is cropped to the part that both sides show: " + crop + ".",
+           .told = Told::as_info,
+           .provisional = !framing.confirmed,
+           .topic = crop});
     }
   }
 
@@ -83,7 +84,8 @@ void note_scaling(const PicturePair& pictures, const PairFraming& framing, const
                            kScalerNames[static_cast<size_t>(settings.scaler)] + ").";
   const bool open = framing.origin == PairFraming::Origin::pending ||
                     (framing.origin == PairFraming::Origin::found && !framing.confirmed);
-  notices.push_back({.code = Code::scaled, .text = text, .told = Told::as_finding, .provisional = open, .topic = text});
+  notices.push_back(
+      {.code = Code::scaled, .text = text, .told = Told::as_finding, .provisional = open, .topic = text});
 }
 
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices) {

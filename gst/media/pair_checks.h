@@ -3,7 +3,6 @@
 
 #include "gst/media/interpretation.h"
 #include "gst/report/outcome.h"
-#include "gst/report/outcome.h"
 
 namespace vq {
 

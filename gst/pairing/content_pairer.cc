@@ -8,8 +8,8 @@ namespace {
 class ContentPairer final : public Pairer {
  public:
   explicit ContentPairer(bool automatic)
-      : scene_{rules, references_, distorted_, ended_, automatic,
-               WindowSearch(SearchScene::search_rules(automatic))} {}
+      : scene_{rules,  references_, distorted_,
+               ended_, automatic,   WindowSearch(SearchScene::search_rules(automatic))} {}
 
   void add_reference(Frame frame) override {
     if (!frame.print) return;
@@ -37,7 +37,8 @@ class ContentPairer final : public Pairer {
  private:
   // A pipeline may turn out to be live after it has begun. The search then carries on under the other policy.
   Policy& policy() {
-    if (!policy_ || live_ != rules.live) policy_ = rules.live ? make_live_policy(scene_) : make_file_policy(scene_);
+    if (!policy_ || live_ != rules.live)
+      policy_ = rules.live ? make_live_policy(scene_) : make_file_policy(scene_);
     live_ = rules.live;
     return *policy_;
   }
@@ -110,7 +111,8 @@ class ContentPairer final : public Pairer {
   // The side that holds more keeps the pixels of only some frames.
   bool thin_out() override {
     const bool of_reference = references_.count_with_pixels() >= distorted_.count_with_pixels();
-    if (!(of_reference ? references_.shed_most_expendable() : distorted_.shed_most_expendable())) return false;
+    if (!(of_reference ? references_.shed_most_expendable() : distorted_.shed_most_expendable()))
+      return false;
     thinned_ = thinned_ || of_reference;
     return true;
   }

@@ -35,7 +35,7 @@ void DelayLock::observe(const Frame& frame, std::span<const Candidate> candidate
     };
     const auto copies = static_cast<size_t>(std::ranges::count_if(candidates, same_picture));
     observation.still = copies >= std::min<size_t>(kJumpAhead, candidates.size()) &&
-                     (copies == candidates.size() || nearest->distance < 4 * floor);
+                        (copies == candidates.size() || nearest->distance < 4 * floor);
   }
   observations_.push_back(observation);
 }
@@ -72,8 +72,9 @@ bool DelayLock::is_proven(const Frame& frame, std::span<const Placement> path, i
     return true;
   const Nanos lasted = frame.clock() - run_.began;
   const bool healing = last_loss_ != kNoTime && frame.clock() - last_loss_ < kHealing;
-  const bool steady = std::ranges::all_of(path, &Placement::placed) &&
-                      4 * std::ranges::count(observations_, true, &Observation::unusual) <= std::ssize(observations_);
+  const bool steady =
+      std::ranges::all_of(path, &Placement::placed) &&
+      4 * std::ranges::count(observations_, true, &Observation::unusual) <= std::ssize(observations_);
   // After a stall, a demuxer moves its timestamps on. No decoder hides that many lost frames so well.
   const bool restamped = observations_.front().after_hole && due - rival >= kJumpAhead && steady &&
                          rival == chosen_.placement.reference + 1;

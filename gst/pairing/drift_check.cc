@@ -56,7 +56,8 @@ int DriftCheck::judge() {
     const auto shift = static_cast<int>(other.reference - pairs_[2].reference);
     const float fit = weight * misfit(distance(*distorted[0], *other.print), own, floor);
     if (shift == 0 || fit > kMostPerFrame || !whole(partners(shift))) continue;
-    const float gain = -cost_against({fit, second_difference_merit(distorted, partners(shift))}, in_force, shift < 0);
+    const float gain =
+        -cost_against({fit, second_difference_merit(distorted, partners(shift))}, in_force, shift < 0);
     const size_t way = shift < 0 ? 0 : 1;
     if (gain > gains[way]) gains[way] = gain, shifts[way] = shift;
   }

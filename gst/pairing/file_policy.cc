@@ -94,7 +94,8 @@ class FilePolicy final : public Policy {
     if (shown != nullptr && placement.placed()) {
       placement.reference = number_of(*shown);
       if (scene_.automatic) stand_in(path, ruling);
-      edits_.add(scene_.distorted.front().print, scene_.anchor, placement.reference, placement.basis, references);
+      edits_.add(scene_.distorted.front().print, scene_.anchor, placement.reference, placement.basis,
+                 references);
       scene_.anchor = placement.reference;
       references.let_go_before(scene_.anchor, scene_.pins());
     }

@@ -1,4 +1,5 @@
-// What one distorted frame costs against each candidate, in the light of how the frames before it have fitted.
+// What one distorted frame costs against each candidate, in the light of how the frames before it have
+// fitted.
 #pragma once
 
 #include <deque>

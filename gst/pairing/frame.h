@@ -17,6 +17,7 @@ inline constexpr Nanos kNever = std::numeric_limits<Nanos>::max();
 inline constexpr Nanos kMillisecond = 1'000'000;
 inline constexpr Nanos kSecond = 1000 * kMillisecond;
 inline constexpr Nanos kMuxingDelay = 100 * kMillisecond;  // the most by which video is delayed for its sound
+inline constexpr Nanos kSameDuration = 10'000;  // frames whose durations differ by less have the same rate
 
 enum Side { kReference, kDistorted };
 inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorted"};
@@ -41,7 +42,7 @@ struct Frame {
   Nanos arrival = 0;  // on the monotonic clock
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
-  bool corrupt = false;  // its decoder says
+  bool corrupt = false;               // its decoder says
   std::optional<size_t> coded_bytes;  // in a probe: what the encoder has put out since the frame before
   size_t bytes = kBookkeeping;
   std::shared_ptr<const Fingerprint> print;
@@ -88,8 +89,8 @@ struct Decision {
       false;  // the reference frames that keep their pixels are chosen before their partners are known
   bool frozen = false;    // it repeats the picture before, though its partner has moved on
   int misaligned_by = 0;  // the reference frame this much later keeps fitting better
-  // Of a held frame in a file: the number of the reference frame whose picture it repeats. `reference` is then
-  // the frame that it stands in for. Events and counts go by what is shown.
+  // Of a held frame in a file: the number of the reference frame whose picture it repeats. `reference` is
+  // then the frame that it stands in for. Events and counts go by what is shown.
   std::optional<uint64_t> shown;
   // Under timeline=reference: the distorted frame was decided before, and is still on screen for this one.
   bool still_on_screen = false;

@@ -22,7 +22,8 @@ std::vector<int64_t> HeldFrames::partners(std::span<const Placement> path, int64
   }
   const int64_t resumes = resumption(path);
   const int64_t limit = std::max(resumes != kNoFrame ? resumes - 1 : last, shown_);
-  const auto held = std::ranges::find_if_not(path, [&](Placement next) { return is_held(next); }) - path.begin();
+  const auto held =
+      std::ranges::find_if_not(path, [&](Placement next) { return is_held(next); }) - path.begin();
   std::vector<int64_t> found;
   int64_t partner = partner_;
   for (int64_t i = 0; i < held; ++i) {

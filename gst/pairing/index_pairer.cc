@@ -6,7 +6,8 @@ namespace {
 
 class IndexPairer final : public Pairer {
  public:
-  IndexPairer(PairingPlan plan, bool heeds_durations) : plan_(std::move(plan)), heeds_durations_(heeds_durations) {}
+  IndexPairer(PairingPlan plan, bool heeds_durations)
+      : plan_(std::move(plan)), heeds_durations_(heeds_durations) {}
 
   void add_reference(Frame frame) override {
     if (!first_reference_) first_reference_ = frame.number;

@@ -47,7 +47,8 @@ class LivePolicy final : public Policy {
     const bool frozen = paths.best().at(0).placed() && paths.running_position() != paths.position();
     if (scene_.references_ahead() == 0 && !frozen) search.forget_candidates();
     if (scene_.automatic)
-      lock_.observe(frame, search.candidates(), frame.print && paths.unusual(sight_of(frame), search.candidates()));
+      lock_.observe(frame, search.candidates(),
+                    frame.print && paths.unusual(sight_of(frame), search.candidates()));
     search.observe(frame, scene_.last());
   }
 
@@ -87,7 +88,8 @@ class LivePolicy final : public Policy {
   // Then the distorted side is the late one, and its older frames wait in vain for theirs.
   bool newest_finds_partner() {
     const Frame& frame = scene_.distorted.back();
-    if (is_late_ || !frame.print || scene_.unobserved() < 2 || peeked_at_ == number_of(frame)) return is_late_;
+    if (is_late_ || !frame.print || scene_.unobserved() < 2 || peeked_at_ == number_of(frame))
+      return is_late_;
     peeked_at_ = number_of(frame);
     const Fingerprint& print = *frame.print;
     is_late_ = detail(print) >= 1 && std::ranges::any_of(scene_.references.frames(), [&](const Frame& other) {

@@ -43,10 +43,12 @@ bool OverlayMask::is_fresh(const Fingerprint& frame, std::span<const Candidate> 
 
 Print OverlayMask::masked(const Print& print, std::map<Print, Print>& kept) const {
   const auto known = masked_.find(print);
-  return kept[print] = known != masked_.end() ? known->second : std::make_shared<Fingerprint>(mask_->apply(*print));
+  return kept[print] =
+             known != masked_.end() ? known->second : std::make_shared<Fingerprint>(mask_->apply(*print));
 }
 
-std::optional<OverlayMask::View> OverlayMask::look(const Sight& frame, std::span<const Candidate> candidates) {
+std::optional<OverlayMask::View> OverlayMask::look(const Sight& frame,
+                                                   std::span<const Candidate> candidates) {
   last_distance_.reset();
   if (!frame.print) return std::nullopt;
   const auto [cells, partner] = find(*frame.print, candidates);
@@ -65,13 +67,15 @@ std::optional<OverlayMask::View> OverlayMask::look(const Sight& frame, std::span
   if (under >= kSomeContrast && beside < kSomeContrast) return std::nullopt;
   View view = {{frame.number, frame.span, std::make_shared<Fingerprint>(mask_->apply(*frame.print))}};
   const Fingerprint& print = *view.frame.print;
-  if (const Fingerprint rest = mask_->apply(*partner); unlikeness(distance(print, rest), print, rest) > kFitsWell)
+  if (const Fingerprint rest = mask_->apply(*partner);
+      unlikeness(distance(print, rest), print, rest) > kFitsWell)
     return std::nullopt;
 
   std::map<Print, Print> kept;
   for (const Candidate& candidate : candidates) {
     const Print other = masked(candidate.frame.print, kept);
-    view.candidates.push_back({{candidate.frame.number, candidate.frame.span, other}, distance(print, *other)});
+    view.candidates.push_back(
+        {{candidate.frame.number, candidate.frame.span, other}, distance(print, *other)});
   }
   masked_ = std::move(kept);
   last_distance_ = nearest_of(view.candidates).distance;

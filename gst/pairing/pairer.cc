@@ -80,8 +80,10 @@ std::optional<bool> Pairer::reference_continues() const {
 bool Pairer::lies_beyond_end(const Frame& reference) const {
   if (!last_paired_ || !follows_last_partner(reference)) return !last_paired_;
   const auto [begin, length] = last_on_screen_;
-  return !last_on_screen_.known() || !span_of(reference).known() || reference.time <= begin ||
-         reference.time + reference.duration / 20 >= begin + length;
+  const bool timed = last_on_screen_.known() && span_of(reference).known() && reference.time > begin;
+  // A converter of the rate may round the last frame either way.
+  const bool converted = std::abs(length - reference.duration) > kMillisecond;
+  return !timed || !converted || reference.time + kMillisecond >= begin + length + reference.duration;
 }
 
 Decision Pairer::settle(const Frame* reference) {

@@ -97,7 +97,9 @@ class Pairer {
   virtual std::optional<Decision> decide(Nanos now, bool forced) = 0;
   // Whether it begins after the last distorted frame, and so is not one that a lower rate leaves out.
   virtual bool lies_beyond_end(const Frame& reference) const;
-  bool follows_last_partner(const Frame& reference) const { return !last_paired_ || reference.number > *last_paired_; }
+  bool follows_last_partner(const Frame& reference) const {
+    return !last_paired_ || reference.number > *last_paired_;
+  }
   virtual void drop_oldest_reference() { references_.let_go(0); }
   // Frees memory without giving up a frame, if it can.
   virtual bool thin_out() { return false; }

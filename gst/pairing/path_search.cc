@@ -6,8 +6,8 @@ namespace vq {
 namespace {
 
 // What a path pays for its edits, on the scale of evidence.h.
-constexpr float kSkip = 7;  // a step out of pace
-constexpr float kJump = 9;  // a long one
+constexpr float kSkip = 7;      // a step out of pace
+constexpr float kJump = 9;      // a long one
 constexpr float kPastTwin = 4;  // more, if it passes over the same picture
 constexpr float kGoBack = 18;
 constexpr float kFreeze = 6;  // the first repeat
@@ -134,7 +134,9 @@ class PathSearch::Extension {
   }
 
   float against_pairing_in_force(Evidence evidence, bool earlier) const {
-    return in_force_at_ == kNoFrame ? evidence.cost() : cost_against(evidence, in_force_, earlier, search_.dissolve_.blending());
+    return in_force_at_ == kNoFrame
+               ? evidence.cost()
+               : cost_against(evidence, in_force_, earlier, search_.dissolve_.blending());
   }
 
   Way lose(const Path& from, int64_t running) {
@@ -168,7 +170,8 @@ class PathSearch::Extension {
     if (step < 0) return kGoBack;
     const float far = kTieBreak * static_cast<float>(std::bit_width(static_cast<uint64_t>(step)));
     if (from.anchor == kNoFrame)
-      return (search_.started() ? kRelock : 0) + search_.start_weight_ * (kOtherStart + (step > 1 ? far : -1));
+      return (search_.started() ? kRelock : 0) +
+             search_.start_weight_ * (kOtherStart + (step > 1 ? far : -1));
     if (from.mode == Mode::lost) return kRelock + (step == from.stride || step == 1 ? kTieBreak : kSkip);
     if (from.mode == Mode::frozen && (step == 1 || step == pace_)) return 0;
     if (step > kLongestSkip) return kJump + far;
@@ -192,7 +195,8 @@ class PathSearch::Extension {
       bool apart = false;  // another picture lies between
       for (size_t i = index; i-- > 0 && *twin == kNoFrame;) {
         apart = apart || verdict_.fits[i].misfit > kOtherwise;
-        if (apart && fits(i) && distance(*candidates_[i].frame.print, print) < same) twin = candidates_[i].frame.number;
+        if (apart && fits(i) && distance(*candidates_[i].frame.print, print) < same)
+          twin = candidates_[i].frame.number;
       }
     }
     return *twin != kNoFrame && *twin >= from.anchor;
@@ -262,8 +266,8 @@ class PathSearch::Extension {
       Way& way = ways[slot];
       if (way.from == nullptr) continue;
       way.cost = way.entry + cost;
-      way.tie_break =
-          std::clamp(kSmallGainFade * from.tie_break + kSmallGainWeight * uncounted, -kMostSmallGains, kMostSmallGains);
+      way.tie_break = std::clamp(kSmallGainFade * from.tie_break + kSmallGainWeight * uncounted,
+                                 -kMostSmallGains, kMostSmallGains);
       way.merit = own_merit;
       if (way.rank() < ways_[index][slot].rank()) ways_[index][slot] = way;
       bound_ = std::min(bound_, way.cost + kBeam);
@@ -351,7 +355,8 @@ class PathSearch::Extension {
             .shown = {partner.print, from.shown[0]},
             .trail = from.trail.then(
                 {partner.number, by_rate && from.anchor != kNoFrame ? Basis::rate : Basis::plain,
-                 frozen ? way.running : kNoFrame}, refutes)};
+                 frozen ? way.running : kNoFrame},
+                refutes)};
   }
 
   const PathSearch& search_;
@@ -388,7 +393,8 @@ void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candi
     pace_.record(frames_ - kSettled, later.reference - earlier.reference);
   fit_.add(frame.print, path.shown[0]);
   // A true partner beyond the candidates must not pass for an overlay, so the watch sees the whole pictures.
-  const auto partner = std::ranges::find(candidates, path.anchor, [](const Candidate& c) { return c.frame.number; });
+  const auto partner =
+      std::ranges::find(candidates, path.anchor, [](const Candidate& c) { return c.frame.number; });
   const Print whole_partner = path.shown[0] && partner != candidates.end() ? partner->frame.print : nullptr;
   watch_.add(distorted.print, whole_partner);
   dissolve_.add(whole_partner);
@@ -397,10 +403,19 @@ void PathSearch::extend(const Sight& distorted, std::span<const Candidate> candi
   ++frames_;
 }
 
+bool PathSearch::wants_more(const Sight& distorted, std::span<const Candidate> candidates) const {
+  // In content that repeats itself, a frame that the stream has passed may have a twin further on.
+  while (!rules_.may_go_back && candidates.size() > 1 && candidates.front().frame.number < position())
+    candidates = candidates.subspan(1);
+  return paths_.front().mode == Mode::lost || unusual(distorted, candidates) ||
+         (rules_.masks_overlays && overlay_.is_fresh(*distorted.print, candidates));
+}
+
 bool PathSearch::is_open(size_t age) const {
   const Path& best = paths_.front();
   // Only what follows tells damage from an insert.
-  if (rules_.by_time && !best.trail.at(0).placed() && best.trail.at(age).basis == Basis::unrecognised) return true;
+  if (rules_.by_time && !best.trail.at(0).placed() && best.trail.at(age).basis == Basis::unrecognised)
+    return true;
   // Rivals are born with every frame, at the cost of an edit.
   const Placement chosen = best.trail.settled(age);
   return std::ranges::any_of(paths_, [&](const Path& rival) {

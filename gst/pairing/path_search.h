@@ -33,10 +33,7 @@ class PathSearch {
   void extend(const Sight& distorted, std::span<const Candidate> candidates, int64_t last);
 
   // Whether a wider look than these candidates is called for.
-  bool wants_more(const Sight& distorted, std::span<const Candidate> candidates) const {
-    return paths_.front().mode == Mode::lost || unusual(distorted, candidates) ||
-           (rules_.masks_overlays && overlay_.is_fresh(*distorted.print, candidates));
-  }
+  bool wants_more(const Sight& distorted, std::span<const Candidate> candidates) const;
   bool unusual(const Sight& distorted, std::span<const Candidate> candidates) const {
     return watch_.unusual(*distorted.print, candidates);
   }

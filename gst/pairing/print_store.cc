@@ -78,7 +78,8 @@ std::vector<int64_t> PrintStore::likest(const Fingerprint& print, int64_t from, 
       if (best.size() > count) best.pop();
     }
   }
-  for (; !best.empty(); best.pop()) numbers.push_back((std::min(from, size() - 1) + best.top().second) % size());
+  for (; !best.empty(); best.pop())
+    numbers.push_back((std::min(from, size() - 1) + best.top().second) % size());
   return numbers;
 }
 

@@ -54,7 +54,8 @@ void ReferenceStore::let_pixels_go_before(int64_t number) {
 void ReferenceStore::put_aside(Frame frame) {
   if (!keeps_passed_) return;
   const size_t index = passed_.index_from(number_of(frame));
-  if (index == passed_.size() || passed_[index].number != frame.number) passed_.insert(index, std::move(frame));
+  if (index == passed_.size() || passed_[index].number != frame.number)
+    passed_.insert(index, std::move(frame));
 }
 
 void ReferenceStore::forget_passed_up_to(int64_t number) {

@@ -6,9 +6,9 @@
 namespace vq {
 
 // A frame is measured against the neighbours of the paths' partners. Only if those do not explain it is the
-// whole reference scanned, which takes time in proportion to its length. So that unrelated or black streams do
-// not take quadratic time, scans are rationed, and flat frames get none. When a scan does find a partner, the
-// frames that went without are searched again beside it.
+// whole reference scanned, which takes time in proportion to its length. So that unrelated or black streams
+// do not take quadratic time, scans are rationed, and flat frames get none. When a scan does find a partner,
+// the frames that went without are searched again beside it.
 class SurveySearch {
  public:
   // The store must be complete, and outlive this. Functions throw Error as it does.

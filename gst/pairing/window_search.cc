@@ -15,8 +15,9 @@ void WindowSearch::measure(const Frame& frame, const ReferenceStore& references)
 }
 
 void WindowSearch::forget_gone(const ReferenceStore& references) {
-  std::erase_if(candidates_,
-                [&](const Candidate& candidate) { return references.find(candidate.frame.number) == nullptr; });
+  std::erase_if(candidates_, [&](const Candidate& candidate) {
+    return references.find(candidate.frame.number) == nullptr;
+  });
 }
 
 void WindowSearch::observe(const Frame& frame, int64_t last) {

@@ -109,14 +109,16 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
   return alias;
 }
 
-// Of the buffer with this time, and of those before it that gave no frame. Without times they go one to a frame.
+// Of the buffer with this time, and of those before it that gave no frame. Without times they go one to a
+// frame.
 size_t Tracker::take_bytes(GstClockTime time) {
   constexpr size_t kLongestReorder = 32;
   const auto own = std::ranges::find(coded_, time, [](const auto& entry) { return entry.first; });
   const size_t end = std::min<size_t>(own != coded_.end() ? own - coded_.begin() + 1 : 1, coded_.size());
   size_t bytes = 0;
   for (size_t i = end; i-- > 0;) {
-    if (i + 1 < end && coded_[i].first > time && coded_[i].first < kLatest && i + kLongestReorder > end) continue;
+    if (i + 1 < end && coded_[i].first > time && coded_[i].first < kLatest && i + kLongestReorder > end)
+      continue;
     bytes += coded_[i].second;
     coded_.erase(coded_.begin() + static_cast<ptrdiff_t>(i));
   }

@@ -24,7 +24,8 @@ std::optional<std::pair<double, bool>> Alarms::Watch::read(const Outcome& outcom
     const Nanos begin = counted_until != kNoTime && counted_until < end ? counted_until : frame.clock();
     counted_until = end;
     if (end > begin)
-      mean.add(begin, end - begin, 8.0 * kSecond * static_cast<double>(*frame.coded_bytes) / static_cast<double>(end - begin));
+      mean.add(begin, end - begin,
+               8.0 * kSecond * static_cast<double>(*frame.coded_bytes) / static_cast<double>(end - begin));
     return mean.is_whole() ? std::optional(judge(mean.mean())) : std::nullopt;
   }
   if (outcome.pair.abandoned || rule.kind == AlarmRule::Kind::no_signal) return std::nullopt;

@@ -22,7 +22,8 @@ void Episode::add(const Frame& at, uint64_t count, uint64_t lost, const Frame& r
 std::optional<Notice> Episode::close_if_over(Nanos now, bool live) {
   constexpr Nanos kApart = 3 * kSecond / 2;
   constexpr Nanos kLongestLive = 10 * kSecond;  // on air, trouble that goes on must be heard of meanwhile
-  if (events_ == 0 || !(now > until_ + kApart || (live && now > ends_[0].clock() + kLongestLive))) return std::nullopt;
+  if (events_ == 0 || !(now > until_ + kApart || (live && now > ends_[0].clock() + kLongestLive)))
+    return std::nullopt;
   Notice notice = describe();
   *this = Episode(code_);
   return notice;
@@ -32,7 +33,9 @@ Notice Episode::describe() const {
   constexpr uint64_t kRhythm = 8;  // events
   const Frame& first = ends_[0];
   const std::string frames = counted(count_, "frame");
-  const auto finding = [&](Code code, std::string text) { return run_finding(code, std::move(text), first.number, count_); };
+  const auto finding = [&](Code code, std::string text) {
+    return run_finding(code, std::move(text), first.number, count_);
+  };
   if (events_ == 1 && code_ == Code::dropped)
     return finding(code_, "Dropped " + frames + " of the reference before " + frame_text(first) + ".");
   if (events_ == 1) {
@@ -50,11 +53,13 @@ Notice Episode::describe() const {
                                       (code_ == Code::dropped ? "leaves out " : "repeats ") + frames + ".");
     }
     if (code_ == Code::dropped && count_ <= events_ * kRhythm)
-      return finding(Code::rate, "Its timestamps show a lower rate" + span + ": it leaves out " + frames + ". " + kLowerRateAdvice);
+      return finding(Code::rate, "Its timestamps show a lower rate" + span + ": it leaves out " + frames +
+                                     ". " + kLowerRateAdvice);
   }
   const std::string times = std::to_string(events_) + " times" + span;
-  return finding(code_, code_ == Code::dropped ? "Dropped " + frames + " of the reference, " + times + "."
-                                               : "Stutters: it froze " + times + ", for " + frames + " in all.");
+  return finding(code_, code_ == Code::dropped
+                            ? "Dropped " + frames + " of the reference, " + times + "."
+                            : "Stutters: it froze " + times + ", for " + frames + " in all.");
 }
 
 }  // namespace vq

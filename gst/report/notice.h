@@ -38,8 +38,9 @@ inline Notice failure(const std::exception& error) {
   const auto* system = dynamic_cast<const std::system_error*>(&error);
   const bool threads = system != nullptr && system->code() == std::errc::resource_unavailable_try_again;
   Notice notice = {Code::failure,
-                   memory ? "Ran out of memory. Lower threads, max-memory or analysis-size."
-                   : threads ? "Cannot start a thread: out of memory, or over the limit on threads." : error.what(),
+                   memory    ? "Ran out of memory. Lower threads, max-memory or analysis-size."
+                   : threads ? "Cannot start a thread: out of memory, or over the limit on threads."
+                             : error.what(),
                    true};
   std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
                        [](char c) { return c < '0' || c > '9'; });

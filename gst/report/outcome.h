@@ -27,7 +27,8 @@ struct Outcome {
 };
 
 inline std::string frame_text(const Frame& frame) {
-  return frame_text(frame.number, frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN);
+  return frame_text(frame.number,
+                    frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN);
 }
 
 // How the reference moved from the previous pair to this one.

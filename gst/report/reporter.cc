@@ -21,7 +21,8 @@ Notice nothing_matched(Align align) {
 
 }  // namespace
 
-Reporter::Reporter(const Config& config) : align_(config.align), part_(config.part), timing_(config.align, config.timeline) {
+Reporter::Reporter(const Config& config)
+    : align_(config.align), part_(config.part), timing_(config.align, config.timeline) {
   if (!config.log_file.empty()) log_.emplace(config.log_file);
 }
 
@@ -76,13 +77,15 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   tell_of_pictures(advice_.add(outcome), listener);
   if (const Frame& frame = outcome.pair.distorted; frame.corrupt && !frame.context) {
     listener.tell({.code = Code::damaged,
-                   .text = "The decoder has met damage in " + frame_text(frame) + ". Such frames are scored as it shows them.",
+                   .text = "The decoder has met damage in " + frame_text(frame) +
+                           ". Such frames are scored as it shows them.",
                    .told = Told::as_finding,
                    .frame = frame.number});
   }
   const bool sees_freezes =
       align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
-  const bool stands_still = outcome.stands_still || (!sees_freezes && !outcome.pair.still_on_screen && freeze_.add(outcome.pair));
+  const bool stands_still =
+      outcome.stands_still || (!sees_freezes && !outcome.pair.still_on_screen && freeze_.add(outcome.pair));
   // The rest depends on the frames before the part, so it is left to the join.
   if (part_) {
     report_features(outcome, listener);
@@ -164,33 +167,39 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
   if (advice_.turned() && outcome.fate == Fate::unmatched) return;
   const Frame& frame = outcome.pair.distorted;
   if (const int shift = outcome.pair.misaligned_by; shift != 0) {
-    listener.tell({.code = Code::misaligned, .text = "The frames look misaligned: around distorted " +
-                                         frame_text(frame) + ", the reference frame " +
-                                         std::to_string(std::abs(shift)) +
-                                         (shift > 0 ? " later" : " earlier") +
-                                         " than the timestamps say keeps fitting better. Use align=auto or "
-                                         "align=content, or set offset.", .frame = frame.number});
+    listener.tell({.code = Code::misaligned,
+                   .text = "The frames look misaligned: around distorted " + frame_text(frame) +
+                           ", the reference frame " + std::to_string(std::abs(shift)) +
+                           (shift > 0 ? " later" : " earlier") +
+                           " than the timestamps say keeps fitting better. Use align=auto or "
+                           "align=content, or set offset.",
+                   .frame = frame.number});
   }
   if (outcome.pair.basis == Basis::unrecognised && outcome.pair.reference) {
     listener.tell(
         {.code = Code::ruined,
-         .text = "Distorted " + frame_text(frame) +
+         .text =
+             "Distorted " + frame_text(frame) +
              " resembles no reference frame: it may be black, corrupt or framed otherwise. Such frames are "
-             "scored against the reference frame that is due.", .told = Told::as_warning, .frame = frame.number});
+             "scored against the reference frame that is due.",
+         .told = Told::as_warning,
+         .frame = frame.number});
   }
   if (outcome.fate == Fate::overload) {
     listener.tell(
         {.code = Code::unscored,
          .text = "Scoring cannot keep up, so frames are skipped and counted. Choose cheaper metrics, or set "
                  "interval, analysis-size or overload=wait.",
-         .topic = "overload", .frame = frame.number});
+         .topic = "overload",
+         .frame = frame.number});
   }
   if (outcome.fate == Fate::no_room) {
     listener.tell(
         {.code = Code::skipped,
          .text = "Not every frame's pixels could be kept for the whole delay. All frames are paired, as many "
                  "as max-memory allows are scored, and the rest are skipped and counted.",
-         .topic = "no-room", .frame = frame.number});
+         .topic = "no-room",
+         .frame = frame.number});
   }
   if (outcome.fate != Fate::unmatched) {
     unmatched_since_ = kNoTime;
@@ -205,10 +214,12 @@ void Reporter::report_trouble(const Outcome& outcome, const Config& config, bool
     if (!previous_reference_) return;
   }
   if (live) {
-    listener.tell({.code = Code::unmatched,
-                   .text = "Distorted " + frame_text(frame) +
-                       " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
-                       "by itself. If it does not, check offset, align and max-memory.", .frame = frame.number});
+    listener.tell(
+        {.code = Code::unmatched,
+         .text = "Distorted " + frame_text(frame) +
+                 " has no reference frame. Such frames are counted as unmatched, and scoring resumes "
+                 "by itself. If it does not, check offset, align and max-memory.",
+         .frame = frame.number});
   }
 }
 

@@ -56,7 +56,8 @@ class Reporter {
   AlignEvents events_;
   Advice advice_;
   TimingWatch timing_;
-  uint64_t read_alike_since_ = 0;  // the frame from which the two sides have had their sizes, formats and tags
+  uint64_t read_alike_since_ =
+      0;  // the frame from which the two sides have had their sizes, formats and tags
   std::shared_ptr<const Record> setup_;
   Alarms alarms_;
   LossMeter loss_;

@@ -18,9 +18,8 @@ std::string speed_text(double speed) {
 }
 
 void SpeedWatch::Usual::vote(Nanos other) {
-  constexpr Nanos kRounding = 1000;
   if (lead == 0) duration = other;
-  std::abs(other - duration) <= kRounding ? ++lead : --lead;
+  std::abs(other - duration) <= kSameDuration ? ++lead : --lead;
 }
 
 Nanos SpeedWatch::add(const Decision& pair, Step step, bool steady) {
@@ -31,14 +30,17 @@ Nanos SpeedWatch::add(const Decision& pair, Step step, bool steady) {
   if (pairs_++ == 1) usual_ = {};
   usual_[kReference].vote(reference.running_duration);
   usual_[kDistorted].vote(frame.running_duration);
-  if (pair.basis == Basis::rate || stretch_ || !steady) left_out_ += step.missing, repeated_ += step.repeated ? 1 : 0;
-  if (step.repeated || !steady || frame.running_time == kNoTime || reference.running_time == kNoTime) return 0;
+  if (pair.basis == Basis::rate || stretch_ || !steady)
+    left_out_ += step.missing, repeated_ += step.repeated ? 1 : 0;
+  if (step.repeated || !steady || frame.running_time == kNoTime || reference.running_time == kNoTime)
+    return 0;
 
   const Mark mark = {bare(frame), bare(reference)};
   Nanos leap = 0;
   if (stretch_) {
     const Mark& last = (*stretch_)[1];
-    leap = (frame.running_time - last.distorted.running_time) - (reference.running_time - last.reference.running_time);
+    leap = (frame.running_time - last.distorted.running_time) -
+           (reference.running_time - last.reference.running_time);
     if (std::abs(leap) > rounding_of(frame, reference)) interrupt();
   }
   if (stretch_) return (*stretch_)[1] = mark, 0;
@@ -62,15 +64,17 @@ void SpeedWatch::interrupt() {
 }
 
 std::optional<Notice> SpeedWatch::rate_finding() const {
-  const auto rate = [&](Side side) { return static_cast<double>(kSecond) / static_cast<double>(usual_[side].duration); };
+  const auto rate = [&](Side side) {
+    return static_cast<double>(kSecond) / static_cast<double>(usual_[side].duration);
+  };
   const bool known = usual_[kReference].duration > 0 && usual_[kDistorted].duration > 0;
   std::string text;
   if (known && std::abs(rate(kDistorted) / rate(kReference) - 1) > 1e-4) {
     text = "It has " + fixed_text(rate(kDistorted), 2) + " frames a second, and the reference " +
            fixed_text(rate(kReference), 2) + ".";
   } else if (left_out_ + repeated_ > 0) {
-    text = "The rate of one side varies: it leaves out " + counted(left_out_, "reference frame") + ", and repeats " +
-           std::to_string(repeated_) + ".";
+    text = "The rate of one side varies: it leaves out " + counted(left_out_, "reference frame") +
+           ", and repeats " + std::to_string(repeated_) + ".";
   } else {
     return std::nullopt;
   }
@@ -90,13 +94,15 @@ std::vector<Notice> SpeedWatch::finish() {
   interrupt();
   std::vector<Notice> found;
   if (drift_from_) {
-    const double speed = static_cast<double>(drift_time_[kReference]) / static_cast<double>(drift_time_[kDistorted]);
+    const double speed =
+        static_cast<double>(drift_time_[kReference]) / static_cast<double>(drift_time_[kDistorted]);
     found.push_back(run_finding(Code::speed,
                                 speed_text(speed) + ", for " + counted(drift_frames_, "frame") + " from " +
                                     frame_text(*drift_from_) + ".",
                                 drift_from_->number, drift_frames_));
   }
-  if (std::optional<Notice> rate = rate_told_ ? std::nullopt : rate_finding()) found.push_back(std::move(*rate));
+  if (std::optional<Notice> rate = rate_told_ ? std::nullopt : rate_finding())
+    found.push_back(std::move(*rate));
   *this = SpeedWatch(timeline_);
   return found;
 }

@@ -7,7 +7,8 @@
 namespace vq {
 
 inline constexpr const char* kLowerRateAdvice =
-    "Its scores ignore the frames that it leaves out; timeline=reference scores those too, which is the fair way "
+    "Its scores ignore the frames that it leaves out; timeline=reference scores those too, which is the fair "
+    "way "
     "to compare it with a higher rate.";
 
 // "It runs 20.0% faster than the reference", for a speed of 1.2.
@@ -18,7 +19,8 @@ class SpeedWatch {
   explicit SpeedWatch(Timeline timeline) : timeline_(timeline) {}
 
   // Each pair that is not held. Returns the time for which a leap of the distorted timestamps has kept the
-  // picture before on screen, or 0. With `steady` false the timestamps may jitter, and only the rates are judged.
+  // picture before on screen, or 0. With `steady` false the timestamps may jitter, and only the rates are
+  // judged.
   Nanos add(const Decision& pair, Step step, bool steady);
   // An edit lies before the next pair.
   void interrupt();

@@ -8,7 +8,7 @@ namespace {
 // The reference frames that a frame of a lower rate passes over by right.
 uint64_t left_out_by_rate(const Frame& distorted, const Frame& reference) {
   const Nanos each = reference.running_duration;
-  return each > 0 ? std::max<Nanos>(distorted.running_duration - each / 20, 0) / each : 0;
+  return each > 0 ? std::max<Nanos>(distorted.running_duration - kSameDuration, 0) / each : 0;
 }
 
 // How many reference frames last as long as some distorted ones.
@@ -32,7 +32,8 @@ std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, bool stand
   if (pair.abandoned || pair.still_on_screen) return {};
   live_ = live;
   const Frame& frame = pair.distorted;
-  const bool jumped = previous_ && pair.reference && previous_->reference.value().epoch != pair.reference->epoch;
+  const bool jumped =
+      previous_ && pair.reference && previous_->reference.value().epoch != pair.reference->epoch;
   if (epoch_ != frame.epoch || jumped) {
     close_all();
     const bool sought = frame.stream_time != kNoTime && frame.running_time != kNoTime &&
@@ -60,7 +61,9 @@ bool TimingWatch::is_held(const Decision& pair, Step step) const {
   if (!follows_pictures(align_) || !step.frozen()) return false;
   // align=content does not tell the repeats that a higher rate calls for from others.
   const Nanos lasts = pair.reference.value().running_duration;
-  return align_ == Align::automatic || pair.distorted.clock() - shown_since_ > lasts - lasts / 20;
+  const bool by_rate = pair.distorted.running_duration < lasts - kSameDuration &&
+                       pair.distorted.clock() - shown_since_ < lasts;
+  return align_ == Align::automatic || !by_rate;
 }
 
 void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still) {
@@ -85,8 +88,10 @@ void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still)
   if (!held) {
     const Nanos delay = speed_.add(pair, step, !live_);
     if (delay > 0 && previous_) {
-      tell(Code::freeze, "Froze for " + fixed_text(static_cast<double>(delay) / kSecond, 2) +
-                             " s, where its timestamps leap to " + frame_text(frame) + ".", frame, 0);
+      tell(Code::freeze,
+           "Froze for " + fixed_text(static_cast<double>(delay) / kSecond, 2) +
+               " s, where its timestamps leap to " + frame_text(frame) + ".",
+           frame, 0);
     }
     if (live_) std::ranges::move(speed_.rate_once_known(), std::back_inserter(told_));
   }
@@ -96,7 +101,8 @@ void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still)
 void TimingWatch::check_start(const Decision& pair) {
   const Frame& reference = pair.reference.value();
   const uint64_t lost = pair.shown.value_or(reference.number);
-  if (!std::exchange(from_the_start_, false) || live_ || lost <= left_out_by_rate(pair.distorted, reference)) return;
+  if (!std::exchange(from_the_start_, false) || live_ || lost <= left_out_by_rate(pair.distorted, reference))
+    return;
   tell(Code::late_start,
        "It starts late: it lacks the reference's first " + counted(lost, "frame") + ", and begins with its " +
            frame_text(reference) + ".",
@@ -120,8 +126,9 @@ void TimingWatch::end_unmatched(uint64_t& missing, const Decision* next) {
   // With no pair at all, nothing is known to have been put in.
   if (run.count == 0 || (next == nullptr && !previous_)) return;
   const std::string frames = counted(run.count, "frame") + " from " + frame_text(run.first);
-  if (unrecognised_ && missing > 0 && next != nullptr && align_ != Align::automatic) {
-    missing -= std::min(missing, frames_in(run.length, run.count, next->reference.value()));
+  // align=auto gives a partner to frames that stand where reference frames should be.
+  if (unrecognised_ && missing > 0 && previous_ && align_ != Align::automatic) {
+    missing -= std::min(missing, frames_in(run.length, run.count, previous_->reference.value()));
     return tell(Code::ruined, "Could not recognise " + frames + ".", run.first, run.count);
   }
   tell(Code::insert, "Found nothing in the reference for " + frames + ".", run.first, run.count);
@@ -140,7 +147,8 @@ void TimingWatch::end_ruined() {
 void TimingWatch::end_still() {
   const Run run = std::exchange(still_, {});
   if (run.length < kSecond / 2) return;
-  tell(Code::freeze, "Froze for at least " + counted(run.count, "frame") + " from " + frame_text(run.first) + ".",
+  tell(Code::freeze,
+       "Froze for at least " + counted(run.count, "frame") + " from " + frame_text(run.first) + ".",
        run.first, run.count);
 }
 
@@ -160,9 +168,12 @@ void TimingWatch::close_all() {
 }
 
 std::vector<Notice> TimingWatch::finish(bool reference_continues) {
+  // Ruined frames at the end may stand for all that is left of the reference.
+  uint64_t left = reference_continues ? 1 : 0;
+  if (held_.count == 0) end_unmatched(left, nullptr);
   close_all();
   std::ranges::move(speed_.finish(), std::back_inserter(told_));
-  if (reference_continues && previous_ && !live_) {
+  if (left > 0 && previous_ && !live_) {
     tell(Code::early_end,
          "It ends early: the reference goes on after its " + frame_text(previous_->reference.value()) + ".",
          previous_->distorted, 0);

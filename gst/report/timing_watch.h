@@ -7,8 +7,8 @@
 
 namespace vq {
 
-// It goes by the pairs alone, so pairs that were stored and joined give the same findings. A finding about a run
-// of frames comes when that run is over. Not thread-safe.
+// It goes by the pairs alone, so pairs that were stored and joined give the same findings. A finding about a
+// run of frames comes when that run is over. Not thread-safe.
 class TimingWatch {
  public:
   TimingWatch(Align align, Timeline timeline) : align_(align), speed_(timeline) {}

@@ -186,7 +186,8 @@ Diagnosis shift_of(const PicturePair& pair) {
     lose += after > 2 * before + 1 ? 1 : 0;
   }
   if (gain < 3 || gain < 4 * lose) return {};
-  return {Fault::shift, 1, shift[0] * distorted.width / grid.width, shift[1] * distorted.height / grid.height};
+  return {Fault::shift, 1, shift[0] * distorted.width / grid.width,
+          shift[1] * distorted.height / grid.height};
 }
 
 }  // namespace

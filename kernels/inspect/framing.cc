@@ -70,12 +70,12 @@ class Search {
     if (fits && !nearly_equal && is_sharp(whole_, 2)) return {whole_, Certainty::sure, scaled};
 
     const Regions best = simplified(search(fits));
-    const Regions chosen =
-        is_framing(best) &&
-                fit_.misfit(best, cells_) < (best[0].size == best[1].size ? 1 / kAsGood : kDecisive) * scaled &&
-                !rests_on_overlay(best)
-            ? best
-            : whole_;
+    const Regions chosen = is_framing(best) &&
+                                   fit_.misfit(best, cells_) <
+                                       (best[0].size == best[1].size ? 1 / kAsGood : kDecisive) * scaled &&
+                                   !rests_on_overlay(best)
+                               ? best
+                               : whole_;
     if (!is_recognised(chosen)) return {whole_, Certainty::unrelated};
     const Certainty certainty = fit_.detail(chosen, kMedium) > kAmpleDetail || is_sharp(chosen, 1)
                                     ? Certainty::sure
@@ -238,9 +238,9 @@ Framing find_framing(const PicturePair& pair) {
 }
 
 bool cuts_picture(const Picture& picture, const Rect& crop) {
-  constexpr int kAlong = 32;    // cells
-  constexpr int kRinging = 2;   // lines next to the crop
-  constexpr float kPlain = 8;   // levels
+  constexpr int kAlong = 32;   // cells
+  constexpr int kRinging = 2;  // lines next to the crop
+  constexpr float kPlain = 8;  // levels
   const Size size = picture.format.size;
   const LumaSums sums(picture, 4 * kFine);
   for (int edge = 0; edge < 4; ++edge) {

@@ -7,8 +7,8 @@
 
 namespace vq {
 
-// Of RGB it is a weighted sum between those of BT.601 and BT.709. Green alone would look unlike the luma of the
-// same picture in Y'CbCr wherever that is colourful.
+// Of RGB it is a weighted sum between those of BT.601 and BT.709. Green alone would look unlike the luma of
+// the same picture in Y'CbCr wherever that is colourful.
 class LumaRows {
  public:
   void reset(Size from, Size to) {
@@ -19,7 +19,8 @@ class LumaRows {
   const float* row(const Picture& picture, int y, int skip = 1) {
     constexpr std::array kWeights = {0.256F, 0.651F, 0.093F};
     const int bytes = picture.format.bytes();
-    if (picture.format.family != Family::rgb) return rows_.row(best_level(), picture.planes[0], bytes, y, skip);
+    if (picture.format.family != Family::rgb)
+      return rows_.row(best_level(), picture.planes[0], bytes, y, skip);
     std::ranges::fill(sum_, 0.0F);
     for (size_t plane = 0; plane < kWeights.size(); ++plane) {
       const float* means = rows_.row(best_level(), picture.planes[plane], bytes, y, skip);

@@ -10,7 +10,8 @@ constexpr int kSide = Fingerprint::kSide;
 constexpr int kCells = kSide * kSide;
 constexpr float kPlainContrast = 3;  // levels
 
-// The first place from `at` on that is not hidden, going in steps that scatter the copies. -1 if there is none.
+// The first place from `at` on that is not hidden, going in steps that scatter the copies. -1 if there is
+// none.
 template <size_t Count>
 int visible_from(const std::bitset<Count>& hidden, int at) {
   constexpr int kStride = 331;  // odd, so that it reaches every place
@@ -38,12 +39,14 @@ CellSet outlier_cells(const Fingerprint& a, const Fingerprint& b) {
   constexpr int kMost = kCells * 45 / 100;
   constexpr float kGainError = 0.25F;  // a wrong range or a grade changes all contrast by less
   constexpr float kTimesMedian = 4;
-  constexpr float kGross = 10;  // levels more, which some must differ by: coding errors are spread more evenly
+  constexpr float kGross =
+      10;  // levels more, which some must differ by: coding errors are spread more evenly
   std::array<float, kCells> errors{};
   std::array<float, kCells> excess{};
   for (int i = 0; i < kCells; ++i) {
     errors[i] = std::abs(a.level(i) - b.level(i));
-    excess[i] = errors[i] - kPlainContrast - kGainError * std::min(std::abs(a.level(i)), std::abs(b.level(i)));
+    excess[i] =
+        errors[i] - kPlainContrast - kGainError * std::min(std::abs(a.level(i)), std::abs(b.level(i)));
   }
   const auto count_above = [&](float limit) {
     return std::ranges::count_if(excess, [=](float beyond) { return beyond > limit; });
@@ -100,7 +103,8 @@ Fingerprint CellMask::apply(const Fingerprint& print) const {
 
 std::array<int, 2> CellMask::count_contrast(const Fingerprint& print) const {
   std::array<int, 2> counts{};
-  for (int i = 0; i < kCells; ++i) counts[hidden_[i] ? 0 : 1] += std::abs(print.level(i)) > kPlainContrast ? 1 : 0;
+  for (int i = 0; i < kCells; ++i)
+    counts[hidden_[i] ? 0 : 1] += std::abs(print.level(i)) > kPlainContrast ? 1 : 0;
   return counts;
 }
 

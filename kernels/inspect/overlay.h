@@ -9,8 +9,8 @@ namespace vq {
 
 using CellSet = std::bitset<size_t{Fingerprint::kSide} * Fingerprint::kSide>;
 
-// As distance(), but in plain levels. An overlay on a plain picture raises its typical contrast, and so changes
-// every cell of the fingerprint. In levels it changes only its own. From 0 to 1.
+// As distance(), but in plain levels. An overlay on a plain picture raises its typical contrast, and so
+// changes every cell of the fingerprint. In levels it changes only its own. From 0 to 1.
 float level_distance(const Fingerprint& a, const Fingerprint& b);
 
 // The cells in which two pictures differ far more than they do in the rest. None if those are only a few, or

@@ -60,7 +60,8 @@ std::array<Registration::Moments, 64> Registration::slopes_by_tile(const Regions
   for (int i = 0; i < 64; ++i) {
     const int x = grid.width * (i % 8) / 8;
     const int y = grid.height * (i / 8) / 8;
-    tiles[i] = slopes_within(grid, {x, y, {grid.width * (i % 8 + 1) / 8 - x, grid.height * (i / 8 + 1) / 8 - y}});
+    tiles[i] =
+        slopes_within(grid, {x, y, {grid.width * (i % 8 + 1) / 8 - x, grid.height * (i / 8 + 1) / 8 - y}});
   }
   return tiles;
 }
@@ -84,7 +85,9 @@ float Registration::misfit_without(Tiles tiles, const Regions& regions, int cell
   Moments sums;
   for (size_t i = 0; const Moments& tile : slopes_by_tile(regions, cells)) {
     if (tiles[i++]) continue;
-    sums = {sums.both + tile.both, {sums.own[0] + tile.own[0], sums.own[1] + tile.own[1]}, sums.count + tile.count};
+    sums = {sums.both + tile.both,
+            {sums.own[0] + tile.own[0], sums.own[1] + tile.own[1]},
+            sums.count + tile.count};
   }
   return sums.misfit();
 }

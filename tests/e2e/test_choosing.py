@@ -116,5 +116,8 @@ def test_forty_encodes_take_little_more_memory_than_six(tmp_path):
         (name, results[0]["frames"]) for name in names
     ]
     assert forty < 1.5 * six + 3 * (tmp_path / "all.html").stat().st_size / 1e6
-    done = run(*command, *names, "absent.mp4", "--metrics=butteraugli", "--simd=scalar", cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (2, "gst-vq: absent.mp4: No such file or directory\n")
+    # A bad file is named before the others are scored, and again at the end.
+    done = run(*command, *names[:7], "absent.mp4", cwd=tmp_path)
+    cause = "absent.mp4: No such file or directory"
+    assert (done.returncode, done.stderr) == (2, f"gst-vq: warning: {cause}; going on without it\ngst-vq: {cause}\n")
+    assert len(json.loads((tmp_path / "all.json").read_text())["results"]) == 7

@@ -29,7 +29,11 @@ def test_bad_files_leave_the_others_results(clips, tmp_path, options):
     alone = compare(clips / "source.mkv", *good, *(option for option in options if "heat" not in option))
     assert [result["frames"] for result in document["results"]] == [result["frames"] for result in alone]
     merged = run(TOOL, "merge", "all.json", cwd=tmp_path)
-    assert (merged.returncode, "HDR cannot be compared" in merged.stderr, "poor.mp4" in merged.stdout) == (2, True, True)
+    assert (merged.returncode, "HDR cannot be compared" in merged.stderr, "poor.mp4" in merged.stdout) == (
+        2,
+        True,
+        True,
+    )
     if "--heatmap=heat.mp4" in options:
         assert "nb_frames=100" in succeed("ffprobe", "-show_streams", tmp_path / "heat-5.mp4")
 
@@ -50,7 +54,9 @@ def test_no_output_replaces_an_input(clips, tmp_path):
         ["master.m3u8", "--log-file=h0.ts"],
         ["d.mpd", "--heatmap=chunk-stream0-00001.m4s"],
     ):
-        assert "is an input, and would be overwritten" in refusal("compare", clips / "source.mkv", *arguments, cwd=tmp_path)
+        assert "is an input, and would be overwritten" in refusal(
+            "compare", clips / "source.mkv", *arguments, cwd=tmp_path
+        )
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     (tmp_path / "old.json").write_text("{}")
     succeed(TOOL, "compare", source, "d.mpd", "master.m3u8", "--metrics=psnr", "--json=old.json", cwd=tmp_path)

@@ -157,10 +157,14 @@ def test_a_start_on_a_flash(encodes, tmp_path, first):
     assert (partners(result), events(result)) == (UNEDITED[first:], [])
 
 
-@pytest.mark.parametrize(("name", "first", "count"), [("pan", 3, 1), ("pan", 2000, 1), ("fixed", 70, 1), ("fixed", 1500, 3)])
+@pytest.mark.parametrize(
+    ("name", "first", "count"), [("pan", 3, 1), ("pan", 2000, 1), ("fixed", 66, 1), ("fixed", 1500, 3)]
+)
 def test_a_few_grabbed_frames_are_found(films, tmp_path, name, first, count):
     source, grabbed = films[0] / f"{name}.mkv", tmp_path / ("a.png" if count == 1 else "a.mp4")
-    ffmpeg("-i", source, "-vf", f"trim=start_frame={first},setpts=PTS-STARTPTS", "-frames:v", count, "-crf", 12, grabbed)
+    ffmpeg(
+        "-i", source, "-vf", f"trim=start_frame={first},setpts=PTS-STARTPTS", "-frames:v", count, "-crf", 12, grabbed
+    )
     assert partners(quick(source, grabbed)[0]) == list(range(first, first + count))
 
 

@@ -81,7 +81,9 @@ def score(reference, distorted):
 def is_whole(done):
     assert done.returncode == 0, done.stderr
     (result,) = json.loads(done.stdout)["results"]
-    return result["summary"]["scored"] == 100 and [item for item in result["findings"] if item["level"] != "remark"] == []
+    return (
+        result["summary"]["scored"] == 100 and [item for item in result["findings"] if item["level"] != "remark"] == []
+    )
 
 
 def complaint(done):
@@ -159,8 +161,8 @@ def test_certificates_are_verified_for_segments_too(site, tmp_path):
 
 def test_long_stills_in_a_transport_stream_are_no_splices(clips, tmp_path):
     stills = ["-vf", "settb=1/25,setpts=N+400*floor(N/30)", "-fps_mode", "vfr", "-qp", 0, "-g", 30]
-    screen = encode(clips / "source.mkv", tmp_path / "screen.ts", *stills)
-    ffmpeg("-i", screen, "-f", "lavfi", "-i", "sine=d=52", "-c:v", "copy", tmp_path / "talk.ts")
+    encode(clips / "source.mkv", tmp_path / "screen.ts", *stills)
+    ffmpeg("-i", clips / "source.mkv", "-f", "lavfi", "-i", "sine=d=52", *stills, tmp_path / "talk.ts")
     for index in range(2):
         options = ["-ss", 2 * index, "-t", 2, "-output_ts_offset", 500 * index]
         encode(clips / "source.mkv", tmp_path / f"{index}.ts", *options)

@@ -29,7 +29,8 @@ inline Script joined(const std::vector<Script>& parts) {
   return script;
 }
 
-inline Frame frame_at(size_t number, Nanos time, Nanos duration, std::shared_ptr<const Fingerprint> print = nullptr) {
+inline Frame frame_at(size_t number, Nanos time, Nanos duration,
+                      std::shared_ptr<const Fingerprint> print = nullptr) {
   return {.number = number,
           .stream_time = time,
           .running_time = time,
@@ -48,7 +49,8 @@ inline std::shared_ptr<const Fingerprint> foreign_print(size_t frame) {
   return std::make_shared<Fingerprint>(Fingerprinter().take(TestPicture(grey(waves.size), {waves}).picture));
 }
 
-inline std::vector<Frame> stream_of(const Prints& prints, const Script& script, Nanos period = kPeriod, Nanos start = 0) {
+inline std::vector<Frame> stream_of(const Prints& prints, const Script& script, Nanos period = kPeriod,
+                                    Nanos start = 0) {
   std::vector<Frame> frames;
   for (const int shown : script) {
     frames.push_back(frame_at(frames.size(), start + std::ssize(frames) * period, period,
@@ -83,7 +85,9 @@ inline Fed feed(Pairer& pairer, const std::vector<Frame>& references, const std:
     for (bool more = true; more;) {
       while (auto decision = pairer.next(0)) fed.decisions.push_back(std::move(*decision));
       more = pairer.needs_reference();
-      if (more) next < references.size() ? pairer.add_reference(references[next++]) : pairer.set_reference_ended(true);
+      if (more)
+        next < references.size() ? pairer.add_reference(references[next++])
+                                 : pairer.set_reference_ended(true);
       fed.most_held = std::max(fed.most_held, pairer.bytes());
     }
   };

@@ -13,7 +13,8 @@ struct Heard final : Listener {
     if (message.name == "vq-alarm") alarms.push_back(std::get<uint64_t>(message.entries[3].value));
   }
   void tell(const Notice& notice) override {
-    if (notice.told == vq::Told::each_time) findings.emplace_back(name_of(notice.code), notice.frame, notice.count);
+    if (notice.told == vq::Told::each_time)
+      findings.emplace_back(name_of(notice.code), notice.frame, notice.count);
   }
   std::vector<Told> findings;
   std::vector<uint64_t> alarms;  // the frames at which they changed
@@ -57,12 +58,16 @@ TEST(TimingFindings, NameEachEditOnce) {
   EXPECT_EQ(findings_for(span_script(7, 50)), (List{{"late-start", 0, 7}}));
   EXPECT_EQ(findings_for(start, {.continues = true}), (List{{"early-end", 49, 0}}));
   EXPECT_EQ(findings_for(joined({start, span_script(55, 99)})), (List{{"dropped", 50, 5}}));
-  EXPECT_EQ(findings_for(joined({start, Script(9, kForeign), span_script(50, 99)})), (List{{"insert", 50, 9}}));
+  EXPECT_EQ(findings_for(joined({start, Script(9, kForeign), span_script(50, 99)})),
+            (List{{"insert", 50, 9}}));
   for (const int resumes : {50, 70})
-    EXPECT_EQ(findings_for(joined({start, Script(20, 49), span_script(resumes, 99)})), (List{{"freeze", 50, 20}}));
-  EXPECT_EQ(findings_for(joined({start, Script(20, 49), span_script(80, 99)})), (List{{"freeze", 50, 20}, {"dropped", 70, 10}}));
-  EXPECT_EQ(findings_for(joined({start, Script(9, kForeign), span_script(59, 99)}), {.align = Align::content}),
-            (List{{"ruined", 50, 9}}));
+    EXPECT_EQ(findings_for(joined({start, Script(20, 49), span_script(resumes, 99)})),
+              (List{{"freeze", 50, 20}}));
+  EXPECT_EQ(findings_for(joined({start, Script(20, 49), span_script(80, 99)})),
+            (List{{"freeze", 50, 20}, {"dropped", 70, 10}}));
+  EXPECT_EQ(
+      findings_for(joined({start, Script(9, kForeign), span_script(59, 99)}), {.align = Align::content}),
+      (List{{"ruined", 50, 9}}));
   EXPECT_EQ(findings_for(Script(50, kForeign)), List());
 }
 
@@ -73,10 +78,12 @@ TEST(TimingFindings, TellStutterAndSpeedFromARate) {
   EXPECT_EQ(findings_for(doubled), (List{{"freeze", 1, 50}}));
   EXPECT_EQ(findings_for(stepping(1.2, 100)), (List{{"speed", 5, 19}}));
   EXPECT_EQ(findings_for(stepping(0.8, 100)), (List{{"speed", 1, 20}}));
-  EXPECT_EQ(findings_for(stepping(1, 100), {.period = kPeriod * 5 / 6}), (List{{"speed", 0, 100}, {"rate", 0, 0}}));
+  EXPECT_EQ(findings_for(stepping(1, 100), {.period = kPeriod * 5 / 6}),
+            (List{{"speed", 0, 100}, {"rate", 0, 0}}));
   for (const Align align : {Align::automatic, Align::content, Align::time}) {
     for (const double step : {0.5, 25.0 / 30, 25 / 23.976, 2.0, 5.0}) {
-      const List found = findings_for(stepping(step, 300), {align, std::llround(kPeriod * step), Basis::rate});
+      const List found =
+          findings_for(stepping(step, 300), {align, std::llround(kPeriod * step), Basis::rate});
       ASSERT_EQ(found.size(), 1) << step;
       EXPECT_EQ(std::get<0>(found[0]), "rate");
     }
@@ -85,7 +92,9 @@ TEST(TimingFindings, TellStutterAndSpeedFromARate) {
 
 TEST(TimingFindings, ExcuseTheEndsOfARangeAndOfALiveFeed) {
   EXPECT_TRUE(findings_for(span_script(125, 200), {.entered_at = 9 * kSecond}).empty());
-  EXPECT_TRUE(findings_for(joined({Script(9, kForeign), span_script(30, 99)}), {.continues = true, .live = true}).empty());
+  EXPECT_TRUE(
+      findings_for(joined({Script(9, kForeign), span_script(30, 99)}), {.continues = true, .live = true})
+          .empty());
 }
 
 TEST(StretchMean, IsThatOfTheLastFrames) {
@@ -123,7 +132,8 @@ TEST(Alarms, JudgeAStretchAndNotABlip) {
   EXPECT_EQ(changes("psnr<30@1s", 40), (Frames{60, 129}));
   EXPECT_EQ(changes("bitrate>2M", 3), Frames());
   EXPECT_EQ(changes("bitrate>2M", 40), (Frames{84, 130}));
-  for (const char* rule : {"psnr<30@", "psnr<30@0s", "psnr<30@1x", "psnr@1s<30", "loss>5@1s", "bitrate<5", "psnr<3k"})
+  for (const char* rule :
+       {"psnr<30@", "psnr<30@0s", "psnr<30@1x", "psnr@1s<30", "loss>5@1s", "bitrate<5", "psnr<3k"})
     EXPECT_THROW(parse_alarms(rule), Error) << rule;
 }
 

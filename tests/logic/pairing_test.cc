@@ -13,7 +13,8 @@ constexpr int kLength = 300;
 std::vector<int> pair_up(Align align, const std::vector<Frame>& references,
                          const std::vector<Frame>& distorted) {
   const Fed fed = feed(*make_pairer(align), references, distorted);
-  EXPECT_LT(fed.most_held, 3 * 5 * kSecond / kPeriod) << "the frames held are not bounded by the search window";
+  EXPECT_LT(fed.most_held, 3 * 5 * kSecond / kPeriod)
+      << "the frames held are not bounded by the search window";
   return fed.partners();
 }
 

@@ -16,10 +16,10 @@ using vq::Level;
 
 struct Finding {
   Code code = Code::failure;
-  std::string text;    // Whole sentences, for people. No decision reads them.
-  uint64_t frame = 0;  // The first distorted frame concerned.
-  uint64_t count = 0;  // The number of frames concerned, or 0 if it is not about a run of frames.
-  std::string topic;   // Two shards that have found the same thing agree in its code and in this.
+  std::string text;     // Whole sentences, for people. No decision reads them.
+  uint64_t frame = 0;   // The first distorted frame concerned.
+  uint64_t count = 0;   // The number of frames concerned, or 0 if it is not about a run of frames.
+  std::string topic;    // Two shards that have found the same thing agree in its code and in this.
   bool warned = false;  // It was printed as a warning or an error.
 
   Level level() const { return vq::level_of(code); }

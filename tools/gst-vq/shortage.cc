@@ -25,7 +25,8 @@ namespace {
 const char* shortage_in(const std::exception& error) {
   if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) return kOutOfMemory;
   const auto* system = dynamic_cast<const std::system_error*>(&error);
-  return system != nullptr && system->code() == std::errc::resource_unavailable_try_again ? kOutOfThreads : nullptr;
+  return system != nullptr && system->code() == std::errc::resource_unavailable_try_again ? kOutOfThreads
+                                                                                          : nullptr;
 }
 
 std::terminate_handler usual_termination = nullptr;
@@ -41,7 +42,8 @@ void on_termination() {
 
 void on_glib_message(const gchar* domain, GLogLevelFlags level, const gchar* text, gpointer data) {
   if (std::strstr(text, "failed to allocate") != nullptr) give_up(kOutOfMemory);
-  if (std::strstr(text, "creating thread") != nullptr || std::strstr(text, "create thread") != nullptr) give_up(kOutOfThreads);
+  if (std::strstr(text, "creating thread") != nullptr || std::strstr(text, "create thread") != nullptr)
+    give_up(kOutOfThreads);
   g_log_default_handler(domain, level, text, data);
 }
 

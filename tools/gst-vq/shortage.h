@@ -8,10 +8,11 @@
 namespace tool {
 
 inline constexpr const char* kOutOfMemory = "out of memory";
-inline constexpr const char* kOutOfThreads = "cannot start a thread: out of memory, or over the limit on threads";
+inline constexpr const char* kOutOfThreads =
+    "cannot start a thread: out of memory, or over the limit on threads";
 
-// Call it before any thread starts. GLib aborts when it cannot allocate, and some libraries do not check at all.
-// Under a limit on the address space it also makes threads reserve less of that.
+// Call it before any thread starts. GLib aborts when it cannot allocate, and some libraries do not check at
+// all. Under a limit on the address space it also makes threads reserve less of that.
 void guard_against_shortage();
 
 // What is left of a limit on the address space, in bytes, if there is one.

@@ -10,7 +10,9 @@ namespace {
 // One run tells of each thing once.
 void add_unless_told(std::vector<Finding>& findings, const std::vector<Finding>& more) {
   for (const Finding& finding : more) {
-    const auto is_same = [&](const Finding& told) { return told.code == finding.code && told.topic == finding.topic; };
+    const auto is_same = [&](const Finding& told) {
+      return told.code == finding.code && told.topic == finding.topic;
+    };
     if (std::ranges::none_of(findings, is_same)) findings.push_back(finding);
   }
 }

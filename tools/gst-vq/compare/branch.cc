@@ -7,7 +7,8 @@ namespace {
 
 // A tee stops for all as soon as one branch returns an error.
 GstPadProbeReturn push_past_errors(GstPad* pad, GstPadProbeInfo* info, gpointer /*unused*/) {
-  const GstFlowReturn flow = gst_pad_chain(hold(gst_pad_get_peer(pad)).get(), GST_PAD_PROBE_INFO_BUFFER(info));
+  const GstFlowReturn flow =
+      gst_pad_chain(hold(gst_pad_get_peer(pad)).get(), GST_PAD_PROBE_INFO_BUFFER(info));
   GST_PAD_PROBE_INFO_FLOW_RETURN(info) = flow <= GST_FLOW_NOT_NEGOTIATED ? GST_FLOW_OK : flow;
   return GST_PAD_PROBE_HANDLED;
 }
@@ -16,7 +17,8 @@ GstPadProbeReturn push_past_errors(GstPad* pad, GstPadProbeInfo* info, gpointer 
 void send_end(std::shared_ptr<GstElement> element) {
   std::thread([element = std::move(element)] {
     gst_element_foreach_sink_pad(
-        element.get(), [](GstElement*, GstPad* pad, gpointer) { return gst_pad_send_event(pad, gst_event_new_eos()); },
+        element.get(),
+        [](GstElement*, GstPad* pad, gpointer) { return gst_pad_send_event(pad, gst_event_new_eos()); },
         nullptr);
   }).detach();
 }
@@ -35,10 +37,11 @@ Branch::Branch(GstElement* pipeline, GstElement* tee, const std::string& heatmap
   }
   gst_element_link_pads(compare_, "src", sink_, "sink");
   if (heatmap.empty()) return;
-  writer_ = add_chain(pipeline,
-                      "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
-                      "x264enc pass=qual quantizer=18 "
-                      "bitrate=200000 speed-preset=veryfast ! mp4mux name=muxer ! filesink name=file async=false");
+  writer_ =
+      add_chain(pipeline,
+                "capsfilter caps=\"video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]\" ! "
+                "x264enc pass=qual quantizer=18 "
+                "bitrate=200000 speed-preset=veryfast ! mp4mux name=muxer ! filesink name=file async=false");
   gst_child_proxy_set(GST_CHILD_PROXY(writer_), "file::location", heatmap.c_str(), nullptr);
   gst_element_link_pads(compare_, "heatmap", writer_, "sink");
 }

@@ -21,10 +21,12 @@ RateCurve points_of(const Results& results, const std::string& metric) {
   return points;
 }
 
-// A lower rate is flattered by scores that ignore the frames that it leaves out. Such a file may be on the hull,
-// but pushes no other off it.
+// A lower rate is flattered by scores that ignore the frames that it leaves out. Such a file may be on the
+// hull, but pushes no other off it.
 std::vector<size_t> hull_of(const RateCurve& points, const std::vector<size_t>& at_lower_rates) {
-  const auto is_lower = [&](const RatePoint& point) { return std::ranges::count(at_lower_rates, point.file) > 0; };
+  const auto is_lower = [&](const RatePoint& point) {
+    return std::ranges::count(at_lower_rates, point.file) > 0;
+  };
   RateCurve full = points;
   std::erase_if(full, is_lower);
   if (full.empty()) full = points;
@@ -32,7 +34,8 @@ std::vector<size_t> hull_of(const RateCurve& points, const std::vector<size_t>& 
   for (const RatePoint& point : full.size() < points.size() ? points : RateCurve()) {
     RateCurve with_it = full;
     with_it.push_back(point);
-    if (is_lower(point) && std::ranges::count(convex_hull(with_it), point.file, &RatePoint::file) > 0) kept.push_back(point);
+    if (is_lower(point) && std::ranges::count(convex_hull(with_it), point.file, &RatePoint::file) > 0)
+      kept.push_back(point);
   }
   std::ranges::stable_sort(kept, {}, &RatePoint::bitrate);
   std::vector<size_t> files;

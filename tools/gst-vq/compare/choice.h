@@ -15,7 +15,7 @@ struct Choice {
   // For each metric that two files have beside a bitrate: the files on the convex hull, by rising bitrate.
   std::map<std::string, std::vector<size_t>> hulls;
   std::vector<size_t> at_lower_rates;  // the files whose scores leave out reference frames
-  std::vector<std::string> series;  // the anchor first
+  std::vector<std::string> series;     // the anchor first
   std::vector<Saving> savings;
 
   // Empty for a shard, or if the comparison was interrupted.

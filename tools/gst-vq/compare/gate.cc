@@ -23,17 +23,25 @@ Gate::Rule Gate::parse(const std::string& text, const std::vector<std::string>& 
   const auto parts = match(R"(^([\w-]+)\s*([<>]=?)\s*(-?\d*\.?\d+[km]?)\s*(@.*)?$)", words);
   if (parts.empty()) {
     throw fail(
-        "expected defect, warning, a finding's code, FIELD<NUMBER or FIELD>NUMBER, such as ssimulacra2-p5<60 or "
+        "expected defect, warning, a finding's code, FIELD<NUMBER or FIELD>NUMBER, such as ssimulacra2-p5<60 "
+        "or "
         "psnr<30@2s");
   }
-  Rule rule = {text, parts[0] == "bitrate" ? bitrate : parts[3].empty() ? summary : stretch, parts[0], parts[1]};
-  const std::optional<double> limit = rule.kind == bitrate ? vq::parse_bitrate(parts[2]) : vq::parse_number(parts[2]);
+  Rule rule = {text,
+               parts[0] == "bitrate" ? bitrate
+               : parts[3].empty()    ? summary
+                                     : stretch,
+               parts[0], parts[1]};
+  const std::optional<double> limit =
+      rule.kind == bitrate ? vq::parse_bitrate(parts[2]) : vq::parse_number(parts[2]);
   if (!limit) throw fail('"' + parts[2] + "\" is not a number");
   rule.limit = *limit;
-  if (rule.kind == bitrate && !parts[3].empty()) throw fail("the bitrate is that of the whole file, and takes no @TIME");
+  if (rule.kind == bitrate && !parts[3].empty())
+    throw fail("the bitrate is that of the whole file, and takes no @TIME");
   if (rule.kind == bitrate ||
       (rule.kind == summary &&
-       !match("^(frames|scored|skipped|unmatched|missing|repeated|reference-continues)$", rule.field).empty()))
+       !match("^(frames|scored|skipped|unmatched|missing|repeated|reference-continues)$", rule.field)
+            .empty()))
     return rule;
 
   const Json* metric = nullptr;
@@ -42,12 +50,15 @@ Gate::Rule Gate::parse(const std::string& text, const std::vector<std::string>& 
     if (!length) throw fail(vq::kBadStretch);
     rule.stretch = *length;
     metric = metric_of_field(rule.field);
-    if (metric == nullptr) throw fail("before @TIME comes a frame's score, such as psnr-y, with no -mean or -min");
+    if (metric == nullptr)
+      throw fail("before @TIME comes a frame's score, such as psnr-y, with no -mean or -min");
   } else {
-    const auto score = match("^(.*?)-(harmonic-mean|mean|min|max|stddev|p1|p5|median|p95|p99|global)$", rule.field);
+    const auto score =
+        match("^(.*?)-(harmonic-mean|mean|min|max|stddev|p1|p5|median|p95|p99|global)$", rule.field);
     metric = score.empty() ? nullptr : metric_of_field(score[0]);
     if (metric == nullptr || (score[1] == "harmonic-mean" && !score[0].starts_with("vmaf")))
-      throw fail("the summary has no such field; it has counts, and scores with -mean, -min, -max, -p5 and so on");
+      throw fail(
+          "the summary has no such field; it has counts, and scores with -mean, -min, -max, -p5 and so on");
   }
   const std::string name = (*metric)["fields"][0];
   if (std::ranges::count(metrics, name) == 0) throw fail(name + " is not in --metrics");
@@ -62,25 +73,31 @@ Gate::Reading Gate::read(const Rule& rule, const Result& result, const std::vect
   using enum Rule::Kind;
   if (rule.kind == level || rule.kind == code) return read_findings(rule, result, findings);
   if (rule.kind == stretch) return read_stretches(rule, result);
-  if (rule.kind == bitrate && result.bitrate <= 0) return {.unjudged = "it is not compressed, and has no bitrate"};
-  if (rule.kind == summary && !result.summary.contains(rule.field)) return {.unjudged = "there is no " + rule.field};
+  if (rule.kind == bitrate && result.bitrate <= 0)
+    return {.unjudged = "it is not compressed, and has no bitrate"};
+  if (rule.kind == summary && !result.summary.contains(rule.field))
+    return {.unjudged = "there is no " + rule.field};
   const Json field = rule.kind == bitrate ? Json(std::llround(result.bitrate)) : result.summary[rule.field];
   const double value = field.is_boolean() ? (field == true ? 1 : 0) : field.get<double>();
   return {rule.is_met_by(value) ? rule.field + " is " + dump(field) : ""};
 }
 
-Gate::Reading Gate::read_findings(const Rule& rule, const Result& result, const std::vector<Finding>& findings) {
+Gate::Reading Gate::read_findings(const Rule& rule, const Result& result,
+                                  const std::vector<Finding>& findings) {
   std::vector<std::string> codes;
   for (const Finding& finding : findings) {
     if (rule.field == (rule.kind == Rule::Kind::level ? name_of(finding.level()) : name_of(finding.code)))
       add_once(codes, name_of(finding.code));
   }
-  if (!codes.empty()) return {(codes.size() > 1 ? "it has the findings " : "it has the finding ") + joined(codes, ", ")};
+  if (!codes.empty())
+    return {(codes.size() > 1 ? "it has the findings " : "it has the finding ") + joined(codes, ", ")};
   const std::optional<Code> code = vq::code_named(rule.field);
   const bool may_hide = std::ranges::any_of(result.not_sought, [&](Code other) {
     return code ? other == *code : rule.field == name_of(vq::level_of(other));
   });
-  return {.unjudged = may_hide ? "an earlier gst-vq stored it, and did not look for that; compare the videos again" : ""};
+  return {.unjudged = may_hide
+                          ? "an earlier gst-vq stored it, and did not look for that; compare the videos again"
+                          : ""};
 }
 
 // A file that is shorter than the stretch is judged whole.
@@ -93,8 +110,10 @@ Gate::Reading Gate::read_stretches(const Rule& rule, const Result& result) {
     const double score = frames.at(rule.field, row);
     const double time = frames.at("stream-time", row);
     if (std::isnan(score) || !(time >= 0 && time < 0x1p61)) continue;
-    last.add(std::llround(time), std::llround(std::clamp(std::fmax(frames.at("duration", row), 0), 0.0, 0x1p61)), score);
-    if (last.is_whole() && (!worst || sign * last.mean() < sign * worst->first)) worst = {last.mean(), last.begin()};
+    last.add(std::llround(time),
+             std::llround(std::clamp(std::fmax(frames.at("duration", row), 0), 0.0, 0x1p61)), score);
+    if (last.is_whole() && (!worst || sign * last.mean() < sign * worst->first))
+      worst = {last.mean(), last.begin()};
   }
   if (last.empty()) return {.unjudged = "there is no " + rule.field};
   const auto [mean, begin] = worst.value_or(std::pair(last.mean(), last.begin()));
@@ -114,7 +133,8 @@ Gate::Judgement Gate::judge(const Results& results) const {
     for (const Rule& rule : rules_) {
       const Reading reading = read(rule, result, findings);
       const std::string named = "--fail-if \"" + rule.text + '"';
-      if (!reading.met.empty()) judgement.breaches.push_back(result.path + ": " + reading.met + ", which meets " + named);
+      if (!reading.met.empty())
+        judgement.breaches.push_back(result.path + ": " + reading.met + ", which meets " + named);
       if (unjudged.empty() && !reading.unjudged.empty() && !excused)
         unjudged = result.path + ": " + named + " cannot be judged: " + reading.unjudged;
     }
@@ -136,8 +156,8 @@ std::vector<std::string> Gate::blind_spots(const Result& result, const std::vect
     if (finding.level() == Level::defect) add_once(codes, name_of(finding.code));
   }
   if (passes && !codes.empty()) {
-    lines.push_back(result.path + ": --fail-if lets it pass with a defect. The rule " + joined(codes, " or ") +
-                    " would have caught it, and the rule defect catches all.");
+    lines.push_back(result.path + ": --fail-if lets it pass with a defect. The rule " +
+                    joined(codes, " or ") + " would have caught it, and the rule defect catches all.");
   }
   if (result.summary["unmatched"] != 0 && !watches("unmatched") && !watches("insert") && !watches("defect")) {
     lines.push_back(result.path + ": --fail-if has not judged the " + dump(result.summary["unmatched"]) +

@@ -39,7 +39,8 @@ class Gate {
   static Reading read(const Rule& rule, const Result& result, const std::vector<Finding>& findings);
   static Reading read_findings(const Rule& rule, const Result& result, const std::vector<Finding>& findings);
   static Reading read_stretches(const Rule& rule, const Result& result);
-  std::vector<std::string> blind_spots(const Result& result, const std::vector<Finding>& findings, bool passes) const;
+  std::vector<std::string> blind_spots(const Result& result, const std::vector<Finding>& findings,
+                                       bool passes) const;
 
   std::vector<Rule> rules_;
 };

@@ -74,8 +74,8 @@ constexpr auto kOwnProperties =
 constexpr auto kReadingSettings = std::to_array<std::string_view>(
     {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain"});
 constexpr auto kScoringSettings = std::to_array<std::string_view>(
-    {"metrics", "vmaf-model", "align", "timeline", "offset", "search-window", "overload", "interval", "analysis-size",
-     "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
+    {"metrics", "vmaf-model", "align", "timeline", "offset", "search-window", "overload", "interval",
+     "analysis-size", "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
      "distorted-colorimetry", "sdr-transfer", "intensity-target", "alarms", "alarm-hold"});
 
 Settings settings_of(const Options& options, GstElement* element) {
@@ -130,8 +130,7 @@ void check_outputs(const Options& options, const std::vector<std::string>& input
       throw Failure(path + ": two outputs cannot both go there");
     if (path == "-") continue;
     for (const std::string& input : inputs) {
-      if (is_part_of_input(path, input))
-        throw Failure(path + ": it is an input, and would be overwritten");
+      if (is_part_of_input(path, input)) throw Failure(path + ": it is an input, and would be overwritten");
     }
     if (fs::is_directory(path, ignored)) throw Failure(path + ": cannot write: it is a folder");
     if (access((fs::exists(path, ignored) ? fs::path(path) : fs::absolute(path).parent_path()).c_str(),
@@ -149,7 +148,8 @@ void add_output_flags(Flags& flags, Options& options) {
   flags.add("vmaf-log", "FILE",
             "Write VMAF and its features as libvmaf does: JSON, or for .xml and .csv those",
             options.vmaf_log);
-  flags.add("fail-if", "RULES", "Exit with 1 if a file meets a rule such as defect, ssimulacra2-p5<60 or psnr<30@2s",
+  flags.add("fail-if", "RULES",
+            "Exit with 1 if a file meets a rule such as defect, ssimulacra2-p5<60 or psnr<30@2s",
             options.fail_if, true);
 }
 

@@ -36,7 +36,9 @@ std::vector<std::string> texts_of(const std::vector<Finding>& findings, bool war
 
 Json describe_piece(const Result& piece) {
   const Part& part = *piece.part;
-  const auto timing = [](const Timing& of) { return Json{{"length", of.length}, {"rate", of.rate}, {"assumed", of.assumed}}; };
+  const auto timing = [](const Timing& of) {
+    return Json{{"length", of.length}, {"rate", of.rate}, {"assumed", of.assumed}};
+  };
   return {{"from", part.from},
           {"until", part.until != GST_CLOCK_TIME_NONE ? Json(part.until) : Json()},
           {"pairs", part.pairs.size()},
@@ -56,8 +58,8 @@ Json describe_piece(const Result& piece) {
           {"notes", texts_of(piece.findings, false)},
           {"warnings", piece.warnings},
           {"faults", texts_of(piece.faults, true)},
-{"findings", findings_as_json(piece.findings, true)},
-{"fault-findings", findings_as_json(piece.faults, true)}};
+          {"findings", findings_as_json(piece.findings, true)},
+          {"fault-findings", findings_as_json(piece.faults, true)}};
 }
 
 Json describe_file(const Results& results, size_t index, const Choice& choice) {
@@ -76,7 +78,7 @@ Json describe_file(const Results& results, size_t index, const Choice& choice) {
                {"warnings", result.warnings},
                {"faults", texts_of(result.faults, true)},
                {"remarks", remarks(results, result, kMostEvents)},
-{"findings", findings_as_json(findings_of(results, result))}});
+               {"findings", findings_as_json(findings_of(results, result))}});
   for (const Code code : result.not_sought) file["not-sought"].push_back(name_of(code));
   if (const Origin& origin = result.origin; !origin.version.empty()) {
     file["origin"] = {{"version", origin.version},
@@ -94,7 +96,8 @@ void write_json(std::ostream& out, const Results& results) {
   const Choice choice(results);
   Json head = {{"version", 1}, {"reference", results.reference}, {"partial", results.partial}};
   if (results.shard) head["shard"] = {{"index", results.shard->index}, {"count", results.shard->count}};
-  for (const auto& [path, error] : results.failed) head["failed"].push_back({{"distorted", path}, {"error", error}});
+  for (const auto& [path, error] : results.failed)
+    head["failed"].push_back({{"distorted", path}, {"error", error}});
   if (!choice.savings.empty()) head["bd-rate"] = choice.savings_as_json();
   out << unclosed(head) << ",\"results\":[";
   for (size_t i = 0; i < results.files.size(); ++i) {

@@ -17,7 +17,8 @@ using Purpose = Pass::Purpose;
 constexpr size_t kUsualMemory = size_t{1} << 30;  // the element's max-memory
 
 Timing timing_of(const Reader::Facts& facts) {
-  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate), facts.rate_assumed};
+  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate),
+          facts.rate_assumed};
 }
 
 // Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
@@ -96,7 +97,8 @@ class Comparison {
     if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
     if (all_failed()) return std::move(results_);
     if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
-      tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(branches_[0].compare(), "reference");
+      tee_ != nullptr ? reference_->play(tee_, "sink")
+                      : reference_->play(branches_[0].compare(), "reference");
       for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(branches_[i].compare(), "distorted");
     }
     while (!interrupted() && !all_failed() && handle_next()) show_progress();
@@ -145,10 +147,12 @@ class Comparison {
         Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
                timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
                options_.align() == "auto"});
-    const std::string heatmap = pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, file.index) : "";
+    const std::string heatmap =
+        pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, file.index) : "";
     GstElement* compare = branches_.emplace_back(pipeline(), tee_, heatmap).compare();
     // The decoders and the metrics need the rest.
-    if (const std::optional<size_t> left = address_space_left(); left && *left / 4 / sources_.size() < kUsualMemory)
+    if (const std::optional<size_t> left = address_space_left();
+        left && *left / 4 / sources_.size() < kUsualMemory)
       g_object_set(compare, "max-memory", guint64{*left / 4 / sources_.size()}, nullptr);
     configure(compare, options_.properties);
     result.series = options_.distorted[file.index].series;
@@ -181,7 +185,8 @@ class Comparison {
     }
     if (!options_.report.empty() && !(result.reading && results_.reading)) {
       result.findings.push_back(
-          {Code::no_pictures, "The report has no pictures: a pipe or a live feed cannot be read a second time."});
+          {Code::no_pictures,
+           "The report has no pictures: a pipe or a live feed cannot be read a second time."});
     }
   }
 
@@ -205,16 +210,17 @@ class Comparison {
     const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
     if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
     prepare_together(sources_.size() + 1,
-                 [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
-                   i < sources.size() ? sources[i]->prepare(start, stop)
-                                      : reference->prepare(start - lead, reference_stop);
-                 });
+                     [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
+                       i < sources.size() ? sources[i]->prepare(start, stop)
+                                          : reference->prepare(start - lead, reference_stop);
+                     });
   }
 
   // The jobs are those of the distorted files, and then the reference's.
   template <class Job>
   void prepare_together(size_t count, const Job& job) {
-    const std::vector<std::string> errors = run_together(count, [job](size_t i) { return error_of([&] { job(i); }); });
+    const std::vector<std::string> errors =
+        run_together(count, [job](size_t i) { return error_of([&] { job(i); }); });
     for (size_t i = 0; i < sources_.size(); ++i) results_.files[i].error = errors[i];
     if (count > sources_.size() && !errors.back().empty() && !all_failed()) throw Failure(errors.back());
   }
@@ -243,9 +249,11 @@ class Comparison {
     };
     // Then there is one distorted file, and the reference must begin at the same number.
     const bool by_number = options_.align() == "index";
-    prepare_together(sources_.size() + (by_number ? 0 : 1), [prepare](size_t i) { prepare(i, std::nullopt); });
+    prepare_together(sources_.size() + (by_number ? 0 : 1),
+                     [prepare](size_t i) { prepare(i, std::nullopt); });
     if (by_number && !all_failed())
-      run_together(1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number), true; });
+      run_together(
+          1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number), true; });
   }
 
   // The sources end their streams, but a slow metric or a silent input must not keep the program waiting.
@@ -276,7 +284,8 @@ class Comparison {
     g_autoptr(GstMessage) message = gst_bus_timed_pop(GST_ELEMENT_BUS(pipeline()), 25 * GST_MSECOND);
     if (message == nullptr) return true;
     const size_t index =
-        std::ranges::find(branches_, message->src, [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
+        std::ranges::find(branches_, message->src,
+                          [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
         branches_.begin();
     if (message->type == GST_MESSAGE_ERROR) handle_error(message, index);
     if (index < sources_.size() && !results_.files[index].error.empty()) return true;
@@ -297,7 +306,9 @@ class Comparison {
     // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
     for (size_t i = 0; i < branches_.size(); ++i) {
       const Result& result = results_.files[i];
-      if (branches_[i].writer_holds(message->src) && (result.redo == Result::Redo::reframe || !result.error.empty())) return;
+      if (branches_[i].writer_holds(message->src) &&
+          (result.redo == Result::Redo::reframe || !result.error.empty()))
+        return;
     }
     throw Failure(text);
   }
@@ -349,7 +360,9 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
   for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
   const auto opened = run_together(inputs.size(), [inputs](size_t i) {
     std::shared_ptr<Source> source;
-    const auto open = [&] { source = std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading)); };
+    const auto open = [&] {
+      source = std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading));
+    };
     const std::string error = i > 0 ? error_of(open) : (open(), "");
     return std::pair(source, error);
   });
@@ -360,10 +373,12 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
     readable.files.push_back(pass.files[i]);
     sources.push_back(opened[i + 1].first);
   }
-  Results results = readable.files.empty() ? Results() : Comparison(options, readable, sources, printed).run();
+  Results results =
+      readable.files.empty() ? Results() : Comparison(options, readable, sources, printed).run();
   for (size_t i = 0; i < pass.files.size(); ++i) {
     if (const auto& [source, error] = opened[i + 1]; !source)
-      results.files.insert(results.files.begin() + static_cast<ptrdiff_t>(i), {.path = inputs[i + 1].name, .error = error});
+      results.files.insert(results.files.begin() + static_cast<ptrdiff_t>(i),
+                           {.path = inputs[i + 1].name, .error = error});
     Result& result = results.files[i];
     result.index = pass.files[i].index;
     if (!result.error.empty()) result.redo = Result::Redo::no;

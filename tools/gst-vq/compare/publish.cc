@@ -21,8 +21,10 @@ void write_outputs(const Options& options, const Results& results) {
   outputs.emplace_back(options.json, [&](std::ostream& out) { write_json(out, results); });
   outputs.emplace_back(options.csv, [&](std::ostream& out) { write_csv(out, results); });
   const bool taken = options.report == "-" || std::ranges::count(outputs, "-", &Output::first) > 0;
-  const auto streams = std::ranges::stable_partition(outputs, [](const Output& output) { return !is_pipe(output.first); });
-  outputs.insert(streams.begin(), {"-", [&](std::ostream& out) { write_table(taken ? std::cerr : out, results); }});
+  const auto streams =
+      std::ranges::stable_partition(outputs, [](const Output& output) { return !is_pipe(output.first); });
+  outputs.insert(streams.begin(),
+                 {"-", [&](std::ostream& out) { write_table(taken ? std::cerr : out, results); }});
   // It reads the videos again, which takes a while.
   outputs.emplace_back(options.report, [&](std::ostream& out) { write_report(out, results); });
   std::vector<std::string> faults;

@@ -24,7 +24,8 @@ void Recorder::add_warning(GstMessage* message, size_t index) {
   if (details == nullptr || !gst_structure_has_name(details, "vq-finding") || index >= results_.files.size())
     return add({.code = Code::failure, .text = text, .topic = text, .warned = true}, index);
   std::vector<Finding>& findings = results_.files[index].findings;
-  if (const auto own = std::ranges::find(findings, finding_from(to_json(details))); own != findings.end()) own->warned = true;
+  if (const auto own = std::ranges::find(findings, finding_from(to_json(details))); own != findings.end())
+    own->warned = true;
   warn(text, index);
 }
 
@@ -38,7 +39,8 @@ void Recorder::add_alarm(const Json& alarm, size_t index) {
                           ? NAN
                           : alarm["running-time"].get<double>() + static_cast<double>(options_.start);
   add({.code = Code::alarm,
-       .text = "The alarm " + dump(alarm["rule"]) + (alarm["active"] == true ? " is raised at " : " is cleared at ") +
+       .text = "The alarm " + dump(alarm["rule"]) +
+               (alarm["active"] == true ? " is raised at " : " is cleared at ") +
                vq::frame_text(alarm["frame"], time) + ".",
        .frame = alarm["frame"],
        .warned = true},
@@ -58,7 +60,9 @@ void Recorder::add_fields(const GstStructure* fields, size_t index) {
   if (name == "vq-setup") add_setup(said, index);
   if (name == "vq-alarm") add_alarm(said, index);
   if (name == "vq-finding") {
-    const Finding finding = finding_from(said);
+    Finding finding = finding_from(said);
+    if (finding.code == Code::bars || finding.code == Code::cropped)
+      finding = crop_finding(finding.code, finding.topic, finding.frame);
     if (!interrupted() || finding.level() != Level::warning) result.findings.push_back(finding);
   }
   if (name == "vq-doubt") {
@@ -88,7 +92,8 @@ void Recorder::add_pair(const Json& pair, size_t index) {
 void Recorder::add_setup(Json setup, size_t index) {
   Result& result = results_.files[index];
   const auto without_crops = [](Json fields) {
-    for (const char* name : {"frame", "reference-crop", "reference-crop-from", "distorted-crop", "distorted-crop-from"})
+    for (const char* name :
+         {"frame", "reference-crop", "reference-crop-from", "distorted-crop", "distorted-crop-from"})
       fields.erase(name);
     return fields;
   };
@@ -134,7 +139,8 @@ void Recorder::add_findings(const std::string& name, const Findings& findings, b
   if (result.part) result.part->concealed[side] = findings.concealed;
   if (!result.part && findings.concealed > 0) add(concealment(side, findings.concealed), index);
   if (findings.fault.empty()) return;
-  result.faults.push_back({.code = code_of(findings.fault_code), .text = name + ": " + findings.fault, .warned = true});
+  result.faults.push_back(
+      {.code = code_of(findings.fault_code), .text = name + ": " + findings.fault, .warned = true});
   if (!result.part) result.warnings.push_back(result.faults.back().text);
 }
 

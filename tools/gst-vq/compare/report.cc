@@ -15,7 +15,7 @@ constexpr size_t kPoints = 1000;
 constexpr size_t kBins = 40;
 constexpr size_t kWorstFrames = 3;
 constexpr size_t kMostPictured = 18;  // frames of all files
-constexpr size_t kEvents = 50;  // of one code
+constexpr size_t kEvents = 50;        // of one code
 constexpr ptrdiff_t kSetups = 20;
 
 double seconds_at(const Result& result, size_t row) {
@@ -136,7 +136,7 @@ void write_report(std::ostream& out, const Results& results) {
     for (const std::string& metric : metrics)
       file["charts"][metric] = {{"series", series(result, metric)},
                                 {"histogram", histogram(results, result.frames, metric)},
-{"worstAt", result.time_of(result.summary[metric + "-worst-frame"]) / 1e9}};
+                                {"worstAt", result.time_of(result.summary[metric + "-worst-frame"]) / 1e9}};
     if (!metrics.empty()) {
       file["lead"] = lead_of(metrics);
       file["worst"] =

@@ -12,9 +12,21 @@ bool rates_differ(const Timing& first, const Timing& second) {
 
 Crops found_crops(const Json& setup) {
   const auto of = [&](const std::string& side) {
-    return setup[side + "-crop"].get<std::string>() + '@' + setup[side + "-size"].get<std::string>() + "/found";
+    return setup[side + "-crop"].get<std::string>() + '@' + setup[side + "-size"].get<std::string>() +
+           "/found";
   };
   return {of(kSides[0]), of(kSides[1])};
+}
+
+Finding crop_finding(Code code, const std::string& topic, uint64_t frame) {
+  const std::string subject = code == Code::cropped
+                                  ? "It lacks a part of the picture, which is not scored. The reference"
+                              : topic.starts_with(kSides[0]) ? "The reference"
+                                                             : "It";
+  return {.code = code,
+          .text = subject + " is cropped to the part that both show: --" + joined(split(topic, "="), " "),
+          .frame = frame,
+          .topic = topic};
 }
 
 Finding concealment(size_t side, uint64_t frames) {

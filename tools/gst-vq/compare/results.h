@@ -8,8 +8,8 @@ namespace tool {
 
 // A file's timing, in ns.
 struct Timing {
-  double length = 0;  // 0 if unknown
-  double rate = 0;    // frames a second; 0 for an image
+  double length = 0;     // 0 if unknown
+  double rate = 0;       // frames a second; 0 for an image
   bool assumed = false;  // neither the file nor the user gave that rate
 };
 
@@ -57,16 +57,16 @@ struct Result {
   double seconds = 0;  // that scoring took
   Json summary;
   Frames frames;
-  Frames features;                 // vq-features
-  std::vector<Json> events;        // vq-align
+  Frames features;                // vq-features
+  std::vector<Json> events;       // vq-align
   std::vector<Finding> findings;  // as they came; see findings_of()
   std::vector<std::string> warnings;
   std::vector<Finding> faults;  // why it or the reference could not be read to its end
-  std::vector<Json> setups;         // vq-setup
+  std::vector<Json> setups;     // vq-setup
   // Why it was given up, and the crops for another try.
   enum class Redo { no, widen, survey, reframe } redo = Redo::no;
   Crops crops;
-  Json survey;  // vq-survey
+  Json survey;        // vq-survey
   std::string error;  // why it could not be compared at all
   size_t index = 0;   // among the distorted files that were given
 
@@ -101,6 +101,10 @@ struct Results {
 inline double bitrate(uint64_t bytes, GstClockTime time) {
   return time > 0 ? 8e9 * static_cast<double>(bytes) / static_cast<double>(time) : 0;
 }
+
+// Code::bars or Code::cropped, with the crop as a flag that is ready to be pasted. The topic is that of the
+// element's finding: PROPERTY=VALUE.
+Finding crop_finding(Code code, const std::string& topic, uint64_t frame);
 
 // For frames whose damage the decoder hid.
 Finding concealment(size_t side, uint64_t frames);

@@ -83,7 +83,8 @@ class Batch {
 bool can_wait(const Input& input) try {
   return open_repeatable(input.name, input.reading) != nullptr;
 } catch (const Failure& failure) {
-  if (!interrupted()) std::cerr << "gst-vq: warning: " << printable(failure.what()) << "; going on without it\n";
+  if (!interrupted())
+    std::cerr << "gst-vq: warning: " << printable(failure.what()) << "; going on without it\n";
   return false;
 }
 
@@ -131,7 +132,8 @@ Results run_comparison(const Options& options, const std::optional<Stretch>& str
     if (result.error.empty()) all.files.push_back(std::move(result));
   }
   if (all.files.empty()) {
-    for (size_t i = 0; i + 1 < all.failed.size(); ++i) std::cerr << "gst-vq: " << printable(all.failed[i].second) << '\n';
+    for (size_t i = 0; i + 1 < all.failed.size(); ++i)
+      std::cerr << "gst-vq: " << printable(all.failed[i].second) << '\n';
     throw Failure(all.failed.back().second);
   }
   all.partial = interrupted();

@@ -100,7 +100,12 @@ void write_findings(std::ostream& out, const Results& results, bool defects) {
       Row names;
       for (const size_t i : files) names.push_back(printable(results.files[i].path));
       const bool all = files.size() > 1 && files.size() == results.files.size();
-      out << '\n' << (defects ? "Defects of " : "") << (!all ? joined(names, ", ") : defects ? "every file" : "Every file") << ":\n";
+      out << '\n'
+          << (defects ? "Defects of " : "")
+          << (!all      ? joined(names, ", ")
+              : defects ? "every file"
+                        : "Every file")
+          << ":\n";
     }
     out << "  " << printable(line) << '\n';
   }

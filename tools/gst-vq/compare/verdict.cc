@@ -15,7 +15,8 @@ std::optional<Finding> offset_of(const Result& result) {
       rates_differ(result.reference_timing, result.timing) ? 1e9 / result.reference_timing.rate : 0;
   if (!(std::abs(offset) > std::max(frames.at("duration", first) / 2, rounding))) return std::nullopt;
   const std::string frame = fixed(frames.at("frame", 0), 0);
-  const std::string shows = ": frame " + frame + " shows reference frame " + fixed(frames.at("reference-frame", 0), 0);
+  const std::string shows =
+      ": frame " + frame + " shows reference frame " + fixed(frames.at("reference-frame", 0), 0);
   return Finding{Code::offset, "Its pictures come " + fixed(std::abs(offset) / 1e9, 2) + " s " +
                                    (offset > 0 ? "earlier" : "later") + " than in the reference" +
                                    (result.ranged ? "." : shows + ".")};
@@ -75,7 +76,8 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
 bool has_lower_rate(const Results& results, const Result& result) {
   if (result.properties.contains("timeline") && result.properties.at("timeline") == "reference") return false;
   uint64_t left_out = 0;
-  for (const Finding& finding : findings_of(results, result)) left_out += finding.code == Code::rate ? finding.count : 0;
+  for (const Finding& finding : findings_of(results, result))
+    left_out += finding.code == Code::rate ? finding.count : 0;
   // 29.97 against 30 is no lower rate to speak of.
   return 100 * left_out > result.summary.value("frames", uint64_t{0});
 }
@@ -101,7 +103,8 @@ Finding finding_from(const Json& fields) {
     if (!(value >= 0 && value < 0x1p62)) throw Failure(std::string("a finding has no valid ") + name);
     return static_cast<uint64_t>(value);
   };
-  return {*code, fields.at("text"), number("frame"), number("count"), fields.value("topic", ""), fields.value("warned", false)};
+  return {*code,           fields.at("text"),         number("frame"),
+          number("count"), fields.value("topic", ""), fields.value("warned", false)};
 }
 
 }  // namespace tool

@@ -13,7 +13,8 @@ thread_local AvLog::Tap* tapper = nullptr;
 
 void on_log(void* context, int level, const char* format, va_list arguments) {
   AvLog* log = level <= AV_LOG_INFO ? listener : nullptr;
-  if (level <= AV_LOG_INFO && context != nullptr && *static_cast<const AVClass**>(context) == avcodec_get_class())
+  if (level <= AV_LOG_INFO && context != nullptr &&
+      *static_cast<const AVClass**>(context) == avcodec_get_class())
     log = static_cast<AvLog*>(static_cast<AVCodecContext*>(context)->opaque);
   const bool tapped = tapper != nullptr && (level <= AV_LOG_ERROR || tapper->wants(format));
   if (log == nullptr && !tapped) return;
@@ -23,8 +24,11 @@ void on_log(void* context, int level, const char* format, va_list arguments) {
   try {
     std::string text = line.data();
     text.resize(text.find_last_not_of(" .!\n") + 1);
-    if (log != nullptr) log->add(level <= AV_LOG_ERROR, text.substr(0, kLongest));
-    if (tapped) tapper->hear(context, level, text);
+    const bool of_protocol =
+        context != nullptr &&
+        std::string_view((*static_cast<const AVClass**>(context))->class_name) == "URLContext";
+    if (log != nullptr) log->add(level <= AV_LOG_ERROR, of_protocol, text.substr(0, kLongest));
+    if (tapped) tapper->hear(of_protocol ? context : nullptr, level, text);
   } catch (const std::bad_alloc&) {
     return;
   }
@@ -37,13 +41,13 @@ AvLog::Listening::~Listening() { std::tie(listener, tapper) = std::pair(nullptr,
 
 void AvLog::install() { av_log_set_callback(on_log); }
 
-void AvLog::add(bool error, const std::string& text) {
+void AvLog::add(bool error, bool of_protocol, const std::string& text) {
   const std::lock_guard lock(mutex_);
   // With frame threads, FFmpeg 5 often loses the flag that it sets on such a frame.
   if (text.starts_with("concealing ")) ++heard_.concealed;
   // Decoders report that as damage, too.
   heard_.out_of_memory = heard_.out_of_memory || (error && errno == ENOMEM);
-  if (error && heard_.error.empty()) heard_.error = text;
+  if (error && heard_.error.empty()) std::tie(heard_.error, heard_.of_protocol) = std::tie(text, of_protocol);
 }
 
 AvLog::Heard AvLog::take() {

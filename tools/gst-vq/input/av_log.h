@@ -10,17 +10,19 @@ namespace tool {
 class AvLog {
  public:
   struct Heard {
-    std::string error;  // the first
+    std::string error;         // the first
+    bool of_protocol = false;  // that error is a connection's, and says nothing of the file
     uint64_t concealed = 0;
     bool out_of_memory = false;
   };
 
-  // Gets the lines of any level that it wants, and all errors, with the context that logged them.
+  // Gets the lines of any level that it wants, and all errors, with the context of the protocol
+  // that logged them, or else null.
   class Tap {
    public:
     virtual ~Tap() = default;
     virtual bool wants(std::string_view format) const = 0;
-    virtual void hear(void* context, int level, const std::string& text) = 0;
+    virtual void hear(void* protocol, int level, const std::string& text) = 0;
   };
 
   // While it lives, the log also hears the contexts that FFmpeg makes for itself on this thread.
@@ -34,7 +36,7 @@ class AvLog {
 
   // Comes before any other use of FFmpeg.
   static void install();
-  void add(bool error, const std::string& text);
+  void add(bool error, bool of_protocol, const std::string& text);
   // What was heard since the last call.
   Heard take();
 

@@ -150,7 +150,8 @@ class Decoder final : public Reader {
     Findings all = findings_;
     all.concealed = std::max(flagged_, heard_.concealed);
     if (all.concealed == 0 && !heard_.error.empty() && all.fault.empty()) {
-      all.remarks.push_back({Code::damaged, "The decoder met an error and went on: " + heard_.error + ".", 0, 0, "decoder"});
+      all.remarks.push_back(
+          {Code::damaged, "The decoder met an error and went on: " + heard_.error + ".", 0, 0, "decoder"});
     }
     if (all.fault.empty() && rejected_ > 0) {
       all.fault = "it is damaged: " + counted(rejected_, "frame") + " could not be decoded (" +
@@ -293,7 +294,8 @@ class Decoder final : public Reader {
     if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
       const int64_t stated = nanoseconds(frame.best_effort_timestamp, origin_, unit) + resumed_;
       const bool leaps = static_cast<double>(stated - due_) > SpliceWatch::kLongestStep * kOneSecond;
-      if (number == 0 || (stated > previous_ && !(leaps && demuxer_->is_spliced_at(frame.best_effort_timestamp)))) {
+      if (number == 0 ||
+          (stated > previous_ && !(leaps && demuxer_->is_spliced_at(frame.best_effort_timestamp)))) {
         time = stated;
       } else if (stated > previous_ || stated < previous_ - kOneSecond / 4) {
         origin_ = frame.best_effort_timestamp;

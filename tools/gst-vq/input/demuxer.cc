@@ -9,6 +9,8 @@ extern "C" {
 namespace tool {
 namespace {
 
+constexpr std::string_view kCountersBroke = "Continuity check failed";
+
 // Some muxers store a cover as an ordinary track of one picture.
 bool is_cover(const AVStream& stream, bool has_rivals) {
   if ((stream.disposition & (AV_DISPOSITION_ATTACHED_PIC | AV_DISPOSITION_TIMED_THUMBNAILS)) != 0)
@@ -38,8 +40,11 @@ int64_t declared_asf_size(AVIOContext& bytes) {
 }  // namespace
 
 Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings)
-    : location_(location), findings_(findings), transfer_(location), format_(allocated(avformat_alloc_context())) {
-  const AvLog::Listening listening(log_, transfer_);
+    : location_(location),
+      findings_(findings),
+      transfer_(location),
+      format_(allocated(avformat_alloc_context())) {
+  const AvLog::Listening listening(log_, *this);
   transfer_.attach(*format_);
   int status = location.open_demuxer(format_);
   if (status >= 0) status = avformat_find_stream_info(format_.get(), nullptr);
@@ -58,6 +63,18 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
     throw location.failure("it is truncated or damaged: " + cause);
   }
   choose_stream(wanted);
+  if (is("hls") && format_->duration > 0 && format_->start_time != AV_NOPTS_VALUE)
+    splices_.set_end((static_cast<double>(format_->start_time) + static_cast<double>(format_->duration)) /
+                     AV_TIME_BASE);
+}
+
+bool Demuxer::wants(std::string_view format) const {
+  return format.starts_with(kCountersBroke) || Transfer::wants(format);
+}
+
+void Demuxer::hear(void* protocol, int level, const std::string& text) {
+  if (!text.starts_with(kCountersBroke)) return transfer_.hear(protocol, level, text);
+  if (format_ && format_->pb != nullptr) splices_.add_break(avio_tell(format_->pb));
 }
 
 void Demuxer::choose_stream(std::optional<int> wanted) {
@@ -110,7 +127,7 @@ double Demuxer::declared_duration() const {
 }
 
 bool Demuxer::seek(int64_t time) {
-  const AvLog::Listening listening(log_, transfer_);
+  const AvLog::Listening listening(log_, *this);
   transfer_.begin_waiting();
   splices_.after_seek();
   const int status = avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0);
@@ -119,19 +136,22 @@ bool Demuxer::seek(int64_t time) {
 }
 
 bool Demuxer::read(AVPacket& packet) {
-  const AvLog::Listening listening(log_, transfer_);
+  const AvLog::Listening listening(log_, *this);
   while (!location_.cancelled()) {
     av_packet_unref(&packet);
     transfer_.begin_waiting();
     const int status = av_read_frame(format_.get(), &packet);
-    const std::string words = log_.take().error;
+    const AvLog::Heard heard = log_.take();
+    const std::string& words = heard.error;
     if (status == AVERROR(EAGAIN) && transfer_.fault().empty()) continue;
     if (status < 0 || !transfer_.fault().empty()) {
       if (!location_.cancelled() && findings_.fault.empty()) explain_end(status, words);
       break;
     }
-    if (may_be_spliced()) splices_.add(packet, *format_->streams[packet.stream_index], packet.stream_index == stream_->index);
-    if (complaint_.empty()) complaint_ = words;
+    if (may_be_spliced())
+      splices_.add(packet, *format_->streams[packet.stream_index], packet.stream_index == stream_->index);
+    transfer_.note_packet();
+    if (complaint_.empty() && !heard.of_protocol) complaint_ = words;
     if (const int64_t time = std::max(packet.pts, packet.dts); time != AV_NOPTS_VALUE) {
       const double end =
           static_cast<double>(time) + static_cast<double>(std::max<int64_t>(packet.duration, 1));
@@ -149,7 +169,8 @@ std::string Demuxer::outside_cause(int status, bool is_short) {
   std::string cause = transfer_.fault_at_end(is_short);
   const bool needs_ranges = is_short && format_ && location_.kind() == Location::Kind::url && is_mp4() &&
                             format_->pb != nullptr && format_->pb->seekable == 0 && reached_ == 0;
-  const bool broke_off = format_ && format_->pb != nullptr && format_->pb->error < 0 && format_->pb->error != AVERROR_EOF;
+  const bool broke_off =
+      format_ && format_->pb != nullptr && format_->pb->error < 0 && format_->pb->error != AVERROR_EOF;
   if (!needs_ranges || broke_off || transfer_.is_mid_reply()) return cause;
   return "the server does not serve byte ranges, and this file has its index at the end; download it first";
 }
@@ -165,9 +186,10 @@ void Demuxer::explain_end(int status, const std::string& last_words) {
   }
   findings_.fault = fault;
   if (!fault.empty() || complaint_.empty()) return;
-  add_once(findings_.warnings, {.code = Code::damaged,
-                                .text = "Its container is damaged, so frames may be missing: " + complaint_ + ".",
-                                .topic = "container"});
+  add_once(findings_.warnings,
+           {.code = Code::damaged,
+            .text = "Its container is damaged, so frames may be missing: " + complaint_ + ".",
+            .topic = "container"});
 }
 
 // At the end. Most demuxers report a cut file as one that simply ends.

@@ -3,13 +3,14 @@
 
 #include <optional>
 
+#include "tools/gst-vq/input/av_log.h"
 #include "tools/gst-vq/input/findings.h"
 #include "tools/gst-vq/input/splice_watch.h"
 #include "tools/gst-vq/input/transfer.h"
 
 namespace tool {
 
-class Demuxer {
+class Demuxer final : private AvLog::Tap {
  public:
   // Takes the `wanted`th video stream, or else the default one. Throws Failure.
   Demuxer(Location& location, std::optional<int> wanted, Findings& findings);
@@ -36,6 +37,8 @@ class Demuxer {
   bool read(AVPacket& packet);
 
  private:
+  bool wants(std::string_view format) const override;
+  void hear(void* protocol, int level, const std::string& text) override;
   void choose_stream(std::optional<int> wanted);
   void explain_end(int status, const std::string& last_words);
   // What is not the fault of the file itself, as a clause. Empty if there is nothing of the kind.

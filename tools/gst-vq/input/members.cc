@@ -49,8 +49,9 @@ bool is_part_of_input(const std::string& path, const std::string& input) {
   std::error_code ignored;
   if (!fs::exists(path, ignored)) return false;
   if (fs::equivalent(path, input == "-" ? "/dev/stdin" : input, ignored)) return true;
-  return std::ranges::any_of(Location::files_named(input),
-                             [&](const std::string& file) { return is_or_names(fs::absolute(file), path, 0); });
+  return std::ranges::any_of(Location::files_named(input), [&](const std::string& file) {
+    return is_or_names(fs::absolute(file), path, 0);
+  });
 }
 
 }  // namespace tool

@@ -4,12 +4,11 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
-#include <fstream>
-
 namespace tool {
 namespace {
 
 constexpr const char* kRetrySeconds = "3";  // the longest pause before a dropped connection is tried again
+constexpr const char* kNoVideo = " is damaged, or is no video at all";
 
 // FFmpeg's words.
 constexpr std::string_view kDashRequest = "DASH request for url '";
@@ -35,7 +34,8 @@ std::string series_of(const std::string& url) {
 bool is_foreign(std::string_view head, const std::string& url) {
   constexpr size_t kPacket = 188;
   if (!match(R"(\.(m4s|mp4|cmfv)($|\?))", url).empty() && head.size() >= 8)
-    return match("^(ftyp|styp|sidx|moof|moov|emsg|prft|free|skip|mdat|uuid)", std::string(head.substr(4, 4))).empty();
+    return match("^(ftyp|styp|sidx|moof|moov|emsg|prft|free|skip|mdat|uuid)", std::string(head.substr(4, 4)))
+        .empty();
   if (match(R"(\.(ts)($|\?))", url).empty() || head.empty()) return false;
   for (size_t at = 0; at + 2 * kPacket < head.size(); ++at) {
     if (head[at] == 'G' && head[at + kPacket] == 'G' && head[at + 2 * kPacket] == 'G') return false;
@@ -53,9 +53,10 @@ void set_network_options(AVDictionary** options) {
 
 void Transfer::attach(AVFormatContext& context) {
   context.opaque = this;
-  context.interrupt_callback = {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
-  opener_ = std::exchange(context.io_open, [](AVFormatContext* owner, AVIOContext** bytes, const char* url, int flags,
-                                              AVDictionary** options) noexcept {
+  context.interrupt_callback = {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; },
+                                this};
+  opener_ = std::exchange(context.io_open, [](AVFormatContext* owner, AVIOContext** bytes, const char* url,
+                                              int flags, AVDictionary** options) noexcept {
     return static_cast<Transfer*>(owner->opaque)->open(owner, bytes, url, flags, options);
   });
   closer_ = std::exchange(context.io_close2, [](AVFormatContext* owner, AVIOContext* bytes) noexcept {
@@ -71,7 +72,8 @@ bool Transfer::must_stop() {
   if (location_.kind() != Location::Kind::url) return false;
   const Clock::time_point now = Clock::now();
   for (auto& [bytes, stream] : open_) {
-    if (std::exchange(stream.bytes, bytes->bytes_read) != bytes->bytes_read && !stream.is_playlist) moved_at_ = now;
+    if (std::exchange(stream.bytes, bytes->bytes_read) != bytes->bytes_read && !stream.is_playlist)
+      moved_at_ = now;
   }
   if (now - moved_at_ < kPatience) return false;
   fail((last_url_.empty() ? "it" : segment_named(last_url_)) + " has stalled: nothing came for " +
@@ -83,7 +85,8 @@ void Transfer::fail(const std::string& why) {
   if (fault_.empty() && !location_.cancelled()) fault_ = why;
 }
 
-int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags, AVDictionary** options) {
+int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags,
+                   AVDictionary** options) {
   const bool is_segment = context->iformat != nullptr && std::string_view(context->iformat->name) == "hls";
   AVDictionary* own = nullptr;
   if (location_.kind() == Location::Kind::url) set_network_options(options != nullptr ? options : &own);
@@ -107,14 +110,16 @@ int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* ur
   avio_seek(&opened, -1, SEEK_CUR);
   const std::string_view head(reinterpret_cast<const char*>(opened.buf_ptr), opened.buf_end - opened.buf_ptr);
   stream.is_playlist = head.starts_with("#EXTM3U");
-  if (is_foreign(head, url)) fail(segment_named(url) + " is damaged, or is no video at all");
+  if (is_foreign(head, url)) fail(segment_named(url) + kNoVideo);
   return status;
 }
 
 std::string Transfer::mishap(const AVIOContext& bytes) const {
-  if (location_.kind() != Location::Kind::url) return bytes.error < 0 ? " cannot be read: " + av_text(bytes.error) : "";
+  if (location_.kind() != Location::Kind::url)
+    return bytes.error < 0 ? " cannot be read: " + av_text(bytes.error) : "";
   const std::string after = " after " + std::to_string(bytes.pos) + " bytes";
-  if (mid_chunks_ && (bytes.eof_reached != 0 || bytes.error < 0)) return " came in a chunked reply that broke off" + after;
+  if (mid_chunks_ && (bytes.eof_reached != 0 || bytes.error < 0))
+    return " came in a chunked reply that broke off" + after;
   if (bytes.error >= 0 || bytes.error == AVERROR_EOF) return "";
   return " lost its connection" + after +
          (bytes.seekable == 0 && !match("^(https?):", location_.name()).empty()
@@ -123,28 +128,34 @@ std::string Transfer::mishap(const AVIOContext& bytes) const {
 }
 
 void Transfer::inspect(AVIOContext& bytes, const Stream& stream) {
-  if (const std::string what = mishap(bytes); stream.is_segment && !what.empty()) fail(segment_named(stream.url) + what);
+  if (const std::string what = mishap(bytes); stream.is_segment && !what.empty())
+    fail(segment_named(stream.url) + what);
 }
 
 std::string Transfer::fault_at_end(bool is_short) {
   for (const auto& [bytes, stream] : open_) {
-    if (const std::string what = mishap(*bytes); !what.empty()) fail((stream.is_segment ? segment_named(stream.url) : "it") + what);
+    if (const std::string what = mishap(*bytes); !what.empty())
+      fail((stream.is_segment ? segment_named(stream.url) : "it") + what);
   }
-  if (is_short && !unopened_.empty()) fail(unopened_.begin()->second);
+  if (is_short && !unopened_.empty()) blame(unopened_.begin()->second);
   check_last_dash_segment();
-  if (is_short && chunked_ && !by_dash_ && last_url_.empty()) fail("it came in a chunked reply that is broken, or ends too soon");
+  for (; is_short && fault_.empty() && !recent_.empty(); recent_.pop_front()) look_at(recent_.front());
+  if (is_short && chunked_ && !by_dash_ && last_url_.empty())
+    fail("it came in a chunked reply that is broken, or ends too soon");
   return fault_;
 }
 
-bool Transfer::wants(std::string_view format) const {
-  return std::ranges::any_of(std::array{kDashRequest, kDashFailure, kInitFailure, kHttpRequest, kHttpError, kChunk, kResume},
-                             [&](std::string_view start) { return format.starts_with(start); });
+bool Transfer::wants(std::string_view format) {
+  return std::ranges::any_of(
+      std::array{kDashRequest, kDashFailure, kInitFailure, kHttpRequest, kHttpError, kChunk, kResume},
+      [&](std::string_view start) { return format.starts_with(start); });
 }
 
-void Transfer::hear(void* context, int level, const std::string& text) {
-  const bool of_protocol =
-      context != nullptr && std::string_view((*static_cast<const AVClass**>(context))->class_name) == "URLContext";
-  if (of_protocol && (level <= AV_LOG_ERROR || text.starts_with(kHttpError)) && last_error_.empty()) last_error_ = text;
+void Transfer::hear(void* protocol, int level, const std::string& text) {
+  const bool of_protocol = protocol != nullptr;
+  if (of_protocol && (level <= AV_LOG_ERROR || text.starts_with(kHttpError)) && last_error_.empty())
+    last_error_ = text;
+  if (looking_) return;
   if (text.starts_with(kDashRequest)) {
     requested(text.substr(kDashRequest.size(), text.rfind('\'') - kDashRequest.size()));
   } else if (text.starts_with(kChunk)) {
@@ -154,52 +165,76 @@ void Transfer::hear(void* context, int level, const std::string& text) {
   } else if (text.starts_with(kHttpRequest)) {
     chunked_ = mid_chunks_ = false;
     if (!by_dash_ || !of_protocol) return;
-    av_opt_set(context, "reconnect", "1", AV_OPT_SEARCH_CHILDREN);
-    av_opt_set(context, "reconnect_delay_max", kRetrySeconds, AV_OPT_SEARCH_CHILDREN);
+    av_opt_set(protocol, "reconnect", "1", AV_OPT_SEARCH_CHILDREN);
+    av_opt_set(protocol, "reconnect_delay_max", kRetrySeconds, AV_OPT_SEARCH_CHILDREN);
   } else if (by_dash_ && (text.starts_with(kDashFailure) || text.starts_with(kInitFailure))) {
-    const std::string why = segment_named(last_url_) + " cannot be opened" + (last_error_.empty() ? "" : ": " + last_error_);
-    text.starts_with(kInitFailure) ? fail(why) : static_cast<void>(unopened_[series_of(last_url_)] = why);
+    text.starts_with(kInitFailure) ? blame(last_url_)
+                                   : static_cast<void>(unopened_[series_of(last_url_)] = last_url_);
   } else if (by_dash_ && of_protocol) {
     // It is lost unless the next thing heard is that it will be resumed.
     broken_off_ = !text.starts_with(kResume) && (broken_off_ || level <= AV_LOG_ERROR);
-    if (text.starts_with(kNoResume)) fail(segment_named(last_url_) + " lost its connection, and could not be resumed");
+    if (text.starts_with(kNoResume))
+      fail(segment_named(last_url_) + " lost its connection, and could not be resumed");
   }
 }
 
 void Transfer::requested(const std::string& url) {
+  constexpr size_t kMostRecent = 8;
   check_last_dash_segment();
-  if (const auto failed = unopened_.find(series_of(url)); failed != unopened_.end()) fail(failed->second);
+  if (const auto failed = unopened_.find(series_of(url)); failed != unopened_.end()) blame(failed->second);
+  // A segment that has given no packet is suspect, as the first ones are while the streams are probed.
+  if (!std::exchange(delivered_, false) && !recent_.empty() && series_of(recent_.back()) == series_of(url) &&
+      recent_.back() != url) {
+    look_at(recent_.back());
+    recent_.pop_back();
+  }
   by_dash_ = true;
+  begin_waiting();
+  // The demuxer takes no option to verify certificates, so each server is tried on a connection of our own.
+  const std::vector<std::string> server = match("^https://([^/]*)", url);
+  if (!server.empty() && verified_.insert(server[0]).second) look_at(url);
   last_url_ = url;
   last_error_.clear();
-  begin_waiting();
-  if (url.starts_with("https:")) return verify_server(url);
-  const std::vector<std::string> path = match("^(?:file:)?(/.*)$", url);
-  if (path.empty()) return;
-  std::ifstream file(path[0], std::ios::binary);
-  if (!file) return last_error_ = g_strerror(errno), void();
-  std::string head(8, '\0');
-  head.resize(file.read(head.data(), std::ssize(head)).gcount());
-  if (head.empty() || is_foreign(head, url)) fail(segment_named(url) + (head.empty() ? " is empty" : " is damaged, or is no video at all"));
+  recent_.push_back(url);
+  if (recent_.size() > kMostRecent) recent_.pop_front();
 }
 
 void Transfer::check_last_dash_segment() {
   if (!by_dash_ || unopened_.contains(series_of(last_url_))) return;
   if (mid_chunks_) fail(segment_named(last_url_) + " came in a chunked reply that broke off");
-  if (std::exchange(broken_off_, false)) fail(segment_named(last_url_) + " lost its connection, and could not be resumed");
+  if (std::exchange(broken_off_, false))
+    fail(segment_named(last_url_) + " lost its connection, and could not be resumed");
 }
 
-// The DASH demuxer takes no option for this, so each server is tried once on a connection of our own.
-void Transfer::verify_server(const std::string& url) {
-  if (!verified_.insert(match("^https://([^/]*)", url).at(0)).second) return;
-  const AVIOInterruptCB interrupt = {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
+// FFmpeg has skipped it, even if it is there now.
+void Transfer::blame(const std::string& url) {
+  look_at(url);
+  fail(segment_named(url) + " could not be opened");
+}
+
+// Fetches the beginning of a DASH segment for ourselves, to learn what is wrong with it.
+void Transfer::look_at(const std::string& url) {
+  if (!fault_.empty()) return;
+  const AVIOInterruptCB interrupt = {
+      [](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
   AVDictionary* options = nullptr;
   set_network_options(&options);
+  const bool remote = location_.kind() == Location::Kind::url;
+  av_dict_set(&options, "protocol_whitelist", remote ? "http,https,tcp,tls,httpproxy" : "file", 0);
+  looking_ = true;
+  last_error_.clear();
   AVIOContext* bytes = nullptr;
   const int status = avio_open2(&bytes, url.c_str(), AVIO_FLAG_READ, &interrupt, &options);
+  std::array<uint8_t, 8> head{};
+  const int count = status < 0 ? 0 : std::max(avio_read(bytes, head.data(), head.size()), 0);
   av_dict_free(&options);
   avio_closep(&bytes);
-  if (status < 0) fail(segment_named(url) + " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+  looking_ = false;
+  if (status < 0)
+    return fail(segment_named(url) +
+                " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+  if (count == 0) return fail(segment_named(url) + " is empty");
+  if (is_foreign(std::string(head.begin(), head.begin() + count), url)) fail(segment_named(url) + kNoVideo);
 }
 
 }  // namespace tool

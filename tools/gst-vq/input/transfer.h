@@ -2,18 +2,18 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <map>
 #include <set>
 
-#include "tools/gst-vq/input/av_log.h"
 #include "tools/gst-vq/input/location.h"
 
 namespace tool {
 
-// FFmpeg skips a segment that it cannot read, takes a broken reply for the end of a file, and does not hand its
-// options on to the segments. This mends all three. HLS lets it open each segment; DASH tells of its segments
-// only in the log. For the thread that reads. It must outlive the context that it is attached to.
-class Transfer final : public AvLog::Tap {
+// FFmpeg skips a segment that it cannot read, takes a broken reply for the end of a file, and does not hand
+// its options on to the segments. This mends all three. HLS lets it open each segment; DASH tells of its
+// segments only in the log. For the thread that reads. It must outlive the context that it is attached to.
+class Transfer {
  public:
   static constexpr std::chrono::seconds kPatience{30};
 
@@ -24,6 +24,8 @@ class Transfer final : public AvLog::Tap {
   // Before each call that may wait for the network. The time in between is no stall.
   void begin_waiting() { moved_at_ = Clock::now(); }
 
+  void note_packet() { delivered_ = true; }
+
   // Why frames are missing or will be, as a clause. Empty if nothing is known to be wrong.
   const std::string& fault() const { return fault_; }
   // The same, when the demuxer has failed or ended. `is_short`: it has not reached the end that it declares.
@@ -32,8 +34,9 @@ class Transfer final : public AvLog::Tap {
   // Whether a chunked reply has yet to bring its last chunk.
   bool is_mid_reply() const { return mid_chunks_; }
 
-  bool wants(std::string_view format) const override;
-  void hear(void* context, int level, const std::string& text) override;
+  // As those of AvLog::Tap.
+  static bool wants(std::string_view format);
+  void hear(void* protocol, int level, const std::string& text);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -53,7 +56,8 @@ class Transfer final : public AvLog::Tap {
   std::string mishap(const AVIOContext& bytes) const;
   void requested(const std::string& url);
   void check_last_dash_segment();
-  void verify_server(const std::string& url);
+  void blame(const std::string& url);
+  void look_at(const std::string& url);
   void fail(const std::string& why);
 
   Location& location_;
@@ -72,6 +76,9 @@ class Transfer final : public AvLog::Tap {
   // is asked for. The key is the URL without its last number.
   std::map<std::string, std::string> unopened_;
   std::set<std::string> verified_;  // servers
+  std::deque<std::string> recent_;  // DASH segments that have not been looked at
+  bool delivered_ = false;          // a packet, since the last DASH segment was asked for
+  bool looking_ = false;            // the log is that of look_at()
 };
 
 }  // namespace tool

@@ -51,14 +51,14 @@ void add_framing(Result& result, bool with_texts) {
     const std::array sizes = {compared_size(setup, 0), compared_size(setup, 1)};
     for (size_t side = 0; side < 2; ++side) {
       const std::string name = kSides[side];
-      if (setup[name + "-crop-from"] == "given" || sizes[side] == setup[name + "-size"].get<std::string>()) continue;
+      if (setup[name + "-crop-from"] == "given" || sizes[side] == setup[name + "-size"].get<std::string>())
+        continue;
       if (side == 0) add_once(result.not_sought, Code::cropped);
-      const std::string text = "The " + name + " picture is cropped to the part that both sides show: " + name +
-                               "-crop=" + setup[name + "-crop"].get<std::string>() + ".";
-      if (with_texts) add_once(result.findings, {.code = Code::bars, .text = text, .topic = text});
+      const std::string crop = name + "-crop=" + setup[name + "-crop"].get<std::string>();
+      if (with_texts) add_once(result.findings, crop_finding(Code::bars, crop, 0));
     }
-    const std::string text =
-        "It is scaled from " + sizes[1] + " to " + sizes[0] + " (" + setup["scaler"].get<std::string>() + ").";
+    const std::string text = "It is scaled from " + sizes[1] + " to " + sizes[0] + " (" +
+                             setup["scaler"].get<std::string>() + ").";
     if (with_texts && sizes[0] != sizes[1] && setup["analysis-size"] == "none")
       add_once(result.findings, {.code = Code::scaled, .text = text, .topic = text});
   }
@@ -66,7 +66,8 @@ void add_framing(Result& result, bool with_texts) {
 
 void add_warnings(Result& result) {
   for (const std::string& text : result.warnings) {
-    if (std::ranges::count(result.faults, text, &Finding::text) == 0) result.findings.push_back(classify(text, true));
+    if (std::ranges::count(result.faults, text, &Finding::text) == 0)
+      result.findings.push_back(classify(text, true));
   }
 }
 
@@ -82,8 +83,9 @@ void add_events(Result& result) {
     const std::string at = "frame " + dump(event["frame"]);
     const std::string text = code == Code::dropped  ? "Dropped " + frames + " of the reference before " + at
                              : code == Code::freeze ? "Froze for " + frames + " from " + at
-                             : code == Code::ruined ? "Could not recognise " + frames + " from " + at
-                                                    : "Found nothing in the reference for " + frames + " from " + at;
+                             : code == Code::ruined
+                                 ? "Could not recognise " + frames + " from " + at
+                                 : "Found nothing in the reference for " + frames + " from " + at;
     result.findings.push_back({code, text + '.', event["frame"], event["count"]});
   }
 }
@@ -101,7 +103,9 @@ void migrate_findings(Result& result) {
   for (const std::string& text : result.stored_remarks.value_or(std::vector<std::string>())) {
     Finding& finding = result.findings.emplace_back(classify(text, false));
     if (finding.code == Code::rate) finding.count = result.summary["missing"];
-    if (text.starts_with("In all:")) result.not_sought.insert(result.not_sought.end(), {Code::freeze, Code::dropped, Code::insert, Code::ruined});
+    if (text.starts_with("In all:"))
+      result.not_sought.insert(result.not_sought.end(),
+                               {Code::freeze, Code::dropped, Code::insert, Code::ruined});
   }
   result.stored_findings = std::move(result.findings);
   result.stored_findings->insert(result.stored_findings->end(), result.faults.begin(), result.faults.end());
@@ -114,7 +118,8 @@ void migrate_part_findings(Result& result, const std::vector<std::string>& notes
   for (const std::string& text : notes) result.findings.push_back(classify(text, false));
   // The reference was also said to continue after the last frame of a lower rate.
   const Timing& own = result.timing;
-  if (rates_differ(result.reference_timing, own) && own.length + 1e9 / own.rate / 2 >= result.reference_timing.length)
+  if (rates_differ(result.reference_timing, own) &&
+      own.length + 1e9 / own.rate / 2 >= result.reference_timing.length)
     result.summary["reference-continues"] = false;
 }
 

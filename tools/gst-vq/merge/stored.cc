@@ -58,7 +58,10 @@ class Diverter {
     const double before = table.size() > 0 ? table.at("frame", table.size() - 1) : -1;
     // Under timeline=reference a frame may have several rows.
     const double frame = row.at("frame");
-    const bool follows = frame > before || (frame == before && (name == "features" || row.at("reference-frame") > table.at("reference-frame", table.size() - 1)));
+    const bool follows =
+        frame > before ||
+        (frame == before &&
+         (name == "features" || row.at("reference-frame") > table.at("reference-frame", table.size() - 1)));
     if (!follows) throw foreign("its " + name + " are out of order");
     table.add(row);
     return true;
@@ -120,7 +123,8 @@ std::vector<Finding> faults_in(const Json& texts, const Results& results) {
   std::vector<Finding> faults;
   for (const std::string& text : texts.get<std::vector<std::string>>()) {
     const bool of_reference = text.starts_with(results.reference + ": ");
-    faults.push_back({.code = of_reference ? Code::bad_reference : Code::damaged, .text = text, .warned = true});
+    faults.push_back(
+        {.code = of_reference ? Code::bad_reference : Code::damaged, .text = text, .warned = true});
   }
   return faults;
 }
@@ -140,7 +144,8 @@ void read_findings(const Json& file, const Json& findings, Result& result) {
   if (file.contains("remarks")) result.stored_remarks = file["remarks"].get<std::vector<std::string>>();
   if (!file.contains("findings")) return migrate_findings(result);
   result.stored_findings = findings_in(findings);
-  for (Finding& finding : *result.stored_findings) finding.warned = std::ranges::count(result.warnings, finding.text) > 0;
+  for (Finding& finding : *result.stored_findings)
+    finding.warned = std::ranges::count(result.warnings, finding.text) > 0;
   for (const std::string& name : file.value("not-sought", std::vector<std::string>())) {
     if (const std::optional<Code> code = vq::code_named(name)) result.not_sought.push_back(*code);
   }
@@ -151,8 +156,10 @@ void read_part(const Json& stretch, Lists& lists, Result& result) {
   if (stretch.at("pairs") != pairs.size() || stretch.at("features") != lists.tables["features"].size())
     throw Failure("it is partial: some of its pairs are gone");
   for (size_t row = 0; row < pairs.size(); ++row) {
-    const bool follows = row == 0 || (pairs.at("frame", row) == pairs.at("frame", row - 1) + (pairs.at("still-on-screen", row) == 1 ? 0 : 1) &&
-                                      pairs.at("stream-time", row) >= pairs.at("stream-time", row - 1));
+    const bool follows =
+        row == 0 || (pairs.at("frame", row) ==
+                         pairs.at("frame", row - 1) + (pairs.at("still-on-screen", row) == 1 ? 0 : 1) &&
+                     pairs.at("stream-time", row) >= pairs.at("stream-time", row - 1));
     if (!follows) throw foreign("its pairs are out of order");
   }
   result.part = {.from = time_in(stretch.at("from")),

@@ -55,7 +55,9 @@ function drawCurves(parent, name) {
   const joined = data.hulls[name].filter((index) => !atLowerRate(index));
   const hull = {
     data: [...joined, ...data.hulls[name].filter(atLowerRate)].map((index) => points[index]),
-    segment: {borderColor: ({p1DataIndex}) => (joined.length && p1DataIndex >= joined.length ? 'transparent' : ink)},
+    segment: {
+      borderColor: ({p1DataIndex}) => (joined.length && p1DataIndex >= joined.length ? 'transparent' : ink)
+    },
     borderColor: ink,
     borderWidth: 1.2,
     borderDash: [5, 4],

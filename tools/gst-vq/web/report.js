@@ -137,7 +137,8 @@ function drawDefects() {
 function drawFile({path, setup, findings, worst, lead}, index) {
   const notes = findings.map(findingItem);
   const card = section(
-      make('h2', swatch(fileColour(index)), path), ...setup.flatMap(setupTable), make('h3.muted', 'Findings'));
+      make('h2', swatch(fileColour(index)), path), ...setup.flatMap(setupTable),
+      make('h3.muted', 'Findings'));
   card.append(notes.length ? make('ul', ...notes) : make('p', 'In step with the reference throughout.'));
   if (worst.length) card.append(make('p', ' '), make('h3.muted', 'Worst frames'));
   for (const frame of worst) {
