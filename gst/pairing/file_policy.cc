@@ -99,6 +99,8 @@ class FilePolicy final : public Policy {
       scene_.anchor = placement.reference;
       references.let_go_before(scene_.anchor, scene_.pins());
     }
+    has_insert_ = has_insert_ ||
+                  (shown == nullptr && placement.basis == Basis::unrecognised && scene_.anchor != kNoFrame);
     ruling.doubtful = scene_.automatic && (changed_mind || in_doubt());
     return ruling;
   }
@@ -189,6 +191,10 @@ class FilePolicy final : public Policy {
     const bool saw_all = scene_.ended[kReference] && scene_.ended[kDistorted];
     if (paths.unexplained() || slid_ || edits_.in_doubt() || held_.misjudged()) return true;
     if ((is_short_ || paths.leans_on_mask()) && !saw_all) return true;
+    // In a loop, a cut beyond the window looks like an insert, and only the reference that is left over shows
+    // it.
+    const bool is_last = scene_.ended[kDistorted] && scene_.distorted.size() == 1;
+    if (is_last && has_insert_ && scene_.references_ahead() > 1) return true;
     if (decided_.placed() || paths.best().at(0).placed()) return false;
     const bool beyond_an_end = decided_.basis != Basis::unrecognised && paths.proven();
     return edits_.has_jumped() || !(beyond_an_end || saw_all);
@@ -200,8 +206,9 @@ class FilePolicy final : public Policy {
   Placement decided_;        // the newest decision
   Nanos opening_ = kNoTime;  // the reference's time less the distorted one, to begin with
   bool has_decided_ = false;
-  bool is_short_ = false;  // the whole distorted stream
-  bool slid_ = false;      // reference frames were let go while the stream stood still or was lost
+  bool has_insert_ = false;  // after its first pair
+  bool is_short_ = false;    // the whole distorted stream
+  bool slid_ = false;        // reference frames were let go while the stream stood still or was lost
 };
 
 }  // namespace

@@ -31,9 +31,12 @@ std::vector<int64_t> SurveySearch::near_the_paths(const Sight& frame, int64_t hi
   std::vector<int64_t> footholds = search_.footholds();
   if (const Nanos due = search_.due_time(frame); due != kNoTime) footholds.push_back(store_.frame_at(due));
   if (hint != kNoFrame) footholds.push_back(hint - PathSearch::kLongestSkip / 2);
+  std::ranges::sort(footholds);
   std::vector<int64_t> numbers;
   for (const int64_t foothold : footholds) {
-    for (int64_t step = 0; step <= PathSearch::kLongestSkip; ++step) numbers.push_back(foothold + step);
+    const int64_t first = numbers.empty() ? foothold : std::max(foothold, numbers.back() + 1);
+    for (int64_t number = first; number <= foothold + PathSearch::kLongestSkip; ++number)
+      numbers.push_back(number);
   }
   return numbers;
 }

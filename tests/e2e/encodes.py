@@ -45,7 +45,8 @@ OVERLAYS = {
     "logo": f"drawbox=300:10:70:30:red:fill,{TEXT}:text=VQ1:x=314:y=16:fontsize=20:fontcolor=white",
     "subtitle": f"{SUBTITLE}:fontcolor=white:borderw=2:enable='lt(mod(n,40),32)'",
     "boxed": f"{SUBTITLE}:fontcolor=yellow:box=1:boxcolor=black:boxborderw=7",
-    "timecode": f"{TEXT}:timecode='10\\:00\\:00\\:00':r=25:x=220:y=100:fontsize=22:fontcolor=white:box=1:boxcolor=black",
+    "timecode": f"{TEXT}:timecode='10\\:00\\:00\\:00':r=25"
+    ":x=220:y=100:fontsize=22:fontcolor=white:box=1:boxcolor=black",
     "inset": "null[a];testsrc2=120x68:25[b];[a][b]overlay=250:130:shortest=1",
 }
 # The options, which end with the one for quality, and its values from generous to starved.

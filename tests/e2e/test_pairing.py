@@ -168,7 +168,7 @@ def test_a_few_grabbed_frames_are_found(films, tmp_path, name, first, count):
     assert partners(quick(source, grabbed)[0]) == list(range(first, first + count))
 
 
-@pytest.mark.parametrize(("period", "cut"), [(20, 7), (50, 30), (50, 48), (140, 60), (140, 135)])
+@pytest.mark.parametrize(("period", "cut"), [(20, 7), (50, 30), (50, 48), (140, 60), (140, 135), (200, 170)])
 def test_a_cut_in_a_loop_is_the_shortest_that_fits(films, tmp_path, period, cut):
     loop = [1000 + i % period for i in range(1200)]
     source = cut_film(films, "pan", loop, tmp_path / "source.mp4", "-preset veryfast -crf 16")
