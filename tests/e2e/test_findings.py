@@ -6,7 +6,7 @@ import re
 import pytest
 from encodes import BIRD, BULLETS, OVERLAYS
 from support import TOOL, compare, encode, ffmpeg, launch, refusal, run, succeed
-from test_shards import merges_exactly
+from test_shards import merges_exactly, shard
 
 RENUMBER = "settb=1/25,setpts=N"
 FREEZE = "split[a][b];[a][b]freezeframes=first=50:last={}:replace=49"
@@ -236,3 +236,19 @@ def test_results_without_findings_get_them_and_pass_no_gate_by_default(made, tmp
         for path in ("old.json", "new.json"):
             done = run(TOOL, "merge", tmp_path / path, "--fail-if=defect")
             assert (done.returncode, "compare the videos again" in done.stderr) == (status, status == 2)
+
+
+@pytest.mark.parametrize(("name", "status"), [("rung", 0), ("cut", 1), ("squeezed", 1), ("cropped", 2)])
+def test_shards_without_findings_get_them(made, tmp_path, name, status):
+    paths = shard(tmp_path, 2, made / "source.mkv", made / f"{name}.mp4", "--metrics=psnr")
+    expected = json.loads(succeed(TOOL, "merge", *paths, "--json", "-"))["results"][0]
+    for path in paths:
+        document = json.loads(path.read_text())
+        (result,) = document["results"]
+        del result["findings"], result["stretch"]["findings"], result["stretch"]["fault-findings"]
+        result["stretch"]["notes"] = []
+        path.write_text(json.dumps(document))
+    done = run(TOOL, "merge", *paths, "--fail-if=defect", "--json", "-")
+    assert done.returncode == status
+    if name != "cropped":
+        assert json.loads(done.stdout)["results"][0] == expected

@@ -96,3 +96,15 @@ def test_with_little_address_space_it_works_or_says_so(tmp_path):
         else:
             assert (done.returncode, "out of memory" in done.stderr) == (2, True), (megabytes, done.stderr)
     assert outcomes == {0, 2}
+
+
+def test_a_lack_of_threads_is_named(clips):
+    # No thread can have a stack of this size, and unlike a limit on their number, that binds root too.
+    done = run("prlimit", f"--stack={1 << 46}", TOOL, "compare", clips / "source.mkv", clips / "good.mp4")
+    assert (done.returncode, "cannot start a thread" in done.stderr) == (2, True), done.stderr
+
+
+def test_the_gate_still_judges_the_other_files(clips):
+    files = [clips / name for name in ("source.mkv", "absent.mp4", "poor.mp4")]
+    done = run(TOOL, "compare", *files, "--metrics=psnr", "--fail-if=psnr-mean<50")
+    assert (done.returncode, "poor.mp4: psnr-mean is" in done.stderr) == (2, True)

@@ -125,6 +125,7 @@ Gate::Reading Gate::read_stretches(const Rule& rule, const Result& result) {
 Gate::Judgement Gate::judge(const Results& results) const {
   Judgement judgement;
   for (const Result& result : results.files) {
+    if (!result.faults.empty() || (result.frames.size() == 0 && !results.shard)) continue;
     // A shard's stretch may lie inside an insert, or between two frames.
     const bool excused = results.shard && result.frames.size() == 0;
     const std::vector<Finding> findings = findings_of(results, result);

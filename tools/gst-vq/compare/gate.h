@@ -15,6 +15,7 @@ class Gate {
     std::vector<std::string> breaches;  // a line for each rule that a file meets
     std::vector<std::string> warnings;  // of what no rule has looked at
   };
+  // It leaves out files that were not read to their end, or have no score: those are errors.
   // Throws Failure if a file would pass only because it lacks what a rule needs.
   Judgement judge(const Results& results) const;
 

@@ -39,7 +39,7 @@ void write_outputs(const Options& options, const Results& results) {
 int publish(const Options& options, const Gate& gate, const Results& results) {
   write_outputs(options, results);
   std::vector<std::string> errors;
-  for (const auto& [path, error] : results.failed) errors.push_back(error);
+  for (const auto& [path, error] : results.failed) add_once(errors, error);
   const bool partial = interrupted() || results.partial;
   for (const Result& result : results.files) {
     if (!result.faults.empty()) {
@@ -50,12 +50,12 @@ int publish(const Options& options, const Gate& gate, const Results& results) {
     }
   }
   for (const std::string& line : errors) std::cerr << "gst-vq: " << printable(line) << '\n';
-  if (partial || !errors.empty()) return 2;
+  if (partial) return 2;
 
   const auto [breaches, warnings] = gate.judge(results);
   for (const std::string& line : warnings) std::cerr << "gst-vq: warning: " << printable(line) << '\n';
   for (const std::string& line : breaches) std::cerr << "gst-vq: " << printable(line) << '\n';
-  return breaches.empty() ? 0 : 1;
+  return !errors.empty() ? 2 : breaches.empty() ? 0 : 1;
 }
 
 }  // namespace tool

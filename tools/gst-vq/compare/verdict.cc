@@ -48,14 +48,13 @@ std::vector<Finding> findings_of(const Results& results, const Result& result) {
 std::vector<Finding> abridged(const std::vector<Finding>& findings, size_t most) {
   std::vector<Finding> kept;
   std::map<Code, size_t> seen;
-  std::map<Code, size_t> rest;  // the index of the one that stands for them
+  std::map<Code, size_t> last;  // the index of the last that is kept, which stands for the rest
   for (const Finding& finding : findings) {
-    if (++seen[finding.code] <= most) {
-      kept.push_back(finding);
-    } else if (const auto [at, is_new] = rest.try_emplace(finding.code, kept.size()); is_new) {
+    if (++seen[finding.code] <= most + 1) {
+      last[finding.code] = kept.size();
       kept.push_back(finding);
     } else {
-      Finding& sum = kept[at->second];
+      Finding& sum = kept[last[finding.code]];
       sum.count += finding.count;
       sum.text = "And " + std::to_string(seen[finding.code] - most) + " more like these" +
                  (sum.count > 0 ? ", with " + counted(sum.count, "frame") + " in all." : ".");
