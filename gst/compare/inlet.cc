@@ -20,9 +20,10 @@ Nanos signed_time(int sign, guint64 magnitude) {
 
 bool needs_print(const Video& video, const Config& config) {
   if (config.watches(AlarmRule::Kind::freeze)) return true;
-  // A mere check on the timestamps is not worth a download.
-  if (config.align == Align::time) return !video.resident;
-  return config.align != Align::index && (config.align != Align::automatic || config.plan->empty());
+  const bool searches = config.align == Align::content || config.align == Align::survey ||
+                        (config.align == Align::automatic && config.plan->empty());
+  // A mere check for misalignment and freezes is not worth a download.
+  return searches || !video.resident;
 }
 
 }  // namespace

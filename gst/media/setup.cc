@@ -81,7 +81,14 @@ Notice describe_fault(const Diagnosis& diagnosis, const std::array<Interpretatio
                       way(diagnosis.y, "lower", "higher") +
                       ". Correct the crop or padding that made it, or set reference-crop and "
                       "distorted-crop to the part that both show.",
-              .topic = "shift"};
+              .topic = kShifted};
+    case Diagnosis::Fault::zoom:
+      return {.code = Code::cropped,
+              .text =
+                  "A zoom explains most of the difference: the distorted picture is a part of the reference, "
+                  "scaled "
+                  "to its size. Correct the crop that made it, or set reference-crop to that part.",
+              .topic = "zoom"};
     case Diagnosis::Fault::turn: return turn_notice(diagnosis.turn);
     case Diagnosis::Fault::none: break;
   }

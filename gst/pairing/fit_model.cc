@@ -37,7 +37,8 @@ Verdict FitModel::weigh(const Fingerprint& frame, std::span<const Candidate> can
                   kStrange * std::clamp(2 * (strange - 1), 0.0F, 1.0F),
         .as_repeat = 2 * restless,
         .alike = unlike < 1,
-        .strange = strange > 1};
+        .strange = strange > 1,
+        .ruined = strange > 1.3F};
   }
   verdict.lost = detail(frame) * std::min(-2 * std::log(likest + 1e-6F), kMostForLost);
   return verdict;

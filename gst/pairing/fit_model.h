@@ -14,9 +14,10 @@ namespace vq {
 struct Verdict {
   struct Fit {
     float misfit = 0;
-    float as_repeat = 0;  // more, if the frame before had the same partner
-    bool alike = false;   // in detail
-    bool strange = false;
+    float as_repeat = 0;   // more, if the frame before had the same partner
+    bool alike = false;    // in detail
+    bool strange = false;  // in its levels too
+    bool ruined = false;   // beyond any doubt
   };
   std::vector<Fit> fits;  // by candidate
   float lost = 0;         // of having no partner

@@ -202,6 +202,19 @@ class PathSearch::Extension {
     return *twin != kNoFrame && *twin >= from.anchor;
   }
 
+  // A pause inside a still picture looks the same as one at its end. There, what follows shows whether it has
+  // hidden anything, and no frames of the still are left to pass for a resumption.
+  bool resumes_in_still(const Path& from, size_t index) const {
+    constexpr int64_t kAhead = 3;
+    if (from.mode != Mode::frozen || !search_.rules_.by_time || !from.shown[0] ||
+        candidates_[index].frame.number > from.anchor + pace_)
+      return false;
+    const auto differs_by = [&](size_t i) { return distance(*candidates_[i].frame.print, *from.shown[0]); };
+    const float floor = distance_floor(*from.shown[0]);
+    const std::optional<size_t> later = index_of(candidates_[index].frame.number + kAhead);
+    return differs_by(index) < floor / 50 || (later && differs_by(*later) < floor / 8);
+  }
+
   // The cheapest ways from the path into the candidate, before the evidence.
   Ways entries(const Path& from, int64_t running, size_t index) const {
     const Sight& partner = candidates_[index].frame;
@@ -214,7 +227,9 @@ class PathSearch::Extension {
       Way& way = ways[static_cast<size_t>(mode)];
       if (from.cost + cost < way.entry) way = {&from, &partner, mode, running, in_step, from.cost + cost};
     };
-    if (step != 0) allow(usual, edit(from, step) + (passes_twin(from, index) ? kPastTwin : 0));
+    if (step != 0)
+      allow(usual, edit(from, step) + (passes_twin(from, index) ? kPastTwin : 0) +
+                       (resumes_in_still(from, index) ? kLose : 0));
     if (step == 0)
       allow(Mode::frozen,
             repeat + (verdict_.fits[index].alike && detail(*frame_.print) >= kLeastDetail ? 0 : kFlatRepeat) +
@@ -335,6 +350,12 @@ class PathSearch::Extension {
     const bool frozen = way.mode == Mode::frozen;
     const bool by_rate = way.in_step && way.mode == Mode::timed && step != 1 && from.mode != Mode::frozen &&
                          !follows_loss(from, partner);
+    // One or two ruined frames cost less in step than as a loss, but they are no more recognised for that.
+    const bool ruined = search_.rules_.by_time && from.proven && way.in_step && !frozen &&
+                        verdict_.fits[lower_bound(partner.number)].ruined;
+    const Basis basis = ruined                               ? Basis::unrecognised
+                        : by_rate && from.anchor != kNoFrame ? Basis::rate
+                                                             : Basis::plain;
     // Unrecognised frames keep the partners that are still free. At the start, timestamps that turn out wrong
     // were never a pairing at all.
     const int64_t refutes = way.in_step                            ? INT64_MAX
@@ -353,10 +374,7 @@ class PathSearch::Extension {
             .stride = from.moving() && way.in_step && step > 0 ? step : from.stride,
             .cadence = frozen ? from.cadence : from.cadence.after(frame_.span, partner.span),
             .shown = {partner.print, from.shown[0]},
-            .trail = from.trail.then(
-                {partner.number, by_rate && from.anchor != kNoFrame ? Basis::rate : Basis::plain,
-                 frozen ? way.running : kNoFrame},
-                refutes)};
+            .trail = from.trail.then({partner.number, basis, frozen ? way.running : kNoFrame}, refutes)};
   }
 
   const PathSearch& search_;

@@ -31,12 +31,16 @@ std::vector<Notice> Advice::without_consequences(std::vector<Notice> notices) {
   return notices;
 }
 
-std::vector<Notice> Advice::add(const Outcome& outcome) {
+std::vector<Notice> Advice::add(const Outcome& outcome, bool halts) {
   std::vector<Notice> notices;
   if (outcome.setup) held_.clear();
   for (const Notice& notice : outcome.notices) (notice.provisional ? held_ : notices).push_back(notice);
   if (outcome.pair.turn) notices.push_back(turn_notice(*outcome.pair.turn));
-  if (const std::optional<Notice>& verdict = outcome.diagnosis) {
+  constexpr int kStutterLasts = 12;  // frames
+  stutters_for_ = halts ? kStutterLasts : std::max(stutters_for_ - 1, 0);
+  if (stutters_for_ > 0 && suspicion_.topic == kShifted) suspicion_ = {};
+  if (const std::optional<Notice>& verdict = outcome.diagnosis;
+      verdict && !(stutters_for_ > 0 && verdict->topic == kShifted)) {
     clean_ += verdict->text.empty() ? 1 : 0;
     if (std::exchange(suspicion_, *verdict).text == verdict->text && !verdict->text.empty())
       notices.push_back(*verdict);

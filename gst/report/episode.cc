@@ -5,16 +5,16 @@
 namespace vq {
 
 void Episode::add(const Frame& at, uint64_t count, uint64_t lost, const Frame& reference) {
-  if (events_++ == 0) {
-    ends_[0] = bare(at);
-    partners_[0] = reference.clock();
-  } else {
-    shortest_gap_ = std::min(shortest_gap_, at.number - ends_[1].number);
-    longest_gap_ = std::max(longest_gap_, at.number - ends_[1].number);
+  const bool in_order = events_ == 0 || at.number > ends_[1].number;
+  if (events_ > 0) {
+    const uint64_t gap = in_order ? at.number - ends_[1].number : 0;
+    shortest_gap_ = std::min(shortest_gap_, gap);
+    longest_gap_ = std::max(longest_gap_, gap);
   }
-  ends_[1] = bare(at);
-  partners_[1] = reference.clock();
-  until_ = at.clock();
+  if (events_++ == 0 || at.number < ends_[0].number)
+    std::tie(ends_[0], partners_[0]) = std::pair(bare(at), reference.clock());
+  if (in_order)
+    std::tie(ends_[1], partners_[1], until_) = std::tuple(bare(at), reference.clock(), at.clock());
   count_ += count;
   lost_ += lost;
 }

@@ -1,6 +1,7 @@
 #include "gst/report/faults.h"
 
 #include <cmath>
+#include <utility>
 
 #include "gst/pairing/evidence.h"
 
@@ -48,6 +49,16 @@ bool FreezeCheck::add(const Decision& pair) {
         std::tuple(pair.distorted.print, pair.reference->print, 0.0F);
   }
   return farthest_ > kPlainMotion * std::min(floor, distance_floor(*reference_));
+}
+
+bool HaltCheck::add(const Decision& pair) {
+  constexpr float kStill = 0.1F;  // of the reference's motion
+  if (pair.still_on_screen) return false;
+  const auto distorted = std::exchange(distorted_, pair.distorted.print);
+  const auto reference = std::exchange(reference_, pair.reference ? pair.reference->print : nullptr);
+  if (!distorted || !reference || !distorted_ || !reference_) return false;
+  const float motion = distance(*reference_, *reference);
+  return motion > distance_floor(*reference_) / 2 && distance(*distorted_, *distorted) < kStill * motion;
 }
 
 }  // namespace vq

@@ -34,4 +34,15 @@ class FreezeCheck {
   float farthest_ = 0;  // that the reference has got from there
 };
 
+// Whether a frame repeats the picture before it, though its partner has plainly moved. Pairing takes a single
+// such frame for an encoder's lag, which it often is.
+class HaltCheck {
+ public:
+  bool add(const Decision& pair);
+
+ private:
+  std::shared_ptr<const Fingerprint> distorted_;  // of the pair before
+  std::shared_ptr<const Fingerprint> reference_;
+};
+
 }  // namespace vq

@@ -15,6 +15,13 @@ namespace vq {
 
 enum class Fate { scored, unmatched, between_intervals, overload, no_room, failed, flushed };
 
+// Whether the distorted picture stands still while the reference moves on: for a while, or for this one
+// frame.
+struct Stillness {
+  bool lasting = false;
+  bool halts = false;
+};
+
 struct Outcome {
   Decision pair;
   Fate fate = Fate::unmatched;
@@ -22,7 +29,7 @@ struct Outcome {
   std::string backend;
   std::vector<Notice> notices;
   std::shared_ptr<const Record> setup;
-  bool stands_still = false;        // as the part that it was scored in has seen
+  Stillness stillness;              // as the part that it was scored in has seen
   std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
 };
 

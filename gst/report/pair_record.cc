@@ -30,7 +30,7 @@ Record frame_record(const Outcome& outcome) {
   return record;
 }
 
-Record pair_record(const Outcome& outcome, bool stands_still) {
+Record pair_record(const Outcome& outcome, Stillness stillness) {
   const Decision& pair = outcome.pair;
   const Measurement& measured = outcome.measurement;
   Record record = frame_record(outcome);
@@ -45,7 +45,8 @@ Record pair_record(const Outcome& outcome, bool stands_still) {
   if (pair.misaligned_by != 0) record.add("misaligned-by", int64_t{pair.misaligned_by});
   if (pair.shown) record.add("shown-frame", *pair.shown);
   if (pair.still_on_screen) record.add("still-on-screen", true);
-  if (stands_still) record.add("stands-still", true);
+  if (stillness.lasting) record.add("stands-still", true);
+  if (stillness.halts) record.add("halts", true);
   if (const SquaredError& error = measured.squared_error; error.depth > 0) {
     record.add("squared-error", error.all)
         .add("squared-error-y", error.first_plane)
@@ -92,7 +93,7 @@ Outcome restore_pair(const FieldReader& field) {
   pair.misaligned_by = static_cast<int>(real("misaligned-by"));
   if (field("shown-frame")) pair.shown = whole("shown-frame", {});
   pair.still_on_screen = real("still-on-screen") != 0;
-  outcome.stands_still = real("stands-still") != 0;
+  outcome.stillness = {real("stands-still") != 0, real("halts") != 0};
 
   Measurement& measured = outcome.measurement;
   for (int i = 0; i < static_cast<int>(fields().size()); ++i) {

@@ -74,7 +74,12 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
                       .add("reference-crop", outcome.pair.outline[kReference])
                       .add("distorted-crop", outcome.pair.outline[kDistorted]));
   report_setup(outcome, listener);
-  tell_of_pictures(advice_.add(outcome), listener);
+  const bool sees_freezes =
+      align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
+  const Stillness stillness = {outcome.stillness.lasting || (!sees_freezes && !outcome.pair.still_on_screen &&
+                                                             freeze_.add(outcome.pair)),
+                               outcome.stillness.halts || halt_.add(outcome.pair)};
+  tell_of_pictures(advice_.add(outcome, stillness.halts), listener);
   if (const Frame& frame = outcome.pair.distorted; frame.corrupt && !frame.context) {
     listener.tell({.code = Code::damaged,
                    .text = "The decoder has met damage in " + frame_text(frame) +
@@ -82,23 +87,19 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
                    .told = Told::as_finding,
                    .frame = frame.number});
   }
-  const bool sees_freezes =
-      align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
-  const bool stands_still =
-      outcome.stands_still || (!sees_freezes && !outcome.pair.still_on_screen && freeze_.add(outcome.pair));
   // The rest depends on the frames before the part, so it is left to the join.
   if (part_) {
     report_features(outcome, listener);
-    return listener.post(pair_record(outcome, stands_still));
+    return listener.post(pair_record(outcome, stillness));
   }
   report_trouble(outcome, config, live, listener);
-  for (const Notice& notice : timing_.add(outcome.pair, step, stands_still, live)) listener.tell(notice);
+  for (const Notice& notice : timing_.add(outcome.pair, step, stillness, live)) listener.tell(notice);
   if (follows_pictures(align_)) {
     for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
   }
   report_features(outcome, listener);
   if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
-  const Symptoms symptoms = {step.frozen() || stands_still, loss_.add(outcome.pair, step)};
+  const Symptoms symptoms = {step.frozen() || stillness.lasting, loss_.add(outcome.pair, step)};
   const auto hold = static_cast<Nanos>(config.alarm_hold);
   for (const Record& change :
        alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, symptoms)) {

@@ -62,6 +62,7 @@ class Reporter {
   Alarms alarms_;
   LossMeter loss_;
   FreezeCheck freeze_;
+  HaltCheck halt_;
   Tally period_;
   Nanos period_began_ = kNoTime;
   Nanos unmatched_since_ = kNoTime;

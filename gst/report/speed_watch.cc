@@ -67,7 +67,7 @@ std::optional<Notice> SpeedWatch::rate_finding() const {
   const auto rate = [&](Side side) {
     return static_cast<double>(kSecond) / static_cast<double>(usual_[side].duration);
   };
-  const bool known = usual_[kReference].duration > 0 && usual_[kDistorted].duration > 0;
+  const bool known = pairs_ > 1 && usual_[kReference].duration > 0 && usual_[kDistorted].duration > 0;
   std::string text;
   if (known && std::abs(rate(kDistorted) / rate(kReference) - 1) > 1e-4) {
     text = "It has " + fixed_text(rate(kDistorted), 2) + " frames a second, and the reference " +

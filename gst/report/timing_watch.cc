@@ -28,7 +28,7 @@ void TimingWatch::tell(Code code, std::string text, const Frame& frame, uint64_t
   told_.push_back(run_finding(code, std::move(text), frame.number, count));
 }
 
-std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, bool stands_still, bool live) {
+std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, Stillness stillness, bool live) {
   if (pair.abandoned || pair.still_on_screen) return {};
   live_ = live;
   const Frame& frame = pair.distorted;
@@ -41,9 +41,10 @@ std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, bool stand
     from_the_start_ = !epoch_ && frame.number == 0 && !sought;
     epoch_ = frame.epoch;
     previous_.reset();
+    rhythm_ = {};
   }
   if (pair.reference) {
-    add_paired(pair, step, stands_still);
+    add_paired(pair, step, stillness);
   } else if (!live || (previous_ && pair.basis == Basis::unrecognised)) {
     // A live reference that is late or silent is no fault of the distorted side.
     end_ruined();
@@ -66,7 +67,7 @@ bool TimingWatch::is_held(const Decision& pair, Step step) const {
   return align_ == Align::automatic || !by_rate;
 }
 
-void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still) {
+void TimingWatch::add_paired(const Decision& pair, Step step, Stillness stillness) {
   const Frame& frame = pair.distorted;
   const Frame& reference = pair.reference.value();
   const bool held = is_held(pair, step);
@@ -78,11 +79,12 @@ void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still)
   end_unmatched(missing, &pair);
   if (held) held_.add(frame);
   pair.basis == Basis::unrecognised ? ruined_.add(frame) : end_ruined();
-  stands_still && !follows_pictures(align_) ? still_.add(frame) : end_still();
+  stillness.lasting && !follows_pictures(align_) ? still_.add(frame) : end_still();
+  follow_halts(pair, stillness.halts && pair.basis != Basis::unrecognised, held);
 
   if (step.by_rate) missing = 0;
   if (previous_ && (align_ != Align::automatic || interrupted))
-    missing -= std::min(missing, left_out_by_rate(previous_->distorted, reference));
+    missing -= std::min(missing, (interrupted ? 2 : 1) * left_out_by_rate(previous_->distorted, reference));
   if (missing > 0) drops_.add(frame, missing, missing, reference);
   if (held || missing > 0 || step.went_back || pair.frozen || interrupted) speed_.interrupt();
   if (!held) {
@@ -98,13 +100,32 @@ void TimingWatch::add_paired(const Decision& pair, Step step, bool stands_still)
   previous_ = {.distorted = bare(frame), .reference = bare(reference), .shown = pair.shown};
 }
 
+void TimingWatch::follow_halts(const Decision& pair, bool halts, bool held) {
+  constexpr uint64_t kLongestPeriod = 12;
+  constexpr int kEnoughBeats = 12;
+  const uint64_t number = pair.distorted.number;
+  const uint64_t since = number - rhythm_.last_beat;
+  if (since > kLongestPeriod) rhythm_ = {.halting = rhythm_.halting};
+  if (!std::exchange(rhythm_.halting, halts || held) && rhythm_.halting) {
+    const bool steady = rhythm_.beats < 2 || (since + 1 >= rhythm_.period && since <= rhythm_.period + 1);
+    if (!steady) rhythm_ = {.halting = true};
+    if (++rhythm_.beats == 2) rhythm_.period = since;
+    rhythm_.last_beat = number;
+  }
+  if (halts && !held && rhythm_.beats > 0)
+    rhythm_.untold.push_back({.distorted = bare(pair.distorted), .reference = bare(pair.reference.value())});
+  if (rhythm_.beats < kEnoughBeats) return;
+  for (const Decision& halted : std::exchange(rhythm_.untold, {}))
+    freezes_.add(halted.distorted, 1, 1, halted.reference.value());
+}
+
 void TimingWatch::check_start(const Decision& pair) {
   const Frame& reference = pair.reference.value();
   const uint64_t lost = pair.shown.value_or(reference.number);
   if (!std::exchange(from_the_start_, false) || live_ || lost <= left_out_by_rate(pair.distorted, reference))
     return;
   tell(Code::late_start,
-       "It starts late: it lacks the reference's first " + counted(lost, "frame") + ", and begins with its " +
+       "It starts late: it lacks " + counted(lost, "frame") + " of the reference, and begins with its " +
            frame_text(reference) + ".",
        pair.distorted, lost);
 }
@@ -116,6 +137,13 @@ void TimingWatch::end_hold(uint64_t& missing, const Decision* next) {
   const uint64_t passed = previous_->shown ? last.number - *previous_->shown : 0;
   const uint64_t hidden = std::min(missing, std::max(passed, frames_in(run.length, run.count, last)));
   missing -= hidden;
+  // FFmpeg repeats the first picture to cover the delay that a muxer gave the video for its sound.
+  if (run.first.number == 1 && hidden == 0 && next != nullptr && run.length <= kMuxingDelay) {
+    return tell(Code::offset,
+                "It shows its first picture for " + counted(run.count, "frame") +
+                    " longer, as a converter does to cover a delay.",
+                run.first, run.count);
+  }
   // Live, the partners have moved on with the time, so none is missing.
   freezes_.add(run.first, run.count, next == nullptr || live_ ? run.count : hidden, last);
   freezes_.lasts_until(previous_->distorted.clock());

@@ -13,8 +13,7 @@ class TimingWatch {
  public:
   TimingWatch(Align align, Timeline timeline) : align_(align), speed_(timeline) {}
 
-  // `stands_still`: the picture does, though pairing does not follow the pictures.
-  std::vector<Notice> add(const Decision& pair, Step step, bool stands_still, bool live);
+  std::vector<Notice> add(const Decision& pair, Step step, Stillness stillness, bool live);
   std::vector<Notice> finish(bool reference_continues);
 
  private:
@@ -26,8 +25,9 @@ class TimingWatch {
     void add(const Frame& frame);
   };
 
-  void add_paired(const Decision& pair, Step step, bool stands_still);
+  void add_paired(const Decision& pair, Step step, Stillness stillness);
   bool is_held(const Decision& pair, Step step) const;
+  void follow_halts(const Decision& pair, bool halts, bool held);
   void check_start(const Decision& pair);
   // Takes from `missing` the reference frames that the run before has stood in for.
   void end_hold(uint64_t& missing, const Decision* next);
@@ -50,6 +50,14 @@ class TimingWatch {
   Run ruined_;
   Run unmatched_;
   bool unrecognised_ = false;  // those unmatched frames
+  // Frames that halt in a steady rhythm are stutter, though no single one proves a freeze.
+  struct Rhythm {
+    bool halting = false;    // the last frame
+    uint64_t last_beat = 0;  // the frame with which the last run of them began
+    uint64_t period = 0;     // in frames
+    int beats = 0;
+    std::vector<Decision> untold;
+  } rhythm_;
   Episode freezes_{Code::freeze};
   Episode drops_{Code::dropped};
   SpeedWatch speed_;

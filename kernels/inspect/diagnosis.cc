@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "kernels/inspect/framing.h"
 #include "kernels/picture/colour.h"
 
 namespace vq {
@@ -190,6 +191,20 @@ Diagnosis shift_of(const PicturePair& pair) {
           shift[1] * distorted.height / grid.height};
 }
 
+// A crop that was scaled back to the reference's size. The framing is not searched for pictures of one size.
+bool is_zoomed(const PicturePair& pair) {
+  const LumaSums reference(pair.reference, kOutlineCells);
+  const LumaSums distorted(pair.distorted, kOutlineCells);
+  Registration fit(reference, distorted);
+  constexpr int kCells = 64;
+  constexpr float kPoorFit = 0.15F;
+  const float as_it_is = fit.misfit(fit.whole(), kCells);
+  if (as_it_is < kPoorFit) return false;
+  const auto [regions, certainty, misfit] = find_outline(reference, distorted);
+  return certainty == Framing::Certainty::sure && misfit < as_it_is / 3 && regions[1] == fit.whole()[1] &&
+         cuts_picture(pair.reference, regions[0]);
+}
+
 }  // namespace
 
 std::optional<Diagnosis> diagnose(const PicturePair& pair) {
@@ -210,7 +225,11 @@ std::optional<Diagnosis> diagnose(const PicturePair& pair) {
     if (const auto turn = find_turn(printer.take(pair.distorted), references))
       return Diagnosis{.fault = Fault::turn, .turn = *turn};
   }
-  return shift_of(pair);
+  if (const Diagnosis found = shift_of(pair); found.fault != Fault::none) return found;
+  constexpr double kGreatError = 50;  // squared levels
+  const bool zoomed = pair.reference.format.size == pair.distorted.format.size &&
+                      mean_error(colours[0], colours[1]) > kGreatError && is_zoomed(pair);
+  return Diagnosis{zoomed ? Fault::zoom : Fault::none};
 }
 
 }  // namespace vq

@@ -8,7 +8,7 @@
 namespace vq {
 
 struct Diagnosis {
-  enum class Fault { none, range, matrix, shift, turn };
+  enum class Fault { none, range, matrix, shift, turn, zoom };
   Fault fault = Fault::none;
   int side = 0;  // for range and matrix: the side that is misread, 0 being the reference
   int x = 0;     // for shift: how far the distorted picture lies to the right and down, in its own pixels
@@ -20,7 +20,8 @@ struct Diagnosis {
 // BT.601 and BT.709 are taken for each other.
 inline Matrix other_matrix(Matrix matrix) { return matrix == Matrix::bt601 ? Matrix::bt709 : Matrix::bt601; }
 
-// It reads a few thousand samples. Empty if the pictures have too little detail to tell.
+// It reads a few thousand samples, and the whole pictures only if they differ greatly. Empty if the pictures
+// have too little detail to tell.
 std::optional<Diagnosis> diagnose(const PicturePair& pair);
 
 }  // namespace vq

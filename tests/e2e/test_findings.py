@@ -5,7 +5,7 @@ import re
 
 import pytest
 from encodes import BIRD, BULLETS, OVERLAYS
-from support import TOOL, compare, encode, ffmpeg, launch, refusal, run, succeed
+from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, refusal, run, succeed
 from test_shards import merges_exactly, shard
 
 RENUMBER = "settb=1/25,setpts=N"
@@ -26,6 +26,8 @@ DAMAGED = {
     "fast": (["-vf", "settb=1/30,setpts=N", "-r", 30], [("speed", 0, 150)]),
     "slow": (["-vf", "settb=1/24,setpts=N", "-r", 24], [("speed", 0, 150)]),
     "black": (["-vf", "drawbox=t=fill:enable='between(n,40,59)'"], [("ruined", 40, 20)]),
+    "one-black": (["-vf", "drawbox=t=fill:enable='eq(mod(n,90),30)'"], [("ruined", 30, 1), ("ruined", 120, 1)]),
+    "zoomed": (["-vf", "crop=304:170,scale=320:180,setsar=1"], [("cropped", 0, 0)]),
     "slate": (["-vf", "tpad=start=20:color=blue"], [("insert", 0, 20)]),
     "cropped": (["-vf", "crop=288:160"], [("cropped", 0, 0)]),
     "cropped-below": (["-vf", "crop=320:168:0:0"], [("cropped", 0, 0)]),
@@ -129,6 +131,38 @@ def test_held_frames_score_as_ffmpeg_scores_them(made):
     for align in ("time", "index", "content"):
         assert [code for code, *_ in found(scored(made, "freeze.mp4", f"--align={align}")[0])] == ["freeze"]
     assert judge(made, "freeze.mp4", "--fail-if=psnr-min<25").returncode == 1
+
+
+@pytest.mark.parametrize("align", ["auto", "time"])
+@pytest.mark.parametrize("rate", [30, 24, 20])
+def test_stutter_in_gentle_motion_is_a_freeze_and_no_shift(tmp_path, align, rate):
+    glide = "scale=1134:756,format=yuv444p,loop=180:1,settb=1/60,setpts=N,crop=640:360:2*n:100,scale=320:180"
+    ffmpeg("-i", FLOWER, "-vf", glide, "-r", 60, "-pix_fmt", "yuv420p", "-crf", 12, tmp_path / "source.mkv")
+    encode(tmp_path / "source.mkv", tmp_path / "a.mp4", "-vf", f"fps={rate}:round=up,fps=60", "-frames:v", 181)
+    (result,) = scored(tmp_path, "a.mp4", f"--align={align}")
+    counts = {code: count for code, _, count in found(result) if code != "early-end"}
+    assert counts == {"freeze": pytest.approx(3 * (60 - rate), rel=0.15)}
+
+
+@pytest.mark.parametrize("first", [120, 150, 170])
+def test_a_freeze_that_begins_in_a_still_hides_the_slides_after_it(tmp_path, first):
+    ffmpeg("-f", "lavfi", "-i", "color=white:384x216:d=8", "-vf", BULLETS, "-crf", 12, tmp_path / "source.mkv")
+    filters = f"split[a][b];[a][b]freezeframes=first={first}:last=199:replace={first - 1}"
+    encode(tmp_path / "source.mkv", tmp_path / "a.mp4", "-lavfi", filters)
+    (result,), (by_index,) = scored(tmp_path, "a.mp4"), scored(tmp_path, "a.mp4", "--align=index")
+    assert (result["frames"], [code for code, *_ in found(result)]) == (by_index["frames"], ["freeze"])
+
+
+def test_a_first_picture_that_covers_a_delay_is_no_freeze(made, tmp_path):
+    for count, defects in ((1, []), (9, [("freeze", 1, 9)])):
+        padded = encode(made / "source.mkv", tmp_path / "a.mp4", "-vf", f"tpad=start={count}:start_mode=clone")
+        assert found(scored(made, padded)[0]) == defects
+
+
+def test_a_range_inside_a_hole_has_the_frame_that_is_on_screen(made, tmp_path):
+    holed = encode(made / "source.mkv", tmp_path / "a.mkv", *DAMAGED["hole"][0])
+    (result,) = scored(made, holed, "--start=2.6", "--duration=0.5")
+    assert ([frame["duration"] for frame in result["frames"]], result["bitrate"] < 1e6) == ([500_000_000], True)
 
 
 def test_frames_are_named_by_their_time_in_the_file(made):

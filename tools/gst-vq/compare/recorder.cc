@@ -61,7 +61,7 @@ void Recorder::add_fields(const GstStructure* fields, size_t index) {
   if (name == "vq-alarm") add_alarm(said, index);
   if (name == "vq-finding") {
     Finding finding = finding_from(said);
-    if (finding.code == Code::bars || finding.code == Code::cropped)
+    if (finding.code == Code::bars || (finding.code == Code::cropped && finding.topic != "zoom"))
       finding = crop_finding(finding.code, finding.topic, finding.frame);
     if (!interrupted() || finding.level() != Level::warning) result.findings.push_back(finding);
   }

@@ -20,6 +20,10 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
     if (start > 0) reader_->approach(start);
     first_ = skip_to(*reader_, start);
   }
+  // In a hole of the timestamps, the frame before it is still on screen.
+  if (const auto& [shown, next] = first_;
+      shown && next && shown.buffer->pts + shown.buffer->duration <= start)
+    shown.buffer->duration = std::min(next.buffer->pts, segment_.stop) - shown.buffer->pts;
   first_findings_ = reader_->findings();
   if (first_.first) return;
   if (!first_findings_.fault.empty()) throw reader_->location().failure(first_findings_.fault);
