@@ -69,8 +69,12 @@ void Admission::set_playing(bool playing) {
   const Lock lock(mutex_);
   playing_ = playing;
   active_at_ = monotonic_now();
-  if (latest_.segment) timer_.set(active_at_);
   changed_.notify_all();
+  try {
+    if (latest_.segment) timer_.set(active_at_);
+  } catch (const std::system_error&) {
+    if (playing) throw;  // a pipeline must be able to stop, also when no thread can be started
+  }
 }
 
 void Admission::wake() {

@@ -12,6 +12,11 @@ Delivery::Delivery(const Config& config, Bus& bus, Outputs& outputs, std::functi
       queue_(config, [this] { wake(); }),
       thread_(&Delivery::run, this) {}
 
+// Its owner may have failed to start after all.
+Delivery::~Delivery() {
+  if (thread_.joinable()) stop();
+}
+
 void Delivery::interrupt() {
   const Lock lock(mutex_);
   stopping_ = true;

@@ -13,6 +13,9 @@ class Delivery {
  public:
   // Throws Error if it cannot start.
   Delivery(const Config& config, Bus& bus, Outputs& outputs, std::function<void()> on_progress);
+  ~Delivery();
+  Delivery(const Delivery&) = delete;
+  Delivery& operator=(const Delivery&) = delete;
   // Frees whoever waits here. stop() also waits for the threads, and closes the log.
   void interrupt();
   void stop();

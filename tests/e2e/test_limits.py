@@ -79,14 +79,17 @@ def test_an_interrupt_ends_a_run_that_is_blocked_on_its_output(films, tmp_path, 
             process.kill()
 
 
-def test_with_little_address_space_it_works_or_says_so(tmp_path):
+@pytest.mark.parametrize("outputs", [[], ["--heatmap=heat.mp4", "--report=report.html"]])
+def test_with_little_address_space_it_works_or_says_so(tmp_path, outputs):
     source = tmp_path / "source.mp4"
     ffmpeg(*BIRD, "-frames:v", 20, "-pix_fmt", "yuv420p", "-preset", "ultrafast", source)
     arguments = [source, encode(source, tmp_path / "a.mp4", "-s", "960x540")]
     (expected,) = compare(*arguments)
     outcomes = set()
-    for megabytes in range(200, 701, int(os.environ.get("VQ_LIMIT_STEP", "20"))):
-        done = run("prlimit", f"--as={megabytes << 20}", TOOL, "compare", *arguments, "--json", "-")
+    for megabytes in range(200, 701, 25):
+        done = run(
+            "prlimit", f"--as={megabytes << 20}", TOOL, "compare", *arguments, *outputs, "--json", "-", cwd=tmp_path
+        )
         # With too little even for its libraries, the system's loader refuses it.
         if done.returncode == 127 and "error while loading shared libraries" in done.stderr:
             continue

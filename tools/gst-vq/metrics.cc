@@ -1,12 +1,14 @@
 #include "tools/gst-vq/metrics.h"
 
+#include "tools/gst-vq/shortage.h"
+
 namespace tool {
 
 const Json& metric_table() {
   static const Json table = [] {
     GstElement* element = gst_element_factory_make("vqcompare", nullptr);
     if (element == nullptr)
-      throw Failure("GStreamer cannot find the vq plugin: install it, or set GST_PLUGIN_PATH");
+      throw Failure(with_shortage("GStreamer cannot find the vq plugin: install it, or set GST_PLUGIN_PATH"));
     return structure_property(hold_pipeline(element).get(), "metric-table");
   }();
   return table;

@@ -3,6 +3,7 @@
 #include <glib.h>
 #include <malloc.h>
 #include <pthread.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -47,9 +48,16 @@ void on_glib_message(const gchar* domain, GLogLevelFlags level, const gchar* tex
   g_log_default_handler(domain, level, text, data);
 }
 
-// A crash is put down to memory only if this thread's last failure was an allocation.
+// Whether too little is left of a limit for a few large pictures. Safe in a signal handler.
+bool is_short_of_address_space() {
+  constexpr size_t kAmple = size_t{96} << 20;
+  void* trial = mmap(nullptr, kAmple, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return trial == MAP_FAILED || munmap(trial, kAmple) != 0;
+}
+
+// A crash is put down to memory only if that is all but used up.
 void on_crash(int number) {
-  if (errno == ENOMEM) give_up(kOutOfMemory);
+  if (errno == ENOMEM || is_short_of_address_space()) give_up(kOutOfMemory);
   static_cast<void>(std::signal(number, SIG_DFL));
   static_cast<void>(std::raise(number));
 }
@@ -82,6 +90,10 @@ std::optional<size_t> address_space_left() {
   size_t pages = 0;
   if (!limit || !(std::ifstream("/proc/self/statm") >> pages)) return std::nullopt;
   return *limit - std::min<size_t>(*limit, pages * sysconf(_SC_PAGESIZE));
+}
+
+std::string with_shortage(const std::string& text) {
+  return is_short_of_address_space() ? kOutOfMemory + (": " + text) : text;
 }
 
 std::string cause_of(const std::exception& error) {

@@ -18,6 +18,9 @@ void guard_against_shortage();
 // What is left of a limit on the address space, in bytes, if there is one.
 std::optional<size_t> address_space_left();
 
+// For an error of GStreamer's, which does not say when memory was the cause.
+std::string with_shortage(const std::string& text);
+
 // One of the two texts above, or else the exception's own.
 std::string cause_of(const std::exception& error);
 

@@ -2,6 +2,8 @@
 
 #include <gio/gio.h>
 
+#include "tools/gst-vq/shortage.h"
+
 namespace tool {
 namespace {
 
@@ -39,7 +41,7 @@ std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
 GstElement* add_element(GstElement* bin, const char* factory) {
   GstElement* element = gst_element_factory_make(factory, nullptr);
   if (element == nullptr)
-    throw Failure(std::string("the GStreamer element ") + factory + " is not installed");
+    throw Failure(with_shortage(std::string("the GStreamer element ") + factory + " is not installed"));
   gst_bin_add(GST_BIN(bin), element);
   return element;
 }
@@ -48,7 +50,7 @@ GstElement* add_chain(GstElement* bin, const std::string& description) {
   g_autoptr(GError) error = nullptr;
   GstElement* chain = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr,
                                                           GST_PARSE_FLAG_FATAL_ERRORS, &error);
-  if (error != nullptr) throw Failure(error->message);
+  if (error != nullptr) throw Failure(with_shortage(error->message));
   gst_bin_add(GST_BIN(bin), chain);
   return chain;
 }

@@ -96,11 +96,9 @@ class Comparison {
     // The distorted frames that were read by then need their partners. A pipe's writer is interrupted too.
     if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
     if (all_failed()) return std::move(results_);
-    if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) {
-      tee_ != nullptr ? reference_->play(tee_, "sink")
-                      : reference_->play(branches_[0].compare(), "reference");
-      for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(branches_[i].compare(), "distorted");
-    }
+    start_pipeline();
+    tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(branches_[0].compare(), "reference");
+    for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(branches_[i].compare(), "distorted");
     while (!interrupted() && !all_failed() && handle_next()) show_progress();
     results_.partial = interrupted();
     if (results_.partial) {
@@ -126,6 +124,21 @@ class Comparison {
 
  private:
   GstElement* pipeline() const { return pipeline_.get(); }
+
+  // No branch can run if one cannot start.
+  void start_pipeline() {
+    if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) return;
+    g_autoptr(GstMessage) error = gst_bus_pop_filtered(GST_ELEMENT_BUS(pipeline()), GST_MESSAGE_ERROR);
+    if (error == nullptr) throw Failure("the pipeline cannot start");
+    throw Failure(recorder_.subject(branch_of(error)) + problem_text(error));
+  }
+
+  // The index of the branch whose vqcompare has posted it, or else their number.
+  size_t branch_of(GstMessage* message) const {
+    return std::ranges::find(branches_, message->src,
+                             [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
+           branches_.begin();
+  }
 
   void share_rates() {
     const auto fastest = std::ranges::max(sources_, {}, [](const auto& source) {
@@ -283,10 +296,7 @@ class Comparison {
   bool handle_next() {
     g_autoptr(GstMessage) message = gst_bus_timed_pop(GST_ELEMENT_BUS(pipeline()), 25 * GST_MSECOND);
     if (message == nullptr) return true;
-    const size_t index =
-        std::ranges::find(branches_, message->src,
-                          [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
-        branches_.begin();
+    const size_t index = branch_of(message);
     if (message->type == GST_MESSAGE_ERROR) handle_error(message, index);
     if (index < sources_.size() && !results_.files[index].error.empty()) return true;
     recorder_.add_message(message, index);
@@ -310,7 +320,7 @@ class Comparison {
           (result.redo == Result::Redo::reframe || !result.error.empty()))
         return;
     }
-    throw Failure(text);
+    throw Failure(with_shortage(text));
   }
 
   void show_progress() {
