@@ -49,9 +49,11 @@ class FilePolicy final : public Policy {
     if (waiting > std::max<size_t>(scene_.automatic ? window() + kShortestLag : 0, 2 * kLiveLag)) return true;
     if (scene_.paths().is_open(waiting - 1)) return false;
     if (!scene_.automatic) return true;
-    // Only what follows tells a freeze from a pause, and the last frames may yet be placed otherwise.
+    // Only where the stream resumes tells a freeze from a pause, so that must be settled too.
     const std::vector<Placement> path = scene_.search.placements();
-    return !held_.is_open(std::span(path).first(waiting - kShortestLag + 1));
+    if (!held_.is_held(path.front())) return true;
+    const size_t resumes = held_.resumption(path);
+    return resumes + kShortestLag < waiting && !scene_.paths().is_open(waiting - 1 - resumes);
   }
 
   bool pressed(Nanos /*now*/, bool forced) const override {

@@ -4,14 +4,11 @@
 
 namespace vq {
 
-int64_t HeldFrames::resumption(std::span<const Placement> path) const {
-  const auto found = std::ranges::find_if(
-      path, [&](Placement placement) { return placement.placed() && placement.reference != shown_; });
-  return found != path.end() ? found->reference : kNoFrame;
-}
-
-bool HeldFrames::is_open(std::span<const Placement> path) const {
-  return is_held(path.front()) && resumption(path) == kNoFrame;
+size_t HeldFrames::resumption(std::span<const Placement> path) const {
+  const auto moves_on = [&](Placement placement) {
+    return placement.placed() && placement.reference != shown_;
+  };
+  return std::ranges::find_if(path, moves_on) - path.begin();
 }
 
 std::vector<int64_t> HeldFrames::partners(std::span<const Placement> path, int64_t last) const {
@@ -20,7 +17,8 @@ std::vector<int64_t> HeldFrames::partners(std::span<const Placement> path, int64
     const bool repeats = path.front().placed() && path.front().reference == shown_;
     return {repeats ? partner_ : path.front().reference};
   }
-  const int64_t resumes = resumption(path);
+  const size_t end = resumption(path);
+  const int64_t resumes = end < path.size() ? path[end].reference : kNoFrame;
   const int64_t limit = std::max(resumes != kNoFrame ? resumes - 1 : last, shown_);
   const auto held =
       std::ranges::find_if_not(path, [&](Placement next) { return is_held(next); }) - path.begin();

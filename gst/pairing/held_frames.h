@@ -14,8 +14,11 @@ namespace vq {
 // In all functions, `path` is where the search places the next distorted frame and the later ones.
 class HeldFrames {
  public:
-  // Whether the next frame is held, and the path does not yet show where the stream resumes.
-  bool is_open(std::span<const Placement> path) const;
+  bool is_held(Placement placement) const {
+    return placement.placed() && placement.basis == Basis::plain && placement.reference == shown_;
+  }
+  // The index of the first frame that shows another picture, or the path's size.
+  size_t resumption(std::span<const Placement> path) const;
   // The partners of the next frame, and of those that are held with it. `last` is the last reference frame
   // that there is so far.
   std::vector<int64_t> partners(std::span<const Placement> path, int64_t last) const;
@@ -25,12 +28,6 @@ class HeldFrames {
   bool misjudged() const { return misjudged_; }
 
  private:
-  bool is_held(Placement placement) const {
-    return placement.placed() && placement.basis == Basis::plain && placement.reference == shown_;
-  }
-  // The reference frame with which the stream moves on, or kNoFrame.
-  int64_t resumption(std::span<const Placement> path) const;
-
   int64_t shown_ = kNoFrame;    // by the last recognised frame
   int64_t partner_ = kNoFrame;  // of that frame
   bool misjudged_ = false;

@@ -144,10 +144,10 @@ def test_stutter_in_gentle_motion_is_a_freeze_and_no_shift(tmp_path, align, rate
     assert counts == {"freeze": pytest.approx(3 * (60 - rate), rel=0.15)}
 
 
-@pytest.mark.parametrize("first", [120, 150, 170])
-def test_a_freeze_that_begins_in_a_still_hides_the_slides_after_it(tmp_path, first):
+@pytest.mark.parametrize(("first", "last"), [(120, 199), (150, 199), (170, 199), (67, 82)])
+def test_a_freeze_that_begins_in_a_still_hides_the_slides_after_it(tmp_path, first, last):
     ffmpeg("-f", "lavfi", "-i", "color=white:384x216:d=8", "-vf", BULLETS, "-crf", 12, tmp_path / "source.mkv")
-    filters = f"split[a][b];[a][b]freezeframes=first={first}:last=199:replace={first - 1}"
+    filters = f"split[a][b];[a][b]freezeframes=first={first}:last={last}:replace={first - 1}"
     encode(tmp_path / "source.mkv", tmp_path / "a.mp4", "-lavfi", filters)
     (result,), (by_index,) = scored(tmp_path, "a.mp4"), scored(tmp_path, "a.mp4", "--align=index")
     assert (result["frames"], [code for code, *_ in found(result)]) == (by_index["frames"], ["freeze"])
