@@ -77,7 +77,10 @@ TEST(TimingFindings, TellStutterAndSpeedFromARate) {
   for (int i = 0; i < 100; ++i) doubled.push_back(i / 2 * 2);
   EXPECT_EQ(findings_for(doubled), (List{{"freeze", 1, 50}}));
   EXPECT_EQ(findings_for(stepping(1.2, 100)), (List{{"speed", 5, 19}}));
-  EXPECT_EQ(findings_for(stepping(0.8, 100)), (List{{"speed", 1, 20}}));
+  Script slowed = stepping(0.8, 101);
+  slowed.erase(slowed.begin());
+  EXPECT_EQ(findings_for(slowed), (List{{"speed", 5, 19}}));
+  EXPECT_EQ(findings_for(joined({{0}, span_script(0, 50)})), (List{{"offset", 1, 1}}));
   EXPECT_EQ(findings_for(stepping(1, 100), {.period = kPeriod * 5 / 6}),
             (List{{"speed", 0, 100}, {"rate", 0, 0}}));
   for (const Align align : {Align::automatic, Align::content, Align::time}) {
