@@ -75,8 +75,8 @@ void TimingWatch::add_paired(const Decision& pair, Step step, Stillness stillnes
   uint64_t missing = step.by_rate && pair.basis == Basis::rate ? 0 : step.missing;
   if (!previous_) check_start(pair);
   if (!step.repeated) shown_since_ = frame.clock();
-  if (!step.repeated && !(pair.basis == Basis::unrecognised && held_.count == 0)) end_hold(missing, &pair);
-  end_unmatched(missing, &pair);
+  if (!step.repeated) end_hold(missing, true);
+  end_unmatched(missing, true);
   if (held) held_.add(frame);
   pair.basis == Basis::unrecognised ? ruined_.add(frame) : end_ruined();
   stillness.lasting && !follows_pictures(align_) ? still_.add(frame) : end_still();
@@ -130,7 +130,7 @@ void TimingWatch::check_start(const Decision& pair) {
        pair.distorted, lost);
 }
 
-void TimingWatch::end_hold(uint64_t& missing, const Decision* next) {
+void TimingWatch::end_hold(uint64_t& missing, bool resumes) {
   const Run run = std::exchange(held_, {});
   if (run.count == 0) return;
   const Frame& last = previous_.value().reference.value();
@@ -138,21 +138,21 @@ void TimingWatch::end_hold(uint64_t& missing, const Decision* next) {
   const uint64_t hidden = std::min(missing, std::max(passed, frames_in(run.length, run.count, last)));
   missing -= hidden;
   // FFmpeg repeats the first picture to cover the delay that a muxer gave the video for its sound.
-  if (run.first.number == 1 && hidden == 0 && next != nullptr && run.length <= kMuxingDelay) {
+  if (run.first.number == 1 && hidden == 0 && resumes && run.length <= kMuxingDelay) {
     return tell(Code::offset,
                 "It shows its first picture for " + counted(run.count, "frame") +
                     " longer, as a converter does to cover a delay.",
                 run.first, run.count);
   }
   // Live, the partners have moved on with the time, so none is missing.
-  freezes_.add(run.first, run.count, next == nullptr || live_ ? run.count : hidden, last);
+  freezes_.add(run.first, run.count, !resumes || live_ ? run.count : hidden, last);
   freezes_.lasts_until(previous_->distorted.clock());
 }
 
-void TimingWatch::end_unmatched(uint64_t& missing, const Decision* next) {
+void TimingWatch::end_unmatched(uint64_t& missing, bool resumes) {
   const Run run = std::exchange(unmatched_, {});
   // With no pair at all, nothing is known to have been put in.
-  if (run.count == 0 || (next == nullptr && !previous_)) return;
+  if (run.count == 0 || (!resumes && !previous_)) return;
   const std::string frames = counted(run.count, "frame") + " from " + frame_text(run.first);
   // align=auto gives a partner to frames that stand where reference frames should be.
   if (unrecognised_ && missing > 0 && previous_ && align_ != Align::automatic) {
@@ -186,8 +186,8 @@ void TimingWatch::close(Episode& episode, Nanos now) {
 
 void TimingWatch::close_all() {
   uint64_t missing = 0;
-  end_hold(missing, nullptr);
-  end_unmatched(missing, nullptr);
+  end_hold(missing, false);
+  end_unmatched(missing, false);
   end_ruined();
   end_still();
   close(freezes_, kNever);
@@ -198,7 +198,7 @@ void TimingWatch::close_all() {
 std::vector<Notice> TimingWatch::finish(bool reference_continues) {
   // Ruined frames at the end may stand for all that is left of the reference.
   uint64_t left = reference_continues ? 1 : 0;
-  if (held_.count == 0) end_unmatched(left, nullptr);
+  if (held_.count == 0) end_unmatched(left, false);
   close_all();
   std::ranges::move(speed_.finish(), std::back_inserter(told_));
   if (left > 0 && previous_ && !live_) {

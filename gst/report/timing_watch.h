@@ -29,9 +29,10 @@ class TimingWatch {
   bool is_held(const Decision& pair, Step step) const;
   void follow_halts(const Decision& pair, bool halts, bool held);
   void check_start(const Decision& pair);
-  // Takes from `missing` the reference frames that the run before has stood in for.
-  void end_hold(uint64_t& missing, const Decision* next);
-  void end_unmatched(uint64_t& missing, const Decision* next);
+  // Takes from `missing` the reference frames that the run before has stood in for. `resumes`: a pair
+  // follows it.
+  void end_hold(uint64_t& missing, bool resumes);
+  void end_unmatched(uint64_t& missing, bool resumes);
   void end_ruined();
   void end_still();
   void close(Episode& episode, Nanos now);

@@ -8,19 +8,18 @@
 namespace tool {
 namespace {
 
-std::unique_ptr<Reader> open_for_shard(const Input& input) {
-  std::unique_ptr<Reader> reader = open_repeatable(input.name, input.reading);
+// Null if it cannot be opened and `may_fail`: the comparison names such a file, and goes on with the others.
+std::unique_ptr<Reader> open_for_shard(const Input& input, bool may_fail = false) {
+  std::unique_ptr<Reader> reader;
+  try {
+    reader = open_repeatable(input.name, input.reading);
+  } catch (const Failure&) {
+    if (may_fail) return nullptr;
+    throw;
+  }
   if (!reader)
     throw Failure(input.name + ": --shard needs files, and a pipe or a live feed can be read only once");
   return reader;
-}
-
-// The comparison names a file that cannot be opened, and goes on with the others.
-bool can_open(const Input& input) try {
-  open_repeatable(input.name, input.reading);
-  return true;
-} catch (const Failure&) {
-  return false;
 }
 
 // Where the stretches meet. Every shard finds the same.
@@ -31,8 +30,8 @@ class Division {
     keys_.push_back(reference->key_times());
     GstClockTime longest = 0;
     for (const Input& input : options.distorted) {
-      if (options.distorted.size() > 1 && !can_open(input)) continue;
-      const std::unique_ptr<Reader> reader = open_for_shard(input);
+      const std::unique_ptr<Reader> reader = open_for_shard(input, options.distorted.size() > 1);
+      if (!reader) continue;
       if (options.align() == "auto") borrow_rate(*reader, reference->facts());
       const Reader::Facts& facts = reader->facts();
       longest = std::max(longest, facts.duration

@@ -36,8 +36,15 @@ void on_log(void* context, int level, const char* format, va_list arguments) {
 
 }  // namespace
 
-AvLog::Listening::Listening(AvLog& log, Tap& tap) { std::tie(listener, tapper) = std::pair(&log, &tap); }
-AvLog::Listening::~Listening() { std::tie(listener, tapper) = std::pair(nullptr, nullptr); }
+AvLog::Listening::Listening(AvLog& log, Tap& tap) {
+  listener = &log;
+  tapper = &tap;
+}
+
+AvLog::Listening::~Listening() {
+  listener = nullptr;
+  tapper = nullptr;
+}
 
 void AvLog::install() { av_log_set_callback(on_log); }
 

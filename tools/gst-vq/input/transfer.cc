@@ -51,10 +51,13 @@ void set_network_options(AVDictionary** options) {
 
 }  // namespace
 
+AVIOInterruptCB Transfer::interrupter() {
+  return {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
+}
+
 void Transfer::attach(AVFormatContext& context) {
   context.opaque = this;
-  context.interrupt_callback = {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; },
-                                this};
+  context.interrupt_callback = interrupter();
   opener_ = std::exchange(context.io_open, [](AVFormatContext* owner, AVIOContext** bytes, const char* url,
                                               int flags, AVDictionary** options) noexcept {
     return static_cast<Transfer*>(owner->opaque)->open(owner, bytes, url, flags, options);
@@ -85,6 +88,10 @@ void Transfer::fail(const std::string& why) {
   if (fault_.empty() && !location_.cancelled()) fault_ = why;
 }
 
+void Transfer::fail_to_open(const std::string& url, int status) {
+  fail(segment_named(url) + " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+}
+
 int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags,
                    AVDictionary** options) {
   const bool is_segment = context->iformat != nullptr && std::string_view(context->iformat->name) == "hls";
@@ -94,8 +101,7 @@ int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* ur
   last_error_.clear();
   const int status = opener_(context, bytes, url, flags, options != nullptr ? options : &own);
   av_dict_free(&own);
-  if (status < 0 && is_segment)
-    fail(segment_named(url) + " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+  if (status < 0 && is_segment) fail_to_open(url, status);
   if (status < 0) return status;
 
   Stream& stream = open_[*bytes] = {url, is_segment};
@@ -140,7 +146,7 @@ std::string Transfer::fault_at_end(bool is_short) {
   if (is_short && !unopened_.empty()) blame(unopened_.begin()->second);
   check_last_dash_segment();
   for (; is_short && fault_.empty() && !recent_.empty(); recent_.pop_front()) look_at(recent_.front());
-  if (is_short && chunked_ && !by_dash_ && last_url_.empty())
+  if (is_short && chunked_ && last_url_.empty())
     fail("it came in a chunked reply that is broken, or ends too soon");
   return fault_;
 }
@@ -215,8 +221,7 @@ void Transfer::blame(const std::string& url) {
 // Fetches the beginning of a DASH segment for ourselves, to learn what is wrong with it.
 void Transfer::look_at(const std::string& url) {
   if (!fault_.empty()) return;
-  const AVIOInterruptCB interrupt = {
-      [](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
+  const AVIOInterruptCB interrupt = interrupter();
   AVDictionary* options = nullptr;
   set_network_options(&options);
   const bool remote = location_.kind() == Location::Kind::url;
@@ -230,9 +235,7 @@ void Transfer::look_at(const std::string& url) {
   av_dict_free(&options);
   avio_closep(&bytes);
   looking_ = false;
-  if (status < 0)
-    return fail(segment_named(url) +
-                " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+  if (status < 0) return fail_to_open(url, status);
   if (count == 0) return fail(segment_named(url) + " is empty");
   if (is_foreign(std::string(head.begin(), head.begin() + count), url)) fail(segment_named(url) + kNoVideo);
 }

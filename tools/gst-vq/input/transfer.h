@@ -49,6 +49,7 @@ class Transfer {
     int64_t bytes = 0;  // when it was last looked at
   };
 
+  AVIOInterruptCB interrupter();
   bool must_stop();
   int open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags, AVDictionary** options);
   void inspect(AVIOContext& bytes, const Stream& stream);
@@ -59,6 +60,7 @@ class Transfer {
   void blame(const std::string& url);
   void look_at(const std::string& url);
   void fail(const std::string& why);
+  void fail_to_open(const std::string& url, int status);
 
   Location& location_;
   Opener opener_ = nullptr;
