@@ -49,7 +49,7 @@ Side side_of(GstPad* pad, gpointer element) {
 }
 
 void warn(gpointer element, const std::string& text) {
-  post_problem(GST_ELEMENT(element), text, false, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
+  post_warning(GST_ELEMENT(element), Code::setting, text, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
 }
 
 // Pads
@@ -181,7 +181,7 @@ bool start(GstElement* element) {
     if (state.heatmap != nullptr) session->outputs().attach_heatmap(state.heatmap);
     lock.unlock();
   } catch (const Error& error) {
-    post_problem(element, error.what(), true, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
+    post_error(element, error.what(), GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
     return false;
   }
   for (const std::string& remark : idle_settings(*config)) warn(element, remark);

@@ -20,6 +20,30 @@ struct Setter {
   }
 };
 
+std::string valid_text(const std::string& text) { return take_text(g_utf8_make_valid(text.c_str(), -1)); }
+
+Record finding_of(const Notice& notice) {
+  Record finding = {"vq-finding"};
+  finding.add("code", name_of(notice.code)).add("level", name_of(level_of(notice.code)));
+  finding.add("frame", notice.frame).add("count", notice.count);
+  return finding.add("text", valid_text(notice.text)).add("topic", valid_text(notice.topic));
+}
+
+void post_record(GstElement* element, const Record& record) {
+  gst_element_post_message(element,
+                           gst_message_new_element(GST_OBJECT(element), to_structure(record).release()));
+}
+
+void post_with_details(GstElement* element, const Notice& notice, GstMessageType type, GQuark domain,
+                       int code) {
+  const std::string text = valid_text(notice.text);
+  // gst-launch-1.0 prints only the second text of an info message.
+  gst_element_message_full_with_details(element, type, domain, code, g_strdup(text.c_str()),
+                                        type == GST_MESSAGE_INFO ? g_strdup(text.c_str()) : nullptr, "gst-vq",
+                                        G_OBJECT_TYPE_NAME(element), 0,
+                                        to_structure(finding_of(notice)).release());
+}
+
 }  // namespace
 
 Owned<GstStructure> to_structure(const Record& record) {
@@ -28,16 +52,18 @@ Owned<GstStructure> to_structure(const Record& record) {
   return structure;
 }
 
-void post_problem(GstElement* element, const std::string& text, bool error, GQuark domain, int code) {
-  gst_element_message_full(element, error ? GST_MESSAGE_ERROR : GST_MESSAGE_WARNING, domain, code,
-                           g_utf8_make_valid(text.c_str(), -1), nullptr, "gst-vq",
-                           G_OBJECT_TYPE_NAME(element), 0);
+void post_error(GstElement* element, const std::string& text, GQuark domain, int code) {
+  post_with_details(element, {Code::failure, text}, GST_MESSAGE_ERROR, domain, code);
+}
+
+void post_warning(GstElement* element, Code finding, const std::string& text, GQuark domain, int code) {
+  const Notice notice = {.code = finding, .text = text, .topic = text};
+  post_record(element, finding_of(notice));
+  post_with_details(element, notice, GST_MESSAGE_WARNING, domain, code);
 }
 
 void Bus::post(const Record& message) {
-  if (failed_) return;
-  gst_element_post_message(element_,
-                           gst_message_new_element(GST_OBJECT(element_), to_structure(message).release()));
+  if (!failed_) post_record(element_, message);
 }
 
 void Bus::tell(const Notice& notice) {
@@ -46,31 +72,18 @@ void Bus::tell(const Notice& notice) {
     if (!told_.emplace(notice.code, notice.topic).second) return;
   }
   if (failed_) return;
-  const Level level = level_of(notice.code);
-  const std::string text = take_text(g_utf8_make_valid(notice.text.c_str(), -1));
-  Record finding = {"vq-finding"};
-  finding.add("code", name_of(notice.code)).add("level", name_of(level)).add("frame", notice.frame);
-  finding.add("count", notice.count)
-      .add("text", text)
-      .add("topic", take_text(g_utf8_make_valid(notice.topic.c_str(), -1)));
-  if (notice.told != Told::as_warning) post(finding);
+  if (notice.told != Told::as_warning) post(finding_of(notice));
   if (notice.told == Told::as_finding || notice.told == Told::each_time) return;
 
-  const bool info = notice.told == Told::as_info || level == Level::remark;
   const bool error = notice.fatal && !live_;
-  const bool of_log = notice.topic == "log";
-  // gst-launch-1.0 prints only the second text of an info message.
-  gst_element_message_full_with_details(element_,
-                                        info    ? GST_MESSAGE_INFO
-                                        : error ? GST_MESSAGE_ERROR
-                                                : GST_MESSAGE_WARNING,
-                                        of_log ? GST_RESOURCE_ERROR : GST_STREAM_ERROR,
-                                        of_log ? int{GST_RESOURCE_ERROR_WRITE}
-                                        : info ? GST_STREAM_ERROR_FORMAT
-                                               : GST_STREAM_ERROR_FAILED,
-                                        g_strdup(text.c_str()), info ? g_strdup(text.c_str()) : nullptr,
-                                        "gst-vq", G_OBJECT_TYPE_NAME(element_), 0,
-                                        to_structure(finding).release());
+  const GstMessageType type = error ? GST_MESSAGE_ERROR : GST_MESSAGE_WARNING;
+  if (notice.told == Told::as_info || level_of(notice.code) == Level::remark) {
+    post_with_details(element_, notice, GST_MESSAGE_INFO, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT);
+  } else if (notice.topic == "log") {
+    post_with_details(element_, notice, type, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE);
+  } else {
+    post_with_details(element_, notice, type, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED);
+  }
   // Only now, so that this error is on the bus before those that upstream derives from it.
   if (error) failed_ = true;
 }

@@ -11,7 +11,9 @@
 namespace vq {
 
 Owned<GstStructure> to_structure(const Record& record);
-void post_problem(GstElement* element, const std::string& text, bool error, GQuark domain, int code);
+// For what happens outside a Bus. A warning is posted as a vq-finding too.
+void post_error(GstElement* element, const std::string& text, GQuark domain, int code);
+void post_warning(GstElement* element, Code finding, const std::string& text, GQuark domain, int code);
 
 // Thread-safe. Never call it with a lock held: a bus handler may call back into the element.
 class Bus final : public Listener {

@@ -19,7 +19,7 @@ Result guarded(gpointer element, Result fallback, Body body) noexcept {
   try {
     return body();
   } catch (const std::exception& error) {
-    post_problem(GST_ELEMENT(element), failure(error).text, true, GST_CORE_ERROR, GST_CORE_ERROR_FAILED);
+    post_error(GST_ELEMENT(element), failure(error).text, GST_CORE_ERROR, GST_CORE_ERROR_FAILED);
     return fallback;
   }
 }

@@ -51,10 +51,10 @@ void use_encoder(GObject* element, GstElement* encoder, std::string description,
   State& state = state_of(element);
   const Owned<GstElement> kept(encoder != nullptr ? GST_ELEMENT(gst_object_ref_sink(encoder)) : nullptr);
   if (side_chain_of(element)) {
-    post_problem(
-        GST_ELEMENT(element),
+    post_warning(
+        GST_ELEMENT(element), Code::setting,
         "The encoder cannot be replaced while it runs; change the properties of encoder-element instead.",
-        false, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
+        GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
     return;
   }
   for (GstPad* pad : {state.sink, state.src}) gst_ghost_pad_set_target(GST_GHOST_PAD(pad), nullptr);
@@ -156,7 +156,7 @@ bool start(GstElement* element) {
   const std::string decoder = state.decoder;
   lock.unlock();
   if (!fault.empty()) {
-    post_problem(element, fault, true, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
+    post_error(element, fault, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS);
     return false;
   }
   if (own(gst_element_get_static_pad(element, "heatmap"))) add_queue(element);

@@ -129,10 +129,10 @@ void SideChain::set_raw_caps(GstEvent* event) {
     raw_tap_->push(own(gst_event_new_caps(caps.get())).get());
     return;
   }
-  post_problem(
-      GST_ELEMENT(bin_),
+  post_warning(
+      GST_ELEMENT(bin_), Code::unscored,
       "The encoder's input cannot be read, so it goes unscored: " + take_text(gst_caps_to_string(given)),
-      false, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT);
+      GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT);
 }
 
 void SideChain::on_encoded_buffer(GstBuffer* buffer) {
@@ -143,9 +143,9 @@ void SideChain::on_encoded_buffer(GstBuffer* buffer) {
     warn("The encoder gives its frames no timestamps, so only align=auto or align=index can pair them.");
   // A decoder that refuses the stream says nothing itself, and leaves that to whoever feeds it.
   if (const GstFlowReturn flow = encoded_tap_->push(std::move(copy)); flow < GST_FLOW_EOS) {
-    post_problem(branch_,
-                 std::string("the decoder does not take the encoder's output: ") + gst_flow_get_name(flow),
-                 true, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
+    post_error(branch_,
+               std::string("the decoder does not take the encoder's output: ") + gst_flow_get_name(flow),
+               GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
   }
 }
 
@@ -225,7 +225,8 @@ bool SideChain::takes(GstBuffer* buffer) {
 
 void SideChain::warn(std::string_view text) {
   if (!warned_.insert(text).second) return;
-  post_problem(GST_ELEMENT(bin_), std::string(text), false, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
+  post_warning(GST_ELEMENT(bin_), Code::unscored, std::string(text), GST_STREAM_ERROR,
+               GST_STREAM_ERROR_DECODE);
 }
 
 void SideChain::add(GstElement* element) {
@@ -236,9 +237,9 @@ void SideChain::add(GstElement* element) {
                       gst_ghost_pad_set_target(GST_GHOST_PAD(out.get()), pad_of(element, "src").get());
   last_ = element;
   if (!linked || !gst_element_sync_state_with_parent(element)) {
-    post_problem(branch_,
-                 std::string("cannot use ") + GST_ELEMENT_NAME(element) + " to decode the encoder's output",
-                 true, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION);
+    post_error(branch_,
+               std::string("cannot use ") + GST_ELEMENT_NAME(element) + " to decode the encoder's output",
+               GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION);
   }
 }
 
@@ -246,7 +247,7 @@ void SideChain::build_decoder(GstCaps* caps) {
   try {
     for (const Owned<GstElement>& element : choose_decoder(caps, decoder_, live_)) add(element.get());
   } catch (const Error& error) {
-    post_problem(branch_, error.what(), true, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
+    post_error(branch_, error.what(), GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
   }
 }
 

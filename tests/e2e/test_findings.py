@@ -194,6 +194,12 @@ def test_the_element_posts_findings_beside_its_messages(made):
     assert "vq-finding" not in launch(made / "source.mkv", made / "plain.mp4", "align=auto")
 
 
+def test_a_setting_without_effect_is_a_finding(made):
+    assert "vq-finding, code=(string)setting" in launch(made / "source.mkv", made / "plain.mp4", "alarms=ssim<0.5")
+    (result,) = scored(made, "plain.mp4", "--alarms=ssim<0.5")
+    assert (found(result, "warning"), len(result["warnings"])) == ([("setting", 0, 0)], 1)
+
+
 def test_rules_on_stretches_and_the_bitrate(made, tmp_path):
     for last, status in ((52, 0), (89, 1)):
         dip = encode(made / "source.mkv", tmp_path / "dip.mp4", "-vf", f"gblur=4:enable='between(n,50,{last})'")
