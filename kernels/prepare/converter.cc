@@ -11,7 +11,7 @@ namespace {
 
 [[noreturn]] void fail(const Format& from, const Format& to) {
   std::array<char, 256> text{};
-  zimg_get_last_error(text.data(), text.size());
+  if (zimg_get_last_error(text.data(), text.size()) == ZIMG_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
   throw Error("cannot convert a " + to_string(from.size) + " picture to " + to_string(to.size) + ": " +
               text.data());
 }
