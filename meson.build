@@ -24,14 +24,20 @@ glue = ['unity=on', sanitized ? 'optimization=0' : 'optimization=2']
 threads = dependency('threads')
 
 vulkan = dependency('vulkan', version: '>=1.3.239', required: get_option('vulkan'), include_type: 'system')
-gst_vulkan = dependency('gstreamer-vulkan-1.0', required: get_option('vulkan'), include_type: 'system')
 glslang = find_program('glslangValidator', required: get_option('vulkan'))
-with_vulkan = vulkan.found() and gst_vulkan.found() and glslang.found()
+with_vulkan = vulkan.found() and glslang.found()
+if get_option('plugin')
+  gst_vulkan = dependency('gstreamer-vulkan-1.0', required: get_option('vulkan'), include_type: 'system')
+  with_vulkan = with_vulkan and gst_vulkan.found()
+endif
 
 subdir('kernels')
 if with_vulkan
   subdir('shaders')
   subdir('kernels/vulkan')
+endif
+if get_option('library') or get_option('plugin')
+  subdir('lib')
 endif
 if get_option('plugin')
   subdir('gst')

@@ -42,6 +42,7 @@ test(
   'logic',
   executable(
     'test-logic',
+    '../gst/probe/ledger.cc',
     'logic/findings_test.cc',
     'logic/footage.cc',
     'logic/lifecycle_test.cc',

@@ -5,7 +5,7 @@
 
 #include "gst/compare/delivery.h"
 #include "gst/media/framer.h"
-#include "gst/schedule/timer.h"
+#include "lib/schedule/timer.h"
 
 namespace vq {
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "gst/compare/outputs.h"
-#include "gst/flow/junction.h"
-#include "gst/report/signal_watch.h"
+#include "lib/flow/junction.h"
+#include "lib/report/signal_watch.h"
 
 namespace vq {
 

@@ -4,7 +4,7 @@
 #include "gst/glue/coded_bytes.h"
 
 #include "gst/glue/surroundings.h"
-#include "gst/schedule/sampling.h"
+#include "lib/schedule/sampling.h"
 
 namespace vq {
 namespace {

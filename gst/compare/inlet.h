@@ -3,10 +3,10 @@
 
 #include "gst/compare/orientations.h"
 #include "gst/device/accelerator.h"
-#include "gst/flow/lifecycle.h"
-#include "gst/flow/tick_filter.h"
 #include "gst/media/keeper.h"
 #include "gst/media/printer.h"
+#include "lib/flow/lifecycle.h"
+#include "lib/flow/tick_filter.h"
 
 namespace vq {
 

@@ -1,6 +1,6 @@
 #include "gst/compare/joiner.h"
 
-#include "gst/report/pair_record.h"
+#include "lib/report/pair_record.h"
 
 namespace vq {
 namespace {

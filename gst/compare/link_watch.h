@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gst/glue/bus.h"
-#include "gst/schedule/timer.h"
+#include "lib/schedule/timer.h"
 
 namespace vq {
 

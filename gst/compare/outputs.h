@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gst/heatmap/stream.h"
-#include "gst/schedule/lead_limit.h"
+#include "lib/schedule/lead_limit.h"
 
 namespace vq {
 

@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "gst/compare/metric_table.h"
-#include "gst/config/model_store.h"
 #include "gst/media/video.h"
+#include "lib/config/model_store.h"
 
 namespace vq {
 namespace {

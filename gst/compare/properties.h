@@ -5,7 +5,7 @@
 
 #include <map>
 
-#include "gst/config/config.h"
+#include "lib/config/config.h"
 
 namespace vq {
 

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "gst/glue/handles.h"
-#include "gst/report/reporter.h"
+#include "lib/report/reporter.h"
 
 namespace vq {
 

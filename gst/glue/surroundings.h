@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "gst/glue/handles.h"
-#include "gst/pairing/frame.h"
+#include "lib/pairing/frame.h"
 
 namespace vq {
 

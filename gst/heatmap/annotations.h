@@ -3,9 +3,9 @@
 
 #include <deque>
 
-#include "gst/config/config.h"
 #include "gst/heatmap/panel.h"
-#include "gst/report/outcome.h"
+#include "lib/config/config.h"
+#include "lib/report/outcome.h"
 
 namespace vq {
 

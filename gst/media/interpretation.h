@@ -1,8 +1,8 @@
 // What a side's samples mean, given its caps, the other side's, and the properties.
 #pragma once
 
-#include "gst/config/config.h"
 #include "gst/media/video.h"
+#include "lib/config/config.h"
 
 namespace vq {
 

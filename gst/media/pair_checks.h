@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gst/media/interpretation.h"
-#include "gst/report/outcome.h"
+#include "lib/report/outcome.h"
 
 namespace vq {
 

@@ -3,8 +3,8 @@
 
 #include <mutex>
 
-#include "gst/config/config.h"
 #include "gst/media/video.h"
+#include "lib/config/config.h"
 
 namespace vq {
 

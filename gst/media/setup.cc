@@ -1,6 +1,6 @@
 #include "gst/media/setup.h"
 
-#include "gst/report/advice.h"
+#include "lib/report/advice.h"
 
 namespace vq {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "gst/media/interpretation.h"
-#include "gst/report/outcome.h"
 #include "kernels/inspect/diagnosis.h"
+#include "lib/report/outcome.h"
 
 namespace vq {
 

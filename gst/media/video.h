@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "gst/glue/handles.h"
-#include "gst/pairing/frame.h"
 #include "kernels/picture/picture.h"
+#include "lib/pairing/frame.h"
 
 namespace vq {
 

@@ -9,7 +9,7 @@
 #include <memory>
 #include <optional>
 
-#include "gst/pairing/cadence.h"
+#include "lib/pairing/cadence.h"
 
 namespace vq {
 

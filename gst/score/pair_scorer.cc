@@ -1,8 +1,8 @@
 #include "gst/score/pair_scorer.h"
 
-#include "gst/flow/tick_filter.h"
 #include "gst/media/pair_checks.h"
 #include "gst/media/setup.h"
+#include "lib/flow/tick_filter.h"
 
 namespace vq {
 

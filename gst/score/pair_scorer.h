@@ -3,8 +3,8 @@
 
 #include "gst/device/accelerator.h"
 #include "gst/media/mapped_video.h"
-#include "gst/report/outcome.h"
-#include "gst/schedule/sequence.h"
+#include "lib/report/outcome.h"
+#include "lib/schedule/sequence.h"
 
 namespace vq {
 

@@ -6,11 +6,11 @@
 #include <functional>
 #include <mutex>
 
-#include "gst/schedule/sampling.h"
-#include "gst/schedule/sequence.h"
-#include "gst/schedule/timer.h"
-#include "gst/schedule/worker_pool.h"
 #include "gst/score/pair_scorer.h"
+#include "lib/schedule/sampling.h"
+#include "lib/schedule/sequence.h"
+#include "lib/schedule/timer.h"
+#include "lib/schedule/worker_pool.h"
 
 namespace vq {
 

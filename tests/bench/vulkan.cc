@@ -3,8 +3,8 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "gst/config/model_store.h"
 #include "kernels/vulkan/backend.h"
+#include "lib/config/model_store.h"
 #include "tests/bench/clip.h"
 
 int main(int count, char** arguments) try {

@@ -5,7 +5,7 @@
 
 #include <numeric>
 
-#include "gst/pairing/pairer.h"
+#include "lib/pairing/pairer.h"
 #include "tests/logic/footage.h"
 
 namespace vq::test {

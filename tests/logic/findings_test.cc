@@ -1,6 +1,6 @@
 // The findings on timing, and rules over a stretch of time.
-#include "gst/finding/stretch_mean.h"
-#include "gst/report/reporter.h"
+#include "lib/finding/stretch_mean.h"
+#include "lib/report/reporter.h"
 #include "tests/logic/feeding.h"
 
 namespace vq::test {

@@ -4,8 +4,8 @@
 #include <random>
 #include <set>
 
-#include "gst/flow/junction.h"
 #include "gst/probe/ledger.h"
+#include "lib/flow/junction.h"
 
 namespace vq {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <random>
 
-#include "gst/config/model_reader.h"
-#include "gst/schedule/sampling.h"
+#include "lib/config/model_reader.h"
+#include "lib/schedule/sampling.h"
 
 namespace vq {
 namespace {

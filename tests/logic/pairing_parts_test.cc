@@ -1,7 +1,7 @@
 // The parts of the content pairer, each on its own, and align=auto as a whole.
-#include "gst/pairing/held_frames.h"
-#include "gst/pairing/policy.h"
-#include "gst/pairing/survey_search.h"
+#include "lib/pairing/held_frames.h"
+#include "lib/pairing/policy.h"
+#include "lib/pairing/survey_search.h"
 #include "tests/logic/feeding.h"
 
 namespace vq::test {

@@ -1,7 +1,7 @@
 // The pairers, on frames without a pipeline.
 #include <gtest/gtest.h>
 
-#include "gst/pairing/far_check.h"
+#include "lib/pairing/far_check.h"
 #include "tests/logic/feeding.h"
 
 namespace vq::test {

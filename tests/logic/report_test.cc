@@ -4,11 +4,11 @@
 #include <fstream>
 #include <random>
 
-#include "gst/config/config.h"
-#include "gst/report/distribution.h"
-#include "gst/report/faults.h"
-#include "gst/report/frame_log.h"
-#include "gst/report/signal_watch.h"
+#include "lib/config/config.h"
+#include "lib/report/distribution.h"
+#include "lib/report/faults.h"
+#include "lib/report/frame_log.h"
+#include "lib/report/signal_watch.h"
 
 namespace vq {
 namespace {

@@ -4,8 +4,8 @@
 #include <latch>
 #include <set>
 
-#include "gst/schedule/sampling.h"
-#include "gst/schedule/worker_pool.h"
+#include "lib/schedule/sampling.h"
+#include "lib/schedule/worker_pool.h"
 
 namespace vq {
 namespace {

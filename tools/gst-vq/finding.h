@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "gst/finding/codes.h"
+#include "lib/finding/codes.h"
 
 namespace tool {
 

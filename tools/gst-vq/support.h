@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "gst/finding/words.h"
+#include "lib/finding/words.h"
 #include "tools/gst-vq/interrupts.h"
 
 namespace tool {

@@ -1,7 +1,7 @@
 #include "tools/gst-vq/compare/gate.h"
 
-#include "gst/finding/rule_text.h"
-#include "gst/finding/stretch_mean.h"
+#include "lib/finding/rule_text.h"
+#include "lib/finding/stretch_mean.h"
 #include "tools/gst-vq/compare/verdict.h"
 #include "tools/gst-vq/metrics.h"
 

@@ -1,0 +1,79 @@
+// The values of an element's properties. Running code holds immutable snapshots of it.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kernels/prepare/settings.h"
+#include "kernels/render/renderer.h"
+#include "lib/config/alarm_rules.h"
+#include "lib/pairing/pairer.h"
+
+namespace vq {
+
+enum class Backend { automatic, cpu, vulkan };
+enum class Overload { automatic, wait, skip };
+enum Annotation : unsigned { kReadout = 1, kLegend = 2, kTimeline = 4 };
+
+inline constexpr std::array<const char*, 3> kScalerNames = {"bicubic", "bilinear", "lanczos"};
+
+struct Crop {
+  Rect region;
+  Size of;             // if not empty, it holds only for pictures of this size
+  bool found = false;  // by an earlier run on the same streams, and not chosen by the user
+  bool operator==(const Crop&) const = default;
+};
+std::string to_string(const Crop& crop);
+
+struct Config {
+  Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
+  std::string vmaf_model;    // as given
+  std::optional<Simd> simd;  // likewise
+  Backend backend = Backend::automatic;
+  std::string device;
+  unsigned threads = 0;
+
+  Align align = Align::time;
+  Timeline timeline = Timeline::distorted;
+  std::shared_ptr<const PairingPlan> plan = std::make_shared<PairingPlan>();
+  bool independent = false;
+  bool part = false;
+  int64_t offset = 0;
+  uint64_t search_window = 5 * kSecond;
+  uint64_t max_memory = uint64_t{1} << 30;
+  Overload overload = Overload::automatic;
+  unsigned interval = 1;
+
+  bool find_framing = true;
+  std::array<std::optional<Crop>, 2> crops;
+  std::array<std::string, 2> colorimetries;
+
+  bool frame_messages = true;
+  std::string log_file;
+  uint64_t summary_interval = 0;
+  std::vector<AlarmRule> alarms;
+  uint64_t alarm_hold = kSecond;
+
+  View view;
+  std::optional<Metric> heatmap_metric;
+  uint64_t flicker_interval = 500 * kMillisecond;
+  unsigned annotations = kReadout | kLegend | kTimeline;
+
+  bool in_probe = false;  // no property: see set_in_probe()
+
+  // An offset asks for the timestamps.
+  bool by_identity() const { return in_probe && align == Align::time && offset == 0; }
+  bool watches(AlarmRule::Kind kind) const {
+    return std::ranges::find(alarms, kind, &AlarmRule::kind) != alarms.end();
+  }
+  // The metric whose map the heatmap shows.
+  Metric shown_metric() const;
+};
+
+// Empty text, or "none", means none. Both throw Error, quoting the text.
+Size parse_size(std::string_view text);
+std::optional<Crop> parse_crop(std::string_view text);
+
+}  // namespace vq

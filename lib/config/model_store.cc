@@ -1,0 +1,85 @@
+#include "lib/config/model_store.h"
+
+#include <dlfcn.h>
+
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <set>
+
+#include "lib/config/model_reader.h"
+
+namespace vq {
+namespace {
+
+namespace fs = std::filesystem;
+
+// In the order of Settings::models.
+constexpr std::array kDefaultModels = {"vmaf_v0.6.1", "vmaf_v0.6.1neg", "vmaf_v1.0.16_3d0h"};
+constexpr uintmax_t kLargestModel = 4 << 20;
+
+fs::path model_folder() {
+  if (const char* given = std::getenv("GST_VQ_MODELS"); given != nullptr && *given != 0) return given;
+  // In a build folder, they lie beside the plugin's own.
+  std::error_code ignored;
+  if (Dl_info self{}; dladdr(&kDefaultModels, &self) != 0) {
+    fs::path beside = fs::weakly_canonical(self.dli_fname, ignored).parent_path().parent_path() / "models";
+    if (fs::exists(beside / (kDefaultModels[0] + std::string(".json")), ignored)) return beside;
+  }
+  return VQ_MODEL_FOLDER;
+}
+
+fs::path find_model(const std::string& name) {
+  const fs::path folder = model_folder();
+  std::error_code ignored;
+  if (fs::path path = folder / (name + ".json"); fs::exists(path, ignored)) return path;
+  std::set<std::string> known;
+  for (fs::directory_iterator it(folder, ignored); it != fs::directory_iterator(); it.increment(ignored)) {
+    if (it->path().extension() == ".json") known.insert(it->path().stem());
+  }
+  if (known.empty()) {
+    throw Error("there are no models in " + folder.string() +
+                ". Run dev/setup models in gst-vq's source, or set GST_VQ_MODELS to a folder with "
+                "libvmaf's JSON models");
+  }
+  std::string list;
+  for (const std::string& each : known) list += each + ", ";
+  throw Error("there is no such model; there are " + list + "phone, or the path of a JSON file");
+}
+
+std::string read_file(const fs::path& path) {
+  std::error_code fault;
+  if (!fs::is_regular_file(path, fault)) throw Error(fault ? fault.message() : "it is not a file");
+  const uintmax_t size = fs::file_size(path, fault);
+  if (size > kLargestModel) throw Error("it is larger than 4 MB");
+  std::string text(size, 0);
+  if (!std::ifstream(path, std::ios::binary).read(text.data(), std::ssize(text)))
+    throw Error(std::string("it cannot be read: ") + std::strerror(errno));
+  return text;
+}
+
+}  // namespace
+
+std::shared_ptr<const VmafModel> load_model(const std::string& name) {
+  try {
+    const bool phone = name == "phone";
+    const bool is_path = name.find('/') != std::string::npos || name.ends_with(".json");
+    const fs::path path = is_path ? fs::path(name) : find_model(phone ? kDefaultModels[0] : name);
+    VmafModel model = parse_model(read_file(path), phone);
+    model.name = name;
+    // Nothing within the older models says so.
+    if (path.filename().string().starts_with("vmaf_4k")) model.trained_height = 2160;
+    return std::make_shared<VmafModel>(std::move(model));
+  } catch (const Error& error) {
+    throw Error("the VMAF model \"" + name + "\" cannot be used: " + error.what());
+  }
+}
+
+void complete_models(Settings& settings) {
+  for (size_t i = 0; i < settings.models.size(); ++i) {
+    if (settings.metrics.has(Settings::kModelled[i]) && !settings.models[i])
+      settings.models[i] = load_model(kDefaultModels[i]);
+  }
+}
+
+}  // namespace vq

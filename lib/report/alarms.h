@@ -1,0 +1,39 @@
+// Rules that watch the scores and the pairing.
+#pragma once
+
+#include "lib/config/alarm_rules.h"
+#include "lib/finding/stretch_mean.h"
+#include "lib/report/outcome.h"
+#include "lib/report/record.h"
+
+namespace vq {
+
+// What a frame says, beside its scores.
+struct Symptoms {
+  bool frozen = false;
+  std::optional<double> loss;
+};
+
+// All but no-signal. A rule is raised, or cleared, once the frames that can tell have said so for the hold
+// time.
+class Alarms {
+ public:
+  // Rules that stay keep their state. An active rule that goes, or loses its metric, is cleared.
+  std::vector<Record> update(const std::vector<AlarmRule>& rules, MetricSet metrics, Nanos hold,
+                             const Outcome& outcome, const Symptoms& symptoms);
+
+ private:
+  struct Watch {
+    AlarmRule rule;
+    bool active = false;
+    Nanos differs_since = kNoTime;
+    double value = 0;
+    StretchMean mean{rule.stretch};
+    Nanos counted_until = kNoTime;  // by the bitrate
+    // What the frame says about the rule, if anything: the value, and whether it meets the rule.
+    std::optional<std::pair<double, bool>> read(const Outcome& outcome, const Symptoms& symptoms);
+  };
+  std::vector<Watch> watches_;
+};
+
+}  // namespace vq

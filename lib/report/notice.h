@@ -1,0 +1,50 @@
+// What the elements have to tell the user.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <iterator>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+
+#include "lib/finding/codes.h"
+
+namespace vq {
+
+// How a notice reaches the bus. Unless it says otherwise, it does so once for its code and topic.
+enum class Told {
+  by_level,    // as vq-finding, and as an info message if it is a remark, or else as a warning
+  as_info,     // as vq-finding, and as an info message whatever its level
+  as_finding,  // only as vq-finding
+  each_time,   // only as vq-finding, but as often as it comes
+  as_warning,  // only as a warning, which comes at once for a finding that takes longer
+};
+
+struct Notice {
+  Code code = Code::failure;
+  std::string text;
+  bool fatal = false;  // Its warning is an error, except in a live pipeline.
+  Told told = Told::by_level;
+  bool provisional = false;  // A later pair may make it moot.
+  std::string topic;
+  uint64_t frame = 0;  // The first distorted frame concerned. The reporter fills it in for an outcome's.
+  uint64_t count = 0;  // The number of frames concerned, or 0 if it is not about a run of frames.
+};
+
+// Failures that differ only in their numbers are one topic.
+inline Notice failure(const std::exception& error) {
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  const auto* system = dynamic_cast<const std::system_error*>(&error);
+  const bool threads = system != nullptr && system->code() == std::errc::resource_unavailable_try_again;
+  Notice notice = {Code::failure,
+                   memory    ? "Ran out of memory. Lower threads, max-memory or analysis-size."
+                   : threads ? "Cannot start a thread: out of memory, or over the limit on threads."
+                             : error.what(),
+                   true};
+  std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
+                       [](char c) { return c < '0' || c > '9'; });
+  return notice;
+}
+
+}  // namespace vq

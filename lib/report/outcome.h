@@ -1,0 +1,50 @@
+// What became of one distorted frame.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "kernels/scores/pooling.h"
+#include "lib/finding/words.h"
+#include "lib/pairing/frame.h"
+#include "lib/report/notice.h"
+#include "lib/report/record.h"
+
+namespace vq {
+
+enum class Fate { scored, unmatched, between_intervals, overload, no_room, failed, flushed };
+
+// Whether the distorted picture stands still while the reference moves on: for a while, or for this one
+// frame.
+struct Stillness {
+  bool lasting = false;
+  bool halts = false;
+};
+
+struct Outcome {
+  Decision pair;
+  Fate fate = Fate::unmatched;
+  Measurement measurement;
+  std::string backend;
+  std::vector<Notice> notices;
+  std::shared_ptr<const Record> setup;
+  Stillness stillness;              // as the part that it was scored in has seen
+  std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
+};
+
+inline std::string frame_text(const Frame& frame) {
+  return frame_text(frame.number,
+                    frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN);
+}
+
+// How the reference moved from the previous pair to this one.
+struct Step {
+  uint64_t missing = 0;
+  bool repeated = false;
+  bool went_back = false;
+  bool by_rate = false;  // which is no fault
+  bool frozen() const { return repeated && !by_rate; }
+};
+
+}  // namespace vq

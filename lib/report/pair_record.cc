@@ -1,0 +1,109 @@
+#include "lib/report/pair_record.h"
+
+#include <cmath>
+
+namespace vq {
+namespace {
+
+constexpr double kLargest = 0x1p61;
+constexpr std::array kWeightedErrors = {"weighted-error-y", "weighted-error-u", "weighted-error-v"};
+
+Time duration_of(const Frame& frame) {
+  return {frame.running_duration > 0 ? frame.running_duration : kNoTime};
+}
+
+}  // namespace
+
+Record frame_record(const Outcome& outcome) {
+  const Frame& frame = outcome.pair.distorted;
+  const std::optional<Frame>& reference = outcome.pair.reference;
+  Record record = {"vq-frame"};
+  record.add("frame", frame.number);
+  if (reference) record.add("reference-frame", reference->number);
+  record.add("timestamp", Time{frame.timestamp}).add("stream-time", Time{frame.stream_time});
+  record.add("running-time", Time{frame.running_time}).add("duration", duration_of(frame));
+  if (reference) record.add("reference-stream-time", Time{reference->stream_time});
+  const Scores& scores = outcome.measurement.scores;
+  for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
+    if (scores.has(field)) record.add(fields()[field].name, scores[field]);
+  }
+  return record;
+}
+
+Record pair_record(const Outcome& outcome, Stillness stillness) {
+  const Decision& pair = outcome.pair;
+  const Measurement& measured = outcome.measurement;
+  Record record = frame_record(outcome);
+  record.name = "vq-pair";
+  record.add("recognised", pair.reference && pair.basis != Basis::unrecognised);
+  record.add("basis", static_cast<uint64_t>(pair.basis)).add("fate", static_cast<uint64_t>(outcome.fate));
+  if (pair.reference) {
+    record.add("reference-running-time", Time{pair.reference->running_time})
+        .add("reference-duration", duration_of(*pair.reference));
+  }
+  if (!outcome.backend.empty()) record.add("backend", outcome.backend);
+  if (pair.misaligned_by != 0) record.add("misaligned-by", int64_t{pair.misaligned_by});
+  if (pair.shown) record.add("shown-frame", *pair.shown);
+  if (pair.still_on_screen) record.add("still-on-screen", true);
+  if (stillness.lasting) record.add("stands-still", true);
+  if (stillness.halts) record.add("halts", true);
+  if (const SquaredError& error = measured.squared_error; error.depth > 0) {
+    record.add("squared-error", error.all)
+        .add("squared-error-y", error.first_plane)
+        .add("depth", int64_t{error.depth});
+  }
+  if (measured.weighted_depth > 0) {
+    for (size_t p = 0; p < kWeightedErrors.size(); ++p)
+      record.add(kWeightedErrors[p], measured.weighted_errors[p]);
+    record.add("weighted-depth", int64_t{measured.weighted_depth});
+  }
+  return record;
+}
+
+Outcome restore_pair(const FieldReader& field) {
+  constexpr double kDeepest = 32;
+  const auto whole = [&](const char* name, std::optional<int64_t> otherwise, double most = kLargest) {
+    const std::optional<double> value = field(name);
+    if (value ? !(*value >= 0 && *value <= most) : !otherwise)
+      throw Error(std::string("A pair has no valid ") + name + ".");
+    return value ? static_cast<int64_t>(*value) : *otherwise;
+  };
+  const auto real = [&](const std::string& name) {
+    const double value = field(name).value_or(0);
+    if (!(std::abs(value) < 0x1p30)) throw Error("A pair has no valid " + name + ".");
+    return value;
+  };
+
+  Outcome outcome;
+  Decision& pair = outcome.pair;
+  pair.distorted = Frame{.number = static_cast<uint64_t>(whole("frame", {})),
+                         .timestamp = whole("timestamp", kNoTime),
+                         .stream_time = whole("stream-time", kNoTime),
+                         .running_time = whole("running-time", kNoTime),
+                         .running_duration = whole("duration", 0)};
+  outcome.fate = static_cast<Fate>(whole("fate", {}, static_cast<double>(Fate::flushed)));
+  if (field("reference-frame") || outcome.fate == Fate::scored) {
+    pair.reference = Frame{.number = static_cast<uint64_t>(whole("reference-frame", {})),
+                           .stream_time = whole("reference-stream-time", kNoTime),
+                           .running_time = whole("reference-running-time", kNoTime),
+                           .running_duration = whole("reference-duration", 0)};
+  }
+  pair.basis = static_cast<Basis>(whole("basis", {}, static_cast<double>(Basis::unrecognised)));
+  pair.abandoned = outcome.fate == Fate::flushed;
+  pair.misaligned_by = static_cast<int>(real("misaligned-by"));
+  if (field("shown-frame")) pair.shown = whole("shown-frame", {});
+  pair.still_on_screen = real("still-on-screen") != 0;
+  outcome.stillness = {real("stands-still") != 0, real("halts") != 0};
+
+  Measurement& measured = outcome.measurement;
+  for (int i = 0; i < static_cast<int>(fields().size()); ++i) {
+    if (field(fields()[i].name)) measured.scores.set(i, real(fields()[i].name));
+  }
+  measured.squared_error = {real("squared-error"), real("squared-error-y"),
+                            static_cast<int>(whole("depth", 0, kDeepest))};
+  std::ranges::transform(kWeightedErrors, measured.weighted_errors.begin(), real);
+  measured.weighted_depth = static_cast<int>(whole("weighted-depth", 0, kDeepest));
+  return outcome;
+}
+
+}  // namespace vq

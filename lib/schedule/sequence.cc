@@ -1,0 +1,59 @@
+#include "lib/schedule/sequence.h"
+
+#include <map>
+
+namespace vq {
+namespace {
+
+std::shared_ptr<MotionMemo> memo_of(const void* identity) {
+  static std::mutex mutex;
+  static std::map<const void*, std::weak_ptr<MotionMemo>> memos;
+  static size_t tidy_at = 0;
+  if (identity == nullptr) return std::make_shared<MotionMemo>();
+  const std::lock_guard lock(mutex);
+  if (memos.size() > tidy_at) {
+    std::erase_if(memos, [](const auto& entry) { return entry.second.expired(); });
+    tidy_at = 2 * memos.size();
+  }
+  std::shared_ptr<MotionMemo> memo = memos[identity].lock();
+  if (!memo) memos[identity] = memo = std::make_shared<MotionMemo>();
+  return memo;
+}
+
+}  // namespace
+
+bool Neighbourhood::has_pixels() const {
+  for (int offset = -present.before; offset <= present.after; ++offset) {
+    if (!links[offset]->video) return false;
+  }
+  return true;
+}
+
+void PairSequence::add(std::shared_ptr<const Video> reference, const void* identity, Reach reach,
+                       const std::shared_ptr<Neighbourhood>& window) {
+  const auto link = std::make_shared<Neighbour>();
+  link->video = std::move(reference);
+  link->memo = memo_of(identity);
+  for (const std::shared_ptr<Neighbourhood>& earlier : waiting_)
+    earlier->links[++earlier->present.after] = link;
+  past_.push_front(link);
+  if (window) {
+    *window = {reach, {std::min(reach.before, static_cast<int>(past_.size()) - 1), 0}};
+    for (int back = 0; back <= window->present.before; ++back) window->links[-back] = past_[back];
+    waiting_.push_back(window);
+  }
+  std::erase_if(waiting_, [](const std::shared_ptr<Neighbourhood>& each) { return each->complete(); });
+  past_.resize(std::min<size_t>(past_.size(), reach.before));
+}
+
+void PairSequence::stop_waiting() {
+  for (const std::shared_ptr<Neighbourhood>& window : waiting_) window->closed = true;
+  waiting_.clear();
+}
+
+void PairSequence::end() {
+  stop_waiting();
+  past_.clear();
+}
+
+}  // namespace vq

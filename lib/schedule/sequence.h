@@ -1,0 +1,44 @@
+// The reference frames of consecutive pairs, for the metrics that look at neighbours.
+#pragma once
+
+#include <deque>
+
+#include "kernels/prepare/neighbours.h"
+#include "lib/pairing/frame.h"
+
+namespace vq {
+
+struct Neighbour {
+  std::shared_ptr<const Video> video;  // null if its pixels were given up
+  std::shared_ptr<MotionMemo> memo;    // last, so that it goes before the pixels do
+};
+
+// What one pair has been given of its sequence.
+struct Neighbourhood {
+  Reach wanted;
+  Reach present;
+  Around<std::shared_ptr<Neighbour>> links;
+  bool closed = false;  // nothing more will come
+
+  bool complete() const { return closed || present.after == wanted.after; }
+  bool has_pixels() const;
+};
+
+// Not thread-safe.
+class PairSequence {
+ public:
+  // Adds a pair, and gives it to the windows that wait. `window`, if not null, is the pair's own.
+  // Sequences share the memo of a frame whose `identity` is the same, which the video must keep taken.
+  void add(std::shared_ptr<const Video> reference, const void* identity, Reach reach,
+           const std::shared_ptr<Neighbourhood>& window);
+  // The windows that wait get no more, but later pairs still have their past.
+  void stop_waiting();
+  // What follows is a new sequence.
+  void end();
+
+ private:
+  std::deque<std::shared_ptr<Neighbour>> past_;  // the newest first
+  std::deque<std::shared_ptr<Neighbourhood>> waiting_;
+};
+
+}  // namespace vq

@@ -1,0 +1,84 @@
+#include "lib/schedule/worker_pool.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+
+namespace vq {
+
+int usable_cpus() {
+  cpu_set_t set;
+  long cpus = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set) : sysconf(_SC_NPROCESSORS_ONLN);
+  long quota = 0;
+  long period = 0;
+  // A container sees its own cgroup at the root. Without a limit the first word is "max".
+  if (std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period && quota > 0 && period > 0) {
+    cpus = std::min(cpus, (quota + period - 1) / period);
+  }
+  return static_cast<int>(std::max(cpus, 1L));
+}
+
+std::shared_ptr<WorkerPool> WorkerPool::shared(bool background) {
+  static std::mutex mutex;
+  static std::array<std::weak_ptr<WorkerPool>, 2> pools;
+  const std::lock_guard lock(mutex);
+  std::weak_ptr<WorkerPool>& slot = pools[background ? 1 : 0];
+  std::shared_ptr<WorkerPool> pool = slot.lock();
+  if (!pool) slot = pool = std::make_shared<WorkerPool>(background);
+  return pool;
+}
+
+WorkerPool::~WorkerPool() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  wake_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void WorkerPool::submit(int threads, std::function<void()> job) {
+  static const int cpus = usable_cpus();
+  {
+    const std::lock_guard lock(mutex_);
+    try {
+      if (jobs_.size() >= idle_ && static_cast<int>(threads_.size()) < std::max(threads, cpus))
+        threads_.emplace_back(&WorkerPool::work, this);
+    } catch (const std::system_error&) {
+      if (threads_.empty()) throw;  // else the job waits for a thread that there is
+    }
+    jobs_.push_back(std::move(job));
+  }
+  wake_.notify_one();
+}
+
+void WorkerPool::work() {
+  pthread_setname_np(pthread_self(), "vq-score");
+  if (background_) {
+    // On Linux this is the one thread's niceness. Batch threads also never preempt one that wakes.
+    constexpr int kNicer = 10;
+    const sched_param none{};
+    pthread_setschedparam(pthread_self(), SCHED_BATCH, &none);
+    setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + kNicer);
+  }
+  std::unique_lock lock(mutex_);
+  while (true) {
+    ++idle_;
+    wake_.wait(lock, [&] { return stopping_ || !jobs_.empty(); });
+    --idle_;
+    if (jobs_.empty()) return;
+    std::function<void()> job = std::move(jobs_.front());
+    jobs_.pop_front();
+    lock.unlock();
+    job();
+    job = nullptr;
+    lock.lock();
+  }
+}
+
+}  // namespace vq
