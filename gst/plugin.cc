@@ -1,9 +1,11 @@
 #include "gst/compare/element.h"
+#include "gst/glue/debug_log.h"
 #include "gst/probe/element.h"
 
 namespace {
 
 gboolean register_elements(GstPlugin* plugin) {
+  vq::register_debug_categories();
   return gst_element_register(plugin, "vqcompare", GST_RANK_NONE, vq::compare_get_type()) &&
          gst_element_register(plugin, "vqprobe", GST_RANK_NONE, vq::probe_get_type());
 }

@@ -17,18 +17,17 @@ model_reader = static_library(
   pic: true,
 )
 
-# Plain C++, which the tests use without a pipeline.
+engine_options = {'override_options': glue, 'gnu_symbol_visibility': 'inlineshidden', 'pic': true}
+# Two libraries, so that two cores can compile them.
 logic_library = static_library(
   'vq-logic',
-  'config/alarm_rules.cc',
-  'config/config.cc',
-  'config/model_store.cc',
   'flow/junction.cc',
   'flow/lifecycle.cc',
   'pairing/content_pairer.cc',
   'pairing/delay_lock.cc',
   'pairing/drift_check.cc',
   'pairing/edit_watch.cc',
+  'pairing/explanation.cc',
   'pairing/far_check.cc',
   'pairing/file_policy.cc',
   'pairing/fit_model.cc',
@@ -57,20 +56,104 @@ logic_library = static_library(
   'report/faults.cc',
   'report/frame_log.cc',
   'report/pair_record.cc',
+  'report/record.cc',
   'report/reporter.cc',
   'report/signal_watch.cc',
   'report/speed_watch.cc',
   'report/tally.cc',
   'report/timing_watch.cc',
+  'schedule/forks.cc',
   'schedule/sampling.cc',
   'schedule/sequence.cc',
   'schedule/timer.cc',
   'schedule/worker_pool.cc',
+  dependencies: [kernels, threads],
+  kwargs: engine_options,
+)
+engine_library = static_library(
+  'vq-engine',
+  'config/alarm_rules.cc',
+  'config/colorimetry.cc',
+  'config/config.cc',
+  'config/model_store.cc',
+  'config/properties.cc',
+  'config/property_table.cc',
+  'engine/admission.cc',
+  'engine/comparison.cc',
+  'engine/delivery.cc',
+  'engine/dispatcher.cc',
+  'engine/intake.cc',
+  'engine/joiner.cc',
+  'engine/still_scorer.cc',
+  'media/framer.cc',
+  'media/interpretation.cc',
+  'media/mapped_video.cc',
+  'media/outline_search.cc',
+  'media/pair_checks.cc',
+  'media/pixel_format.cc',
+  'media/printer.cc',
+  'media/setup.cc',
+  'media/video.cc',
+  'score/pair_scorer.cc',
+  'score/score_queue.cc',
+  with_vulkan ? 'score/accelerator.cc' : 'score/no_vulkan.cc',
   cpp_args: '-DVQ_MODEL_FOLDER="@0@"'.format(model_folder),
-  link_with: model_reader,
-  dependencies: [kernels, threads, dependency('dl')],
+  link_with: [logic_library, model_reader],
+  dependencies: [kernels, threads, dependency('dl'), with_vulkan ? vulkan_kernels : []],
+  kwargs: engine_options,
+)
+engine = declare_dependency(link_with: engine_library, dependencies: [kernels, threads])
+
+if get_option('plugin')
+  # It alone needs cairo, so the C library does without it.
+  cairo = dependency('cairo', include_type: 'system')
+  heatmap = declare_dependency(
+    link_with: static_library(
+      'vq-heatmap',
+      'heatmap/annotations.cc',
+      'heatmap/painter.cc',
+      'heatmap/panel.cc',
+      dependencies: [engine, cairo],
+      kwargs: engine_options,
+    ),
+    dependencies: [engine, cairo],
+  )
+endif
+
+if not get_option('library')
+  subdir_done()
+endif
+# Its symbols are visible, and the version script picks those of vq.h.
+library_interface = static_library(
+  'vq-interface',
+  'api/comparison.cc',
+  'api/format.cc',
+  'api/frame.cc',
+  'api/inbox.cc',
+  'api/loans.cc',
+  'api/message.cc',
+  'api/scorer.cc',
+  'api/settings.cc',
+  'api/status.cc',
+  dependencies: engine,
   override_options: glue,
-  gnu_symbol_visibility: 'inlineshidden',
   pic: true,
 )
-logic = declare_dependency(link_with: logic_library, dependencies: [kernels, threads])
+library_exports = meson.current_source_dir() / 'api/exports.map'
+libvq = shared_library(
+  'vq',
+  link_whole: library_interface,
+  dependencies: engine,
+  link_args: ['-Wl,--version-script=' + library_exports],
+  link_depends: library_exports,
+  version: '1.0.0',
+  install: true,
+)
+install_headers('vq.h')
+# By its name, or Meson would list all that is linked into it.
+import('pkgconfig').generate(
+  name: 'vq',
+  description: 'Full-reference video quality',
+  libraries: ['-L${libdir}', '-lvq'],
+)
+meson.override_dependency('vq', declare_dependency(link_with: libvq, include_directories: '.'))

@@ -52,7 +52,7 @@ test(
     'logic/report_test.cc',
     'logic/schedule_test.cc',
     'support/pictures.cc',
-    dependencies: [logic, gtest],
+    dependencies: [engine, gtest],
     override_options: quickly,
   ),
   suite: 'logic',
@@ -104,7 +104,7 @@ if with_vulkan
   test('device', device_tests, env: test_environment, suite: 'kernels', timeout: 1800)
   compile_shader = executable('compile-shader', 'support/compile_shader.cc', dependencies: vulkan_kernels, override_options: quickly)
   test('shaders', python, args: ['-B', files('kernels/shader_costs.py'), meson.project_build_root()], depends: compile_shader, suite: 'kernels', timeout: 300)
-  bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: [vulkan_kernels, logic], build_by_default: false)
+  bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: [vulkan_kernels, engine], build_by_default: false)
 endif
 foreach name : element_suites
   element_sources += files('elements' / name + '_test.cc')
@@ -155,8 +155,7 @@ bench_programs += [
     'bench/kernels.cc',
     'bench/peak.cc',
     cpp_args: kernel_arguments,
-    link_with: annotations,
-    dependencies: [logic, cairo, kernel_dependencies],
+    dependencies: [heatmap, kernel_dependencies],
     build_by_default: false,
   ),
   executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),

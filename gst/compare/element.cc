@@ -7,9 +7,10 @@
 
 #include <algorithm>
 
-#include "gst/compare/joiner.h"
+#include "gst/compare/join_signal.h"
 #include "gst/compare/properties.h"
 #include "gst/compare/session.h"
+#include "gst/glue/debug_log.h"
 #include "gst/glue/element_support.h"
 
 namespace vq {
@@ -22,7 +23,7 @@ struct State {
   std::shared_ptr<Session> session;
   std::optional<Record> last_stats;
   GstPad* heatmap = nullptr;
-  std::unique_ptr<Joiner> joiner;  // between two calls of `join`
+  std::unique_ptr<JoinSignal> joiner;  // between two calls of `join`
 };
 
 struct GstVqCompare {
@@ -243,7 +244,7 @@ void get_property(GObject* element, guint id, GValue* value, GParamSpec* spec) {
     const auto session = state.session;
     const Record last = state.last_stats.value_or(Tally().summary(false, "", false));
     lock.unlock();
-    const Record idle = Record{"vq-status"}.add("last-frame-age", Time{kNoTime}).add("locked", false);
+    const Record idle = Record{Message::status}.add("last-frame-age", Time{kNoTime}).add("locked", false);
     const Record record =
         id == stats_id ? (session ? session->stats() : last) : (session ? session->status() : idle);
     g_value_take_boxed(value, to_structure(record).release());
@@ -255,10 +256,10 @@ void join(GstElement* element, const GstStructure* message) {
   guarded(element, false, [&] {
     State& state = state_of(element);
     std::unique_lock lock(state.mutex);
-    std::unique_ptr<Joiner> joiner = std::move(state.joiner);
+    std::unique_ptr<JoinSignal> joiner = std::move(state.joiner);
     const auto config = state.properties.config();
     lock.unlock();
-    if (!joiner) joiner = std::make_unique<Joiner>(element, *config);
+    if (!joiner) joiner = std::make_unique<JoinSignal>(element, *config);
     if (!joiner->add(message)) return true;
     lock.lock();
     state.joiner = std::move(joiner);
@@ -273,6 +274,7 @@ void finalize(GObject* element) {
 
 void gst_vq_compare_init(GstVqCompare* self) {
   self->state = new State;
+  self->state->properties.change([&](Config& config) { config.log = debug_log(&self->element); });
   Pads& pads = self->state->pads;
   pads = {{new_pad(self, "reference"), new_pad(self, "distorted")}, new_pad(self, "src")};
   for (GstPad* pad : {pads.sinks[kDistorted], pads.src}) {
@@ -314,7 +316,7 @@ GType compare_get_type() { return gst_vq_compare_get_type(); }
 void set_in_probe(GstElement* compare) {
   State& state = state_of(compare);
   const std::lock_guard lock(state.mutex);
-  state.properties.set_in_probe();
+  state.properties.change([](Config& config) { config.in_probe = true; });
 }
 
 }  // namespace vq

@@ -1,42 +1,37 @@
 #include "gst/compare/inlet.h"
 
 #include <cmath>
-#include "gst/glue/coded_bytes.h"
 
+#include "gst/glue/coded_bytes.h"
 #include "gst/glue/surroundings.h"
-#include "lib/schedule/sampling.h"
+#include "gst/media/buffer_video.h"
 
 namespace vq {
 namespace {
 
-// Later times are taken for nonsense, so that sums of times cannot overflow.
-constexpr guint64 kLatestTime = guint64{1} << 61;
-constexpr double kLongestDuration = 1e15;
+constexpr auto kLatestPosition = static_cast<guint64>(kLatestTime);
 constexpr int kLivenessTries = 8;
 
 Nanos signed_time(int sign, guint64 magnitude) {
-  return sign == 0 || magnitude > kLatestTime ? kNoTime : sign * static_cast<Nanos>(magnitude);
-}
-
-bool needs_print(const Video& video, const Config& config) {
-  if (config.watches(AlarmRule::Kind::freeze)) return true;
-  const bool searches = config.align == Align::content || config.align == Align::survey ||
-                        (config.align == Align::automatic && config.plan->empty());
-  // A mere check for misalignment and freezes is not worth a download.
-  return searches || !video.resident;
+  return sign == 0 || magnitude > kLatestPosition ? kNoTime : sign * static_cast<Nanos>(magnitude);
 }
 
 }  // namespace
 
-Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Printer& printer, Orientations& orientations)
-    : pad_(pad), side_(side), in_probe_(in_probe), bus_(bus), printer_(printer), orientations_(orientations) {
+Inlet::Inlet(GstPad* pad, Side side, bool in_probe, Comparison& comparison, Orientations& orientations)
+    : pad_(pad),
+      side_(side),
+      in_probe_(in_probe),
+      dispatcher_(comparison.dispatcher()),
+      intake_(comparison.intake(side)),
+      orientations_(orientations) {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
 }
 
 void Inlet::report(const std::exception& error) {
   Notice notice = failure(error);
   notice.fatal = !in_probe_;
-  bus_.tell(notice);
+  dispatcher_.tell(notice);
 }
 
 void Inlet::complain(const std::string& text) {
@@ -45,20 +40,20 @@ void Inlet::complain(const std::string& text) {
 
 bool Inlet::set_caps(GstCaps* caps) {
   caps_seen_ = true;
-  format_.reset();
+  state_.format.reset();
   try {
-    format_ = std::make_shared<StreamFormat>(caps);
+    state_.format = std::make_shared<BufferFormat>(caps);
   } catch (const Error& error) {
     complain(std::string(error.what()) + ".");
   }
-  return format_ != nullptr;
+  return state_.format != nullptr;
 }
 
 Lifecycle::Segment Inlet::set_segment(GstEvent* event) {
   gst_event_copy_segment(event, &segment_);
-  segment_event_ = share(own(gst_event_ref(event)));
+  state_.segment = share(own(gst_event_ref(event)));
   liveness_tries_ = 0;
-  ticks_.interrupt();
+  intake_.ticks().interrupt();
   // A probe's two sides are one stream, and the encoder decides when the second shows a segment.
   if (in_probe_) return {gst_event_get_seqnum(event)};
   return {gst_event_get_seqnum(event), running_time(segment_.start), stream_time(segment_.start),
@@ -70,16 +65,12 @@ void Inlet::flush() {
   first_lead_ = kNoTime;
   correction_ = 0;
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
-  segment_event_.reset();
+  state_.segment.reset();
 }
 
-void Inlet::end() {
+void Inlet::end(const Config& config) {
   // A seek may have gone past the end.
-  if (frames_ > 0 || moved_) return;
-  bus_.tell({.code = Code::failure,
-             .text = std::string("The ") + kSideNames[side_] + " stream is empty: it ended without a frame.",
-             .fatal = !in_probe_,
-             .topic = std::string("empty ") + kSideNames[side_]});
+  if (!moved_) intake_.end(config);
 }
 
 std::optional<bool> Inlet::poll_liveness() {
@@ -87,47 +78,42 @@ std::optional<bool> Inlet::poll_liveness() {
   ++liveness_tries_;
   const std::optional<bool> live = is_live(pad_);
   if (!live) return std::nullopt;
-  if (segment_event_) liveness_tries_ = kLivenessTries;
+  if (state_.segment) liveness_tries_ = kLivenessTries;
   knows_liveness_ = true;
   return live_ = *live;
 }
 
-std::shared_ptr<const Video> Inlet::state() const {
-  return std::make_shared<Video>(Video{nullptr, format_, segment_event_});
-}
-
 Nanos Inlet::running_time(GstClockTime position) const {
-  if (segment_.format != GST_FORMAT_TIME || position > kLatestTime) return kNoTime;
+  if (segment_.format != GST_FORMAT_TIME || position > kLatestPosition) return kNoTime;
   guint64 magnitude = 0;
   const int sign = gst_segment_to_running_time_full(&segment_, GST_FORMAT_TIME, position, &magnitude);
   return signed_time(sign, magnitude);
 }
 
 Frame Inlet::describe(const GstBuffer& buffer, Nanos arrived) const {
-  return {.number = frames_,
+  return {.number = frames(),
           .running_time = running_time(buffer.pts),
           .running_duration = running_length(duration_of(buffer)),
           .arrival = arrived};
 }
 
-double Inlet::nominal_duration() const {
-  const bool fixed_rate = format_ && format_->info.fps_n > 0 && format_->info.fps_d > 0;
-  return fixed_rate ? 1.0 * kSecond * format_->info.fps_d / format_->info.fps_n : 0;
-}
+double Inlet::nominal_duration() const { return state_.format ? state_.format->frame_duration() : 0; }
 
 double Inlet::stated_duration(const GstBuffer& buffer) const {
   const bool stated = GST_CLOCK_TIME_IS_VALID(buffer.duration) && buffer.duration > 0;
   return stated ? static_cast<double>(buffer.duration) : nominal_duration();
 }
 
-double Inlet::duration_of(const GstBuffer& buffer) const { return ticks_.duration(stated_duration(buffer)); }
+double Inlet::duration_of(const GstBuffer& buffer) const {
+  return intake_.ticks().duration(stated_duration(buffer));
+}
 
 Nanos Inlet::running_length(double duration) const {
   return static_cast<Nanos>(std::min(duration / std::abs(segment_.rate), kLongestDuration));
 }
 
 Nanos Inlet::stream_time(GstClockTime position) const {
-  if (segment_.format != GST_FORMAT_TIME || position > kLatestTime) return kNoTime;
+  if (segment_.format != GST_FORMAT_TIME || position > kLatestPosition) return kNoTime;
   guint64 magnitude = 0;
   const int sign = gst_segment_to_stream_time_full(&segment_, GST_FORMAT_TIME, position, &magnitude);
   return signed_time(sign, magnitude);
@@ -161,8 +147,9 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::
     frame.time = frame.running_time + correction_;
   }
   if (config.by_identity()) {
-    frame.time = buffer.offset < kLatestTime / kMillisecond ? static_cast<Nanos>(buffer.offset) * kMillisecond
-                                                            : kNoTime;
+    frame.time = buffer.offset < kLatestPosition / kMillisecond
+                     ? static_cast<Nanos>(buffer.offset) * kMillisecond
+                     : kNoTime;
     frame.duration = kMillisecond;
     frame.expires = false;
   }
@@ -177,13 +164,13 @@ void Inlet::set_times(const GstBuffer& buffer, const Config& config, Lifecycle::
 // In a trick mode each decoder leaves out frames of its own choice.
 bool Inlet::is_scorable(const Config& config) {
   if (segment_.rate < 0 || segment_.applied_rate < 0 || (segment_.flags & GST_SEGMENT_FLAG_TRICKMODE) != 0) {
-    bus_.tell({.code = Code::skipped,
-               .text = "Frames that play backwards or in a trick mode are skipped and counted.",
-               .topic = "trick"});
+    dispatcher_.tell({.code = Code::skipped,
+                      .text = "Frames that play backwards or in a trick mode are skipped and counted.",
+                      .topic = "trick"});
     return false;
   }
   if (config.align != Align::automatic || config.plan->empty() || !moved_ || segment_.time == 0) return true;
-  bus_.tell(
+  dispatcher_.tell(
       {.code = Code::unscored,
        .text =
            "A plan counts frames from the start, so after a seek to elsewhere they are skipped and counted.",
@@ -201,48 +188,49 @@ void Inlet::set_tags(GstEvent* event) {
 
 void Inlet::capture(GstBuffer* buffer) {
   captured_.reset();
-  if (!format_ || !format_->on_device) return;
+  if (!state_.format || !state_.format->on_device) return;
   try {
     if (!importer_) importer_ = make_importer(pad_);
-    captured_ = importer_->capture(buffer, format_->info);
-    if (std::string text = importer_->remark(); !text.empty()) bus_.tell({Code::download, std::move(text)});
+    captured_ = importer_->capture(buffer, state_.format->info);
+    if (std::string text = importer_->remark(); !text.empty())
+      dispatcher_.tell({Code::download, std::move(text)});
   } catch (const std::exception& error) {
     report(error);
   }
 }
 
+std::shared_ptr<const Video> Inlet::video_of(Owned<GstBuffer> buffer, const Config& config) {
+  const size_t bytes = gst_buffer_get_size(buffer.get());
+  if (captured_) {
+    importer_->settle(*captured_);
+    buffer = description_of(buffer.get());
+  } else if (config.align != Align::survey) {
+    buffer = keeper_.secure(std::move(buffer), *state_.format, side_);
+  }
+  auto video = std::make_shared<BufferVideo>(std::move(buffer), state_, std::move(captured_));
+  video->bytes = std::max(video->bytes, bytes);
+  return video;
+}
+
 Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived) {
-  ticks_.add(signed_time(1, buffer->pts), stated_duration(*buffer));
+  intake_.ticks().add(signed_time(1, buffer->pts), stated_duration(*buffer));
   Lifecycle::Arrival arrival = {.frame = describe(*buffer, arrived), .scorable = is_scorable(config)};
-  ++frames_;
   Frame& frame = arrival.frame;
+  intake_.count(frame, config);
   frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
   if (config.in_probe) frame.coded_bytes = coded_bytes_of(buffer.get());
   frame.number_in_whole = GST_BUFFER_OFFSET_IS_VALID(buffer.get()) ? buffer->offset : frame.number;
   frame.context = config.part && GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_DECODE_ONLY);
-  frame.expendability = expendability(frame.number, config.interval, config.scoring.reach());
   set_times(*buffer, config, arrival);
-  orientations_.note(side_, orientation_, bus_);
+  orientations_.note(side_, orientation_, dispatcher_);
   if (!caps_seen_) complain("its buffers came without caps. Put a decoder or rawvideoparse before it.");
-  if (!format_ || (format_->on_device && !captured_)) return arrival;
+  if (!state_.format || (state_.format->on_device && !captured_)) return arrival;
   if (frame.time == kNoTime && config.align == Align::time && !config.by_identity()) {
     complain("frame " + std::to_string(frame.number) +
              " has no timestamp, which align=time needs. Use align=index or align=content.");
   }
   try {
-    const size_t bytes = gst_buffer_get_size(buffer.get());
-    auto video =
-        std::make_shared<Video>(Video{std::move(buffer), format_, segment_event_, std::move(captured_)});
-    if (video->resident) {
-      importer_->settle(*video->resident);
-      video->buffer = description_of(video->buffer.get());
-    } else if (config.align != Align::survey) {
-      keeper_.secure(*video, side_);
-    }
-    if (arrival.scorable && needs_print(*video, config)) printer_.take_print(frame, *video, side_, config);
-    if (config.align == Align::survey) return arrival;
-    frame.bytes += std::max(bytes, gst_buffer_get_size(video->buffer.get()));
-    frame.video = std::move(video);
+    intake_.attach(arrival, video_of(std::move(buffer), config), config);
   } catch (const std::exception& error) {
     report(error);
   }

@@ -2,18 +2,16 @@
 #pragma once
 
 #include "gst/compare/orientations.h"
-#include "gst/device/accelerator.h"
+#include "gst/device/importer.h"
 #include "gst/media/keeper.h"
-#include "gst/media/printer.h"
-#include "lib/flow/lifecycle.h"
-#include "lib/flow/tick_filter.h"
+#include "lib/engine/comparison.h"
 
 namespace vq {
 
 // Used only by the pad's streaming thread, but for pad() and knows_liveness().
 class Inlet {
  public:
-  Inlet(GstPad* pad, Side side, bool in_probe, Bus& bus, Printer& printer, Orientations& orientations);
+  Inlet(GstPad* pad, Side side, bool in_probe, Comparison& comparison, Orientations& orientations);
 
   GstPad* pad() const { return pad_; }
   // False for caps that cannot be scored, which has then been told.
@@ -23,8 +21,8 @@ class Inlet {
   // A new stream is upright until it says otherwise.
   void forget_tags() { orientation_ = Orientations::kUpright; }
   void flush();
-  void end();
-  uint64_t frames() const { return frames_; }
+  void end(const Config& config);
+  uint64_t frames() const { return intake_.frames(); }
 
   // Whether upstream is live. Asked once for each segment; empty when it is not yet time to ask again.
   std::optional<bool> poll_liveness();
@@ -35,8 +33,7 @@ class Inlet {
   void capture(GstBuffer* buffer);
   // The frame has no video if it cannot be scored, which has then been told.
   Lifecycle::Arrival take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived);
-  // The current caps and segment, without a buffer.
-  std::shared_ptr<const Video> state() const;
+  const StreamState& state() const { return state_; }
   // The number and times that a buffer is about to get.
   Frame describe(const GstBuffer& buffer, Nanos arrived) const;
   Nanos running_time(GstClockTime position) const;
@@ -49,6 +46,7 @@ class Inlet {
   Nanos running_length(double duration) const;
   Nanos stream_time(GstClockTime position) const;
   void set_times(const GstBuffer& buffer, const Config& config, Lifecycle::Arrival& arrival);
+  std::shared_ptr<const Video> video_of(Owned<GstBuffer> buffer, const Config& config);
   bool is_scorable(const Config& config);
   void complain(const std::string& text);
   void report(const std::exception& error);
@@ -56,16 +54,13 @@ class Inlet {
   GstPad* pad_;
   Side side_;
   bool in_probe_;
-  Bus& bus_;
-  Printer& printer_;
+  Dispatcher& dispatcher_;
+  Intake& intake_;
   Orientations& orientations_;
   Keeper keeper_;
-  std::shared_ptr<const StreamFormat> format_;
+  StreamState state_;
   bool caps_seen_ = false;
-  std::shared_ptr<GstEvent> segment_event_;
   GstSegment segment_{};
-  TickFilter ticks_;
-  uint64_t frames_ = 0;
   bool moved_ = false;  // by a flush
   int liveness_tries_ = 0;
   std::atomic<bool> knows_liveness_ = false;

@@ -2,15 +2,18 @@
 
 namespace vq {
 
-LinkWatch::LinkWatch(const std::array<GstPad*, 2>& pads, Bus& bus, std::function<void()> on_fault)
-    : pads_(pads), timer_([this, &bus, on_fault = std::move(on_fault)] {
+LinkWatch::LinkWatch(const std::array<GstPad*, 2>& pads, Dispatcher& dispatcher,
+                     std::function<void()> on_fault)
+    : pads_(pads), timer_([this, &dispatcher, on_fault = std::move(on_fault)] {
         const std::optional<Side> side = missed();
         if (!side) return;
-        bus.tell({.code = Code::failure,
-                  .text = std::string("The ") + kSideNames[*side] +
-                          " pad is not linked: nothing feeds it raw video.",
-                  .fatal = true,
-                  .topic = "unlinked"});
+        dispatcher.guard([&] {
+          dispatcher.tell({.code = Code::failure,
+                           .text = std::string("The ") + kSideNames[*side] +
+                                   " pad is not linked: nothing feeds it raw video.",
+                           .fatal = true,
+                           .topic = "unlinked"});
+        });
         on_fault();
       }) {}
 

@@ -1,7 +1,8 @@
 // Tells of a sink pad that nothing feeds.
 #pragma once
 
-#include "gst/glue/bus.h"
+#include "gst/glue/handles.h"
+#include "lib/engine/dispatcher.h"
 #include "lib/schedule/timer.h"
 
 namespace vq {
@@ -9,7 +10,7 @@ namespace vq {
 // Thread-safe.
 class LinkWatch {
  public:
-  LinkWatch(const std::array<GstPad*, 2>& pads, Bus& bus, std::function<void()> on_fault);
+  LinkWatch(const std::array<GstPad*, 2>& pads, Dispatcher& dispatcher, std::function<void()> on_fault);
   void stop() { timer_.stop(); }
 
   void heard(Side side);

@@ -1,6 +1,6 @@
 #include "gst/compare/metric_table.h"
 
-#include "kernels/scores/pooling.h"
+#include "gst/glue/bus.h"
 
 namespace vq {
 namespace {
@@ -20,17 +20,9 @@ void set_array(GstStructure* structure, const char* name, GType type, const Item
 }  // namespace
 
 Owned<GstStructure> describe_metrics() {
-  constexpr double kBestDecibels = 60;
   Owned<GstStructure> table(gst_structure_new_empty("vq-metrics"));
   for (const MetricInfo& metric : metric_table()) {
-    const bool decibels = metric.scale == Scale::decibels;
-    const Owned<GstStructure> row(gst_structure_new(
-        "metric", "label", G_TYPE_STRING, metric.label, "unit", G_TYPE_STRING, decibels ? "dB" : "",
-        "decimals", G_TYPE_INT64, gint64{metric.scale == Scale::similarity ? 4 : 2}, "higher-is-better",
-        G_TYPE_BOOLEAN, metric.higher_is_better ? TRUE : FALSE, "rank", G_TYPE_INT64,
-        gint64{metric.perceptual_rank}, "best", G_TYPE_DOUBLE,
-        decibels ? kBestDecibels : score_at(metric.scale, 0), "neighbours", G_TYPE_BOOLEAN,
-        metric.reach.any() ? TRUE : FALSE, nullptr));
+    const Owned<GstStructure> row = to_structure(metric_record(metric));
     set_array(row.get(), "stops", G_TYPE_DOUBLE, metric.stops, g_value_set_double);
     std::vector<const char*> names;
     for (const Field& field : fields()) {

@@ -1,7 +1,7 @@
 // Compares the image-orientation tags of the two sides.
 #pragma once
 
-#include "gst/glue/bus.h"
+#include "lib/engine/dispatcher.h"
 
 namespace vq {
 
@@ -11,19 +11,19 @@ class Orientations {
   static constexpr const char* kUpright = "rotate-0";
 
   // With each frame, so that a side whose tags have yet to come is not taken for upright.
-  void note(Side side, const std::string& tag, Bus& bus) {
+  void note(Side side, const std::string& tag, Dispatcher& dispatcher) {
     std::unique_lock lock(mutex_);
     if (tags_[side] == tag) return;
     tags_[side] = tag;
     const std::array tags = tags_;
     lock.unlock();
     if (tags[1 - side].empty() || tags[0] == tags[1]) return;
-    bus.tell({.code = Code::misplaced,
-              .text = "The rotation tags differ: image-orientation is " + tags[0] +
-                      " for the reference and " + tags[1] +
-                      " for the distorted side, and pictures are compared as they come. Put "
-                      "videoflip video-direction=auto before both pads.",
-              .topic = kTurned});
+    dispatcher.tell({.code = Code::misplaced,
+                     .text = "The rotation tags differ: image-orientation is " + tags[0] +
+                             " for the reference and " + tags[1] +
+                             " for the distorted side, and pictures are compared as they come. Put "
+                             "videoflip video-direction=auto before both pads.",
+                     .topic = kTurned});
   }
 
  private:

@@ -14,8 +14,9 @@ gboolean restore_sticky(GstPad* /*pad*/, GstEvent** event, gpointer src) {
 
 }  // namespace
 
-Outputs::Outputs(GstElement* element, GstPad* src, Bus& bus, const std::function<void()>& on_progress)
-    : element_(element), bus_(bus), on_progress_(on_progress), src_(src, on_progress) {}
+Outputs::Outputs(GstElement* element, GstPad* src, Dispatcher& dispatcher,
+                 const std::function<void()>& on_progress)
+    : element_(element), dispatcher_(dispatcher), on_progress_(on_progress), src_(src, on_progress) {}
 
 void Outputs::stop() {
   src_.stop();
@@ -28,7 +29,7 @@ void Outputs::stop() {
 
 void Outputs::attach_heatmap(GstPad* pad) {
   const std::lock_guard lock(mutex_);
-  if (!heatmap_ && !stopped_) heatmap_ = std::make_shared<HeatmapStream>(pad, bus_, on_progress_);
+  if (!heatmap_ && !stopped_) heatmap_ = std::make_shared<HeatmapStream>(pad, dispatcher_, on_progress_);
 }
 
 void Outputs::detach_heatmap() {
@@ -63,7 +64,7 @@ GstFlowReturn Outputs::with_heatmap_flow(GstFlowReturn src_flow) const {
   if (src_flow != GST_FLOW_NOT_LINKED && src_flow != GST_FLOW_EOS) return src_flow;
   const std::shared_ptr<HeatmapStream> stream = linked_heatmap();
   if (!stream) return src_flow;
-  return stream->outlet().flow() == GST_FLOW_EOS && !bus_.live() ? GST_FLOW_EOS : GST_FLOW_OK;
+  return stream->outlet().flow() == GST_FLOW_EOS && !dispatcher_.live() ? GST_FLOW_EOS : GST_FLOW_OK;
 }
 
 bool Outputs::forward(Owned<GstEvent> event, bool live) {
@@ -86,11 +87,11 @@ void Outputs::flush_stop(GstEvent* event, GstPad* sink) {
   // Caps and tags that were queued for `src` went with the flush, but still hold.
   gst_pad_sticky_events_foreach(sink, restore_sticky, src_.pad());
   if (const auto stream = heatmap())
-    stream->outlet().flush_stop(event, bus_.live() ? std::chrono::milliseconds(0) : Outlet::kForever);
+    stream->outlet().flush_stop(event, dispatcher_.live() ? std::chrono::milliseconds(0) : Outlet::kForever);
 }
 
 void Outputs::end(Owned<GstEvent> eos) {
-  if (const auto stream = heatmap()) stream->add_event(share(own(gst_event_ref(eos.get()))), nullptr);
+  if (const auto stream = heatmap()) stream->add_event(share(own(gst_event_ref(eos.get()))), std::nullopt);
   src_.post(std::move(eos));
 }
 
@@ -99,7 +100,7 @@ LeadLimit::Verdict Outputs::judge(size_t undelivered, size_t frames_in_memory) c
   constexpr size_t kQueued = 2;
   const std::shared_ptr<HeatmapStream> stream = linked_heatmap();
   const size_t src_load = src_.load();
-  const size_t heatmap_load = stream && !bus_.live() ? stream->outlet().load() : 0;
+  const size_t heatmap_load = stream && !dispatcher_.live() ? stream->outlet().load() : 0;
   // `src` may lag by the frames that the heatmap has yet to get, which keeps the two sinks in step.
   const bool src_full = src_load > kQueued + undelivered;
   if (!src_full && heatmap_load <= kQueued) return go;

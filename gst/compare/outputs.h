@@ -9,7 +9,7 @@ namespace vq {
 // Thread-safe. `on_progress` is called, with no lock held, whenever judge() may have changed its mind.
 class Outputs {
  public:
-  Outputs(GstElement* element, GstPad* src, Bus& bus, const std::function<void()>& on_progress);
+  Outputs(GstElement* element, GstPad* src, Dispatcher& dispatcher, const std::function<void()>& on_progress);
   // Drops what waits. stop() also waits for the threads.
   void close() { src_.close(); }
   void stop();
@@ -38,7 +38,7 @@ class Outputs {
   GstFlowReturn with_heatmap_flow(GstFlowReturn src_flow) const;
 
   GstElement* const element_;
-  Bus& bus_;
+  Dispatcher& dispatcher_;
   const std::function<void()> on_progress_;
   Outlet src_;
   mutable std::mutex mutex_;  // for what follows

@@ -1,11 +1,11 @@
-// The properties of vqcompare, which vqprobe offers too.
+// The engine's properties as those of vqcompare, which vqprobe offers too.
 #pragma once
 
 #include <gst/gst.h>
 
 #include <map>
 
-#include "lib/config/config.h"
+#include "lib/config/properties.h"
 
 namespace vq {
 
@@ -24,7 +24,8 @@ class PropertyStore {
   // Otherwise it is kept, so that it can stop the start, when there is a bus to say so on.
   std::optional<std::string> set(guint id, const GValue* value, bool running);
   void get(guint id, GParamSpec* spec, GValue* value) const;
-  void set_in_probe();
+  // For what is no property.
+  void change(const std::function<void(Config&)>& edit);
 
   std::shared_ptr<const Config> config() const { return config_; }
   // Loads the models that a start needs. Returns why it cannot start, if it cannot.
@@ -35,8 +36,5 @@ class PropertyStore {
   std::map<guint, GValue> values_;
   std::map<guint, std::string> faults_;
 };
-
-// Settings that are valid but have no effect.
-std::vector<std::string> idle_settings(const Config& config);
 
 }  // namespace vq

@@ -44,40 +44,31 @@ std::string identity_of(GstEvent* stream_start) {
                                                                          : "";
 }
 
+GstFlowReturn flow_return(Flow flow) {
+  return flow == Flow::ok ? GST_FLOW_OK : flow == Flow::flushing ? GST_FLOW_FLUSHING : GST_FLOW_ERROR;
+}
+
 }  // namespace
 
 Session::Session(GstElement* element, const Pads& pads, const std::shared_ptr<const Config>& config)
     : element_(element),
-      bus_(element),
-      inlets_{{{pads.sinks[kReference], kReference, config->in_probe, bus_, printer_, orientations_},
-               {pads.sinks[kDistorted], kDistorted, config->in_probe, bus_, printer_, orientations_}}},
-      outputs_(element, pads.src, bus_, [this] { admission_.wake(); }),
-      delivery_(*config, bus_, outputs_, [this] { admission_.wake(); }),
-      admission_(element, config, bus_, printer_, delivery_, outputs_),
-      links_(pads.sinks, bus_, [this] { admission_.wake(); }) {}
+      host_(element, &outputs_),
+      comparison_(config, host_),
+      inlets_{{{pads.sinks[kReference], kReference, config->in_probe, comparison_, orientations_},
+               {pads.sinks[kDistorted], kDistorted, config->in_probe, comparison_, orientations_}}},
+      outputs_(element, pads.src, comparison_.dispatcher(), [this] { admission_.wake(); }),
+      links_(pads.sinks, comparison_.dispatcher(), [this] { admission_.wake(); }) {}
 
 void Session::interrupt() {
-  admission_.interrupt();
-  delivery_.interrupt();
+  comparison_.interrupt();
   outputs_.close();
 }
 
 void Session::stop() {
   interrupt();
   links_.stop();
-  admission_.stop();
-  delivery_.stop();
+  comparison_.stop();
   outputs_.stop();
-}
-
-void Session::set_config(const Config& config) {
-  admission_.set_config(config);
-  delivery_.set_alarms(config);
-}
-
-void Session::set_playing(bool playing) {
-  admission_.set_playing(playing);
-  delivery_.set_playing(playing);
 }
 
 void Session::links_changed() {
@@ -126,17 +117,28 @@ GstFlowReturn Session::chain(Side side, Owned<GstBuffer> buffer) {
 GstFlowReturn Session::pass_file_frame(Owned<GstBuffer> buffer, Nanos arrival) {
   const GstFlowReturn flow = take_in(kDistorted, own(gst_buffer_ref(buffer.get())), arrival);
   if (flow != GST_FLOW_OK) return flow;
-  if (inlets_[kDistorted].frames() == 1) admission_.await_reference_start();
+  if (inlets_[kDistorted].frames() == 1) await_reference_start();
   return outputs_.forward(std::move(buffer), false);
+}
+
+// If the sink prerolls before the reference's decodebin has, the pipeline announces PAUSED from a thread that
+// nothing orders against the change to PLAYING. When that thread loses the race, GstBin never posts EOS.
+void Session::await_reference_start() {
+  // The reference may in turn be waiting for this frame, as when it is made from what `src` gives.
+  constexpr Nanos kPatience = 2 * kSecond;
+  admission_.await_reference(monotonic_now() + kPatience,
+                             [&] { return pipeline_state(element_) == PipelineState::changing; });
 }
 
 GstFlowReturn Session::take_in(Side side, Owned<GstBuffer> buffer, Nanos arrival) {
   Inlet& inlet = inlets_[side];
-  const GstFlowReturn flow = admission_.wait_for_room(side, inlet.running_time(buffer->pts));
-  if (flow != GST_FLOW_OK) return flow;
+  const Flow flow = admission_.wait_for_room(side, inlet.running_time(buffer->pts));
+  if (flow != Flow::ok) return flow_return(flow);
   // The patience of a live pipeline runs from when a frame was let in.
-  return admission_.admit(
-      side, inlet.take(std::move(buffer), *admission_.config(), inlet.live() ? arrival : monotonic_now()));
+  Lifecycle::Arrival taken =
+      inlet.take(std::move(buffer), *admission_.config(), inlet.live() ? arrival : monotonic_now());
+  if (side == kDistorted && taken.frame.video) host_.set_distorted_state(inlet.state());
+  return flow_return(admission_.admit(side, std::move(taken)));
 }
 
 bool Session::sink_event(Side side, Owned<GstEvent> event) {
@@ -161,7 +163,7 @@ bool Session::sink_event(Side side, Owned<GstEvent> event) {
       GstCaps* caps = nullptr;
       gst_event_parse_caps(event.get(), &caps);
       poll_liveness(side);
-      if (!inlet.set_caps(caps) && bus_.failed()) return false;
+      if (!inlet.set_caps(caps) && comparison_.failed()) return false;
       break;
     }
     case GST_EVENT_SEGMENT: {
@@ -205,17 +207,24 @@ void Session::start_stream(Side side, GstEvent* event) {
 
 void Session::end_stream(Side side, Owned<GstEvent> event) {
   poll_liveness(side);
-  inlets_[side].end();
+  inlets_[side].end(*admission_.config());
   links_.set_ended(side, true);
   links_.heard(side);
-  if (side == kDistorted) delivery_.set_excused(!bus_.live());
-  admission_.end(side, std::move(event));
+  if (side == kDistorted) delivery_.set_excused(!live());
+  // The distorted side's EOS leaves after the final summary.
+  admission_.end(side,
+                 [this, eos = share(std::move(event))] { outputs_.end(own(gst_event_ref(eos.get()))); });
 }
 
 // A gap, or the end of a segment.
 void Session::note_pause(Side side, GstEvent* event) {
   const Inlet& inlet = inlets_[side];
-  if (side == kDistorted) delivery_.mark(inlet.frames(), event, inlet.state());
+  if (side == kDistorted && outputs_.heatmap()) {
+    delivery_.mark(inlet.frames(), [this, held = share(own(gst_event_ref(event))), state = inlet.state()] {
+      const std::shared_ptr<HeatmapStream> heatmap = outputs_.heatmap();
+      if (heatmap && !heatmap->loses_frames()) heatmap->add_event(held, state);
+    });
+  }
   if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT_DONE) {
     admission_.tell([&](Lifecycle& life, Nanos now) { life.segment_done(side, now); });
   } else if (const std::optional<Lifecycle::Gap> gap = inlet.gap(event); gap && side == kReference) {

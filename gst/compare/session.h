@@ -1,13 +1,9 @@
-// One run of a vqcompare, from PAUSED until READY. It joins the parts, and tells them what the pads get.
-//
-//   streaming threads   Inlet -> Admission (Lifecycle -> Pairer) -> Delivery's queue
-//   workers             ScoreQueue
-//   Delivery's thread   Reporter, Outputs
+// One run of a vqcompare, from PAUSED until READY. It tells the engine what the pads get.
 #pragma once
 
-#include "gst/compare/admission.h"
 #include "gst/compare/inlet.h"
 #include "gst/compare/link_watch.h"
+#include "gst/compare/pipeline_host.h"
 
 namespace vq {
 
@@ -24,13 +20,13 @@ class Session {
   void interrupt();
   void stop();
 
-  void set_config(const Config& config);
-  void set_playing(bool playing);
+  void set_config(const Config& config) { comparison_.set_config(config); }
+  void set_playing(bool playing) { comparison_.set_playing(playing); }
   void links_changed();
   Outputs& outputs() { return outputs_; }
-  Record stats() { return delivery_.stats(); }
+  Record stats() { return comparison_.stats(); }
   Record status() { return delivery_.status(); }
-  bool live() const { return bus_.live(); }
+  bool live() const { return comparison_.dispatcher().live(); }
 
   GstFlowReturn chain(Side side, Owned<GstBuffer> buffer);
   bool sink_event(Side side, Owned<GstEvent> event);
@@ -39,6 +35,7 @@ class Session {
  private:
   void poll_liveness(Side side);
   GstFlowReturn pass_file_frame(Owned<GstBuffer> buffer, Nanos arrival);
+  void await_reference_start();
   GstFlowReturn take_in(Side side, Owned<GstBuffer> buffer, Nanos arrival);
   void flush_start(Side side, GstEvent* event);
   void flush_stop(Side side, GstEvent* event);
@@ -47,13 +44,13 @@ class Session {
   void note_pause(Side side, GstEvent* event);
 
   GstElement* const element_;
-  Bus bus_;
-  Printer printer_;
+  PipelineHost host_;
+  Comparison comparison_;
+  Admission& admission_ = comparison_.admission();
+  Delivery& delivery_ = comparison_.delivery();
   Orientations orientations_;
   std::array<Inlet, 2> inlets_;
   Outputs outputs_;
-  Delivery delivery_;
-  Admission admission_;
   LinkWatch links_;
   std::atomic<guint32> last_seek_ = GST_SEQNUM_INVALID;
   std::atomic<bool> last_seek_worked_ = false;

@@ -1,4 +1,5 @@
-// From GStreamer's Vulkan images to copies that nothing downstream can disturb.
+#include "gst/device/importer.h"
+
 #include <gst/video/video.h>
 #include <vulkan/vulkan.h>
 extern "C" {
@@ -10,8 +11,7 @@ extern "C" {
 #include <mutex>
 #include <set>
 
-#include "gst/device/accelerator.h"
-#include "gst/device/resident_frame.h"
+#include "lib/score/resident_frame.h"
 
 namespace vq {
 namespace {

@@ -1,39 +1,28 @@
-// Puts records and notices on an element's bus.
+// Puts the engine's results and findings on an element's bus.
 #pragma once
 
-#include <atomic>
-#include <mutex>
-#include <set>
-
 #include "gst/glue/handles.h"
-#include "lib/report/reporter.h"
+#include "lib/engine/host.h"
 
 namespace vq {
 
 Owned<GstStructure> to_structure(const Record& record);
-// For what happens outside a Bus. A warning is posted as a vq-finding too.
+// For what happens outside the engine. A warning is posted as a vq-finding too.
 void post_error(GstElement* element, const std::string& text, GQuark domain, int code);
 void post_warning(GstElement* element, Code finding, const std::string& text, GQuark domain, int code);
 
-// Thread-safe. Never call it with a lock held: a bus handler may call back into the element.
-class Bus final : public Listener {
+// Thread-safe. A bus handler may call back into the element.
+class BusHost : public Host {
  public:
-  explicit Bus(GstElement* element) : element_(element) {}
+  explicit BusHost(GstElement* element) : element_(element) {}
 
-  void post(const Record& message) override;
-  // A fatal notice is an error, except in a live pipeline.
-  void tell(const Notice& notice) override;
-
-  void set_live(bool live) { live_ = live; }
-  bool live() const { return live_; }
-  bool failed() const { return failed_; }
+  GstElement* element() const { return element_; }
+  void on_result(const Record& result) final;
+  void on_finding(const Notice& finding) final { on_result(finding_record(finding)); }
+  void on_alert(const Notice& notice, Severity severity) final;
 
  private:
-  GstElement* element_;
-  std::atomic<bool> live_ = false;
-  std::atomic<bool> failed_ = false;
-  std::mutex mutex_;
-  std::set<std::pair<Code, std::string>> told_;
+  GstElement* const element_;
 };
 
 }  // namespace vq

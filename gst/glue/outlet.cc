@@ -3,6 +3,15 @@
 #include <pthread.h>
 
 namespace vq {
+namespace {
+
+GstFlowReturn result_of(const Outlet::Task& task) noexcept try {
+  return task();
+} catch (const std::exception&) {
+  return GST_FLOW_ERROR;
+}
+
+}  // namespace
 
 void Outlet::post(Task task) {
   const std::lock_guard lock(mutex_);
@@ -79,7 +88,7 @@ void Outlet::run() {
     tasks_.pop_front();
     busy_ = true;
     lock.unlock();
-    const GstFlowReturn flow = task();
+    const GstFlowReturn flow = result_of(task);
     task = nullptr;
     lock.lock();
     flow_ = flow;

@@ -13,7 +13,7 @@
 
 namespace vq {
 
-// Thread-safe. `on_progress` is called after each task, with no lock held.
+// Thread-safe. A task that throws has failed. `on_progress` is called after each task, with no lock held.
 class Outlet {
  public:
   using Task = std::function<GstFlowReturn()>;

@@ -1,6 +1,7 @@
 #include "gst/heatmap/stream.h"
 
-#include "gst/media/printer.h"
+#include "gst/media/canvas.h"
+
 namespace vq {
 namespace {
 
@@ -38,8 +39,8 @@ Owned<GstCaps> choose_caps(GstPad* pad, Size size, const std::array<int, 4>& asp
 
 }  // namespace
 
-HeatmapStream::HeatmapStream(GstPad* pad, Bus& bus, std::function<void()> on_progress)
-    : bus_(bus), outlet_(pad, std::move(on_progress)) {}
+HeatmapStream::HeatmapStream(GstPad* pad, Dispatcher& dispatcher, std::function<void()> on_progress)
+    : dispatcher_(dispatcher), outlet_(pad, std::move(on_progress)) {}
 
 void HeatmapStream::stop() {
   outlet_.close();
@@ -58,18 +59,18 @@ void HeatmapStream::release_pool() {
   pool_.reset();
 }
 
-bool HeatmapStream::congested() const {
+bool HeatmapStream::loses_frames() const {
   constexpr size_t kLongestQueue = 16;
-  return outlet_.load() >= kLongestQueue;
+  return dispatcher_.live() && outlet_.load() >= kLongestQueue;
 }
 
 void HeatmapStream::add_frame(std::shared_ptr<Job> job) {
-  if (bus_.live() && congested()) return;
+  if (loses_frames()) return;
   outlet_.post([this, job = std::move(job)] {
     try {
       return checked(show(*job));
     } catch (const std::exception& error) {
-      bus_.tell(failure(error));
+      dispatcher_.tell(failure(error));
       return GST_FLOW_ERROR;
     }
   });
@@ -79,27 +80,27 @@ GstFlowReturn HeatmapStream::checked(GstFlowReturn flow) {
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
     const std::string wanted =
         take_text(gst_caps_to_string(own(gst_pad_peer_query_caps(outlet_.pad(), nullptr)).get()));
-    bus_.tell(
+    dispatcher_.tell(
         {.code = Code::failure,
          .text = "The heatmap is I420, NV12 or BGRx at the distorted frame rate, but downstream wants " +
                  wanted.substr(0, 300) + ". Put videoconvert or videorate after it.",
          .fatal = true,
          .topic = "heatmap"});
   } else if (flow < GST_FLOW_NOT_NEGOTIATED) {
-    bus_.tell({.code = Code::failure,
-               .text = std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".",
-               .fatal = true,
-               .topic = "heatmap"});
+    dispatcher_.tell({.code = Code::failure,
+                      .text = std::string("The heatmap's consumer failed: ") + gst_flow_get_name(flow) + ".",
+                      .fatal = true,
+                      .topic = "heatmap"});
   }
   return flow;
 }
 
-void HeatmapStream::add_event(std::shared_ptr<GstEvent> event, std::shared_ptr<const Video> state) {
+void HeatmapStream::add_event(std::shared_ptr<GstEvent> event, std::optional<StreamState> state) {
   outlet_.post([this, event = std::move(event), state = std::move(state)] {
     start_stream();
     if (state) {
       if (!state->format || !state->segment) return GST_FLOW_OK;
-      const Size size = source_ ? source_->size : Size{state->format->info.width, state->format->info.height};
+      const Size size = source_ ? source_->size : state->format->size;
       if (!prepare(*state, size)) return GST_FLOW_OK;
     }
     gst_pad_push_event(outlet_.pad(), gst_event_ref(event.get()));
@@ -107,12 +108,12 @@ void HeatmapStream::add_event(std::shared_ptr<GstEvent> event, std::shared_ptr<c
   });
 }
 
-void HeatmapStream::add_gap(std::shared_ptr<const Video> state) {
+void HeatmapStream::add_gap(const StreamState& state) {
   const GstSegment* segment = nullptr;
-  gst_event_parse_segment(state->segment.get(), &segment);
+  gst_event_parse_segment(state.segment.get(), &segment);
   if (segment->format != GST_FORMAT_TIME) return;
   Owned<GstEvent> gap(gst_event_new_gap(segment->start, 0));
-  add_event(share(std::move(gap)), std::move(state));
+  add_event(share(std::move(gap)), state);
 }
 
 void HeatmapStream::start_stream() {
@@ -143,76 +144,39 @@ bool HeatmapStream::negotiate(const Source& source) {
   return true;
 }
 
-bool HeatmapStream::prepare(const Video& video, Size size) {
+bool HeatmapStream::prepare(const StreamState& state, Size size) {
   GstPad* pad = outlet_.pad();
   start_stream();
-  const GstVideoInfo& info = video.format->info;
+  const GstVideoInfo& info = state.format->info;
   const Source source = {
       size, {std::max(info.par_n, 1), std::max(info.par_d, 1), info.fps_n, std::max(info.fps_d, 1)}};
   const bool asked = gst_pad_check_reconfigure(pad);
   if ((asked || source != source_ || !gst_pad_has_current_caps(pad)) && !negotiate(source)) return false;
   const bool has_segment = own(gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0)) != nullptr;
-  if (video.segment && (video.segment != segment_ || !has_segment)) {
-    segment_ = video.segment;
+  if (state.segment && (state.segment != segment_ || !has_segment)) {
+    segment_ = state.segment;
     gst_pad_push_event(pad, gst_event_ref(segment_.get()));
   }
   return true;
 }
 
-GstFlowReturn HeatmapStream::show(Job& job) {
-  const Config& config = *job.config;
-  const Decision& pair = job.outcome.pair;
-  if (!pair.distorted.video) return GST_FLOW_OK;
-  const Video& video = *pair.distorted.video;
-  const Video* partner = pair.reference ? pair.reference->video.get() : nullptr;
-  const auto meanings =
-      interpret(partner != nullptr ? *partner->format : *video.format, *video.format, config);
-  // A frame that was not scored is framed as its neighbours are.
-  const std::array sizes = {partner != nullptr ? partner->size() : framed_sizes_[0], video.size()};
-  if (job.admitted) {
-    std::tie(crops_, framed_sizes_) = std::tie(job.outcome.pair.framing.crops, sizes);
-  }
-  const auto crop_of = [&](const Video& of, Side side) {
-    const std::optional<Rect> given = given_crop(of, side, config);
-    return given || sizes != framed_sizes_ ? given : crops_[side];
-  };
-  const MappedVideo distorted(video, kDistorted, meanings[kDistorted], crop_of(video, kDistorted),
-                              unpacked_[kDistorted]);
-  Scene scene = {.distorted = distorted.picture(), .metric = job.map_metric};
-  std::optional<MappedVideo> reference;
-  if (partner != nullptr) {
-    reference.emplace(*partner, kReference, meanings[kReference], crop_of(*partner, kReference),
-                      unpacked_[kReference]);
-    scene.reference = reference->picture();
-  }
-  if (job.outcome.fate == Fate::scored && job.map && !job.map->layers.empty()) scene.map = job.map.get();
-  const Nanos time =
-      pair.distorted.stream_time != kNoTime ? pair.distorted.stream_time : pair.distorted.clock();
-  scene.flicker_shows_reference = time / static_cast<Nanos>(config.flicker_interval) % 2 == 0;
-
-  if (!prepare(video, scene.distorted.format.size)) {
+GstFlowReturn HeatmapStream::show(const Job& job) {
+  if (!job.outcome.pair.distorted.video) return GST_FLOW_OK;
+  const auto& video = static_cast<const BufferVideo&>(*job.outcome.pair.distorted.video);
+  const Image* canvas = painter_.paint(job, [&](Size size) -> std::optional<Format> {
+    if (!prepare(video.state, size)) return std::nullopt;
+    return canvas_format({info_.width, info_.height},
+                         GST_VIDEO_INFO_IS_RGB(&info_) ? Family::rgb : Family::yuv);
+  });
+  if (canvas == nullptr)
     return GST_PAD_IS_FLUSHING(outlet_.pad()) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
-  }
-  const Format format =
-      canvas_format({info_.width, info_.height}, GST_VIDEO_INFO_IS_RGB(&info_) ? Family::rgb : Family::yuv);
-  const FlushSubnormals flush;
-  Image& canvas = renderer_.render(scene, config.view, format, config.scoring.simd);
-  annotations_.draw(job.outcome, scene, config, canvas);
 
   GstBuffer* acquired = nullptr;
   if (const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &acquired, nullptr);
       flow != GST_FLOW_OK)
     return flow;
   Owned<GstBuffer> buffer(acquired);
-  GstVideoFrame frame;
-  if (!gst_video_frame_map(&frame, &info_, buffer.get(), GST_MAP_WRITE)) return GST_FLOW_ERROR;
-  std::array<Destination, 3> planes;
-  for (int c = 0; c < 3; ++c) {
-    planes[c] = {GST_VIDEO_FRAME_COMP_DATA(&frame, c), GST_VIDEO_FRAME_COMP_STRIDE(&frame, c),
-                 GST_VIDEO_FRAME_COMP_PSTRIDE(&frame, c)};
-  }
-  write_out(config.scoring.simd, canvas.picture(), planes);
-  gst_video_frame_unmap(&frame);
+  if (!write_canvas(*canvas, job.config->scoring.simd, info_, buffer.get())) return GST_FLOW_ERROR;
   gst_buffer_copy_into(buffer.get(), video.buffer.get(), GST_BUFFER_COPY_TIMESTAMPS, 0,
                        static_cast<gsize>(-1));
   if (GST_BUFFER_IS_DISCONT(video.buffer.get())) GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);

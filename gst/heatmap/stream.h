@@ -1,10 +1,10 @@
 // What leaves the heatmap pad: its caps, its buffers and its events.
 #pragma once
 
-#include "gst/glue/bus.h"
 #include "gst/glue/outlet.h"
-#include "gst/heatmap/annotations.h"
-#include "gst/score/score_queue.h"
+#include "gst/media/buffer_video.h"
+#include "lib/engine/dispatcher.h"
+#include "lib/heatmap/painter.h"
 
 namespace vq {
 
@@ -16,17 +16,18 @@ inline constexpr const char* kHeatmapCaps =
 // Frames are rendered on the outlet's thread.
 class HeatmapStream {
  public:
-  HeatmapStream(GstPad* pad, Bus& bus, std::function<void()> on_progress);
+  HeatmapStream(GstPad* pad, Dispatcher& dispatcher, std::function<void()> on_progress);
   // Frees its thread even if downstream is blocked.
   void stop();
 
   Outlet& outlet() { return outlet_; }
-  bool congested() const;
+  // Whether it is live, and too far behind to take more.
+  bool loses_frames() const;
   void add_frame(std::shared_ptr<Job> job);
-  // `state` has the caps and segment in force, if the event needs them.
-  void add_event(std::shared_ptr<GstEvent> event, std::shared_ptr<const Video> state);
+  // `state` is that of the distorted side, if the event needs it.
+  void add_event(std::shared_ptr<GstEvent> event, std::optional<StreamState> state);
   // An empty gap, on which a sink can preroll.
-  void add_gap(std::shared_ptr<const Video> state);
+  void add_gap(const StreamState& state);
 
  private:
   struct Source {
@@ -35,24 +36,20 @@ class HeatmapStream {
     bool operator==(const Source&) const = default;
   };
 
-  GstFlowReturn show(Job& job);
+  GstFlowReturn show(const Job& job);
   void start_stream();
   // False if downstream takes nothing that is offered.
-  bool prepare(const Video& video, Size size);
+  bool prepare(const StreamState& state, Size size);
   bool negotiate(const Source& source);
   void release_pool();
   GstFlowReturn checked(GstFlowReturn flow);
 
-  Bus& bus_;
+  Dispatcher& dispatcher_;
   std::optional<Source> source_;
-  Crops crops_;
-  std::array<Size, 2> framed_sizes_;  // for which they hold
   GstVideoInfo info_{};
   Owned<GstBufferPool> pool_;
   std::shared_ptr<GstEvent> segment_;
-  Renderer renderer_;
-  Annotations annotations_;
-  std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  HeatmapPainter painter_;
   Outlet outlet_;
 };
 

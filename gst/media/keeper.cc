@@ -1,6 +1,6 @@
 #include "gst/media/keeper.h"
 
-#include "gst/media/mapped_video.h"
+#include "gst/media/buffer_video.h"
 
 namespace vq {
 namespace {
@@ -58,25 +58,22 @@ Owned<GstBuffer> Keeper::allocate(const GstVideoInfo& info) {
   return own(buffer);
 }
 
-void Keeper::secure(Video& video, Side side) {
-  if (may_be_held(video.buffer.get())) return;
-  Owned<GstBuffer> copy;
-  {
-    const Mapping source(video, side);
-    // Its meta may describe a larger picture than the caps do.
-    const GstVideoInfo& from = source.frame().info;
-    GstVideoInfo info;
-    gst_video_info_set_format(&info, GST_VIDEO_INFO_FORMAT(&from), from.width, from.height);
-    copy = allocate(info);
-    copy_description(video.buffer.get(), copy.get());
-    gst_buffer_add_video_meta(copy.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_INFO_FORMAT(&from), from.width,
-                              from.height);
-    GstVideoFrame target;
-    if (!gst_video_frame_map(&target, &info, copy.get(), GST_MAP_WRITE)) throw std::bad_alloc();
-    gst_video_frame_copy(&target, &source.frame());
-    gst_video_frame_unmap(&target);
-  }
-  video.buffer = std::move(copy);
+Owned<GstBuffer> Keeper::secure(Owned<GstBuffer> buffer, const BufferFormat& format, Side side) {
+  if (may_be_held(buffer.get())) return buffer;
+  const Mapping source(buffer.get(), format, side);
+  // Its meta may describe a larger picture than the caps do.
+  const GstVideoInfo& from = source.frame().info;
+  GstVideoInfo info;
+  gst_video_info_set_format(&info, GST_VIDEO_INFO_FORMAT(&from), from.width, from.height);
+  Owned<GstBuffer> copy = allocate(info);
+  copy_description(buffer.get(), copy.get());
+  gst_buffer_add_video_meta(copy.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_INFO_FORMAT(&from), from.width,
+                            from.height);
+  GstVideoFrame target;
+  if (!gst_video_frame_map(&target, &info, copy.get(), GST_MAP_WRITE)) throw std::bad_alloc();
+  gst_video_frame_copy(&target, &source.frame());
+  gst_video_frame_unmap(&target);
+  return copy;
 }
 
 }  // namespace vq

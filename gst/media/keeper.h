@@ -1,7 +1,7 @@
 // Makes buffers safe to hold for as long as pairing takes.
 #pragma once
 
-#include "gst/media/video.h"
+#include "gst/media/buffer_format.h"
 
 namespace vq {
 
@@ -15,8 +15,8 @@ class Keeper {
   Keeper(const Keeper&) = delete;
   Keeper& operator=(const Keeper&) = delete;
 
-  // Throws Error for a buffer that cannot be read.
-  void secure(Video& video, Side side);
+  // The buffer itself, or a copy. Throws Error for a buffer that cannot be read.
+  Owned<GstBuffer> secure(Owned<GstBuffer> buffer, const BufferFormat& format, Side side);
 
  private:
   Owned<GstBuffer> allocate(const GstVideoInfo& info);

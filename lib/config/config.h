@@ -1,4 +1,4 @@
-// The values of an element's properties. Running code holds immutable snapshots of it.
+// The values of the properties. Running code holds immutable snapshots of it.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 #include "kernels/prepare/settings.h"
 #include "kernels/render/renderer.h"
 #include "lib/config/alarm_rules.h"
+#include "lib/log/log.h"
 #include "lib/pairing/pairer.h"
 
 namespace vq {
@@ -61,7 +62,11 @@ struct Config {
   uint64_t flicker_interval = 500 * kMillisecond;
   unsigned annotations = kReadout | kLegend | kTimeline;
 
-  bool in_probe = false;  // no property: see set_in_probe()
+  // These are no properties.
+  bool in_probe = false;  // see the element's set_in_probe()
+  bool one_feeder =
+      false;  // one thread adds the frames of both sides, so neither side can wait for the other
+  Log log;
 
   // An offset asks for the timestamps.
   bool by_identity() const { return in_probe && align == Align::time && offset == 0; }

@@ -1,6 +1,7 @@
 #include "lib/config/model_store.h"
 
 #include <dlfcn.h>
+#include <link.h>
 
 #include <cstring>
 #include <filesystem>
@@ -18,14 +19,26 @@ namespace fs = std::filesystem;
 constexpr std::array kDefaultModels = {"vmaf_v0.6.1", "vmaf_v0.6.1neg", "vmaf_v1.0.16_3d0h"};
 constexpr uintmax_t kLargestModel = 4 << 20;
 
+// The library, plugin or program that this code is linked into.
+fs::path own_file() {
+  Dl_info unused{};
+  link_map* self = nullptr;
+  const bool known = dladdr1(&kDefaultModels, &unused, reinterpret_cast<void**>(&self), RTLD_DL_LINKMAP) != 0;
+  return known && *self->l_name != 0 ? self->l_name : "/proc/self/exe";
+}
+
 fs::path model_folder() {
   if (const char* given = std::getenv("GST_VQ_MODELS"); given != nullptr && *given != 0) return given;
-  // In a build folder, they lie beside the plugin's own.
+  // In a build folder and in the Python package, they lie beside the folder of this code's own file. The
+  // program's is one deeper in the build folder.
   std::error_code ignored;
-  if (Dl_info self{}; dladdr(&kDefaultModels, &self) != 0) {
-    fs::path beside = fs::weakly_canonical(self.dli_fname, ignored).parent_path().parent_path() / "models";
-    if (fs::exists(beside / (kDefaultModels[0] + std::string(".json")), ignored)) return beside;
-  }
+  const fs::path above = fs::weakly_canonical(own_file(), ignored).parent_path().parent_path();
+  const fs::path beside =
+      (fs::exists(above.parent_path() / "build.ninja", ignored) && above.filename() == "tools"
+           ? above.parent_path()
+           : above) /
+      "models";
+  if (fs::exists(beside / (kDefaultModels[0] + std::string(".json")), ignored)) return beside;
   return VQ_MODEL_FOLDER;
 }
 

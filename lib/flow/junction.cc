@@ -10,6 +10,26 @@ struct Overloaded : Cases... {
 template <class... Cases>
 Overloaded(Cases...) -> Overloaded<Cases...>;
 
+// Of any action but those on single frames.
+std::string action_text(const Lifecycle::Action& action) {
+  const auto side = [](Side which) { return std::string("the ") + kSideNames[which] + " side"; };
+  return std::visit(
+      Overloaded{
+          [&](const Lifecycle::Flush& flush) { return side(flush.side) + " is flushed"; },
+          [&](const Lifecycle::SetEnded& set) {
+            return side(set.side) + (set.ended ? " has ended" : " goes on");
+          },
+          [&](const Lifecycle::Astray& astray) { return side(astray.side) + " has not followed a seek"; },
+          [](const Lifecycle::Gap&) -> std::string { return "the reference has a gap"; },
+          [](const Lifecycle::Restart&) -> std::string {
+            return "pairing begins again after a seek or a jump";
+          },
+          [](const Lifecycle::Hurry&) -> std::string { return "the frames that wait are decided now"; },
+          [](const Lifecycle::Finish&) -> std::string { return "all frames are decided"; },
+          [](const auto&) { return std::string(); }},
+      action);
+}
+
 }  // namespace
 
 Junction::Junction(Align align, PairingPlan plan)
@@ -35,6 +55,8 @@ void Junction::abandon(Outlets& outlets) {
 }
 
 void Junction::apply(Lifecycle::Action action, Nanos now, Outlets& outlets) {
+  if (!std::holds_alternative<Lifecycle::Feed>(action) && !std::holds_alternative<Lifecycle::Skip>(action))
+    log(LogCategory::flow, LogLevel::debug, [&] { return action_text(action); });
   const auto feed = [&](Lifecycle::Feed& fed) {
     Frame& frame = fed.frame;
     if (rules.reframer != nullptr) rules.reframer->refresh(frame, fed.side);
@@ -70,6 +92,11 @@ void Junction::apply(Lifecycle::Action action, Nanos now, Outlets& outlets) {
                  },
                  [&](Lifecycle::Astray& astray) { outlets.astray(astray.side); }},
       action);
+}
+
+void Junction::clear() {
+  life.drop_frames();
+  pairer_.reset();
 }
 
 Nanos Junction::deadline(Nanos now) const {

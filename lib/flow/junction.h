@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "lib/flow/lifecycle.h"
+#include "lib/log/log.h"
 #include "lib/pairing/pairer.h"
 
 namespace vq {
@@ -29,9 +30,12 @@ class Junction {
   Lifecycle life;
   PairingRules rules;
   Nanos offset = 0;
+  Log log;
 
   void advance(Nanos now, Outlets& outlets);
   Nanos deadline(Nanos now) const;
+  // For good: lets go of all frames. It allocates nothing, so it also works when memory has run out.
+  void clear();
 
   // The frames of a side that the other has yet to catch up with.
   size_t lead(Side side) const;

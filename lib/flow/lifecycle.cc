@@ -122,6 +122,13 @@ void Lifecycle::seek_ends(uint32_t seqnum, std::array<bool, 2> accepted, Nanos n
   if (!follows[0] || !follows[1]) give_up(*seek, now);
 }
 
+void Lifecycle::drop_frames() {
+  due_.clear();
+  for (Stream& stream : streams_) {
+    for (Leg& leg : stream.legs) leg.waiting.clear();
+  }
+}
+
 // Legs and their causes
 
 Lifecycle::Seek* Lifecycle::answered_by(Side side, uint32_t seqnum, bool flushed, bool jumped) {

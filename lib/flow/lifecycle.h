@@ -86,6 +86,9 @@ class Lifecycle {
   void seek_begins(uint32_t seqnum, bool flushes, Nanos now, Nanos loop_end = kNoTime);
   void seek_ends(uint32_t seqnum, std::array<bool, 2> accepted, Nanos now);
 
+  // Those that wait here, without an action for any.
+  void drop_frames();
+
   std::optional<Action> next(Nanos now, Pairing pairing);
   // When next() may have something without an event; kNever if it will not.
   Nanos deadline(Nanos now) const;

@@ -1,5 +1,7 @@
 // align=content and align=auto. This file joins the parts: a ReferenceStore holds the reference frames, a
 // WindowSearch finds what the distorted frames show, and a Policy says when to look and what to decide.
+#include <map>
+
 #include "lib/pairing/policy.h"
 
 namespace vq {
@@ -47,6 +49,7 @@ class ContentPairer final : public Pairer {
     scene_.search = WindowSearch(SearchScene::search_rules(scene_.automatic));
     scene_.anchor = kNoFrame;
     policy_.reset();
+    nearest_.clear();
   }
 
   std::optional<Decision> decide(Nanos now, bool forced) override {
@@ -62,7 +65,25 @@ class ContentPairer final : public Pairer {
         std::tie(ruling.basis, ruling.shown, ruling.frozen, thinned_);
     if (!scene_.paths().proven()) decision.turn = turn_;
     decision.doubtful = ruling.doubtful && !decision.turn;
+    decision.rival = take_rival(decision);
     return decision;
+  }
+
+  void remember_nearest(const Frame& frame) {
+    const std::span<const Candidate> candidates = scene_.search.candidates();
+    std::vector<Candidate>& nearest = nearest_[frame.number];
+    nearest.resize(std::min<size_t>(candidates.size(), 2));
+    std::ranges::partial_sort_copy(candidates, nearest, {}, &Candidate::distance, &Candidate::distance);
+  }
+
+  std::optional<Rival> take_rival(const Decision& decision) {
+    const auto nearest = nearest_.extract(decision.distorted.number);
+    if (!nearest) return std::nullopt;
+    for (const auto& [frame, distance] : nearest.mapped()) {
+      if (!decision.reference || frame.number != number_of(*decision.reference))
+        return Rival{frame.number, distance};
+    }
+    return std::nullopt;
   }
 
   // Has frames observed until the oldest can be decided.
@@ -71,6 +92,7 @@ class ContentPairer final : public Pairer {
       const Frame& frame = distorted_[scene_.search.waiting()];
       scene_.search.measure(frame, references_);
       if (!forced && frame.print && !policy().can_observe(frame, now)) return;
+      if (rules.explains) remember_nearest(frame);
       if (!reframe(frame)) policy().observe(frame);
     }
   }
@@ -127,6 +149,7 @@ class ContentPairer final : public Pairer {
   std::optional<Turn> turn_;
   int64_t reframed_at_ = kNoFrame;
   bool thinned_ = false;
+  std::map<uint64_t, std::vector<Candidate>> nearest_;  // the two nearest, of each frame that waits
 };
 
 }  // namespace

@@ -22,12 +22,12 @@ inline constexpr Nanos kSameDuration = 10'000;  // frames whose durations differ
 enum Side { kReference, kDistorted };
 inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorted"};
 
-struct Video;  // the pixels, which only the element looks at
+struct Video;  // the pixels, which pairing never looks at
 
 struct Frame {
   static constexpr size_t kBookkeeping = 4096;  // bytes
 
-  uint64_t number = 0;  // buffers counted on its pad
+  uint64_t number = 0;  // counted on its side, from 0
   uint64_t epoch = 0;   // changes where its stream does not run on from the frame before
   // If the streams are a part of longer ones: its number in those, and whether it is there only to be paired.
   uint64_t number_in_whole = 0;
@@ -77,6 +77,12 @@ struct PairFraming {
   bool operator==(const PairFraming&) const = default;
 };
 
+// A reference frame that a distorted frame was not paired with, and their fingerprints' distance.
+struct Rival {
+  int64_t number = 0;
+  float distance = 0;
+};
+
 struct Decision {
   Frame distorted;
   std::optional<Frame> reference;
@@ -96,6 +102,7 @@ struct Decision {
   bool still_on_screen = false;
   bool off_timeline = false;  // likewise: its partner has been scored already, against an earlier frame
   PairFraming framing;
+  std::optional<Rival> rival;  // the nearest, if there was a search and PairingRules::explains
 
   // Whether the distorted frame is a picture of its partner, so that the two can be held against each other.
   bool shows_partner() const {

@@ -49,6 +49,7 @@ struct PairingRules {
   size_t max_bytes = size_t{1} << 30;
   Reframer* reframer = nullptr;
   Timeline timeline = Timeline::distorted;
+  bool explains = false;  // decisions carry their evidence, for the log
 };
 
 // What align=survey has found.

@@ -44,7 +44,7 @@ std::vector<Record> Alarms::update(const std::vector<AlarmRule>& rules, MetricSe
   const auto flip = [&](Watch& watch) {
     watch.active = !watch.active;
     watch.differs_since = kNoTime;
-    changes.push_back({"vq-alarm"});
+    changes.push_back({Message::alarm});
     changes.back().add("rule", watch.rule.text).add("active", watch.active).add("value", watch.value);
     changes.back().add("frame", frame.number).add("running-time", Time{frame.running_time});
   };

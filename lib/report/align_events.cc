@@ -5,7 +5,7 @@
 namespace vq {
 
 Record AlignEvents::event(const char* name, uint64_t frame, uint64_t count, bool ongoing) const {
-  Record record = {"vq-align"};
+  Record record = {Message::align};
   record.add("event", name)
       .add("frame", frame)
       .add("count", count)

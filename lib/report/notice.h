@@ -1,4 +1,4 @@
-// What the elements have to tell the user.
+// What the engine has to tell the user: a finding, and how loudly to say it.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +12,7 @@
 
 namespace vq {
 
-// How a notice reaches the bus. Unless it says otherwise, it does so once for its code and topic.
+// How a notice reaches the user. Unless it says otherwise, it does so once for its code and topic.
 enum class Told {
   by_level,    // as vq-finding, and as an info message if it is a remark, or else as a warning
   as_info,     // as vq-finding, and as an info message whatever its level
@@ -30,18 +30,26 @@ struct Notice {
   std::string topic;
   uint64_t frame = 0;  // The first distorted frame concerned. The reporter fills it in for an outcome's.
   uint64_t count = 0;  // The number of frames concerned, or 0 if it is not about a run of frames.
+  bool is_shortage = false;    // of memory or of threads
+  bool is_found_crop = false;  // Its topic is then the setting that would give that crop: PROPERTY=VALUE.
 };
+
+// What to tell the user of a lack of memory or of threads. Null for any other error.
+inline const char* shortage_text(const std::exception& error) {
+  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr)
+    return "Ran out of memory. Lower threads, max-memory or analysis-size.";
+  const auto* system = dynamic_cast<const std::system_error*>(&error);
+  return system != nullptr && system->code() == std::errc::resource_unavailable_try_again
+             ? "Cannot start a thread: out of memory, or over the limit on threads."
+             : nullptr;
+}
 
 // Failures that differ only in their numbers are one topic.
 inline Notice failure(const std::exception& error) {
-  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  const auto* system = dynamic_cast<const std::system_error*>(&error);
-  const bool threads = system != nullptr && system->code() == std::errc::resource_unavailable_try_again;
-  Notice notice = {Code::failure,
-                   memory    ? "Ran out of memory. Lower threads, max-memory or analysis-size."
-                   : threads ? "Cannot start a thread: out of memory, or over the limit on threads."
-                             : error.what(),
-                   true};
+  const char* shortage = shortage_text(error);
+  Notice notice = {.text = shortage != nullptr ? shortage : error.what(),
+                   .fatal = true,
+                   .is_shortage = shortage != nullptr};
   std::ranges::copy_if(notice.text, std::back_inserter(notice.topic),
                        [](char c) { return c < '0' || c > '9'; });
   return notice;

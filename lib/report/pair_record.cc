@@ -17,16 +17,13 @@ Time duration_of(const Frame& frame) {
 Record frame_record(const Outcome& outcome) {
   const Frame& frame = outcome.pair.distorted;
   const std::optional<Frame>& reference = outcome.pair.reference;
-  Record record = {"vq-frame"};
+  Record record = {Message::frame};
   record.add("frame", frame.number);
   if (reference) record.add("reference-frame", reference->number);
   record.add("timestamp", Time{frame.timestamp}).add("stream-time", Time{frame.stream_time});
   record.add("running-time", Time{frame.running_time}).add("duration", duration_of(frame));
   if (reference) record.add("reference-stream-time", Time{reference->stream_time});
-  const Scores& scores = outcome.measurement.scores;
-  for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
-    if (scores.has(field)) record.add(fields()[field].name, scores[field]);
-  }
+  add_scores(outcome.measurement.scores, record);
   return record;
 }
 
@@ -34,7 +31,7 @@ Record pair_record(const Outcome& outcome, Stillness stillness) {
   const Decision& pair = outcome.pair;
   const Measurement& measured = outcome.measurement;
   Record record = frame_record(outcome);
-  record.name = "vq-pair";
+  record.kind = Message::pair;
   record.add("recognised", pair.reference && pair.basis != Basis::unrecognised);
   record.add("basis", static_cast<uint64_t>(pair.basis)).add("fate", static_cast<uint64_t>(outcome.fate));
   if (pair.reference) {

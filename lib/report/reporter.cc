@@ -68,12 +68,12 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
       backend_ += (backend_.empty() ? "" : "+") + outcome.backend;
   }
   if (outcome.pair.doubtful && !std::exchange(doubted_, true))
-    listener.post(Record{"vq-doubt"}
+    listener.post(Record{Message::doubt}
                       .add("frame", outcome.pair.distorted.number)
                       .add("stream-time", Time{outcome.pair.distorted.stream_time})
                       .add("reference-crop", outcome.pair.outline[kReference])
                       .add("distorted-crop", outcome.pair.outline[kDistorted]));
-  report_setup(outcome, listener);
+  report_setup(outcome, config, listener);
   const bool sees_freezes =
       align_ == Align::content || (align_ == Align::automatic && !live && config.plan->empty());
   const Stillness stillness = {outcome.stillness.lasting || (!sees_freezes && !outcome.pair.still_on_screen &&
@@ -95,7 +95,10 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
   report_trouble(outcome, config, live, listener);
   for (const Notice& notice : timing_.add(outcome.pair, step, stillness, live)) listener.tell(notice);
   if (follows_pictures(align_)) {
-    for (const Record& event : events_.add(outcome.pair, step)) listener.post(event);
+    for (const Record& event : events_.add(outcome.pair, step)) {
+      config.log(LogCategory::pairing, LogLevel::debug, [&] { return to_string(event); });
+      listener.post(event);
+    }
   }
   report_features(outcome, listener);
   if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
@@ -131,7 +134,7 @@ void Reporter::tell_of_pictures(std::vector<Notice> notices, Listener& listener)
   }
 }
 
-void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
+void Reporter::report_setup(const Outcome& outcome, const Config& config, Listener& listener) {
   if (!outcome.setup || outcome.setup == setup_) return;
   const std::shared_ptr<const Record> before = std::exchange(setup_, outcome.setup);
   if (before && before->entries == setup_->entries) return;
@@ -142,12 +145,13 @@ void Reporter::report_setup(const Outcome& outcome, Listener& listener) {
     read_alike_since_ = outcome.pair.distorted.number;
   Record record = *setup_;
   record.entries.insert(record.entries.begin(), {"frame", outcome.pair.distorted.number});
+  config.log(LogCategory::framing, LogLevel::info, [&] { return to_string(record); });
   listener.post(record);
 }
 
 void Reporter::report_features(const Outcome& outcome, Listener& listener) {
   if (outcome.fate != Fate::scored || outcome.measurement.features.empty()) return;
-  Record features = Record{"vq-features"}.add("frame", outcome.pair.distorted.number);
+  Record features = Record{Message::features}.add("frame", outcome.pair.distorted.number);
   for (const auto& [name, value] : outcome.measurement.features) features.add(name, value);
   listener.post(features);
 }

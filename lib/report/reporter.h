@@ -14,6 +14,7 @@
 
 namespace vq {
 
+// Where a reporter's results and notices go.
 class Listener {
  public:
   virtual ~Listener() = default;
@@ -40,7 +41,7 @@ class Reporter {
  private:
   Step step_to(const Decision& pair);
   void tell_of_pictures(std::vector<Notice> notices, Listener& listener) const;
-  void report_setup(const Outcome& outcome, Listener& listener);
+  void report_setup(const Outcome& outcome, const Config& config, Listener& listener);
   static void report_features(const Outcome& outcome, Listener& listener);
   void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);

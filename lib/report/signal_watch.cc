@@ -30,7 +30,7 @@ std::optional<Record> SignalWatch::update(Nanos now) {
   if (raised_ ? in_force_ && !flows : now < deadline()) return std::nullopt;
   raised_ = !raised_;
   flowing_since_ = kNoTime;
-  return Record{"vq-alarm"}
+  return Record{Message::alarm}
       .add("rule", "no-signal")
       .add("active", raised_)
       .add("value", raised_ ? 1.0 : 0.0)

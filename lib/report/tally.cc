@@ -25,7 +25,7 @@ void Tally::add(const Outcome& outcome, Step step) {
 }
 
 Record Tally::summary(bool final, const std::string& backend, bool reference_continues) {
-  Record record = {"vq-summary"};
+  Record record = {Message::summary};
   record.add("final", final)
       .add("backend", backend.empty() ? "none" : backend)
       .add("frames", frames())

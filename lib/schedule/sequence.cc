@@ -2,15 +2,16 @@
 
 #include <map>
 
+#include "lib/schedule/forks.h"
+
 namespace vq {
 namespace {
 
 std::shared_ptr<MotionMemo> memo_of(const void* identity) {
-  static std::mutex mutex;
   static std::map<const void*, std::weak_ptr<MotionMemo>> memos;
   static size_t tidy_at = 0;
   if (identity == nullptr) return std::make_shared<MotionMemo>();
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(process_mutex());
   if (memos.size() > tidy_at) {
     std::erase_if(memos, [](const auto& entry) { return entry.second.expired(); });
     tidy_at = 2 * memos.size();

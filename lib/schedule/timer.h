@@ -14,7 +14,8 @@ Nanos monotonic_now();
 // Until a notification, or a time on that clock, which may be kNever.
 void wait_until(std::condition_variable& condition, std::unique_lock<std::mutex>& lock, Nanos time);
 
-// Thread-safe. The function runs with no lock held, on a thread that is started when first needed.
+// Thread-safe. The function must not throw. It runs with no lock held, on a thread that is started when first
+// needed.
 class Timer {
  public:
   explicit Timer(std::function<void()> ring) : ring_(std::move(ring)) {}

@@ -8,6 +8,9 @@
 #include <algorithm>
 #include <array>
 #include <fstream>
+#include <utility>
+
+#include "lib/schedule/forks.h"
 
 namespace vq {
 
@@ -24,9 +27,10 @@ int usable_cpus() {
 }
 
 std::shared_ptr<WorkerPool> WorkerPool::shared(bool background) {
-  static std::mutex mutex;
   static std::array<std::weak_ptr<WorkerPool>, 2> pools;
-  const std::lock_guard lock(mutex);
+  static uint64_t forks_before = 0;
+  const std::lock_guard lock(process_mutex());
+  if (std::exchange(forks_before, fork_count()) != fork_count()) pools = {};
   std::weak_ptr<WorkerPool>& slot = pools[background ? 1 : 0];
   std::shared_ptr<WorkerPool> pool = slot.lock();
   if (!pool) slot = pool = std::make_shared<WorkerPool>(background);

@@ -1,4 +1,4 @@
-// The scoring threads, shared by all elements of the process so that they never outnumber the CPUs.
+// The scoring threads, shared by all comparisons of the process so that they never outnumber the CPUs.
 #pragma once
 
 #include <condition_variable>
@@ -25,7 +25,8 @@ class WorkerPool {
   WorkerPool(const WorkerPool&) = delete;
   WorkerPool& operator=(const WorkerPool&) = delete;
 
-  // Jobs start in order. The pool grows to the largest `threads` that anyone has asked for.
+  // Jobs start in order, and must not throw. The pool grows to the largest `threads` that anyone has asked
+  // for.
   void submit(int threads, std::function<void()> job);
 
  private:

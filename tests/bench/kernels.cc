@@ -6,10 +6,10 @@
 #include <cstring>
 #include <functional>
 
-#include "gst/heatmap/annotations.h"
 #include "kernels/inspect/diagnosis.h"
 #include "kernels/scorer.h"
 #include "lib/config/model_store.h"
+#include "lib/heatmap/annotations.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/peak.h"
 

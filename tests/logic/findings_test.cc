@@ -10,7 +10,7 @@ using Told = std::tuple<std::string, uint64_t, uint64_t>;  // code, frame, count
 
 struct Heard final : Listener {
   void post(const Record& message) override {
-    if (message.name == "vq-alarm") alarms.push_back(std::get<uint64_t>(message.entries[3].value));
+    if (message.kind == Message::alarm) alarms.push_back(std::get<uint64_t>(message.entries[3].value));
   }
   void tell(const Notice& notice) override {
     if (notice.told == vq::Told::each_time)

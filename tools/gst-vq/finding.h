@@ -1,4 +1,4 @@
-// One thing that was noticed about a file, by an element, a reader or the program itself.
+// One thing that was noticed about a file, by the engine, a reader or the program itself.
 #pragma once
 
 #include <algorithm>

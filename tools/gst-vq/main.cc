@@ -13,9 +13,8 @@ int run(int count, char** arguments) try {
   const std::string command = count > 1 ? arguments[1] : "";
   if (command == "compare" || command == "merge" || command == "monitor") {
     tool::guard_against_shortage();
-    gst_init(nullptr, nullptr);
-    std::setlocale(LC_NUMERIC, "C");
     g_set_prgname(("gst-vq " + command).c_str());
+    if (command != "compare") tool::start_gstreamer();
     return (command == "compare" ? tool::compare
             : command == "merge" ? tool::merge
                                  : tool::monitor)(arguments + 1);

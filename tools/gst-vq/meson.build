@@ -6,8 +6,8 @@ tool_dependencies = [
   dependency('libsoup-3.0', version: '>=3.2', required: wanted, include_type: 'system', disabler: true),
   dependency('gio-unix-2.0', required: wanted, include_type: 'system', disabler: true),
   dependency('nlohmann_json', version: '>=3.11', required: wanted, include_type: 'system', disabler: true),
-  gst_video,
-  threads,
+  buffers,
+  heatmap,
 ]
 has_charts = import('fs').is_file(get_option('chartjs') / 'chart.min.js')
 if not wanted.require(has_charts, error_message: 'the chartjs option names no folder with chart.min.js').allowed()
@@ -28,6 +28,7 @@ tool = executable(
   'compare/flags.cc',
   'compare/frames.cc',
   'compare/gate.cc',
+  'compare/heatmap_writer.cc',
   'compare/options.cc',
   'compare/output.cc',
   'compare/pass.cc',
@@ -70,6 +71,7 @@ tool = executable(
   'monitor/server.cc',
   'shortage.cc',
   'support.cc',
+  'verbose.cc',
   import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')]),
   link_with: repack,
   include_directories: root,

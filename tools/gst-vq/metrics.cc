@@ -1,15 +1,18 @@
 #include "tools/gst-vq/metrics.h"
 
-#include "tools/gst-vq/shortage.h"
-
 namespace tool {
 
 const Json& metric_table() {
   static const Json table = [] {
-    GstElement* element = gst_element_factory_make("vqcompare", nullptr);
-    if (element == nullptr)
-      throw Failure(with_shortage("GStreamer cannot find the vq plugin: install it, or set GST_PLUGIN_PATH"));
-    return structure_property(hold_pipeline(element).get(), "metric-table");
+    Json all;
+    for (const vq::MetricInfo& metric : vq::metric_table()) {
+      Json& row = all[metric.name] = to_json(vq::metric_record(metric));
+      row["stops"] = metric.stops;
+      for (const vq::Field& field : vq::fields()) {
+        if (field.metric == metric.id) row["fields"].push_back(field.name);
+      }
+    }
+    return all;
   }();
   return table;
 }

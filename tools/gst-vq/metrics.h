@@ -1,12 +1,11 @@
-// The metrics, as the element's `metric-table` property describes them.
+// The metrics, in the form that the element's `metric-table` property and the pages have.
 #pragma once
 
 #include "tools/gst-vq/support.h"
 
 namespace tool {
 
-// By name: label, unit, decimals, higher-is-better, rank, best, stops, fields and neighbours. Throws Failure
-// without the plugin.
+// By name: label, unit, decimals, higher-is-better, rank, best, stops, fields and neighbours.
 const Json& metric_table();
 
 // The metric that has this score field, or null.

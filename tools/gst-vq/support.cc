@@ -2,6 +2,8 @@
 
 #include <gio/gio.h>
 
+#include <clocale>
+
 #include "tools/gst-vq/shortage.h"
 
 namespace tool {
@@ -14,12 +16,7 @@ Json value_to_json(const GValue* value) {
   if (G_VALUE_HOLDS_INT64(value)) return g_value_get_int64(value);
   if (G_VALUE_HOLDS_BOOLEAN(value)) return g_value_get_boolean(value) != FALSE;
   if (G_VALUE_HOLDS_STRING(value) && g_value_get_string(value) != nullptr) return g_value_get_string(value);
-  if (GST_VALUE_HOLDS_STRUCTURE(value)) return to_json(gst_value_get_structure(value));
-  if (!GST_VALUE_HOLDS_ARRAY(value)) return nullptr;
-  Json list = Json::array();
-  for (guint i = 0; i < gst_value_array_get_size(value); ++i)
-    list.push_back(value_to_json(gst_value_array_get_value(value, i)));
-  return list;
+  return nullptr;
 }
 
 std::string resource(const std::string& name) {
@@ -30,20 +27,17 @@ std::string resource(const std::string& name) {
 
 }  // namespace
 
+void start_gstreamer() {
+  gst_init(nullptr, nullptr);
+  std::setlocale(LC_NUMERIC, "C");
+}
+
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline) {
   return {GST_ELEMENT(gst_object_ref_sink(pipeline)), [](GstElement* held) {
             if (interrupted()) return;
             gst_element_set_state(held, GST_STATE_NULL);
             gst_object_unref(held);
           }};
-}
-
-GstElement* add_element(GstElement* bin, const char* factory) {
-  GstElement* element = gst_element_factory_make(factory, nullptr);
-  if (element == nullptr)
-    throw Failure(with_shortage(std::string("the GStreamer element ") + factory + " is not installed"));
-  gst_bin_add(GST_BIN(bin), element);
-  return element;
 }
 
 GstElement* add_chain(GstElement* bin, const std::string& description) {
@@ -65,6 +59,19 @@ std::string problem_text(GstMessage* message) {
   if (GST_IS_URI_HANDLER(message->src) && g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstFile"))
     g_object_get(message->src, "location", &location, nullptr);
   return (location != nullptr ? location + std::string(": ") : "") + error->message;
+}
+
+Json to_json(const vq::Record& record) {
+  const auto convert = []<class T>(const T& value) {
+    if constexpr (std::is_same_v<T, vq::Time>) {
+      return value.known() ? Json(static_cast<uint64_t>(value.value)) : Json();
+    } else {
+      return Json(value);
+    }
+  };
+  Json object = Json::object();
+  for (const auto& [name, value] : record.entries) object[name] = std::visit(convert, value);
+  return object;
 }
 
 Json to_json(const GstStructure* structure) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "lib/finding/words.h"
+#include "lib/report/record.h"
 #include "tools/gst-vq/interrupts.h"
 
 namespace tool {
@@ -26,15 +27,17 @@ std::shared_ptr<T> hold(T* object) {
   return object == nullptr ? nullptr : std::shared_ptr<T>(object, g_object_unref);
 }
 
+// On the main thread, before any other starts. Only pipelines, raw files, heatmaps and reports need it.
+void start_gstreamer();
 // Stops it before letting go. After an interrupt there is no time for that, and the program's end does it.
 std::shared_ptr<GstElement> hold_pipeline(GstElement* pipeline);
-// Both throw Failure if an element is not installed, and add what they make to `bin`.
-GstElement* add_element(GstElement* bin, const char* factory);
+// Throws Failure if an element is not installed. It adds what it makes to `bin`.
 GstElement* add_chain(GstElement* bin, const std::string& description);
 
 // Of an error, a warning or an info message.
 std::string problem_text(GstMessage* message);
 // Times that are not known become null.
+Json to_json(const vq::Record& record);
 Json to_json(const GstStructure* structure);
 Json structure_property(GstElement* element, const char* name);
 // Bytes that are not UTF-8 are replaced.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "lib/engine/joiner.h"
 #include "tools/gst-vq/compare/recorder.h"
 
 namespace tool {
@@ -32,50 +33,46 @@ void add_setups(std::vector<Json>& setups, const Segment& segment) {
   }
 }
 
-class Recount {
+// Nothing is scored, so the model need not be on this machine.
+vq::Config config_to_join(Settings properties, const Result& first) {
+  properties.erase("vmaf-model");
+  properties["align"] = first.part->align;
+  vq::Config config = config_of(properties);
+  config.log = log_about(first.path);
+  return config;
+}
+
+class Recount final : private vq::Observer {
  public:
   Recount(const Options& options, const Result& first)
       : results_{.files = {{first.path, first.reading, first.timing, first.reference_timing, options.ranged(),
                             options.align() == "auto"}}},
-        recorder_(options, pass_, printed_, results_, progress_) {
-    configure(element_.get(), options.properties);
-    gst_util_set_object_arg(G_OBJECT(element_.get()), "align", first.part->align.c_str());
-    gst_element_set_bus(element_.get(), bus_.get());
-  }
+        recorder_(options, pass_, printed_, results_, progress_),
+        joiner_(config_to_join(options.properties, first), *this) {}
 
   Result& result() { return results_.files[0]; }
   void add(const Finding& finding) { recorder_.add(finding, 0); }
 
   void add(const Segment& segment) {
     const Frames& pairs = segment.pairs();
-    const std::vector<std::string> names = pairs.names();
     const std::string backend = segment.piece->summary["backend"];
     for (size_t row = segment.row_at(segment.from), end = segment.row_at(segment.until); row < end; ++row) {
-      g_autoptr(GstStructure) pair = gst_structure_new_empty("vq-pair");
-      for (const std::string& name : names) {
-        if (const double value = pairs.at(name, row); !std::isnan(value))
-          gst_structure_set(pair, name.c_str(), G_TYPE_DOUBLE, value, nullptr);
-      }
-      if (backend != "none") gst_structure_set(pair, "backend", G_TYPE_STRING, backend.c_str(), nullptr);
-      join(pair);
+      const auto field = [&](const std::string& name) {
+        const double value = pairs.at(name, row);
+        return std::isnan(value) ? std::nullopt : std::optional(value);
+      };
+      joiner_.add(field, backend != "none" ? backend : "");
     }
   }
 
-  void finish(bool reference_continues) {
-    g_autoptr(GstStructure) summary = gst_structure_new("vq-summary", "reference-continues", G_TYPE_BOOLEAN,
-                                                        reference_continues ? TRUE : FALSE, nullptr);
-    join(summary);
-  }
+  void finish(bool reference_continues) { joiner_.finish(reference_continues); }
 
  private:
-  void join(const GstStructure* fields) {
-    g_signal_emit_by_name(element_.get(), "join", fields);
-    while (true) {
-      g_autoptr(GstMessage) message = gst_bus_pop(bus_.get());
-      if (message == nullptr) return;
-      if (message->type == GST_MESSAGE_ERROR) throw Failure(recorder_.subject(0) + problem_text(message));
-      recorder_.add_message(message, 0);
-    }
+  void on_result(const vq::Record& result) override { recorder_.add_result(result, 0); }
+  void on_finding(const vq::Notice& finding) override { recorder_.add_notice(finding, 0); }
+  void on_alert(const vq::Notice& notice, vq::Severity severity) override {
+    if (severity == vq::Severity::error) throw Failure(recorder_.subject(0) + notice.text);
+    if (severity == vq::Severity::warning) recorder_.add_warning(notice, 0);
   }
 
   const Pass pass_ = {Pass::Purpose::replay, {{0}}};
@@ -83,8 +80,7 @@ class Recount {
   Results results_;
   Progress progress_{""};
   Recorder recorder_;
-  std::shared_ptr<GstBus> bus_ = hold(gst_bus_new());
-  std::shared_ptr<GstElement> element_ = hold_pipeline(gst_element_factory_make("vqcompare", nullptr));
+  vq::Joiner joiner_;
 };
 
 void add_features(Frames& features, const Segment& segment) {
@@ -122,7 +118,7 @@ std::vector<Json> Segment::setups() const {
   return own;
 }
 
-Result assemble(const Options& options, std::span<const Segment> segments) {
+Result assemble(const Options& options, std::span<const Segment> segments) try {
   const Result& first = *segments.front().piece;
   const Result& last = *segments.back().piece;
   Recount recount(options, first);
@@ -157,6 +153,8 @@ Result assemble(const Options& options, std::span<const Segment> segments) {
   std::tie(result.series, result.origin, result.properties, result.stored) =
       std::tie(first.series, first.origin, options.properties, first.stored);
   return std::move(result);
+} catch (const vq::Error& error) {
+  throw Failure(segments.front().piece->path + ": " + error.what());
 }
 
 }  // namespace tool

@@ -28,7 +28,7 @@ struct Segment {
   std::vector<Json> setups() const;
 };
 
-// The element makes the summary, the events and the alarms, as it would have in one run. Prints the warnings.
+// The engine makes the summary, the events and the alarms, as it would have in one run. Prints the warnings.
 Result assemble(const Options& options, std::span<const Segment> segments);
 
 }  // namespace tool

@@ -1,29 +1,43 @@
-// One distorted file's elements in the pipeline of a pass.
+// One distorted file's comparison in a pass, and its heatmap.
 #pragma once
 
-#include "tools/gst-vq/support.h"
+#include "lib/engine/comparison.h"
+#include "tools/gst-vq/compare/heatmap_writer.h"
+#include "tools/gst-vq/compare/mailbox.h"
 
 namespace tool {
 
-// The pipeline owns the elements. An error in a branch does not hold up the others.
-class Branch {
+// All that happens in it becomes an event. An error in one branch does not hold up the others.
+class Branch final : private vq::Host {
  public:
-  // `tee` gives the reference, or is null if that is pushed straight into compare(). `heatmap` is the path of
-  // a video to write, or empty. Throws Failure.
-  Branch(GstElement* pipeline, GstElement* tee, const std::string& heatmap);
+  // `heatmap` is the path of a video to write, or empty. Throws Failure, or vq::Error.
+  Branch(size_t file, vq::Config config, const std::string& heatmap, std::shared_ptr<Mailbox> mailbox);
+  ~Branch() override { interrupt(); }
+  Branch(const Branch&) = delete;
+  Branch& operator=(const Branch&) = delete;
 
-  GstElement* compare() const { return compare_; }
-  bool has_writer() const { return writer_ != nullptr; }
-  bool writer_holds(GstObject* object) const;
-  // Ends the heatmap's file, which cannot be played without its end. It does not wait.
-  void end_writer() const;
-  // After an error of compare(), which sends no end of its own.
-  void end_outputs() const;
+  vq::Comparison& comparison() { return comparison_; }
+  // Null if it writes none.
+  HeatmapWriter* heatmap() const { return heatmap_.get(); }
+  void end_distorted();
+  // Frees the threads that wait in it.
+  void interrupt();
 
  private:
-  GstElement* compare_;
-  GstElement* sink_;
-  GstElement* writer_ = nullptr;
+  void on_result(const vq::Record& result) override;
+  void on_finding(const vq::Notice& finding) override { mailbox_->post({file_, finding}, false); }
+  void on_alert(const vq::Notice& notice, vq::Severity severity) override {
+    mailbox_->post({file_, Event::Alert{notice, severity}}, true);
+  }
+  bool wants_pictures() const override { return heatmap_ != nullptr; }
+  void show(std::shared_ptr<vq::Job> job) override { to_paint_ = std::move(job); }
+  void on_delivered() override;
+
+  const size_t file_;
+  const std::shared_ptr<Mailbox> mailbox_;
+  std::unique_ptr<HeatmapWriter> heatmap_;
+  std::shared_ptr<vq::Job> to_paint_;
+  vq::Comparison comparison_;  // last, so that it stops first
 };
 
 }  // namespace tool

@@ -2,12 +2,15 @@
 
 #include <unistd.h>
 
+#include "tools/gst-vq/verbose.h"
+
 namespace tool {
 
 Flags::Flags(std::string command, const char* files, const char* summary)
     : command_(std::move(command)), files_(files), summary_(summary) {
   add("series", "NAME", "Label the files that follow, for rate-quality curves and BD-rates against the first",
       last_series_);
+  entries_.push_back(verbose_option());
 }
 
 void Flags::add(const char* name, const char* form, const std::string& help, std::string& target, bool list) {
@@ -50,7 +53,8 @@ GStrv Flags::without_files(char** arguments, std::vector<File>& files) const {
     const size_t equals = word.find('=');
     const std::string name = word.substr(0, equals);
     const bool ours = std::ranges::any_of(entries_, [&](const GOptionEntry& entry) {
-      return entry.long_name != nullptr && name == std::string("--") + entry.long_name;
+      return entry.long_name != nullptr && entry.arg_description != nullptr &&
+             name == std::string("--") + entry.long_name;
     });
     if (!only_files && word == "--") {
       only_files = true;

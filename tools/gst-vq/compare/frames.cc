@@ -88,14 +88,33 @@ size_t Frames::slot_of(const std::string& name) {
       ->slot;
 }
 
+void Frames::set(std::vector<double>& row, const std::string& name, double value) {
+  const size_t slot = slot_of(name);
+  row.resize(columns_.size(), NAN);
+  row[slot] = value;
+}
+
 void Frames::add(const Json& fields) {
   std::vector<double> row(columns_.size(), NAN);
   for (const auto& [name, value] : fields.get_ref<const Json::object_t&>()) {
-    if (value.is_string()) continue;
-    const size_t slot = slot_of(name);
-    row.resize(columns_.size(), NAN);
-    if (!value.is_null()) row[slot] = value.is_boolean() ? (value == true ? 1 : 0) : value.get<double>();
+    if (!value.is_string())
+      set(row, name,
+          value.is_null()      ? NAN
+          : value.is_boolean() ? (value == true ? 1 : 0)
+                               : value.get<double>());
   }
+  append(row);
+}
+
+void Frames::add(const vq::Record& record) {
+  std::vector<double> row(columns_.size(), NAN);
+  for (const auto& [name, value] : record.entries) {
+    if (!std::holds_alternative<std::string>(value)) set(row, name, vq::to_number(value));
+  }
+  append(row);
+}
+
+void Frames::append(const std::vector<double>& row) {
   if (size_++ % kBlockRows == 0) {
     seal();
     blocks_.push_back({.values = std::make_shared<std::vector<double>>()});

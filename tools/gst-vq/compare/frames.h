@@ -11,6 +11,7 @@ class Frames {
  public:
   // Texts are left out, and booleans become 0 or 1.
   void add(const Json& fields);
+  void add(const vq::Record& record);
   // No more will be added.
   void seal();
   void keep_first(size_t count) { size_ = std::min(size_, count); }
@@ -37,6 +38,8 @@ class Frames {
     Values values;  // null once they are in the file
     int64_t offset = 0;
   };
+  void set(std::vector<double>& row, const std::string& name, double value);
+  void append(const std::vector<double>& row);
   size_t slot_of(const std::string& name);
   double cell(size_t row, size_t slot) const;
 

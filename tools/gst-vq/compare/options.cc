@@ -78,7 +78,7 @@ constexpr auto kScoringSettings = std::to_array<std::string_view>(
      "analysis-size", "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
      "distorted-colorimetry", "sdr-transfer", "intensity-target", "alarms", "alarm-hold"});
 
-Settings settings_of(const Options& options, GstElement* element) {
+Settings settings_of(const Options& options) {
   const ReadingOptions& reading = options.distorted[0].reading;
   const auto time = [](GstClockTime value) { return value > 0 ? std::to_string(value) + "ns" : ""; };
   const auto index = [](std::optional<int> stream) { return stream ? std::to_string(*stream) : ""; };
@@ -93,10 +93,10 @@ Settings settings_of(const Options& options, GstElement* element) {
       {"film-grain", reading.film_grain ? "" : "off"}};
   for (const auto& [name, text] : options.properties) {
     if (std::ranges::find(kScoringSettings, name) == kScoringSettings.end()) continue;
-    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name.c_str());
-    // The program's own defaults are not the element's.
-    const bool usual = name == "align" ? text == "auto" : name != "metrics" && is_default(spec, text);
-    if (!usual) settings[name] = parse_property(spec, text);
+    const vq::Property& property = *vq::find_property(name);
+    // The program's own defaults are not the engine's.
+    const bool usual = name == "align" ? text == "auto" : name != "metrics" && is_default(property, text);
+    if (!usual) settings[name] = parse_property(property, text);
   }
   std::erase_if(settings, [](const auto& setting) { return setting.second.empty(); });
   return settings;
@@ -104,9 +104,13 @@ Settings settings_of(const Options& options, GstElement* element) {
 
 }  // namespace
 
-void configure(GstElement* compare, const Settings& properties) {
-  for (const auto& [name, text] : properties)
-    gst_util_set_object_arg(G_OBJECT(compare), name.c_str(), text.c_str());
+vq::Config config_of(const Settings& properties) {
+  vq::Config config;
+  for (const vq::Property& property : vq::properties()) {
+    if (const auto given = properties.find(property.name); given != properties.end())
+      vq::apply_property_text(config, property, given->second);
+  }
+  return config;
 }
 
 std::string Options::numbered(const std::string& path, size_t index) const {
@@ -194,18 +198,12 @@ Options parse_options(char** arguments) {
   flags.add("distorted-stream", "N", "The same for the distorted files", streams[1]);
   flags.add("film-grain", "on|off", "Whether AV1's grain is synthesised; on by default", grain);
 
-  metric_table();
-  const auto element = hold_pipeline(gst_element_factory_make("vqcompare", nullptr));
-  guint count = 0;
-  g_autofree GParamSpec** specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(element.get()), &count);
-  for (guint i = 0; i < count; ++i) {
-    const std::string name = specs[i]->name;
-    if (specs[i]->owner_type != G_OBJECT_TYPE(element.get()) || (specs[i]->flags & G_PARAM_WRITABLE) == 0 ||
-        std::ranges::count(kOwnProperties, name) > 0)
-      continue;
+  for (const vq::Property& property : vq::properties()) {
+    const std::string name = property.name;
+    if (std::ranges::count(kOwnProperties, name) > 0) continue;
     const std::string usual = name == "metrics" ? kUsualMetrics : name == "align" ? "auto" : "";
-    flags.add(specs[i]->name, form_of(specs[i]),
-              help_of(specs[i]) + (usual.empty() ? "" : "; " + usual + " by default"),
+    flags.add(property.name, form_of(property),
+              help_of(property) + (usual.empty() ? "" : "; " + usual + " by default"),
               options.properties[name]);
   }
 
@@ -231,14 +229,14 @@ Options parse_options(char** arguments) {
   if (options.properties.contains("log-file") && files.size() > 2)
     throw Failure("--log-file takes one distorted file; use --csv or --json for several");
   for (auto& [name, text] : options.properties) {
-    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element.get()), name.c_str());
-    if (looks_like_seconds(spec, text))
+    const vq::Property& property = *vq::find_property(name);
+    if (looks_like_seconds(property, text))
       std::cerr << "gst-vq: warning: --" << name << ' ' << text << " is in nanoseconds; for seconds, write "
                 << text << "s\n";
-    text = parse_property(spec, text);
+    text = parse_property(property, text);
   }
   complete_metrics(options);
-  options.settings = settings_of(options, element.get());
+  options.settings = settings_of(options);
   std::vector<std::string> inputs;
   std::ranges::transform(files, std::back_inserter(inputs), &Flags::File::name);
   if (options.properties.contains("vmaf-model")) inputs.push_back(options.properties.at("vmaf-model"));

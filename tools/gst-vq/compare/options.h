@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "lib/config/config.h"
 #include "tools/gst-vq/input/reader.h"
 
 namespace tool {
@@ -36,7 +37,7 @@ struct Options {
   GstClockTime start = 0;
   std::optional<GstClockTime> duration;
   std::optional<Shard> shard;
-  Settings properties;  // of the element, in its own spelling
+  Settings properties;  // of the engine, in its own spelling
   Settings
       settings;  // the flags that bear on the results, in one spelling and without those at their default
 
@@ -47,7 +48,8 @@ struct Options {
   std::string numbered(const std::string& path, size_t index) const;
 };
 
-void configure(GstElement* compare, const Settings& properties);
+// Throws vq::Error for a value that cannot be used, such as a model that cannot be read.
+vq::Config config_of(const Settings& properties);
 Options parse_options(char** arguments);
 // The options that gave these settings. Throws Failure if none can have.
 Options restore_options(const Settings& settings, const std::string& reference, const std::string& distorted);

@@ -14,8 +14,6 @@ namespace {
 
 using Purpose = Pass::Purpose;
 
-constexpr size_t kUsualMemory = size_t{1} << 30;  // the element's max-memory
-
 Timing timing_of(const Reader::Facts& facts) {
   return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate),
           facts.rate_assumed};
@@ -59,11 +57,11 @@ std::vector<uint32_t> bytes_by_pair(const Frames& pairs, const std::vector<uint3
   return bytes;
 }
 
-class Comparison {
+class PassRun {
  public:
   // `sources` are the reference and the files of the pass.
-  Comparison(const Options& options, const Pass& pass, const std::vector<std::shared_ptr<Source>>& sources,
-             std::set<std::string>& printed)
+  PassRun(const Options& options, const Pass& pass, const std::vector<std::shared_ptr<Source>>& sources,
+          std::set<std::string>& printed)
       : options_(options),
         pass_(pass),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
@@ -76,38 +74,33 @@ class Comparison {
     results_ = {.reference = options.reference.name,
                 .reading = how_to_read_again(*reference_, options.reference)};
     if (!options.json.empty() || pass.stretch) reference_identity_ = identity_of(reference_->reader());
-    if (sources_.size() > 1) tee_ = add_element(pipeline(), "tee");
-    for (size_t i = 0; i < sources_.size(); ++i) add_branch(*sources_[i], pass.files[i]);
+    for (size_t i = 0; i < sources_.size(); ++i) add_file(*sources_[i], pass.files[i]);
     select_range();
   }
 
-  ~Comparison() {
-    // After an interrupt the pipeline is not stopped, so its threads go on using the sources.
-    static std::vector<std::shared_ptr<Source>> abandoned;
-    if (!interrupted()) return;
+  ~PassRun() {
+    // After an interrupt nothing is stopped, so the threads go on using the sources and the branches.
+    static std::vector<std::shared_ptr<void>> abandoned;
+    if (!interrupted()) {
+      stop();
+      return;
+    }
     abandoned.insert(abandoned.end(), sources_.begin(), sources_.end());
+    abandoned.insert(abandoned.end(), branches_.begin(), branches_.end());
     abandoned.push_back(reference_);
   }
-  Comparison(const Comparison&) = delete;
-  Comparison& operator=(const Comparison&) = delete;
+  PassRun(const PassRun&) = delete;
+  PassRun& operator=(const PassRun&) = delete;
 
   Results run() {
     const gint64 began = g_get_monotonic_time();
     // The distorted frames that were read by then need their partners. A pipe's writer is interrupted too.
     if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
     if (all_failed()) return std::move(results_);
-    start_pipeline();
-    tee_ != nullptr ? reference_->play(tee_, "sink") : reference_->play(branches_[0].compare(), "reference");
-    for (size_t i = 0; i < sources_.size(); ++i) sources_[i]->play(branches_[i].compare(), "distorted");
-    while (!interrupted() && !all_failed() && handle_next()) show_progress();
+    start();
+    while (!interrupted() && !all_failed() && handle_events()) show_progress();
     results_.partial = interrupted();
-    if (results_.partial) {
-      wind_down();
-    } else {
-      gst_element_set_state(pipeline(), GST_STATE_NULL);
-      reference_->stop();
-      for (const auto& source : sources_) source->stop();
-    }
+    results_.partial ? wind_down() : stop();
     for (size_t i = 0; i < sources_.size(); ++i) {
       Result& result = results_.files[i];
       result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
@@ -123,21 +116,54 @@ class Comparison {
   }
 
  private:
-  GstElement* pipeline() const { return pipeline_.get(); }
+  // How far a branch has got.
+  enum class Stage { comparing, closing_heatmap, over };
 
   // No branch can run if one cannot start.
-  void start_pipeline() {
-    if (gst_element_set_state(pipeline(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) return;
-    g_autoptr(GstMessage) error = gst_bus_pop_filtered(GST_ELEMENT_BUS(pipeline()), GST_MESSAGE_ERROR);
-    if (error == nullptr) throw Failure("the pipeline cannot start");
-    throw Failure(recorder_.subject(branch_of(error)) + problem_text(error));
+  void start() {
+    for (size_t i = 0; i < sources_.size(); ++i) {
+      const std::string heatmap =
+          pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, pass_.files[i].index) : "";
+      const bool readable = results_.files[i].error.empty();
+      stages_.push_back(readable ? Stage::comparing : Stage::over);
+      branches_.push_back(
+          readable
+              ? about_file(i, [&] { return std::make_shared<Branch>(i, configs_[i], heatmap, mailbox_); })
+              : nullptr);
+    }
+    std::vector<std::shared_ptr<Branch>> running = branches_;
+    std::erase(running, nullptr);
+    reference_->play(
+        [running](const vq::InputFrame& frame) {
+          return std::ranges::count_if(running, [&](const auto& branch) {
+                   return branch->comparison().add(vq::kReference, frame);
+                 }) > 0;
+        },
+        [running] {
+          for (const auto& branch : running) branch->comparison().end(vq::kReference);
+        });
+    for (size_t i = 0; i < sources_.size(); ++i) {
+      const std::shared_ptr<Branch> branch = branches_[i];
+      if (!branch) continue;
+      sources_[i]->play(
+          [branch](const vq::InputFrame& frame) { return branch->comparison().add(vq::kDistorted, frame); },
+          [branch] { branch->end_distorted(); });
+    }
   }
 
-  // The index of the branch whose vqcompare has posted it, or else their number.
-  size_t branch_of(GstMessage* message) const {
-    return std::ranges::find(branches_, message->src,
-                             [](const Branch& branch) { return GST_OBJECT(branch.compare()); }) -
-           branches_.begin();
+  void stop() {
+    for (const auto& branch : branches_) {
+      if (branch) branch->interrupt();
+    }
+    reference_->stop();
+    for (const auto& source : sources_) source->stop();
+  }
+
+  template <class Step>
+  std::invoke_result_t<Step> about_file(size_t index, const Step& step) const try {
+    return step();
+  } catch (const vq::Error& error) {
+    throw Failure(recorder_.subject(index) + error.what());
   }
 
   void share_rates() {
@@ -155,19 +181,11 @@ class Comparison {
     return facts.repeatable ? std::optional(input) : std::nullopt;
   }
 
-  void add_branch(const Source& source, const Pass::File& file) {
+  void add_file(const Source& source, const Pass::File& file) {
     Result& result = results_.files.emplace_back(
         Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
                timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
                options_.align() == "auto"});
-    const std::string heatmap =
-        pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, file.index) : "";
-    GstElement* compare = branches_.emplace_back(pipeline(), tee_, heatmap).compare();
-    // The decoders and the metrics need the rest.
-    if (const std::optional<size_t> left = address_space_left();
-        left && *left / 4 / sources_.size() < kUsualMemory)
-      g_object_set(compare, "max-memory", guint64{*left / 4 / sources_.size()}, nullptr);
-    configure(compare, options_.properties);
     result.series = options_.distorted[file.index].series;
     result.properties = options_.properties;
     if (reference_identity_)
@@ -176,20 +194,8 @@ class Comparison {
     const std::string align = pass_.purpose == Purpose::survey ? "survey"
                               : stills && result.automatic     ? "index"
                                                                : options_.align();
-    gst_util_set_object_arg(G_OBJECT(compare), "align", align.c_str());
-    // Two pipes may have one writer, which stalls on both when either is not read.
-    const bool one_writer = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
-                                (kind_of(reference_) == Location::Kind::pipe ? 1 : 0) >
-                            1;
-    g_object_set(compare, "plan", file.plan.c_str(), "independent", one_writer ? FALSE : TRUE, nullptr);
-    for (size_t side = 0; side < 2; ++side) {
-      if (!file.crops[side].empty())
-        g_object_set(compare, (kSides[side] + std::string("-crop")).c_str(), file.crops[side].c_str(),
-                     nullptr);
-    }
-    if (pass_.purpose == Purpose::survey || pass_.stretch) g_object_set(compare, "log-file", "", nullptr);
+    configs_.push_back(about_file(results_.files.size() - 1, [&] { return config_for(file, align); }));
     if (const std::optional<Stretch>& stretch = pass_.stretch) {
-      g_object_set(compare, "part", TRUE, nullptr);
       std::error_code ignored;
       result.part = {.from = stretch->from,
                      .until = stretch->until,
@@ -203,23 +209,41 @@ class Comparison {
     }
   }
 
+  vq::Config config_for(const Pass::File& file, const std::string& align) const {
+    Settings properties = options_.properties;
+    properties["align"] = align;
+    for (size_t side = 0; side < 2; ++side) {
+      if (!file.crops[side].empty()) properties[kSides[side] + std::string("-crop")] = file.crops[side];
+    }
+    vq::Config config = config_of(properties);
+    config.plan = std::make_shared<vq::PairingPlan>(vq::parse_plan(file.plan));
+    config.part = pass_.stretch.has_value();
+    config.log = log_about(options_.distorted[file.index].name);
+    if (pass_.purpose == Purpose::survey || pass_.stretch) config.log_file.clear();
+    // The decoders and the metrics need the rest.
+    if (const std::optional<size_t> left = address_space_left(); left && !properties.contains("max-memory"))
+      config.max_memory = std::min<uint64_t>(config.max_memory, *left / 4 / sources_.size());
+    // Two pipes may have one writer, which stalls on both when either is not read.
+    config.independent = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
+                             (kind_of(reference_) == Location::Kind::pipe ? 1 : 0) <
+                         2;
+    return config;
+  }
+
   static Location::Kind kind_of(const std::shared_ptr<Source>& source) {
     return source->reader().location().kind();
   }
 
   // A search gets the reference from a search window earlier until one later, and a survey all of it.
   void select_range() {
-    guint64 margin = 0;
-    if (options_.align() == "auto" || options_.align() == "content")
-      g_object_get(branches_[0].compare(), "search-window", &margin, nullptr);
+    const GstClockTime margin =
+        options_.align() == "auto" || options_.align() == "content" ? configs_[0].search_window : 0;
     const bool whole = pass_.purpose != Purpose::score;
     const GstClockTime start = options_.start;
     const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
-    gint64 offset = 0;
-    g_object_get(branches_[0].compare(), "offset", &offset, nullptr);
-    if (pass_.stretch) offset = pass_.stretch->shift.value_or(offset);
-    for (const Branch& branch : branches_)
-      g_object_set(branch.compare(), "offset", offset + static_cast<gint64>(lead), nullptr);
+    const int64_t offset =
+        pass_.stretch ? pass_.stretch->shift.value_or(configs_[0].offset) : configs_[0].offset;
+    for (vq::Config& config : configs_) config.offset = offset + static_cast<int64_t>(lead);
     const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
     if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
     prepare_together(sources_.size() + 1,
@@ -274,53 +298,70 @@ class Comparison {
     const auto wait_for_end = [&](gint64 milliseconds) {
       const gint64 deadline = g_get_monotonic_time() + milliseconds * G_TIME_SPAN_MILLISECOND;
       bool more = true;
-      while (more && g_get_monotonic_time() < deadline) more = handle_next();
+      while (more && g_get_monotonic_time() < deadline) more = handle_events();
       return !more;
     };
     if (wait_for_end(300)) return;
     reference_->cut_short();
     if (wait_for_end(100)) return;
-    for (const Branch& branch : branches_) branch.end_writer();
-    if (branches_[0].has_writer()) wait_for_end(150);
+    for (const auto& branch : branches_) {
+      if (branch && branch->heatmap() != nullptr) branch->heatmap()->end_at_once();
+    }
+    if (!options_.heatmap.empty()) wait_for_end(150);
     std::vector<Json> summaries;
     summaries.reserve(branches_.size());
-    for (const Branch& branch : branches_) summaries.push_back(structure_property(branch.compare(), "stats"));
+    for (const auto& branch : branches_)
+      summaries.push_back(branch ? to_json(branch->comparison().stats()) : Json());
     wait_for_end(50);
     for (size_t i = 0; i < branches_.size(); ++i) {
+      if (!branches_[i]) continue;
       results_.files[i].frames.keep_first(summaries[i]["scored"]);
       results_.files[i].summary = std::move(summaries[i]);
     }
   }
 
   // False at the end.
-  bool handle_next() {
-    g_autoptr(GstMessage) message = gst_bus_timed_pop(GST_ELEMENT_BUS(pipeline()), 25 * GST_MSECOND);
-    if (message == nullptr) return true;
-    const size_t index = branch_of(message);
-    if (message->type == GST_MESSAGE_ERROR) handle_error(message, index);
-    if (index < sources_.size() && !results_.files[index].error.empty()) return true;
-    recorder_.add_message(message, index);
-    if (index < sources_.size() && results_.files[index].redo != Result::Redo::no)
-      sources_[index]->cut_short();
-    return message->type != GST_MESSAGE_EOS;
+  bool handle_events() {
+    std::vector<size_t> failed;
+    for (size_t i = 0; i < branches_.size(); ++i) {
+      if (branches_[i] && branches_[i]->comparison().failed()) failed.push_back(i);
+    }
+    for (const Event& event : mailbox_->take(std::chrono::milliseconds(25))) handle(event);
+    // Those had said why by then, unless they could not.
+    for (const size_t i : failed) fail(i, kOutOfMemory);
+    return std::ranges::count(stages_, Stage::over) < std::ssize(stages_);
   }
 
-  void handle_error(GstMessage* message, size_t index) {
-    const std::string text = recorder_.subject(index) + problem_text(message);
-    if (index < branches_.size()) {
-      if (results_.files[index].error.empty()) results_.files[index].error = text;
-      sources_[index]->cut_short();
-      if (!all_failed()) branches_[index].end_outputs();
-      return;
+  void handle(const Event& event) {
+    const size_t index = event.file;
+    const Result& result = results_.files[index];
+    if (const auto* closed = std::get_if<Event::HeatmapClosed>(&event.what)) {
+      if (!closed->error.empty() && result.error.empty()) throw Failure(with_shortage(closed->error));
+      if (stages_[index] == Stage::closing_heatmap) stages_[index] = Stage::over;
     }
-    // A heatmap's writer cannot follow a change of size, but that heatmap is to be written again.
-    for (size_t i = 0; i < branches_.size(); ++i) {
-      const Result& result = results_.files[i];
-      if (branches_[i].writer_holds(message->src) &&
-          (result.redo == Result::Redo::reframe || !result.error.empty()))
-        return;
+    if (!result.error.empty()) return;
+    if (const auto* record = std::get_if<vq::Record>(&event.what)) recorder_.add_result(*record, index);
+    if (const auto* notice = std::get_if<vq::Notice>(&event.what)) recorder_.add_notice(*notice, index);
+    if (const auto* alert = std::get_if<Event::Alert>(&event.what)) {
+      if (alert->severity == vq::Severity::error) fail(index, alert->notice.text);
+      if (alert->severity == vq::Severity::warning) recorder_.add_warning(alert->notice, index);
     }
-    throw Failure(with_shortage(text));
+    if (std::holds_alternative<Event::Ended>(event.what)) close(index);
+    if (result.redo != Result::Redo::no) sources_[index]->cut_short();
+  }
+
+  void fail(size_t index, const std::string& text) {
+    if (!results_.files[index].error.empty()) return;
+    results_.files[index].error = recorder_.subject(index) + text;
+    sources_[index]->cut_short();
+    close(index);
+  }
+
+  void close(size_t index) {
+    if (stages_[index] != Stage::comparing) return;
+    const HeatmapWriter* heatmap = branches_[index]->heatmap();
+    stages_[index] = heatmap != nullptr ? Stage::closing_heatmap : Stage::over;
+    if (heatmap != nullptr) heatmap->end();
   }
 
   void show_progress() {
@@ -354,13 +395,14 @@ class Comparison {
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
   std::optional<std::string> reference_identity_;  // if the results are to be stored
-  GstElement* tee_ = nullptr;
-  std::vector<Branch> branches_;
+  // These have an entry for each file. One that cannot be read has no branch.
+  std::vector<vq::Config> configs_;
+  std::vector<std::shared_ptr<Branch>> branches_;
+  std::vector<Stage> stages_;
+  const std::shared_ptr<Mailbox> mailbox_ = std::make_shared<Mailbox>();
   Results results_;
   Progress progress_;
   Recorder recorder_;
-  std::shared_ptr<GstElement> pipeline_ =
-      hold_pipeline(gst_pipeline_new(nullptr));  // last, so that it stops first
 };
 
 }  // namespace
@@ -383,8 +425,7 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
     readable.files.push_back(pass.files[i]);
     sources.push_back(opened[i + 1].first);
   }
-  Results results =
-      readable.files.empty() ? Results() : Comparison(options, readable, sources, printed).run();
+  Results results = readable.files.empty() ? Results() : PassRun(options, readable, sources, printed).run();
   for (size_t i = 0; i < pass.files.size(); ++i) {
     if (const auto& [source, error] = opened[i + 1]; !source)
       results.files.insert(results.files.begin() + static_cast<ptrdiff_t>(i),

@@ -1,4 +1,4 @@
-// One reading of the inputs: the reference is decoded once, with a vqcompare for each distorted file.
+// One reading of the inputs: the reference is decoded once, with a comparison for each distorted file.
 #pragma once
 
 #include <set>
@@ -30,6 +30,7 @@ struct Pass {
     std::string plan;
     Crops crops;                      // that an earlier pass has found
     Margins margins = Margins::near;  // the first file's count
+    bool surveyed = false;
   };
   Purpose purpose;
   std::vector<File> files;

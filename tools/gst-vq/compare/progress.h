@@ -1,4 +1,4 @@
-// A progress bar on standard error, if that is a terminal.
+// A progress bar on standard error, if that is a terminal and gets no log.
 #pragma once
 
 #include <unistd.h>
@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "tools/gst-vq/support.h"
+#include "tools/gst-vq/verbose.h"
 
 namespace tool {
 
@@ -41,7 +42,7 @@ class Progress {
 
  private:
   std::string label_;
-  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  bool terminal_ = isatty(STDERR_FILENO) != 0 && !is_verbose();
   gint64 began_ = g_get_monotonic_time();
   gint64 shown_ = began_;
 };

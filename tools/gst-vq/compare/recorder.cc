@@ -4,78 +4,77 @@
 #include "tools/gst-vq/compare/verdict.h"
 
 namespace tool {
+namespace {
 
-std::string Recorder::subject(size_t index) const {
-  return index < results_.files.size() ? results_.files[index].path + ": " : "";
+Finding finding_of(const vq::Notice& notice) {
+  if (notice.is_found_crop) return crop_finding(notice.code, notice.topic, notice.frame);
+  return {notice.code, notice.text, notice.frame, notice.count, notice.topic};
 }
 
-void Recorder::add_message(GstMessage* message, size_t index) {
-  // After an interrupt, a warning may only be due to the early end.
-  if (message->type == GST_MESSAGE_WARNING && !interrupted()) add_warning(message, index);
-  if (message->type == GST_MESSAGE_ELEMENT && index < results_.files.size())
-    add_fields(gst_message_get_structure(message), index);
+}  // namespace
+
+std::string Recorder::subject(size_t index) const { return results_.files[index].path + ": "; }
+
+// After an interrupt, a warning may only be due to the early end.
+void Recorder::add_notice(const vq::Notice& notice, size_t index) {
+  if (!interrupted() || vq::level_of(notice.code) != Level::warning)
+    results_.files[index].findings.push_back(finding_of(notice));
 }
 
-// Our elements post the finding first, and repeat it in their warning's details.
-void Recorder::add_warning(GstMessage* message, size_t index) {
-  const GstStructure* details = nullptr;
-  gst_message_parse_warning_details(message, &details);
-  const std::string text = problem_text(message);
-  if (details == nullptr || !gst_structure_has_name(details, "vq-finding") || index >= results_.files.size())
-    return add({.code = Code::failure, .text = text, .topic = text, .warned = true}, index);
+void Recorder::add_warning(const vq::Notice& notice, size_t index) {
+  if (interrupted()) return;
   std::vector<Finding>& findings = results_.files[index].findings;
-  if (const auto own = std::ranges::find(findings, finding_from(to_json(details))); own != findings.end())
+  if (const auto own = std::ranges::find(findings, finding_of(notice)); own != findings.end())
     own->warned = true;
-  warn(text, index);
+  warn(notice.text, index);
 }
 
 void Recorder::add(const Finding& finding, size_t index) {
-  if (index < results_.files.size()) add_once(results_.files[index].findings, finding);
+  add_once(results_.files[index].findings, finding);
   if (finding.warned) warn(finding.text, index);
 }
 
-void Recorder::add_alarm(const Json& alarm, size_t index) {
-  const double time = alarm["running-time"].is_null()
-                          ? NAN
-                          : alarm["running-time"].get<double>() + static_cast<double>(options_.start);
+void Recorder::add_result(const vq::Record& record, size_t index) {
+  Result& result = results_.files[index];
+  using enum vq::Message;
+  switch (record.kind) {
+    case frame: result.frames.add(record); break;
+    case features: result.features.add(record); break;
+    case pair: add_pair(record, index); break;
+    case align: result.events.push_back(to_json(record)); break;
+    case summary: result.summary = to_json(record); break;
+    case survey: result.survey = {record.get<std::string>("plan"), record.get<bool>("doubtful")}; break;
+    case setup: add_setup(to_json(record), index); break;
+    case alarm: add_alarm(record, index); break;
+    case doubt: add_doubt(record, index); break;
+    default: break;
+  }
+}
+
+void Recorder::add_alarm(const vq::Record& alarm, size_t index) {
+  const uint64_t frame = alarm.get<uint64_t>("frame");
+  const double time =
+      vq::to_number(alarm.get<vq::Time>("running-time")) + static_cast<double>(options_.start);
   add({.code = Code::alarm,
-       .text = "The alarm " + dump(alarm["rule"]) +
-               (alarm["active"] == true ? " is raised at " : " is cleared at ") +
-               vq::frame_text(alarm["frame"], time) + ".",
-       .frame = alarm["frame"],
+       .text = "The alarm " + dump(alarm.get<std::string>("rule")) +
+               (alarm.get<bool>("active") ? " is raised at " : " is cleared at ") +
+               vq::frame_text(frame, time) + ".",
+       .frame = frame,
        .warned = true},
       index);
 }
 
-void Recorder::add_fields(const GstStructure* fields, size_t index) {
-  Result& result = results_.files[index];
-  const std::string_view name = gst_structure_get_name(fields);
-  const Json said = to_json(fields);
-  if (name == "vq-frame") return result.frames.add(said);
-  if (name == "vq-features") return result.features.add(said);
-  if (name == "vq-pair") return add_pair(said, index);
-  if (name == "vq-align") result.events.push_back(said);
-  if (name == "vq-summary") result.summary = said;
-  if (name == "vq-survey") result.survey = said;
-  if (name == "vq-setup") add_setup(said, index);
-  if (name == "vq-alarm") add_alarm(said, index);
-  if (name == "vq-finding") {
-    Finding finding = finding_from(said);
-    if (finding.code == Code::bars || (finding.code == Code::cropped && finding.topic != "zoom"))
-      finding = crop_finding(finding.code, finding.topic, finding.frame);
-    if (!interrupted() || finding.level() != Level::warning) result.findings.push_back(finding);
-  }
-  if (name == "vq-doubt") {
-    const double time = said["stream-time"].is_null() ? NAN : said["stream-time"].get<double>();
-    give_up(index, Result::Redo::survey, {said["reference-crop"], said["distorted-crop"]},
-            {Code::doubt,
-             "Around " + vq::frame_text(said["frame"], time) +
-                 " the pairing is in doubt, and a pipe cannot be searched beyond --search-window.",
-             said["frame"]});
-  }
+void Recorder::add_doubt(const vq::Record& doubt, size_t index) {
+  const uint64_t frame = doubt.get<uint64_t>("frame");
+  const std::string where = vq::frame_text(frame, vq::to_number(doubt.get<vq::Time>("stream-time")));
+  const char* why = pass_.files[index].surveyed ? "a search of the whole did not settle it."
+                                                : "a pipe cannot be searched beyond --search-window.";
+  give_up(index, Result::Redo::survey,
+          {doubt.get<std::string>("reference-crop"), doubt.get<std::string>("distorted-crop")},
+          {Code::doubt, "Around " + where + " the pairing is in doubt, and " + why, frame});
 }
 
-void Recorder::add_pair(const Json& pair, size_t index) {
+void Recorder::add_pair(const vq::Record& pair, size_t index) {
   Result& result = results_.files[index];
   Part& part = *result.part;
   const auto is_own = [&](size_t row) {
@@ -114,7 +113,10 @@ void Recorder::add_setup(Json setup, size_t index) {
 
 void Recorder::give_up(size_t index, Result::Redo why, const Crops& crops, const Finding& if_it_cannot) {
   Result& result = results_.files[index];
-  const bool tried = why == Result::Redo::reframe && pass_.files[index].crops != Crops{};
+  // Each remedy is tried once, so that the passes come to an end.
+  const Pass::File& file = pass_.files[index];
+  const bool tried = (why == Result::Redo::reframe && file.crops != Crops{}) ||
+                     (why == Result::Redo::survey && file.surveyed);
   if (!result.reading || !results_.reading || tried) return add(if_it_cannot, index);
   if (result.redo == Result::Redo::no) std::tie(result.redo, result.crops) = std::tie(why, crops);
 }
@@ -146,10 +148,8 @@ void Recorder::add_findings(const std::string& name, const Findings& findings, b
 
 void Recorder::warn(const std::string& text, size_t index) {
   if (pass_.purpose == Pass::Purpose::survey) return;
-  if (index < results_.files.size()) {
-    if (results_.files[index].redo != Result::Redo::no) return;
-    add_once(results_.files[index].warnings, text);
-  }
+  if (results_.files[index].redo != Result::Redo::no) return;
+  add_once(results_.files[index].warnings, text);
   // Those of a part are printed when it is assembled.
   if (pass_.stretch || !printed_.insert(subject(index) + text).second) return;
   progress_.clear();

@@ -66,13 +66,13 @@ struct Result {
   // Why it was given up, and the crops for another try.
   enum class Redo { no, widen, survey, reframe } redo = Redo::no;
   Crops crops;
-  Json survey;        // vq-survey
+  std::optional<vq::Survey> survey;
   std::string error;  // why it could not be compared at all
   size_t index = 0;   // among the distorted files that were given
 
   std::string series;
   Origin origin;
-  Settings properties;  // of the element
+  Settings properties;  // of the engine
   std::optional<Part> part;
   std::shared_ptr<const Result> piece;  // of a shard: the result with the part that it was assembled from
   bool stored = false;                  // it was read from a file, and may be another machine's
@@ -103,7 +103,7 @@ inline double bitrate(uint64_t bytes, GstClockTime time) {
 }
 
 // Code::bars or Code::cropped, with the crop as a flag that is ready to be pasted. The topic is that of the
-// element's finding: PROPERTY=VALUE.
+// engine's finding: PROPERTY=VALUE.
 Finding crop_finding(Code code, const std::string& topic, uint64_t frame);
 
 // For frames whose damage the decoder hid.

@@ -2,6 +2,8 @@
 
 #include <iostream>
 
+#include "tools/gst-vq/verbose.h"
+
 namespace tool {
 namespace {
 
@@ -15,14 +17,10 @@ class Batch {
       : options_(options), files_(std::move(files)), stretch_(stretch), printed_(printed) {}
 
   Results run() {
-    using enum Pass::Purpose;
-    results_ = run_pass(options_, {score, files_, stretch_}, printed_);
+    results_ = run_pass(options_, {Pass::Purpose::score, files_, stretch_}, printed_);
     try {
-      redo(Redo::widen, score);
-      redo(Redo::reframe, score);
-      redo(Redo::survey, survey);
-      redo(Redo::survey, replay);
-      redo(Redo::reframe, replay);
+      while (!interrupted() && redo_some()) {
+      }
     } catch (const Failure&) {
       if (!interrupted()) throw;
     }
@@ -30,24 +28,56 @@ class Batch {
   }
 
  private:
-  void redo(Redo reason, Pass::Purpose purpose) {
-    std::vector<size_t> due;
-    for (size_t i = 0; i < files_.size(); ++i) {
-      if (results_.files[i].redo != reason) continue;
-      if (reason == Redo::reframe) files_[i].crops = results_.files[i].crops;
-      if (reason != Redo::reframe && files_[i].margins == Margins::near) files_[i].margins = Margins::wide;
-      due.push_back(i);
+  // Takes the files with the cheapest reason, since its remedy may do away with the others. False if there is
+  // none.
+  bool redo_some() {
+    for (const Redo reason : {Redo::widen, Redo::reframe, Redo::survey}) {
+      std::vector<size_t> due;
+      for (size_t i = 0; i < files_.size(); ++i) {
+        if (results_.files[i].redo == reason) due.push_back(i);
+      }
+      if (due.empty()) continue;
+      for (const size_t i : due) prepare(i, reason);
+      if (reason == Redo::survey) survey(due);
+      score_again(due);
+      return true;
     }
-    if (!stretch_) return rerun(due, purpose);
+    return false;
+  }
+
+  void prepare(size_t i, Redo reason) {
+    constexpr std::array kReasons = {"", "the margins of its stretch were too narrow",
+                                     "its pairing is in doubt", "its crop was found late"};
+    log_about(results_.files[i].path)(vq::LogCategory::flow, vq::LogLevel::info, [&] {
+      return std::string("it is read again, since ") + kReasons[static_cast<size_t>(reason)];
+    });
+    if (reason == Redo::reframe) files_[i].crops = results_.files[i].crops;
+    if (reason != Redo::reframe && files_[i].margins == Margins::near) files_[i].margins = Margins::wide;
+    if (reason == Redo::survey) files_[i].surveyed = true;
+  }
+
+  void survey(const std::vector<size_t>& due) {
+    if (!stretch_) return rerun(due, Pass::Purpose::survey);
+    const bool entire = stretch_->from == 0 && stretch_->until == GST_CLOCK_TIME_NONE;
     // Each may need another part of the reference.
     for (const size_t i : due) {
-      const bool entire = stretch_->from == 0 && stretch_->until == GST_CLOCK_TIME_NONE;
-      if (purpose == Pass::Purpose::survey && entire) files_[i].margins = Margins::whole_reference;
-      rerun({i}, purpose);
-      if (purpose != Pass::Purpose::survey || entire || results_.files[i].survey["doubtful"] != true)
-        continue;
+      if (entire) files_[i].margins = Margins::whole_reference;
+      rerun({i}, Pass::Purpose::survey);
+      if (const auto& found = results_.files[i].survey; entire || !found || !found->doubtful) continue;
       files_[i].margins = Margins::whole_reference;
-      rerun({i}, purpose);
+      rerun({i}, Pass::Purpose::survey);
+    }
+  }
+
+  void score_again(const std::vector<size_t>& due) {
+    for (const Pass::Purpose purpose : {Pass::Purpose::score, Pass::Purpose::replay}) {
+      std::vector<size_t> together;
+      for (const size_t i : due) {
+        if (!results_.files[i].error.empty() || files_[i].surveyed != (purpose == Pass::Purpose::replay))
+          continue;
+        stretch_ ? rerun({i}, purpose) : together.push_back(i);
+      }
+      rerun(together, purpose);
     }
   }
 
@@ -65,9 +95,9 @@ class Batch {
       Result& result = results_.files[due[n]];
       if (!surveys || !again.files[n].error.empty()) {
         result = std::move(again.files[n]);
-      } else if (again.files[n].survey.is_object()) {
+      } else if (again.files[n].survey) {
         result.survey = again.files[n].survey;
-        files_[due[n]].plan = result.survey["plan"];
+        files_[due[n]].plan = result.survey->plan;
       }
     }
   }

@@ -4,9 +4,10 @@
 
 namespace tool {
 
-// Reads the inputs once. Those whose pairing is then in doubt are surveyed, and scored again by what that
-// finds; so are those whose crop was found only after their first frames. An interrupt ends it early.
-// Of a stretch the results are parts, and `crops` are what the frames before it have shown.
+// Reads the inputs, and reads again those that call for it until none does. A file whose pairing is in doubt
+// is surveyed and scored by what that finds; one whose crop was found only after its first frames is scored
+// with that crop. An interrupt ends it early. Of a stretch the results are parts, and `crops` are what the
+// frames before it have shown.
 Results run_comparison(const Options& options, const std::optional<Stretch>& stretch = {},
                        const Crops& crops = {});
 

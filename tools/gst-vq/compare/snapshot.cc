@@ -1,17 +1,19 @@
 #include "tools/gst-vq/compare/snapshot.h"
 
-#include <gst/video/video.h>
-
 #include <cmath>
 #include <deque>
 
+#include "gst/media/canvas.h"
+#include "lib/config/properties.h"
+#include "lib/engine/comparison.h"
+#include "lib/heatmap/painter.h"
 #include "tools/gst-vq/metrics.h"
 
 namespace tool {
 namespace {
 
-using Sample = std::shared_ptr<GstSample>;
-using Samples = std::deque<Sample>;
+using Video = std::shared_ptr<const vq::Video>;
+using Videos = std::deque<Video>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
 
 // The score by which a pair is known again.
@@ -21,39 +23,33 @@ struct Witness {
   double tolerance = 0;
 };
 
-Sample pull(GstElement* sink) {
-  constexpr GstClockTime kInterruptCheck = 100 * GST_MSECOND;
-  for (GstClockTime waited = 0; waited < kPatience && !interrupted(); waited += kInterruptCheck) {
-    GstSample* sample = nullptr;
-    g_signal_emit_by_name(sink, "try-pull-sample", kInterruptCheck, &sample);
-    if (sample != nullptr) return {sample, gst_sample_unref};
-  }
-  throw Failure("the frame could not be drawn");
-}
-
 // The frame on screen at that time, after up to two from `lead` before it. The first frame of a range has the
 // range's time, which lies inside it.
-Samples find_frames(const Input& input, GstClockTime time, GstClockTime lead, bool by_seeking) {
+Videos find_frames(const Input& input, GstClockTime time, GstClockTime lead, bool by_seeking) {
   const std::unique_ptr<Reader> reader = open_reader(input.name, input.reading);
   if (by_seeking) reader->approach(time - std::min(time, lead));
-  Samples samples;
+  Videos videos;
   const auto keep = [&](const Picture& picture) {
-    g_autoptr(GstCaps) caps = gst_caps_copy(picture.caps.get());
-    const AVRational rate = reader->facts().rate;
-    gst_caps_set_simple(caps, "framerate", GST_TYPE_FRACTION, rate.num, std::max(rate.den, 1), nullptr);
-    samples.emplace_back(gst_sample_new(picture.buffer.get(), caps, nullptr, nullptr), gst_sample_unref);
-    if (samples.size() > (lead > 0 ? 3U : 1U)) samples.pop_front();
+    videos.push_back(picture.video);
+    if (videos.size() > (lead > 0 ? 3U : 1U)) videos.pop_front();
   };
   const Picture picture = skip_to(*reader, time, keep).first;
   if (!picture) throw Failure("the frame could not be decoded again");
   keep(picture);
-  return samples;
+  return videos;
 }
 
-std::string data_url(const Sample& picture, const std::string& type) {
+std::string data_url(const vq::Image& canvas, vq::Simd level, const std::string& type) {
+  GstVideoInfo info;
+  gst_video_info_set_format(&info, GST_VIDEO_FORMAT_BGRx, canvas.format().size.width,
+                            canvas.format().size.height);
+  g_autoptr(GstBuffer) buffer = gst_buffer_new_allocate(nullptr, info.size, nullptr);
+  if (buffer == nullptr || !vq::write_canvas(canvas, level, info, buffer)) throw std::bad_alloc();
+  g_autoptr(GstCaps) raw = gst_video_info_to_caps(&info);
+  g_autoptr(GstSample) picture = gst_sample_new(buffer, raw, nullptr, nullptr);
   g_autoptr(GstCaps) caps = gst_caps_new_empty_simple(type.c_str());
   g_autoptr(GError) error = nullptr;
-  g_autoptr(GstSample) image = gst_video_convert_sample(picture.get(), caps, kPatience, &error);
+  g_autoptr(GstSample) image = gst_video_convert_sample(picture, caps, kPatience, &error);
   if (image == nullptr) throw Failure(error != nullptr ? error->message : "a picture could not be encoded");
   std::vector<guchar> bytes(gst_buffer_get_size(gst_sample_get_buffer(image)));
   gst_buffer_extract(gst_sample_get_buffer(image), 0, bytes.data(), bytes.size());
@@ -61,53 +57,79 @@ std::string data_url(const Sample& picture, const std::string& type) {
   return "data:" + type + ";base64," + text;
 }
 
-// The element itself draws all three, so that they are cropped and scaled as they were compared. Null if the
-// witness scores the pair otherwise than it did.
-Json render(Settings properties, const Samples& references, const Sample& distorted,
-            const std::string& metric, const Witness& witness) {
-  int width = 0;
-  gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(references.back().get()), 0), "width",
-                        &width);
-  const auto pipeline = hold_pipeline(gst_pipeline_new(nullptr));
-  GstElement* bin = add_chain(pipeline.get(),
-                              "vqcompare name=vq ! fakesink async=false appsrc name=reference format=time ! "
-                              "vq.reference appsrc name=distorted format=time ! vq.distorted "
-                              "vq.heatmap ! video/x-raw,format=BGRx,width=" +
-                                  std::to_string(width) + " ! appsink name=sink sync=false async=false");
-  const auto element = [&](const char* name) { return hold(gst_bin_get_by_name(GST_BIN(bin), name)).get(); };
-  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features", "timeline"})
-    properties.erase(name);
-  for (const auto& [name, value] :
-       {std::pair("metrics", witness.metric.c_str()), {"heatmap-metric", "auto"}, {"align", "index"}})
-    properties[name] = value;
-  configure(element("vq"), properties);
-  gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
-
-  Json pictures;
-  for (const std::string view : {"reference", "distorted", "heatmap"}) {
-    gst_util_set_object_arg(G_OBJECT(element("vq")), "heatmap-mode", view == "heatmap" ? "overlay" : "split");
-    gst_util_set_object_arg(G_OBJECT(element("vq")), "annotations", view == "heatmap" ? "legend" : "none");
-    g_object_set(element("vq"), "split-position", view == "reference" ? 1.0 : 0.0, nullptr);
-    const bool last = view == "heatmap";
-    if (last) gst_util_set_object_arg(G_OBJECT(element("vq")), "metrics", metric.c_str());
-    GstFlowReturn flow = GST_FLOW_OK;
-    const size_t pairs = last ? references.size() : 1;
-    for (size_t i = references.size() - pairs; i < references.size(); ++i) {
-      g_signal_emit_by_name(element("reference"), "push-sample", references[i].get(), &flow);
-      g_signal_emit_by_name(element("distorted"), "push-sample", distorted.get(), &flow);
+// Scores a distorted frame against each reference frame in turn, and keeps the last pair.
+class LastPair final : private vq::Host {
+ public:
+  // Throws vq::Error.
+  LastPair(const Settings& properties, const Videos& references, const Video& distorted) {
+    vq::Config config = vq::ready_to_start(config_of(properties));
+    config.one_feeder = true;
+    vq::Comparison comparison(std::make_shared<vq::Config>(config), *this, vq::Threads::caller);
+    for (const Video& reference : references) {
+      comparison.add(vq::kReference, {reference});
+      comparison.add(vq::kDistorted, {distorted});
     }
-    // A score may wait for the next pair.
-    for (const char* side : kSides) {
-      if (last) g_signal_emit_by_name(element(side), "end-of-stream", &flow);
-    }
-    Sample picture;
-    for (size_t i = 0; i < pairs; ++i) picture = pull(element("sink"));
-    const double score = structure_property(element("vq"), "stats").value(witness.metric + "-min", HUGE_VAL);
-    if (!last && witness.score && std::abs(score - *witness.score) > witness.tolerance) return nullptr;
-    // What is to be inspected for damage must not get any more.
-    pictures[view] = data_url(picture, view == "heatmap" ? "image/jpeg" : "image/png");
+    comparison.end(vq::kReference);
+    comparison.end(vq::kDistorted);
+    if (comparison.failed() || !job_) throw vq::Error(error_);
   }
-  return pictures;
+
+  double score(const std::string& field) const {
+    const vq::Scores& scores = job_->outcome.measurement.scores;
+    const int index = vq::find_field(field).value();
+    return scores.has(index) ? scores[index] : HUGE_VAL;
+  }
+
+  // As a data URL. The picture is as wide as `width`, whatever its crop.
+  std::string draw(vq::ViewMode mode, double split_position, int width) const {
+    const bool is_map = mode == vq::ViewMode::overlay;
+    auto config = std::make_shared<vq::Config>(*job_->config);
+    std::tie(config->view.mode, config->view.split_position) = std::tie(mode, split_position);
+    config->annotations = is_map ? unsigned{vq::kLegend} : 0;
+    vq::Job job = *job_;
+    job.config = config;
+    vq::HeatmapPainter painter;
+    const vq::Image* canvas = painter.paint(job, [&](vq::Size size) {
+      return vq::canvas_format(
+          {width, std::clamp((size.height * width + size.width / 2) / size.width, 1, vq::kMaxSide)},
+          vq::Family::rgb);
+    });
+    // What is to be inspected for damage must not get any more.
+    return data_url(*canvas, config->scoring.simd, is_map ? "image/jpeg" : "image/png");
+  }
+
+ private:
+  void on_result(const vq::Record& /*result*/) override {}
+  void on_finding(const vq::Notice& /*finding*/) override {}
+  void on_alert(const vq::Notice& notice, vq::Severity severity) override {
+    if (severity == vq::Severity::error) error_ = notice.text;
+  }
+  bool wants_pictures() const override { return true; }
+  void show(std::shared_ptr<vq::Job> job) override { job_ = std::move(job); }
+
+  std::shared_ptr<vq::Job> job_;
+  std::string error_ = "the frame could not be drawn";
+};
+
+// The engine draws all three, so that they are cropped and scaled as they were compared. Null if the witness
+// scores the pair otherwise than it did.
+Json render(Settings properties, const Videos& references, const Video& distorted, const std::string& metric,
+            const Witness& witness) try {
+  for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features", "timeline",
+                           "heatmap-mode", "heatmap-metric"})
+    properties.erase(name);
+  properties["align"] = "index";
+  properties["metrics"] = witness.metric;
+  const LastPair plain(properties, {references.back()}, distorted);
+  if (witness.score && std::abs(plain.score(witness.metric) - *witness.score) > witness.tolerance)
+    return nullptr;
+  properties["metrics"] = metric;
+  const int width = references.back()->size.width;
+  return {{"reference", plain.draw(vq::ViewMode::split, 1, width)},
+          {"distorted", plain.draw(vq::ViewMode::split, 0, width)},
+          {"heatmap", LastPair(properties, references, distorted).draw(vq::ViewMode::overlay, 0, width)}};
+} catch (const vq::Error& error) {
+  throw Failure(error.what());
 }
 
 }  // namespace
@@ -138,9 +160,9 @@ Json snapshot(const Results& results, const Result& result, const Json& frame, c
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
-      const Samples references =
+      const Videos references =
           find_frames(*results.reading, frame["reference-stream-time"], lead, by_seeking);
-      const Sample distorted = find_frames(*result.reading, frame["stream-time"], 0, by_seeking).back();
+      const Video distorted = find_frames(*result.reading, frame["stream-time"], 0, by_seeking).back();
       Json pictures = render(framed, references, distorted, metric, witness);
       if (!pictures.is_null()) return pictures;
     } catch (const Failure&) {

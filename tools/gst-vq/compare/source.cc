@@ -7,9 +7,8 @@
 namespace tool {
 
 void Source::set_range(GstClockTime start, std::optional<GstClockTime> stop) {
-  gst_segment_init(&segment_, GST_FORMAT_TIME);
-  segment_.start = segment_.time = segment_.position = start;
-  segment_.stop = stop.value_or(GST_CLOCK_TIME_NONE);
+  start_ = start;
+  stop_ = stop.value_or(GST_CLOCK_TIME_NONE);
 }
 
 void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
@@ -21,9 +20,8 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
     first_ = skip_to(*reader_, start);
   }
   // In a hole of the timestamps, the frame before it is still on screen.
-  if (const auto& [shown, next] = first_;
-      shown && next && shown.buffer->pts + shown.buffer->duration <= start)
-    shown.buffer->duration = std::min(next.buffer->pts, segment_.stop) - shown.buffer->pts;
+  if (auto& [shown, next] = first_; shown && next && shown.time + shown.duration <= start)
+    shown.duration = std::min(next.time, stop_) - shown.time;
   first_findings_ = reader_->findings();
   if (first_.first) return;
   if (!first_findings_.fault.empty()) throw reader_->location().failure(first_findings_.fault);
@@ -76,12 +74,12 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const
   first_findings_ = reader_->findings();
 }
 
-void Source::play(GstElement* element, const char* pad) {
-  pad_ = hold(GST_PAD(gst_object_ref_sink(gst_pad_new("src", GST_PAD_SRC))));
-  gst_pad_set_active(pad_.get(), TRUE);
-  gst_pad_link_full(pad_.get(), hold(gst_element_get_static_pad(element, pad)).get(),
-                    GST_PAD_LINK_CHECK_NOTHING);
-  thread_ = std::thread(&Source::push_all, this);
+void Source::play(std::function<bool(const vq::InputFrame&)> add, std::function<void()> end) {
+  add_ = std::move(add);
+  thread_ = std::thread([this, end = std::move(end)] {
+    push_all();
+    end();
+  });
 }
 
 void Source::stop() {
@@ -98,7 +96,6 @@ Findings Source::findings() const {
 }
 
 void Source::push_all() {
-  gst_pad_push_event(pad_.get(), gst_event_new_stream_start("gst-vq"));
   try {
     bool more = push(std::move(first_.first)) && (!first_.second || push(std::move(first_.second)));
     while (more && !reader_->location().cancelled()) more = push(reader_->next());
@@ -106,44 +103,34 @@ void Source::push_all() {
     fault_ = "it cannot be read: " + cause_of(error);
   }
   ended_ = true;
-  gst_pad_push_event(pad_.get(), gst_event_new_eos());
 }
 
 // False if the excerpt is over.
-bool Source::mark(const Picture& picture) {
-  GstBuffer& buffer = *picture.buffer;
+bool Source::mark(const Picture& picture, vq::InputFrame& frame) {
   const Excerpt& excerpt = *excerpt_;
-  const GstClockTime time = std::max(buffer.pts, segment_.start);
+  const GstClockTime time = std::max(picture.time, start_);
   if (time >= excerpt.from && !std::exchange(inside_, true) && excerpt.from > 0) reader_->forget_damage();
   if (time >= excerpt.until && past_++ == 0) concealed_ = reader_->findings().concealed;
-  buffer.offset = first_number_ + bytes_by_frame_.size();
+  frame.number_in_whole = first_number_ + bytes_by_frame_.size();
   bytes_by_frame_.push_back(picture.coded_bytes);
-  if (excerpt.tail && (!inside_ || past_ > excerpt.overlap))
-    GST_BUFFER_FLAG_SET(&buffer, GST_BUFFER_FLAG_DECODE_ONLY);
+  frame.context = excerpt.tail && (!inside_ || past_ > excerpt.overlap);
   return !excerpt.tail || past_ <= *excerpt.tail;
 }
 
 bool Source::push(Picture picture) {
-  exhausted_ = picture ? picture.buffer->pts >= segment_.stop : !reader_->location().cancelled();
-  if (!picture || exhausted_ || (excerpt_ && !mark(picture))) return false;
-  if (!caps_ || !gst_caps_is_strictly_equal(caps_.get(), picture.caps.get())) {
-    const AVRational rate = reader_->facts().rate;
-    g_autoptr(GstCaps) caps = gst_caps_copy(picture.caps.get());
-    gst_caps_set_simple(caps, "framerate", GST_TYPE_FRACTION, rate.num, rate.den, nullptr);
-    gst_pad_push_event(pad_.get(), gst_event_new_caps(caps));
-    if (!std::exchange(caps_, picture.caps)) gst_pad_push_event(pad_.get(), gst_event_new_segment(&segment_));
-  }
-  GstBuffer* buffer = gst_buffer_ref(picture.buffer.get());
+  exhausted_ = picture ? picture.time >= stop_ : !reader_->location().cancelled();
+  vq::InputFrame frame;
+  if (!picture || exhausted_ || (excerpt_ && !mark(picture, frame))) return false;
+  const GstClockTime begin = std::max(picture.time, start_);
+  const GstClockTime end = std::max(picture.time + picture.duration, start_ + 1);
+  frame.video = std::move(picture.video);
+  frame.time = static_cast<vq::Nanos>(begin);
+  frame.duration = static_cast<vq::Nanos>(end - begin);
+  frame.origin = static_cast<vq::Nanos>(start_);
   coded_bytes_ += picture.coded_bytes;
-  picture = {};
-  const GstClockTime end = std::max(buffer->pts + buffer->duration, segment_.start + 1);
-  buffer->pts = std::max(buffer->pts, segment_.start);
-  buffer->duration = end - buffer->pts;
   position_ = end;
-  time_shown_ += buffer->duration;
-  const GstFlowReturn flow = gst_pad_push(pad_.get(), buffer);
-  if (flow == GST_FLOW_NOT_NEGOTIATED) fault_ = "the element does not take its format";
-  return flow == GST_FLOW_OK;
+  time_shown_ += end - begin;
+  return add_(frame);
 }
 
 }  // namespace tool

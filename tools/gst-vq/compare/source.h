@@ -1,14 +1,15 @@
-// Pushes a reader's frames into a pad, from a thread of its own.
+// Feeds a reader's frames to the engine, from a thread of its own.
 #pragma once
 
 #include <atomic>
 #include <thread>
 
+#include "lib/engine/intake.h"
 #include "tools/gst-vq/compare/options.h"
 
 namespace tool {
 
-// The pipeline must be stopped before its sources go.
+// What it feeds must be interrupted before a source is stopped or goes.
 class Source {
  public:
   explicit Source(std::unique_ptr<Reader> reader) : reader_(std::move(reader)) {}
@@ -19,15 +20,15 @@ class Source {
   Reader& reader() const { return *reader_; }
   const std::string& name() const { return reader_->location().name(); }
 
-  // For a stretch: reading begins at `entry`, or at the frame with this number. Buffers then have their
-  // numbers in the range as offsets, and damage counts only from `from` until `until`.
+  // For a stretch: reading begins at `entry`, or at the frame with this number. Frames then have their
+  // numbers in the range, and damage counts only from `from` until `until`.
   struct Excerpt {
     GstClockTime entry = 0;
     std::optional<uint64_t> number;
     GstClockTime from = 0;
     GstClockTime until = GST_CLOCK_TIME_NONE;
     // Of the distorted side: so many frames are read after `until`. Those, and the frames before `from`, are
-    // flagged as decode-only, but for the first `overlap` after.
+    // only paired, but for the first `overlap` after.
     std::optional<int> tail;
     int overlap = 0;
   };
@@ -39,7 +40,8 @@ class Source {
                const Input& again);
   // Of the first frame, in the range.
   uint64_t first_number() const { return first_number_; }
-  void play(GstElement* element, const char* pad);
+  // Both are called on its thread. It reads on while `add` returns true, and calls `end` in any case.
+  void play(std::function<bool(const vq::InputFrame&)> add, std::function<void()> end);
   // Ends the stream at its next frame.
   void cut_short() const { reader_->location().cancel(); }
   void stop();
@@ -59,12 +61,13 @@ class Source {
  private:
   void set_range(GstClockTime start, std::optional<GstClockTime> stop);
   void enter(GstClockTime time);
-  bool mark(const Picture& picture);
+  bool mark(const Picture& picture, vq::InputFrame& frame);
   void push_all();
   bool push(Picture picture);
 
   std::unique_ptr<Reader> reader_;
-  GstSegment segment_{};
+  GstClockTime start_ = 0;
+  GstClockTime stop_ = GST_CLOCK_TIME_NONE;
   std::pair<Picture, Picture> first_;
   Findings first_findings_;
   std::optional<Excerpt> excerpt_;
@@ -74,8 +77,7 @@ class Source {
   int past_ = 0;                       // frames from `until` on
   std::optional<uint64_t> concealed_;  // by then
   std::atomic<bool> exhausted_ = false;
-  std::shared_ptr<GstPad> pad_;
-  std::shared_ptr<GstCaps> caps_;
+  std::function<bool(const vq::InputFrame&)> add_;
   std::string fault_;
   std::atomic<GstClockTime> position_ = 0;
   std::atomic<uint64_t> coded_bytes_ = 0;

@@ -21,46 +21,40 @@ std::optional<int64_t> with_unit(const std::string& text, const Units& units) {
   return std::abs(value) < 0x1p62 ? std::optional(std::llround(value)) : std::nullopt;
 }
 
-const Units* units_of(GParamSpec* spec) {
-  const std::string_view about = g_param_spec_get_blurb(spec);
-  return about.find(", in ns") != std::string::npos ? &kTimes
-         : about.ends_with(", in bytes")            ? &kSizes
-                                                    : nullptr;
+using vq::Property;
+
+const Units* units_of(const Property& property) {
+  return property.unit == Property::Unit::nanoseconds ? &kTimes
+         : property.unit == Property::Unit::bytes     ? &kSizes
+                                                      : nullptr;
 }
 
 // The program runs a survey by itself, when it needs one.
-std::vector<std::pair<std::string, guint>> choices_of(GParamSpec* spec) {
-  std::vector<std::pair<std::string, guint>> choices;
-  const auto add = [&](const auto* all) {
-    for (guint i = 0; i < all->n_values; ++i) {
-      if (!g_str_equal(all->values[i].value_nick, "survey"))
-        choices.emplace_back(all->values[i].value_nick, all->values[i].value);
-    }
-  };
-  if (G_IS_PARAM_SPEC_ENUM(spec)) add(G_PARAM_SPEC_ENUM(spec)->enum_class);
-  if (G_IS_PARAM_SPEC_FLAGS(spec)) add(G_PARAM_SPEC_FLAGS(spec)->flags_class);
+std::vector<Property::Choice> choices_of(const Property& property) {
+  std::vector<Property::Choice> choices = property.choices;
+  std::erase_if(choices,
+                [](const Property::Choice& choice) { return choice.name == std::string_view("survey"); });
   return choices;
 }
 
 // Empty if the property does not take it.
-std::string canonical(GParamSpec* spec, const std::string& text) {
-  g_auto(GValue) value = G_VALUE_INIT;
-  g_value_init(&value, spec->value_type);
-  if (!gst_value_deserialize(&value, text.c_str()) || g_param_value_validate(spec, &value)) return "";
-  if (!G_VALUE_HOLDS_ENUM(&value) && !G_VALUE_HOLDS_FLAGS(&value)) return text;
-  std::string nicks;
-  for (const auto& [nick, number] : choices_of(spec)) {
-    const bool chosen = G_VALUE_HOLDS_ENUM(&value) ? static_cast<guint>(g_value_get_enum(&value)) == number
-                                                   : (g_value_get_flags(&value) & number) != 0;
-    if (chosen) nicks += (nicks.empty() ? "" : "+") + nick;
+std::string canonical(const Property& property, const std::string& text) {
+  const std::optional<Property::Value> value = vq::parse_value(property, text);
+  if (!value || property.choices.empty()) return value ? text : "";
+  const auto* flags = std::get_if<uint64_t>(&*value);
+  std::vector<std::string> names;
+  for (const Property::Choice& choice : choices_of(property)) {
+    if (flags != nullptr ? (*flags & choice.value) != 0 : std::get<int64_t>(*value) == choice.value)
+      names.emplace_back(choice.name);
   }
-  return nicks.empty() && G_VALUE_HOLDS_FLAGS(&value) ? "0" : nicks;
+  return names.empty() && flags != nullptr ? "0" : joined(names, "+");
 }
 
-std::string forms_of(GParamSpec* spec) {
+std::string forms_of(const Property& property) {
   std::string list;
-  for (const auto& choice : choices_of(spec)) list += (list.empty() ? "" : ", ") + choice.first;
-  if (const Units* units = units_of(spec))
+  for (const Property::Choice& choice : choices_of(property))
+    list.append(list.empty() ? "" : ", ").append(choice.name);
+  if (const Units* units = units_of(property))
     list = units == &kTimes ? "or with a unit: 40ms, 1.5s" : "or with a unit: 512M, 2G";
   return list.empty() ? "" : " (" + list + ")";
 }
@@ -92,40 +86,37 @@ std::optional<int> parse_index(const std::string& flag, const std::string& text)
   return static_cast<int>(index);
 }
 
-std::string parse_property(GParamSpec* spec, const std::string& text) {
-  if (spec->value_type == G_TYPE_STRING) return text;
+std::string parse_property(const Property& property, const std::string& text) {
+  if (property.type == Property::Type::text) return text;
   std::string typed = text;
-  if (G_IS_PARAM_SPEC_FLAGS(spec)) std::ranges::replace(typed, ',', '+');
   std::string loose = lower_case(typed);
   std::ranges::replace(loose, '_', '-');
   std::erase(loose, ' ');
-  if (const Units* units = units_of(spec)) {
+  if (const Units* units = units_of(property)) {
     if (const auto number = with_unit(text, *units)) typed = loose = std::to_string(*number);
   }
-  // GStreamer would read -1 as the greatest unsigned number.
-  const bool negative = G_IS_PARAM_SPEC_UINT64(spec) && typed != text && typed.starts_with('-');
+  // -1 would be read as the greatest unsigned number.
+  const bool negative =
+      property.type == Property::Type::unsigned_number && typed != text && typed.starts_with('-');
   for (const std::string& spelling : {typed, loose}) {
-    if (std::string value = canonical(spec, spelling); !value.empty() && !negative) return value;
+    if (std::string value = canonical(property, spelling); !value.empty() && !negative) return value;
   }
-  throw Failure(std::string("--") + spec->name + " does not take \"" + text + '"' +
-                (choices_of(spec).empty() ? ". " + help_of(spec) : forms_of(spec)));
+  throw Failure(std::string("--") + property.name + " does not take \"" + text + '"' +
+                (choices_of(property).empty() ? ". " + help_of(property) : forms_of(property)));
 }
 
-bool looks_like_seconds(GParamSpec* spec, const std::string& text) {
-  return units_of(spec) == &kTimes && !match(R"(^([-+]?[1-9]\d{0,3})$)", text).empty();
+bool looks_like_seconds(const Property& property, const std::string& text) {
+  return units_of(property) == &kTimes && !match(R"(^([-+]?[1-9]\d{0,3})$)", text).empty();
 }
 
-bool is_default(GParamSpec* spec, const std::string& text) {
-  if (spec->value_type == G_TYPE_STRING) return text.empty();
-  g_auto(GValue) value = G_VALUE_INIT;
-  g_value_init(&value, spec->value_type);
-  return gst_value_deserialize(&value, text.c_str()) && g_param_value_defaults(spec, &value);
+bool is_default(const Property& property, const std::string& text) {
+  return vq::parse_value(property, text) == property.initial;
 }
 
-const char* form_of(GParamSpec* spec) {
-  return units_of(spec) == nullptr ? "VALUE" : units_of(spec) == &kTimes ? "TIME" : "SIZE";
+const char* form_of(const Property& property) {
+  return units_of(property) == nullptr ? "VALUE" : units_of(property) == &kTimes ? "TIME" : "SIZE";
 }
 
-std::string help_of(GParamSpec* spec) { return g_param_spec_get_blurb(spec) + forms_of(spec); }
+std::string help_of(const Property& property) { return property.description + forms_of(property); }
 
 }  // namespace tool

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "lib/config/properties.h"
 #include "tools/gst-vq/support.h"
 
 namespace tool {
@@ -13,14 +14,14 @@ bool parse_switch(const std::string& flag, const std::string& text);
 // Empty text is none.
 std::optional<int> parse_index(const std::string& flag, const std::string& text);
 
-// To the element's own spelling: names in any case and joined by commas, times and sizes with a unit.
-std::string parse_property(GParamSpec* spec, const std::string& text);
+// To the engine's own spelling: names in any case and joined by commas, times and sizes with a unit.
+std::string parse_property(const vq::Property& property, const std::string& text);
 // A bare time that is too short to be meant.
-bool looks_like_seconds(GParamSpec* spec, const std::string& text);
-// Of a text in the element's own spelling.
-bool is_default(GParamSpec* spec, const std::string& text);
+bool looks_like_seconds(const vq::Property& property, const std::string& text);
+// Of a text in the engine's own spelling.
+bool is_default(const vq::Property& property, const std::string& text);
 // For --help.
-const char* form_of(GParamSpec* spec);
-std::string help_of(GParamSpec* spec);
+const char* form_of(const vq::Property& property);
+std::string help_of(const vq::Property& property);
 
 }  // namespace tool

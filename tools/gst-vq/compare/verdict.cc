@@ -22,7 +22,7 @@ std::optional<Finding> offset_of(const Result& result) {
                                    (result.ranged ? "." : shows + ".")};
 }
 
-// The element does not know how the program has read the files.
+// The engine does not know how the program has read the files.
 bool is_moot(const Finding& finding, const Results& results, const Result& result) {
   const std::array timings = {result.reference_timing, result.timing};
   switch (finding.code) {

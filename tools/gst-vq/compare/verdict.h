@@ -19,7 +19,7 @@ bool has_lower_rate(const Results& results, const Result& result);
 
 // As they are in the results. A shard stores them `whole`, with what it takes to join them.
 Json findings_as_json(const std::vector<Finding>& findings, bool whole = false);
-// Takes that, or a vq-finding. Throws Failure or Json::exception if it is malformed.
+// Takes that. Throws Failure or Json::exception if it is malformed.
 Finding finding_from(const Json& fields);
 
 }  // namespace tool

@@ -46,7 +46,6 @@ inline bool is_known(AVRational ratio) { return ratio.num > 0 && ratio.den > 0; 
 inline int64_t duration_of(const AVFrame& frame) { return frame.duration; }
 inline bool is_key(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_KEY) != 0; }
 inline bool is_interlaced(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_INTERLACED) != 0; }
-inline bool is_top_first(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_TOP_FIELD_FIRST) != 0; }
 inline const uint8_t* display_matrix_of(const AVStream& stream) {
   const AVPacketSideData* found = av_packet_side_data_get(
       stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
@@ -56,7 +55,6 @@ inline const uint8_t* display_matrix_of(const AVStream& stream) {
 inline int64_t duration_of(const AVFrame& frame) { return frame.pkt_duration; }
 inline bool is_key(const AVFrame& frame) { return frame.key_frame != 0; }
 inline bool is_interlaced(const AVFrame& frame) { return frame.interlaced_frame != 0; }
-inline bool is_top_first(const AVFrame& frame) { return frame.top_field_first != 0; }
 inline const uint8_t* display_matrix_of(const AVStream& stream) {
   return av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
 }

@@ -139,10 +139,10 @@ class Decoder final : public Reader {
       frame->chroma_location = AVCHROMA_LOC_UNSPECIFIED;
     if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
       frame->color_trc = AVCOL_TRC_UNSPECIFIED;
-    Picture picture = wrap(std::move(frame), surroundings_, findings_);
+    Picture picture = wrapper_.wrap(std::move(frame), surroundings_, facts_.rate, findings_);
     if (!demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe")) picture.coded_bytes = bytes;
-    picture.buffer->pts = time;
-    picture.buffer->duration = duration;
+    picture.time = time;
+    picture.duration = duration;
     return picture;
   }
 
@@ -316,6 +316,7 @@ class Decoder final : public Reader {
   Av<AVPacket> packet_ = allocated(av_packet_alloc());
   Av<AVFrame> ahead_;  // decoded, and not yet handed out
   Surroundings surroundings_;
+  Wrapper wrapper_;
   bool ended_ = false;
 
   bool counted_ = false;  // frames are timed by their number

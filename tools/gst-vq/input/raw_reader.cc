@@ -1,4 +1,5 @@
 // Frames without a header, in any format that FFmpeg or GStreamer has a name for.
+#include "gst/media/buffer_video.h"
 #include "tools/gst-vq/input/reader.h"
 
 namespace tool {
@@ -63,8 +64,8 @@ class RawReader final : public Reader {
     }
     Picture picture =
         format_ != AV_PIX_FMT_NONE ? as_ffmpeg_has_it(std::move(frame)) : as_it_is(std::move(frame));
-    picture.buffer->pts = time_of(next_++);
-    picture.buffer->duration = time_of(next_) - picture.buffer->pts;
+    picture.time = time_of(next_++);
+    picture.duration = time_of(next_) - picture.time;
     return picture;
   }
 
@@ -107,7 +108,7 @@ class RawReader final : public Reader {
   Picture as_ffmpeg_has_it(Av<AVFrame> frame) {
     std::tie(frame->format, frame->width, frame->height) = std::tie(format_, width_, height_);
     av_image_fill_arrays(frame->data, frame->linesize, frame->buf[0]->data, format_, width_, height_, 1);
-    return wrap(std::move(frame), {}, findings_);
+    return wrapper_.wrap(std::move(frame), {}, facts_.rate, findings_);
   }
 
   Picture as_it_is(Av<AVFrame> frame) {
@@ -117,17 +118,23 @@ class RawReader final : public Reader {
         [](gpointer owner) { AvFree()(static_cast<AVFrame*>(owner)); });
     gst_buffer_add_video_meta_full(buffer, GST_VIDEO_FRAME_FLAG_NONE, info_.finfo->format, width_, height_,
                                    info_.finfo->n_planes, info_.offset, info_.stride);
-    return {{buffer, gst_buffer_unref},
-            {gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, info_.finfo->name, "width",
-                                 G_TYPE_INT, width_, "height", G_TYPE_INT, height_, nullptr),
-             gst_caps_unref}};
+    vq::Owned<GstBuffer> owned(buffer);
+    if (!caps_) {
+      const vq::Owned<GstCaps> caps(gst_caps_new_simple(
+          "video/x-raw", "format", G_TYPE_STRING, info_.finfo->name, "width", G_TYPE_INT, width_, "height",
+          G_TYPE_INT, height_, "framerate", GST_TYPE_FRACTION, facts_.rate.num, facts_.rate.den, nullptr));
+      caps_ = std::make_shared<vq::BufferFormat>(caps.get());
+    }
+    return {std::make_shared<vq::BufferVideo>(std::move(owned), vq::StreamState{caps_})};
   }
 
   std::string description_;
   int width_ = 0;
   int height_ = 0;
   AVPixelFormat format_ = AV_PIX_FMT_NONE;  // or else `info_` describes a frame
+  Wrapper wrapper_;
   GstVideoInfo info_{};
+  std::shared_ptr<const vq::BufferFormat> caps_;
   int frame_bytes_ = 0;
   uint64_t next_ = 0;
 };

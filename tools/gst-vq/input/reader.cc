@@ -21,17 +21,15 @@ uint64_t Reader::frame_at(GstClockTime time) const {
 void Reader::assume_rate(const ReadingOptions& options) {
   facts_.rate_assumed = options.rate.empty();
   if (facts_.rate_assumed) return;
-  g_auto(GValue) rate = G_VALUE_INIT;
-  g_value_init(&rate, GST_TYPE_FRACTION);
+  std::optional<vq::Fraction> rate = vq::parse_fraction(options.rate);
+  // So that 23.976024 is 24000/1001.
   if (!match(R"(^(\d{1,6}\.\d+)$)", options.rate).empty()) {
     const AVRational near = av_d2q(g_ascii_strtod(options.rate.c_str(), nullptr), 1'000'000);
-    gst_value_set_fraction(&rate, near.num, near.den);
-  } else if (options.rate.ends_with("/0") || !gst_value_deserialize(&rate, options.rate.c_str())) {
-    gst_value_set_fraction(&rate, 0, 1);
+    rate = {near.num, near.den};
   }
-  if (gst_value_get_fraction_numerator(&rate) <= 0)
+  if (!rate || !rate->known())
     throw Failure("--rate: \"" + options.rate + "\" is not a rate such as 25 or 30000/1001");
-  set_rate({gst_value_get_fraction_numerator(&rate), gst_value_get_fraction_denominator(&rate)});
+  set_rate({rate->numerator, rate->denominator});
 }
 
 void borrow_rate(Reader& reader, const Reader::Facts& other) {
@@ -50,10 +48,9 @@ std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
                                     const std::function<void(Picture)>& passed) {
   constexpr GstClockTime kRounding = GST_MSECOND / 2;
   Picture shown = reader.next();
-  while (shown && shown.buffer->pts < time) {
+  while (shown && shown.time < time) {
     Picture next = reader.next();
-    if (next ? next.buffer->pts > time + kRounding : shown.buffer->pts + shown.buffer->duration > time)
-      return {shown, next};
+    if (next ? next.time > time + kRounding : shown.time + shown.duration > time) return {shown, next};
     if (passed) passed(shown);
     shown = std::move(next);
   }

@@ -1,4 +1,4 @@
-// Brings any of FFmpeg's pixel formats to planes that the element reads, and turns them upright.
+// Brings any of FFmpeg's pixel formats to planes that the engine reads, and turns them upright.
 #pragma once
 
 #include "tools/gst-vq/input/av.h"

@@ -1,8 +1,7 @@
-// FFmpeg's frames as GStreamer's.
+// FFmpeg's frames as the engine's.
 #pragma once
 
-#include <gst/video/video.h>
-
+#include "lib/media/video.h"
 #include "tools/gst-vq/input/av.h"
 #include "tools/gst-vq/input/findings.h"
 #include "tools/gst-vq/support.h"
@@ -10,10 +9,11 @@
 namespace tool {
 
 struct Picture {
-  std::shared_ptr<GstBuffer> buffer;
-  std::shared_ptr<GstCaps> caps;  // without a rate
-  uint64_t coded_bytes = 0;       // 0 for what is not coded video
-  explicit operator bool() const { return buffer != nullptr; }
+  std::shared_ptr<const vq::Video> video;
+  GstClockTime time = 0;  // in its file
+  GstClockTime duration = 0;
+  uint64_t coded_bytes = 0;  // 0 for what is not coded video
+  explicit operator bool() const { return video != nullptr; }
 };
 
 // What the container adds to a frame's own description.
@@ -24,8 +24,16 @@ struct Surroundings {
   const uint8_t* display_matrix = nullptr;
 };
 
-// The buffer shares the frame's memory, unless it must be turned or GStreamer has no format for it.
-// What the frame does not say, such as its colours, the caps do not say either.
-Picture wrap(Av<AVFrame> frame, const Surroundings& surroundings, Findings& findings);
+// For the frames of one stream, which share their format for as long as it stays the same.
+class Wrapper {
+ public:
+  // The video shares the frame's memory, unless it must be turned or the engine cannot read its layout. What
+  // the frame does not say, such as its colours, the format does not say either. The picture has no times
+  // yet.
+  Picture wrap(Av<AVFrame> frame, const Surroundings& surroundings, AVRational rate, Findings& findings);
+
+ private:
+  std::shared_ptr<const vq::StreamFormat> format_;
+};
 
 }  // namespace tool

@@ -135,7 +135,6 @@ int merge(char** arguments) {
   if (files.empty())
     throw Failure("merge needs the results of gst-vq compare --json; see gst-vq merge --help");
   const bool fetches = parse_switch("--fetch", fetch);
-  metric_table();
 
   Results merged;
   std::vector<Entry> entries;

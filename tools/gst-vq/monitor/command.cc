@@ -4,9 +4,10 @@
 #include <utility>
 
 #include "tools/gst-vq/commands.h"
-#include "tools/gst-vq/metrics.h"
 #include "tools/gst-vq/monitor/launch.h"
 #include "tools/gst-vq/monitor/server.h"
+#include "tools/gst-vq/shortage.h"
+#include "tools/gst-vq/verbose.h"
 
 namespace tool {
 namespace {
@@ -187,7 +188,8 @@ int monitor(char** arguments) {
   g_autofree gchar* address = nullptr;
   g_auto(GStrv) words = nullptr;
   gboolean restart = FALSE;
-  const std::array<GOptionEntry, 4> entries = {{
+  const std::array<GOptionEntry, 5> entries = {{
+      verbose_option(),
       {"listen", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&address),
        "Where to serve; 127.0.0.1:9464 by default", "HOST:PORT"},
       {"restart", 0, 0, G_OPTION_ARG_NONE, &restart,
@@ -205,7 +207,9 @@ int monitor(char** arguments) {
   if (!g_option_context_parse_strv(context, &copy, &error))
     throw Failure(error->message + std::string("; see gst-vq monitor --help"));
   if (words == nullptr) throw Failure("monitor needs a pipeline; see gst-vq monitor --help");
-  metric_table();
+  if (is_verbose()) gst_debug_set_threshold_for_name("vq*", static_cast<GstDebugLevel>(verbose_level()));
+  if (!hold(gst_element_factory_find("vqcompare")))
+    throw Failure(with_shortage("GStreamer cannot find the vq plugin: install it, or set GST_PLUGIN_PATH"));
   Monitor(address != nullptr ? address : "127.0.0.1:9464", words, restart != FALSE).run();
   return 0;
 }

@@ -1,0 +1,179 @@
+#include "lib/media/framer.h"
+
+#include <utility>
+
+#include "lib/finding/words.h"
+#include "lib/media/mapped_video.h"
+
+namespace vq {
+namespace {
+
+using Origin = PairFraming::Origin;
+using Certainty = Framing::Certainty;
+
+constexpr int kEnoughAttempts = 12;
+constexpr int kLongestRest = 100;
+constexpr int kConfirmAfter = 4;  // pairs, so that the second is another picture
+
+// Two searches may disagree by a chroma sample or two.
+bool are_alike(const Crops& first, const Crops& second, const std::array<Size, 2>& sizes) {
+  return std::ranges::all_of(std::array{kReference, kDistorted}, [&](Side side) {
+    const Rect a = first[side].value_or(Rect{0, 0, sizes[side]});
+    const Rect b = second[side].value_or(Rect{0, 0, sizes[side]});
+    const int apart = std::max({std::abs(a.x - b.x), std::abs(a.x + a.size.width - b.x - b.size.width),
+                                std::abs(a.y - b.y), std::abs(a.y + a.size.height - b.y - b.size.height)});
+    return apart <= 2 + std::max(sizes[side].width, sizes[side].height) / 400;
+  });
+}
+
+std::string crops_text(const Crops& crops) {
+  const auto part = [&](Side side) { return crops[side] ? to_string(Crop{*crops[side]}) : "all"; };
+  return part(kReference) + " of the reference and " + part(kDistorted) + " of the distorted picture";
+}
+
+const char* certainty_text(Certainty certainty) {
+  return certainty == Certainty::sure     ? "sure"
+         : certainty == Certainty::likely ? "likely"
+         : certainty == Certainty::flat   ? "too flat to tell"
+                                          : "unsure";
+}
+
+}  // namespace
+
+bool Framer::needs_search(const Videos& videos) const {
+  return config_->find_framing && videos[0]->size != videos[1]->size &&
+         !given_crop(*videos[0], kReference, *config_) && !given_crop(*videos[1], kDistorted, *config_);
+}
+
+bool Framer::reframe(const Request& request) {
+  const Videos videos = {request.references[request.due].video.get(), request.frame.video.get()};
+  if (videos[0] == nullptr || videos[1] == nullptr) return false;
+  const std::array sizes = {videos[0]->size, videos[1]->size};
+  if (sizes != outline_search_.sizes()) {
+    outline_search_ = OutlineSearch(sizes);
+    outline_settled_ = false;
+  }
+  outline_settled_ = outline_settled_ || request.fits;
+
+  std::optional<Outline> outline;
+  if (!needs_search(videos)) {
+    if (!outline_settled_) outline.emplace();
+  } else if (const PairFraming& known = state_.framing; known.confirmed && sizes == sizes_) {
+    outline.emplace();
+    for (const Side side : {kReference, kDistorted}) {
+      if (known.crops[side]) (*outline)[side] = {*known.crops[side], sizes[side]};
+    }
+  } else if (!outline_settled_) {
+    outline = outline_search_.find(request);
+  }
+  outline_settled_ = outline_settled_ || outline;
+  if (!outline || *outline == printer_.outline()) return false;
+  config_->log(LogCategory::framing, LogLevel::debug, [&] {
+    const auto region = [&](Side side) {
+      return (*outline)[side].of.empty() ? std::nullopt : std::optional((*outline)[side].region);
+    };
+    return "frame " + std::to_string(request.frame.number) + ": pairing now looks at " +
+           crops_text({region(kReference), region(kDistorted)});
+  });
+  printer_.set_outline(*outline);
+  for (Frame& frame : request.references) refresh(frame, kReference);
+  for (Frame& frame : request.distorted) refresh(frame, kDistorted);
+  return true;
+}
+
+void Framer::frame(Decision& decision) {
+  if (decision.doubtful) {
+    const Outline& known = outline_settled_ ? printer_.outline() : outline_search_.guess();
+    decision.outline = {known[0].of.empty() ? "" : to_string(known[0]),
+                        known[1].of.empty() ? "" : to_string(known[1])};
+  }
+  if (!decision.reference || !decision.reference->video || !decision.distorted.video) return;
+  const Videos videos = {decision.reference->video.get(), decision.distorted.video.get()};
+  const Config& config = *config_;
+  const Crops given = {given_crop(*videos[0], kReference, config),
+                       given_crop(*videos[1], kDistorted, config)};
+  const auto by_hand = [&](Side side) { return given[side] && !config.crops[side]->found; };
+  if (!needs_search(videos) && (given == Crops() || by_hand(kReference) || by_hand(kDistorted))) {
+    decision.framing = {given, given == Crops() ? Origin::none : Origin::given};
+    return;
+  }
+
+  follow_formats(videos);
+  PairFraming& framing = state_.framing;
+  try {
+    if (given != Crops()) {
+      framing.origin = Origin::found;
+      framing.confirmed = true;
+      for (const Side side : {kReference, kDistorted})
+        framing.crops[side] = given[side] && given[side]->size != sizes_[side] ? given[side] : std::nullopt;
+    }
+    if (decision.shows_partner() && !framing.confirmed && state_.rest-- <= 0)
+      examine(videos, decision.distorted.number);
+    check_strips(*videos[0], decision.distorted.number);
+  } catch (const Error&) {
+    state_.rest = 0;  // scoring meets the same error, and reports it
+  }
+  decision.framing = framing;
+}
+
+void Framer::follow_formats(const Videos& videos) {
+  for (const Side side : {kReference, kDistorted}) {
+    const Video& video = *videos[side];
+    if (formats_[side] == video.format && sizes_[side] == video.size) continue;
+    // A format is often stated again with nothing new.
+    if (!formats_[side] || sizes_[side] != video.size || *formats_[side] != *video.format) state_ = {};
+    formats_[side] = video.format;
+    sizes_[side] = video.size;
+  }
+}
+
+void Framer::examine(const Videos& videos, uint64_t frame) {
+  const MappedVideo reference(*videos[0], kReference, {}, std::nullopt, unpacked_[0]);
+  const MappedVideo distorted(*videos[1], kDistorted, {}, std::nullopt, unpacked_[1]);
+  const auto [regions, certainty, misfit] = find_framing({reference.picture(), distorted.picture()});
+  Crops crops;
+  for (const Side side : {kReference, kDistorted}) {
+    if (regions[side].size != sizes_[side]) crops[side] = regions[side];
+  }
+  config_->log(LogCategory::framing, LogLevel::debug, [&, certainty = certainty, misfit = misfit] {
+    return "frame " + std::to_string(frame) + ": the best fit is " + crops_text(crops) + " (" +
+           certainty_text(certainty) + ", misfit " + fixed_text(misfit, 4) + ")";
+  });
+  if (certainty != Certainty::flat) state_.rest = std::min(state_.attempts++, kLongestRest);
+  PairFraming& framing = state_.framing;
+  if (framing.origin == Origin::found) return confirm(crops, certainty);
+
+  if (certainty >= Certainty::likely || state_.attempts == 0) framing.crops = crops;
+  // Pairs that fit in no way leave it open, but are no reason to keep quiet about the aspect ratios.
+  if (state_.attempts >= kEnoughAttempts) framing.origin = Origin::none;
+  if (certainty == Certainty::sure || (certainty == Certainty::likely && state_.attempts >= kEnoughAttempts))
+    state_ = {.framing = {crops, Origin::found, crops == Crops()}, .rest = kConfirmAfter};
+}
+
+// One pair may have been mispaired, and in a pan that looks like another crop. It takes two to overturn it.
+void Framer::confirm(const Crops& crops, Certainty certainty) {
+  PairFraming& framing = state_.framing;
+  state_.rest = std::max(state_.rest, certainty == Certainty::flat ? 0 : kConfirmAfter);
+  if (certainty == Certainty::sure && state_.rival && are_alike(crops, *state_.rival, sizes_) &&
+      !are_alike(crops, framing.crops, sizes_)) {
+    state_ = {.framing = {*state_.rival, Origin::found, true}};
+    return;
+  }
+  if (certainty == Certainty::sure) state_.rival = crops;
+  framing.confirmed = (certainty >= Certainty::likely && are_alike(crops, framing.crops, sizes_)) ||
+                      state_.attempts >= kEnoughAttempts;
+}
+
+// What is cut off may be plain for a while, like a sky or a dark scene, so it is looked at again and again.
+void Framer::check_strips(const Video& reference, uint64_t frame) {
+  constexpr uint64_t kEvery = 32;  // frames
+  PairFraming& framing = state_.framing;
+  const std::optional<Rect>& crop = framing.crops[kReference];
+  if (framing.origin != Origin::found || !crop || framing.cuts_picture ||
+      (std::exchange(state_.strips_checked, true) && frame % kEvery != 0))
+    return;
+  framing.cuts_picture =
+      cuts_picture(MappedVideo(reference, kReference, {}, std::nullopt, unpacked_[0]).picture(), *crop);
+}
+
+}  // namespace vq

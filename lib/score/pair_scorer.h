@@ -1,0 +1,47 @@
+// Scores one pair of frames on the back end that the properties choose.
+#pragma once
+
+#include "lib/media/mapped_video.h"
+#include "lib/report/outcome.h"
+#include "lib/schedule/sequence.h"
+#include "lib/score/accelerator.h"
+
+namespace vq {
+
+// One per scoring thread; it keeps that thread's working memory.
+class PairScorer {
+ public:
+  struct Task {
+    bool diagnoses;  // also looks for a wrong tag, a shift or a zoom that would explain the damage
+    std::shared_ptr<const Config> config;
+    std::optional<MapRequest> map;
+    bool live;                    // the CPU stands in for a device that fails
+    const Neighbourhood* window;  // may be null
+  };
+
+  explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
+  // Fills in the outcome. Failures become its notices, if there is the memory for one.
+  void score(Outcome& outcome, const Task& task);
+
+ private:
+  // All that the reading of a pair depends on.
+  struct Circumstances {
+    std::array<std::shared_ptr<const StreamFormat>, 2> formats;
+    std::array<Size, 2> sizes;
+    std::shared_ptr<const Config> config;
+    PairFraming framing;
+    bool operator==(const Circumstances&) const = default;
+  };
+
+  void measure(Outcome& outcome, const Task& task);
+
+  Accelerator& accelerator_;
+  std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
+  std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  Around<AlignedVector<uint8_t>> unpacked_around_;
+  Circumstances circumstances_;
+  std::array<Interpretation, 2> meanings_;
+  std::shared_ptr<const Record> setup_;
+};
+
+}  // namespace vq
