@@ -39,6 +39,9 @@ endif
 if get_option('library') or get_option('plugin')
   subdir('lib')
 endif
+if get_option('library')
+  subdir('python')
+endif
 if get_option('plugin')
   subdir('gst')
   subdir('tools/gst-vq')
