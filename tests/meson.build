@@ -133,6 +133,11 @@ endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
 e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
+library_targets = {}
+if get_option('library')
+  e2e_suites += ['python', 'library']
+  library_targets = {'python': wheel_library, 'library': libvq}
+endif
 priority = e2e_suites.length()
 foreach name : e2e_suites
   priority += -1
@@ -143,7 +148,7 @@ foreach name : e2e_suites
     # Meson would have every allocation scribbled on, the encoders' too.
     env: e2e_environment + {'MALLOC_PERTURB_': '0'},
     priority: priority + 1,
-    depends: [plugin, tool],
+    depends: [plugin, tool, library_targets.get(name, [])],
     suite: 'e2e',
     timeout: 1800,
   )

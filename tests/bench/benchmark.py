@@ -6,6 +6,7 @@ Timings on a shared machine drift, so each ratio is the median of rounds in whic
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 from statistics import median
 
@@ -194,6 +195,32 @@ def vulkan(clip):
     table(f"Per 1080p frame on {' '.join(device)}", header, rows)
 
 
+def python(clip):
+    """gst_vq.score, from a wheel, against the kernel alone on the same frames."""
+    here, site = Path(__file__).resolve().parent, FOLDER / "site"
+    wheel = subprocess.check_output([here.parents[1] / "dev/wheel", "--from", BUILD], text=True).strip()
+    zipfile.ZipFile(wheel).extractall(site)
+    # The first run leaves the bytecode, as pip would have.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+    def cost(*arguments):
+        command = [sys.executable, here / "python_cost.py", *arguments]
+        return float(subprocess.check_output(command, env=environment | {"PYTHONPATH": str(site)}))
+
+    def row(on, metric):
+        rounds = [(cost(*on.arguments[:4], metric), kernel(on, metric)) for _ in range(7)]
+        ours, bare = map(median, zip(*rounds, strict=True))
+        ratio, more = median(a / b for a, b in rounds), median(1000 * (a - b) for a, b in rounds)
+        return [f"{on.width}x{on.height}", metric, ours, bare, ratio, more]
+
+    small = raw_clip(FOLDER, 64, 64)
+    cases = [(clip, metric) for metric in ("butteraugli", "ssimulacra2", "ssim", "psnr")]
+    cases += [(small, "ssimulacra2"), (small, "psnr")]
+    header = ["Pair", "Metric", "gst_vq.score, ms", "Kernel, ms", "Ratio", "More, µs"]
+    table("A pair from Python", header, (row(*case) for case in cases))
+    table("Importing gst_vq after NumPy", ["ms"], [[median(cost() for _ in range(7))]])
+
+
 SECTIONS = {
     section.__name__: section
     for section in (
@@ -208,6 +235,7 @@ SECTIONS = {
         scaling,
         through_element,
         live,
+        python,
         vulkan,
     )
 }
