@@ -174,7 +174,8 @@ enum {
 // One pair at a time --------------------------------------------------------------------------------------
 
 // Scores pictures that have nothing to do with each other, on the caller's thread. It keeps its working
-// memory from one pair to the next.
+// memory from one pair to the next. To cost no more than its metrics, it does not look for the wrong tag,
+// shift or zoom that would explain a bad score; a comparison does.
 typedef struct vq_scorer vq_scorer;
 
 // Null `settings` are the defaults. VQ_INVALID if they name no metric, or a VMAF model cannot be read.

@@ -34,6 +34,24 @@ test(
   suite: 'kernels',
   timeout: 1800,
 )
+if get_option('library')
+  test(
+    'interface',
+    executable(
+      'test-interface',
+      'interface/comparison_test.cc',
+      'interface/frames_test.cc',
+      'interface/shortage_test.cc',
+      'support/pictures.cc',
+      link_with: library_interface,
+      dependencies: [engine, gtest],
+      override_options: quickly,
+    ),
+    env: {'TSAN_OPTIONS': 'halt_on_error=1 ignore_noninstrumented_modules=1', 'UBSAN_OPTIONS': 'halt_on_error=1'},
+    suite: 'interface',
+    timeout: 600,
+  )
+endif
 if not get_option('plugin')
   subdir_done()
 endif
@@ -77,7 +95,7 @@ test_environment = environment(e2e_environment + {
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
-element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak']
+element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak', 'tags']
 element_sources = files('elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
@@ -114,7 +132,7 @@ element_tests = executable(
   element_sources,
   link_with: pipeline,
   include_directories: root,
-  dependencies: [gst_video, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
+  dependencies: [buffers, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
   override_options: quickly,
 )
 foreach name : element_suites
@@ -132,7 +150,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 priority = e2e_suites.length()
 foreach name : e2e_suites
   priority += -1

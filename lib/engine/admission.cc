@@ -128,12 +128,17 @@ void Admission::decided(Decision decision) {
       reference->number = reference->number_in_whole;
     }
   }
-  config_->log(LogCategory::pairing, LogLevel::trace, [&] { return explain(decision); });
+  config_->log(LogCategory::pairing, LogLevel::trace,
+               [&] { return explain(decision, config_->align, !config_->plan->empty()); });
   framer_.frame(decision);
   delivery_.add(std::move(decision), config_);
 }
 
 void Admission::finished(Junction::Ending ending) {
+  if (ending.survey)
+    config_->log(LogCategory::pairing, LogLevel::info,
+                 [&] { return "the survey's plan is " + ending.survey->plan; });
+
   delivery_.end(std::move(ending), std::exchange(at_end_, nullptr));
 }
 

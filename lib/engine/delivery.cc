@@ -21,7 +21,7 @@ std::string fate_text(const Job& job) {
     case Fate::failed: return "not scored: it cannot be compared";
     case Fate::flushed: break;
   }
-  return "not scored: it was flushed";
+  return "not scored: it was not paired";
 }
 
 }  // namespace
@@ -85,7 +85,7 @@ void Delivery::end(Junction::Ending ending, Action then) {
 
 void Delivery::await_end() {
   Lock lock(mutex_);
-  ended_.wait(lock, [&] { return !end_ || stopping_; });
+  ended_.wait(lock, [&] { return !end_ || stopping_ || dispatcher_.failed(); });
 }
 
 void Delivery::flush(uint64_t frames) {
@@ -178,6 +178,7 @@ bool Delivery::step(Lock& lock) noexcept try {
   dispatcher_.fail(std::current_exception());
   on_progress_();
   lock.lock();
+  ended_.notify_all();
   return true;
 }
 

@@ -31,6 +31,7 @@ class Delivery {
   // The summary follows the frames that were added, and unless the comparison has failed, `then` follows
   // that.
   void end(Junction::Ending ending, Action then);
+  // Or until the comparison has failed.
   void await_end();
   // The frames so far are still reported, but no longer shown, and no end follows them.
   void flush(uint64_t frames);

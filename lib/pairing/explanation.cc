@@ -8,11 +8,17 @@ namespace {
 
 constexpr int kDistancePlaces = 4;
 
-std::string verdict_on(const Decision& decision) {
-  if (decision.abandoned) return "left out";
+const char* method_of(Align align, bool planned) {
+  if (align == Align::automatic && planned) return " by the survey's plan";
+  return follows_pictures(align) ? " by the pictures" : align == Align::time ? " by time" : " by index";
+}
+
+std::string verdict_on(const Decision& decision, Align align, bool planned) {
+  if (decision.abandoned) return align == Align::survey ? "noted for the survey" : "left out";
   const bool unrecognised = decision.basis == Basis::unrecognised;
   if (!decision.reference) return unrecognised ? "no partner, unrecognised" : "no partner";
-  std::string text = "reference frame " + std::to_string(decision.reference->number);
+  std::string text =
+      "reference frame " + std::to_string(decision.reference->number) + method_of(align, planned);
   if (unrecognised) text += ", unrecognised but due";
   if (decision.basis == Basis::rate) text += ", as the rates call for";
   if (decision.shown) text += ", frozen on reference frame " + std::to_string(*decision.shown);
@@ -23,11 +29,11 @@ std::string verdict_on(const Decision& decision) {
 
 }  // namespace
 
-std::string explain(const Decision& decision) {
+std::string explain(const Decision& decision, Align align, bool planned) {
   const Frame& frame = decision.distorted;
   std::string line =
       frame_text(frame.number, frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN) +
-      ": " + verdict_on(decision);
+      ": " + verdict_on(decision, align, planned);
   if (const std::optional<Frame>& partner = decision.reference) {
     if (frame.running_time != kNoTime && partner->running_time != kNoTime)
       line += "; offset " +

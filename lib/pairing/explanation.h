@@ -5,7 +5,7 @@
 
 namespace vq {
 
-// One line: the frame, its partner, and the evidence from their times and fingerprints.
-std::string explain(const Decision& decision);
+// One line: the frame, its partner, how that was found, and the evidence from their times and fingerprints.
+std::string explain(const Decision& decision, Align align, bool planned);
 
 }  // namespace vq

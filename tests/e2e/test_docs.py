@@ -85,15 +85,15 @@ def test_the_property_reference_matches_gst_inspect():
 def test_folders_include_only_those_below_them():
     table = (ROOT / "docs/architecture.md").read_text().split("## Layers")[1].split("\n## ")[0]
     layers = re.findall(r"^\| `([a-z/-]+)/` \|", table, re.MULTILINE)
-    sources = [path for top in ("gst", "kernels", "shaders", "tools") for path in (ROOT / top).rglob("*.*")]
+    sources = [path for top in ("gst", "kernels", "lib", "shaders", "tools") for path in (ROOT / top).rglob("*.*")]
     sources = [path for path in sources if path.suffix in (".h", ".cc")]
     assert {str(path.parent.relative_to(ROOT)) for path in sources} == set(layers)
     for path in sources:
         folder, text = str(path.parent.relative_to(ROOT)), path.read_text()
         for included in re.findall(r'^#include "(.*)/[^/]*"', text, re.MULTILINE):
             assert layers.index(included) >= layers.index(folder), (path, included)
-            assert included.startswith(("tools", "gst/finding")) or not folder.startswith("tools"), (path, included)
-        if layers.index(folder) >= layers.index("gst/report"):
+            assert included == "gst/media" or not (included.startswith("gst") and folder.startswith("tools")), (path, included)
+        if layers.index(folder) >= layers.index("lib/api"):
             assert not re.search(r"^#include <(gst/|glib)", text, re.MULTILINE), path
         assert folder.startswith("tools") or "<libav" not in text, path
 
@@ -135,7 +135,7 @@ def test_the_help_the_man_page_and_the_manual_have_the_same_flags():
         ("gst-vq-slurm", "cluster"),
     ):
         asked = [TOOL.with_name(command)] if command.startswith("gst") else [TOOL, command]
-        offered = flags("\n".join(re.findall(r"(?m)^  (--[\w-]+)", succeed(*asked, "--help"))))
+        offered = flags("\n".join(re.findall(r"(?m)^  (?:-v, )?(--[\w-]+)", succeed(*asked, "--help"))))
         section = man.split(f".SH OPTIONS OF {command.upper()}\n")[1].split("\n.SH ")[0]
         in_man = flags("\n".join(re.findall(r"(?m)^\.TP\n(.*)", section)))
         assert offered - properties <= in_man <= offered, command
@@ -145,7 +145,7 @@ def test_the_help_the_man_page_and_the_manual_have_the_same_flags():
 
 
 def test_every_symptom_is_in_the_words_of_the_source():
-    source = "".join(path.read_text() for top in ("gst", "kernels", "tools") for path in (ROOT / top).rglob("*.[ch]*"))
+    source = "".join(path.read_text() for top in ("gst", "kernels", "lib", "tools") for path in (ROOT / top).rglob("*.[ch]*"))
     source = re.sub(r'"\s+"', "", source)
     quotes = re.findall(
         r'"([^"|]+)"', "\n".join(re.findall(r'(?m)^\| ("[^|]*)', (ROOT / "docs/troubleshooting.md").read_text()))

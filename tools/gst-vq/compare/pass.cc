@@ -8,6 +8,7 @@
 #include "tools/gst-vq/compare/recorder.h"
 #include "tools/gst-vq/input/identity.h"
 #include "tools/gst-vq/shortage.h"
+#include "tools/gst-vq/verbose.h"
 
 namespace tool {
 namespace {
@@ -408,6 +409,11 @@ class PassRun {
 }  // namespace
 
 Results run_pass(const Options& options, const Pass& pass, std::set<std::string>& printed) {
+  log_about("")(vq::LogCategory::flow, vq::LogLevel::info, [&] {
+    constexpr std::array kPurposes = {"a pass to score ", "a pass to survey ",
+                                      "a pass to score by the survey "};
+    return kPurposes[static_cast<size_t>(pass.purpose)] + counted(pass.files.size(), "file");
+  });
   std::vector<Input> inputs = {options.reference};
   for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
   const auto opened = run_together(inputs.size(), [inputs](size_t i) {

@@ -1,0 +1,89 @@
+// The engine has its own copy of GStreamer's colour tags and pixel layouts. They are held to GStreamer's
+// here.
+#include <bit>
+
+#include "gst/media/buffer_video.h"
+#include "lib/media/pixel_format.h"
+#include "tests/elements/suite.h"
+
+namespace vq::test {
+namespace {
+
+VQ_TEST(every_colorimetry_has_gstreamers_name) {
+  for (int i = 1; i < 3 * 7 * 17 * 13; ++i) {
+    const std::array numbers = {i % 3, i / 3 % 7, i / 21 % 17, i / 357};
+    const auto theirs = std::bit_cast<GstVideoColorimetry>(numbers);
+    const std::string name = take_text(gst_video_colorimetry_to_string(&theirs));
+    CHECK(std::bit_cast<std::array<int, 4>>(parse_colorimetry(name)) == numbers);
+    CHECK(to_string(parse_colorimetry(name)) == name);
+  }
+}
+
+VQ_TEST(primaries_and_curves_are_gstreamers) {
+  for (int number = 1; number <= static_cast<int>(PrimariesTag::ebu3213); ++number) {
+    const Primaries ours =
+        colour_of({.curve = CurveTag::bt709, .primaries = static_cast<PrimariesTag>(number)})
+            .value()
+            .primaries;
+    const GstVideoColorPrimariesInfo& p =
+        *gst_video_color_primaries_get_info(static_cast<GstVideoColorPrimaries>(number));
+    CHECK(std::ranges::equal(std::span(ours).first(6), std::array{p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By}));
+    // GStreamer gives D65 to more places than the standards do, and XYZ no white.
+    if (number != GST_VIDEO_COLOR_PRIMARIES_SMPTEST428)
+      CHECK_NEAR(std::hypot(ours[6] - p.Wx, ours[7] - p.Wy), 0, 3e-5);
+  }
+  CHECK_EQ(CurveTag::pq, GST_VIDEO_TRANSFER_SMPTE2084);
+  CHECK_EQ(CurveTag::hlg, GST_VIDEO_TRANSFER_ARIB_STD_B67);
+  CHECK_EQ(CurveTag::adobe_rgb, GST_VIDEO_TRANSFER_ADOBERGB);
+}
+
+ChromaSite site_of(GstVideoChromaSite site) {
+  return {(site & GST_VIDEO_CHROMA_SITE_H_COSITED) != 0, (site & GST_VIDEO_CHROMA_SITE_V_COSITED) != 0};
+}
+
+VQ_TEST(untagged_video_and_chroma_sites_are_read_as_gstreamer_reads_them) {
+  for (const int height : {480, 576, 577, 1080}) {
+    GstVideoInfo info;
+    gst_video_info_set_format(&info, GST_VIDEO_FORMAT_I420, 640, height);
+    CHECK(to_string(usual_colorimetry(Family::yuv, height)) ==
+          take_text(gst_video_colorimetry_to_string(&info.colorimetry)));
+    CHECK(usual_chroma_site(height) == site_of(info.chroma_site));
+  }
+  for (const char* name :
+       {"jpeg", "mpeg2", "dv", "alt-line", "cosited", "none", "v-cosited", "h-cosited+v-cosited"})
+    CHECK(parse_chroma_site(name) == site_of(gst_video_chroma_site_from_string(name)));
+  CHECK(!parse_chroma_site("middle"));
+}
+
+VQ_TEST(a_format_in_memory_is_read_as_its_buffer_is) {
+  int known = 0;
+  guint count = 0;
+  const GstVideoFormat* formats = gst_video_formats_raw(&count);
+  for (const GstVideoFormat each : std::span(formats, count)) {
+    const char* name = gst_video_format_to_string(each);
+    const std::optional<PixelFormat> layout = find_pixel_format(name);
+    if (!layout) continue;
+    ++known;
+    const auto format =
+        std::make_shared<BufferFormat>(own(gst_caps_from_string(caps_of(name).c_str())).get());
+    const BufferVideo buffer(own(gst_buffer_new_allocate(nullptr, format->info.size, nullptr)), {format});
+    const Mapping mapping(buffer.buffer.get(), *format, kReference);
+    std::array<MemoryPlane, 3> planes;
+    for (int p = 0; p < layout->planes(); ++p)
+      planes[p] = {static_cast<const uint8_t*>(mapping.frame().data[p]), mapping.frame().info.stride[p]};
+    AlignedVector<uint8_t> scratch;
+    const Samples theirs = buffer.open(kReference, scratch);
+    const Samples ours = MemoryVideo(format, *layout, planes, nullptr).open(kReference, scratch);
+    const auto facts = [](const Plane& plane) {
+      return std::tie(plane.data, plane.stride, plane.bytes, plane.step, plane.shift);
+    };
+    check(std::ranges::equal(ours.planes, theirs.planes, {}, facts, facts) &&
+              layout->depth == format->depth && layout->sub_x == format->sub_x &&
+              layout->sub_y == format->sub_y,
+          name, __FILE__, __LINE__);
+  }
+  CHECK(known >= 35);
+}
+
+}  // namespace
+}  // namespace vq::test
