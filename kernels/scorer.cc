@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/feature_scores.h"
-
 namespace vq {
 namespace {
 
@@ -15,45 +13,51 @@ void demand_finite(const Sums& sums, Metric metric) {
   }
 }
 
+// `recipe` is null for a metric that does not run.
+void lay_out_map(const Plan& plan, const Recipe* recipe, MapLayers& map) {
+  map.picture = plan.compared.size;
+  map.layers.resize(recipe != nullptr ? recipe->map_layers.size() : 0);
+  for (size_t i = 0; recipe != nullptr && i < map.layers.size(); ++i) {
+    const auto& [source, index] = recipe->map_layers[i];
+    const Layer& layer = plan.tasks[source.task].layers[index];
+    map.layers[i].reset(layer.grid, layer.weight);
+  }
+}
+
 }  // namespace
+
+void Scorer::set_up(const PicturePair& pair, const Settings& settings) {
+  reset();
+  plan_.reset();
+  Plan plan(pair.reference.format, pair.distorted.format, settings);
+  results_.clear();
+  for (const FeatureTask& task : plan.tasks)
+    results_.push_back({Sums(std::max<size_t>(task.layers.size(), 1)), std::vector<float>(task.cells)});
+  plan_ = std::move(plan);
+}
 
 Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map,
                           const Neighbours& neighbours) {
   const FlushSubnormals flush;
-  if (!plan_ || !plan_->serves(pair, settings)) {
-    plan_.reset();
-    reset();
-    plan_.emplace(pair.reference.format, pair.distorted.format, settings);
-    results_ = {std::vector<Sums>(plan_->tasks.size())};
-    for (const FeatureTask& task : plan_->features.tasks)
-      results_.features.push_back({{}, std::vector<float>(task.cells)});
-  }
+  if (!plan_ || !plan_->serves(pair, settings)) set_up(pair, settings);
   const Plan& plan = *plan_;
 
   if (map) {
-    const std::vector<Layer>& wanted = plan.map_layers(map->metric);
-    std::vector<Map>& layers = map->into->layers;
-    layers.resize(wanted.size());
-    for (size_t i = 0; i < layers.size(); ++i) layers[i].reset(wanted[i].grid, wanted[i].weight);
-    map->into->picture = plan.compared.size;
-    if (layers.empty()) map.reset();
+    lay_out_map(plan, plan.recipe(map->metric), *map->into);
+    if (map->into->layers.empty()) map.reset();
   }
-  if (!plan.tasks.empty() || !plan.features.tasks.empty()) measure(pair, neighbours, plan, map, results_);
+  if (!plan.tasks.empty()) measure(pair, neighbours, plan, map, results_);
 
   Measurement result;
   result.too_small = plan.too_small;
   result.size = plan.compared.size;
-  result.smallest = plan.too_small == MetricSet{Metric::cambi} ? plan.distorted.size : result.size;
-  for (size_t i = 0; i < plan.tasks.size(); ++i) {
-    const Plan::Task& task = plan.tasks[i];
-    demand_finite(results_.sums[i], task.metric);
-    pool(task.metric, plan.compared, task.layers, results_.sums[i], result);
-  }
-  for (const Recipe& recipe : plan.features.recipes) {
+  result.smallest = plan.smallest;
+  for (const Recipe& recipe : plan.recipes) {
     for (const Recipe::Source& source : recipe.sources)
-      demand_finite(results_.features[source.task].sums, recipe.metric);
-    follow_recipe(recipe, plan, results_.features, neighbours.present,
-                  map && map->metric == recipe.metric ? map->into : nullptr, result);
+      demand_finite(results_[source.task].sums, recipe.metric);
+    MapLayers* own_map = map && map->metric == recipe.metric ? map->into : nullptr;
+    info(recipe.metric)
+        .pool({recipe, plan.tasks, results_, neighbours.present, settings.names_features, own_map}, result);
   }
   if (map) flatten(*map->into, settings.simd);
   return result;

@@ -21,10 +21,7 @@ struct MapRequest {
 };
 
 // For each of a plan's tasks.
-struct Results {
-  std::vector<Sums> sums;
-  std::vector<FeatureSums> features;
-};
+using Results = std::vector<FeatureSums>;
 
 // Scores one pair at a time, on the calling thread. It keeps its working memory from frame to frame,
 // and sets itself up again when formats or settings change.
@@ -47,6 +44,8 @@ class Scorer {
                        const std::optional<MapRequest>& map, Results& results) = 0;
 
  private:
+  void set_up(const PicturePair& pair, const Settings& settings);
+
   std::optional<Plan> plan_;
   Results results_;
 };

@@ -4,6 +4,7 @@
 // first: the variant that is mapped. second: whether the map shows added damage. factors.zw: the border that
 // does not count. weights[v]: the three sensitivities of each variant, and its gain limit, or 0 without one.
 #include "shaders/common.glsl"
+#include "kernels/spec/adm.h"
 #include "shaders/adm.glsl"
 
 const ivec2 kGroup = ivec2(kGroupWidth, kGroupHeight);

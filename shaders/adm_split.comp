@@ -4,6 +4,7 @@
 // first: the depth of the samples.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "kernels/spec/adm.h"
 #include "shaders/pictures.glsl"
 #include "shaders/adm.glsl"
 

@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // Masks the errors into distances. At full size it mixes in those of the half size, and pools them.
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #include "shaders/butteraugli.glsl"
 
 // A mix of the three calmest places nearby.

@@ -3,6 +3,7 @@
 // Splits what is left into the high and ultra-high bands, and compares them.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #define RADIUS kHighRadius
 #include "shaders/butteraugli.glsl"
 

@@ -3,6 +3,7 @@
 // Runs the line detectors, and blurs the activity into masking.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #define RADIUS kMaskRadius
 #include "shaders/butteraugli.glsl"
 

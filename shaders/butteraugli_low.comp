@@ -3,6 +3,7 @@
 // Splits off the low band, and compares it.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #define RADIUS kLowRadius
 #include "shaders/butteraugli.glsl"
 

@@ -3,6 +3,7 @@
 // Splits off the medium band, and compares it.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #define RADIUS kMediumRadius
 #include "shaders/butteraugli.glsl"
 

@@ -3,6 +3,7 @@
 // The eye's response to the light, adapted to its blurred surroundings. Layer 1 is the half size.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/butteraugli.h"
 #include "shaders/pictures.glsl"
 #include "shaders/butteraugli.glsl"
 

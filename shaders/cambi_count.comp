@@ -5,6 +5,7 @@
 // step shows.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/cambi.h"
 #include "shaders/cambi.glsl"
 
 int own_counts;

@@ -4,6 +4,7 @@
 // first: the depth of the samples. second: how many of the pixels around must be even. layer: 1 if dithered.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/cambi.h"
 #include "shaders/pictures.glsl"
 #include "shaders/cambi.glsl"
 

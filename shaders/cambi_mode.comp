@@ -4,6 +4,7 @@
 // It also empties the bins.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/cambi.h"
 #include "shaders/cambi.glsl"
 
 int mode(int a, int b, int c) { return a == b || a == c ? a : b == c ? b : min(min(a, b), c); }

@@ -3,6 +3,7 @@
 // Finds the bin of the least of CAMBI's `first` highest values. One workgroup.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "shaders/cambi.h"
 #include "shaders/cambi.glsl"
 
 const int kShare = kCambiBins / kInvocations;

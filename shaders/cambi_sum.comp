@@ -3,6 +3,7 @@
 // The sum of CAMBI's `first` highest values, by the rule of kernels/features/top_sum-inl.h. That the least of
 // them is known only to half a bin moves a score by less than 0.0002.
 #include "shaders/common.glsl"
+#include "shaders/cambi.h"
 #include "shaders/cambi.glsl"
 
 void main() {

@@ -2,7 +2,7 @@
 #ifndef VQ_SHADERS_INTERFACE_H
 #define VQ_SHADERS_INTERFACE_H
 
-#include "kernels/spec/features.h"
+#include "kernels/spec/constants.h"
 
 #ifdef __cplusplus
 #include <array>
@@ -16,10 +16,6 @@ using vec4 = std::array<float, 4>;
 VQ_CONST int kGroupWidth = 16;
 VQ_CONST int kGroupHeight = 8;
 VQ_CONST int kWindowTile = 16;
-VQ_CONST int kBlurTileHeight = 32;
-// SSIMULACRA2's workgroup walks down a strip of this size.
-VQ_CONST int kStripWidth = kGroupWidth * kGroupHeight - 2 * kSsimulacra2Radius;
-VQ_CONST int kStripHeight = 64;
 VQ_CONST int kNowhere = -1;
 
 VQ_CONST int kFamilyYuv = 0;
@@ -40,17 +36,13 @@ struct Side {
   vec4 primaries[3];  // to BT.709
 };
 // The sample metrics read the first two sides. Then come two for light, two for each rendition of the
-// features, two that are yet to be scaled, and the neighbours, where the reference's own place is unused.
+// features, two that are yet to be scaled, and two for each of 32 neighbouring pairs. The reference is the
+// first of each two. All of them fit the 16 kB that every device allows a uniform buffer.
 VQ_CONST int kLightSide = 2;
 VQ_CONST int kRenditionSide = 4;
 VQ_CONST int kUnscaledSide = 12;
 VQ_CONST int kNeighbourSide = 14;
-VQ_CONST int kSideCount = 21;
-
-// CAMBI's counting: an invocation walks down so many rows, and the values are sorted into so many bins.
-VQ_CONST int kCambiWalk = 256;
-VQ_CONST int kCambiBins = 65536;
-VQ_CONST int kCambiCountWords = kCambiLevels / 2;
+VQ_CONST int kSideCount = 78;
 
 // Push constants. Offsets count floats.
 struct Pass {
@@ -65,7 +57,7 @@ struct Pass {
   int map;
   int side;           // the first that it reads
   int first, second;  // as each shader says
-  vec4 factors;  // the peak of the samples, and the cd/m2 of a linear 1; for features, as each shader says
+  vec4 factors;       // the peak of the samples, the cd/m2 of a linear 1, and then as each shader says
   vec4
       weights[3];  // SSIMULACRA2's, for its map, the fourth saying whether the channel is needed; or the like
   ivec4

@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // VMAF's motion: the blurred difference between two sides. first: the earlier one.
 #include "shaders/common.glsl"
+#include "kernels/spec/motion.h"
 #include "shaders/pictures.glsl"
 
 const ivec2 kGroup = ivec2(kGroupWidth, kGroupHeight);

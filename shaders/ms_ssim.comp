@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // One scale of MS-SSIM. It also makes the next scale from the tile that it has.
 #include "shaders/common.glsl"
+#include "kernels/spec/ms_ssim.h"
 #include "shaders/pictures.glsl"
 #define RADIUS kSsimRadius
 #define TAPS kMsSsimTaps

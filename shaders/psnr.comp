@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // PSNR: one cell of the map for each invocation.
 #include "shaders/common.glsl"
+#include "kernels/spec/psnr.h"
 #include "shaders/pictures.glsl"
 
 void main() {

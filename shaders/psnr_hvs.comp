@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // PSNR-HVS-M: a row of 16 blocks for each workgroup, and one line of a block for each invocation.
 #include "shaders/common.glsl"
+#include "kernels/spec/psnr_hvs.h"
 #include "shaders/pictures.glsl"
 
 // Each side's samples, and then their DCT.

@@ -5,6 +5,7 @@
 // weights[0].xy: the ratio of the two sizes.
 #define NO_SUMS
 #include "shaders/common.glsl"
+#include "kernels/spec/speed.h"
 #include "shaders/pictures.glsl"
 
 float centred(ivec2 at) { return code(pass.side, pass.layer, reflected(at, SIZE)) * TO_8_BITS - kMidGrey; }

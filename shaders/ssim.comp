@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // SSIM on luma, with a Gaussian window at every position where it fits.
 #include "shaders/common.glsl"
+#include "kernels/spec/ssim.h"
 #include "shaders/pictures.glsl"
 #define RADIUS kSsimRadius
 #define TAPS kSsimTaps

@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // SSIM on luma blocks that do not overlap: one block for each invocation.
 #include "shaders/common.glsl"
+#include "kernels/spec/ssim_block.h"
 #include "shaders/pictures.glsl"
 
 void main() {

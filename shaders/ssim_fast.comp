@@ -2,6 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 // SSIM as x264 defines it: each window is the sum of four cells, which the workgroup shares.
 #include "shaders/common.glsl"
+#include "kernels/spec/ssim_fast.h"
 #include "shaders/pictures.glsl"
 
 const ivec2 kCells = ivec2(kGroupWidth, kGroupHeight) + 1;

@@ -5,6 +5,7 @@
 // Each invocation walks down one column, and keeps the rows that the filter reaches in registers. So a
 // pixel's colour is converted once, and again only in the few rows and columns that two strips share.
 #include "shaders/common.glsl"
+#include "shaders/ssimulacra2.h"
 #include "shaders/pictures.glsl"
 
 const int kRadius = kSsimulacra2Radius;

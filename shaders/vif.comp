@@ -3,6 +3,7 @@
 // One scale of VIF, as kernels/features/vif.cc has it. It also makes the next scale from its tile.
 // first: the variant that is mapped. weights[v].x: the gain limit of each.
 #include "shaders/common.glsl"
+#include "kernels/spec/vif.h"
 #include "shaders/pictures.glsl"
 
 const ivec2 kGroup = ivec2(kGroupWidth, kGroupHeight);

@@ -2,9 +2,10 @@
 #extension GL_GOOGLE_include_directive : require
 // XPSNR's sums, one block for each workgroup. They go to `target` in the results.
 // first: the side of a block. second: that of the squares whose activity is taken. layer: the count of
-// planes. source: the side of the frame before, which follows the one before that. factors.zw: their weights.
+// planes. source: the side of the frame before, two after the one before that. factors.zw: their weights.
 // weights[0].xy: the subsampling.
 #include "shaders/common.glsl"
+#include "kernels/spec/xpsnr.h"
 #include "shaders/pictures.glsl"
 
 int reference(ivec2 at) { return code(pass.side, 0, min(at, SIZE - 1)); }
@@ -12,7 +13,7 @@ int reference(ivec2 at) { return code(pass.side, 0, min(at, SIZE - 1)); }
 float change(ivec2 at) {
   at = min(at, SIZE - 1);
   const float first = reference(at) + pass.factors.z * code(pass.source, 0, at);
-  return pass.factors.w == 0 ? first : first + pass.factors.w * code(pass.source - 1, 0, at);
+  return pass.factors.w == 0 ? first : first + pass.factors.w * code(pass.source - 2, 0, at);
 }
 
 // In space and in time.

@@ -5,10 +5,12 @@ quickly = ['unity=on', sanitized ? 'optimization=0' : 'optimization=1']
 formulas = static_library(
   'formulas',
   'kernels/agreement.cc',
+  'kernels/all_metrics.cc',
   'kernels/features_test.cc',
   'kernels/formulas_butteraugli.cc',
   'kernels/formulas_light.cc',
   'kernels/formulas_samples.cc',
+  'kernels/history_test.cc',
   'kernels/metrics_test.cc',
   'support/pictures.cc',
   dependencies: [kernels, gtest],
@@ -33,6 +35,12 @@ test(
   ),
   suite: 'kernels',
   timeout: 1800,
+)
+test(
+  'own-files',
+  find_program('/usr/bin/python3', 'python3'),
+  args: ['-B', files('kernels/own_files.py'), meson.project_source_root()],
+  suite: 'kernels',
 )
 if not get_option('plugin')
   subdir_done()
@@ -88,6 +96,7 @@ if with_vulkan
   device_tests = executable(
     'test-device',
     'kernels/device_test.cc',
+    spirv,
     link_whole: formulas,
     dependencies: [vulkan_kernels, vulkan, gtest],
     override_options: quickly,

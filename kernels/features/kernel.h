@@ -1,63 +1,71 @@
-// The CPU kernels of the features. Each is set up once for a task, and then takes whole pictures.
+// The interface of the CPU kernels.
 #pragma once
 
-#include <bit>
+#include <algorithm>
 #include <memory>
-#include <utility>
 
-#include "kernels/prepare/renditions.h"
-#include "kernels/prepare/unpack.h"
+#include "kernels/prepare/light_rows.h"
+#include "kernels/prepare/sample_rows.h"
+#include "kernels/scores/feature.h"
 
 namespace vq {
 
-// Where the map of one variant goes; null if it is not wanted. What a map holds, it may hold in any unit.
-struct FeatureMaps {
+class Renditions;
+
+// The rows that are ready. A kernel is given the kind that its feature's input names.
+struct Rows {
+  const SampleRows* samples = nullptr;
+  const LightRows* light = nullptr;
+};
+
+// Where the layers of one variant's map go; null if they are not wanted. The unit is the feature's own.
+struct KernelMaps {
   int variant = 0;
-  std::array<Map*, kMaxLayers> scales{};
+  std::array<Map*, kMaxLayers> layers{};
 };
 
-class FeatureKernel {
+// It is set up once for a task, and then measures pair after pair, on one thread at a time. For each pair it
+// gets start(), advance() as long as rows come, and finish(). After the first pair it allocates nothing.
+class Kernel {
  public:
-  virtual ~FeatureKernel() = default;
-  // The sums start at zero.
-  virtual void run(Renditions& pictures, const FeatureMaps& maps, FeatureSums& result) = 0;
-};
+  virtual ~Kernel() = default;
 
-// The task must outlive the kernel.
-std::unique_ptr<FeatureKernel> make_vif(Simd level, const FeatureTask& task);
-std::unique_ptr<FeatureKernel> make_adm(Simd level, const FeatureTask& task);
-std::unique_ptr<FeatureKernel> make_motion(Simd level, const FeatureTask& task);
-std::unique_ptr<FeatureKernel> make_cambi(Simd level, const FeatureTask& task);
-std::unique_ptr<FeatureKernel> make_speed(Simd level, const FeatureTask& task);
-std::unique_ptr<FeatureKernel> make_xpsnr(Simd level, const FeatureTask& task);
-
-// Reflects an index into [0, count) about the edge samples.
-constexpr int reflect(int index, int count) {
-  return std::clamp(index < 0 ? -index : index >= count ? 2 * count - 2 - index : index, 0, count - 1);
-}
-
-// From a picture's code values to those of 8 bits.
-inline float gain_of(const Picture& picture) {
-  return 256.0F / static_cast<float>(1 << picture.format.depth);
-}
-
-// Gives rows of any layout as arrays of samples. A row is valid until the next call.
-class PlainRows {
- public:
-  explicit PlainRows(Simd level) : level_(level) {}
-  template <class T>
-  const T* row(const Picture& picture, int plane, int y) {
-    const Plane& from = picture.planes[plane];
-    if (is_plain(from, sizeof(T))) return reinterpret_cast<const T*>(from.row(y));
-    const int width = picture.format.plane_size(plane).width;
-    memory_.resize(std::max(memory_.size(), width * sizeof(T)));
-    unpack_row(level_, from, y, width, 0, sizeof(T), memory_.data());
-    return reinterpret_cast<const T*>(memory_.data());
+  // Sets the sums to zero. `result`, and `maps` unless it is null, must stay until finish() returns.
+  void start(const KernelMaps* maps, FeatureSums& result) {
+    std::ranges::fill(result.sums, LayerSums{});
+    maps_ = maps;
+    sums_ = result.sums.data();
+    cells_ = result.cells.data();
+    next_ = {};
+    restart();
   }
+  // Takes in the rows that have become ready since the last call. A video input has none.
+  virtual void advance(const Rows& /*rows*/) {}
+  // Takes in whole pictures, of the pair and of its neighbours.
+  virtual void finish(Renditions& /*pictures*/) {}
+
+  // Linear light comes two rows at a time. This many of the latest must stay.
+  virtual int light_history() const { return 2; }
+
+ protected:
+  virtual void restart() {}
+  // Both are null if no map is wanted.
+  Map* map_of(int layer) const { return maps_ != nullptr ? maps_->layers[layer] : nullptr; }
+  float* map_row(int layer, int y) { return maps_ != nullptr ? maps_->layers[layer]->row(y) : nullptr; }
+  int mapped_variant() const { return maps_ != nullptr ? maps_->variant : 0; }
+  float* result_cells() const { return cells_; }
+
+  LayerSums* sums_ = nullptr;           // for each layer
+  std::array<int, kMaxLayers> next_{};  // progress in each layer
 
  private:
-  Simd level_;
-  AlignedVector<uint8_t> memory_;
+  const KernelMaps* maps_ = nullptr;
+  float* cells_ = nullptr;
 };
+
+// Each is defined in NAME_cpu.cc, and picks the code for the task's level.
+#define VQ_DECLARE_KERNEL(name) std::unique_ptr<Kernel> make_##name(const FeatureTask& task);
+VQ_REGISTRY(VQ_DECLARE_KERNEL, VQ_SKIP, VQ_DECLARE_KERNEL)
+#undef VQ_DECLARE_KERNEL
 
 }  // namespace vq

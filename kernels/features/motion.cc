@@ -1,97 +1,75 @@
-// VMAF's motion: the blurred differences between reference frames.
+#include "kernels/features/motion.h"
+
+#include <algorithm>
+#include <cmath>
+
 #include "kernels/features/kernel.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/features/motion.cc"
-#include <hwy/foreach_target.h>
-
-#include "kernels/features/rows-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace vq::HWY_NAMESPACE {
+namespace vq {
 namespace {
 
-class Motion final : public FeatureKernel {
- public:
-  Motion(Simd level, const FeatureTask& task)
-      : task_(task),
-        size_(task.format.size),
-        rows_{PlainRows(level), PlainRows(level)},
-        differences_(size_.width, size_.height, kRows),
-        columns_(size_.width, 1, 1) {}
+// In the order of MotionOutput.
+constexpr std::array<FeatureOutput, 3> kMotionOutputs = {{
+    {"VMAF_integer_feature_motion_sad_score"},
+    {"integer_motion2", "VMAF_integer_feature_motion2_score"},
+    {"integer_motion3", "VMAF_integer_feature_motion3_score"},
+}};
+// In the order of MotionOption.
+constexpr std::array<FeatureOption, 7> kMotionOptions = {{
+    {"motion_force_zero", "force_0", 0, 0, 1, FeatureOption::Kind::toggle},
+    {"motion_five_frame_window", "mffw", 0, 0, 1, FeatureOption::Kind::toggle},
+    {"motion_moving_average", "mma", 0, 0, 1, FeatureOption::Kind::toggle},
+    {"motion_blend_factor", "mbf", 1, 0, 1},
+    {"motion_blend_offset", "mbo", 40, 0, 1000},
+    {"motion_fps_weight", "mfw", 1, 0, 5},
+    {"motion_max_val", "mmxv", 10000, 0, 10000},
+}};
 
-  void run(Renditions& pictures, const FeatureMaps& /*maps*/, FeatureSums& result) override {
-    const Neighbours& neighbours = pictures.neighbours();
-    const int span = task_.variants[0].motion_span();
-    for (int at = -task_.differences.before; at <= task_.differences.after; ++at) {
-      if (!neighbours.has(at) || !neighbours.has(at - span)) continue;
-      const auto measure = [&] {
-        return difference({pictures.reference_at(at - span), pictures.reference_at(at)});
-      };
-      MotionMemo* memo = neighbours.memos[at];
-      result.sums[0][kLongestReach.before + at] =
-          memo != nullptr ? memo->once(span, pictures.key_at(at, span), measure) : measure();
-    }
-  }
+Reach motion_reach(const FeatureOptions& options, double /*rate*/) {
+  const int span = motion_span(options);
+  const int earlier_differences = options[kMotionAveraged] != 0 ? span : span - 1;
+  return {earlier_differences + span, span};
+}
 
- private:
-  static constexpr int kRows = 2 * kMotionRadius + 1;
+bool motion_measures_alike(const FeatureOptions& a, const FeatureOptions& b) {
+  return motion_span(a) == motion_span(b);
+}
 
-  double difference(const PicturePair& pair) {
-    double sum = 0;
-    for (int y = 0, ready = 0; y < size_.height; ++y) {
-      for (; ready < std::min(y + kMotionRadius + 1, size_.height); ++ready) {
-        float* row = differences_.row(ready);
-        for_differences(rows_, pair, 0, ready, 8, [=](int x, V apart) VQ_LAMBDA { store(apart, row + x); });
-      }
-      sum += blurred_sum(y);
-    }
-    return sum;
-  }
-
-  double blurred_sum(int y) {
-    const Taps<kMotionRadius> taps = gaussian_taps<kMotionRadius>();
-    const int width = size_.width;
-    std::array<const float*, kRows> rows;
-    for (int i = 0; i < kRows; ++i) rows[i] = differences_.row(reflect(y + i - kMotionRadius, size_.height));
-    float* columns = columns_.row(0);
-    for (int x = 0; x < width; x += N) {
-      const V near = fma(load(rows[1] + x) + load(rows[3] + x), taps[1], load(rows[2] + x) * taps[0]);
-      store(fma(load(rows[0] + x) + load(rows[4] + x), taps[2], near), columns + x);
-    }
-    for (int i = 1; i <= kMotionRadius; ++i) {
-      columns[-i] = columns[i];
-      columns[width - 1 + i] = columns[width - 1 - i];
-    }
-    V sum = zero();
-    for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-      const V blurred = hn::Abs(filter_along<kMotionRadius, 1>(taps, columns + x)[0]);
-      sum = sum + (std::is_same_v<decltype(loader), Whole> ? blurred : before(width, x, blurred));
-    });
-    return total(sum);
-  }
-
-  const FeatureTask& task_;
-  Size size_;
-  std::array<PlainRows, 2> rows_;
-  RowRing differences_;
-  RowRing columns_;
-};
-
-std::unique_ptr<FeatureKernel> create(Simd level, const FeatureTask& task) {
-  return std::make_unique<Motion>(level, task);
+FeatureValues motion_values(const FeatureTask& task, const FeatureSums& measured, int /*variant*/,
+                            const FeatureOptions& options, Reach present) {
+  if (options[kMotionForcedZero] != 0) return {};
+  const int span = motion_span(options);
+  const auto exists = [&](int at) { return at - span >= -present.before && at <= present.after; };
+  const auto difference = [&](int at) {
+    if (!exists(at)) return 0.0;
+    return std::min(
+        measured.sums[0][motion_sum_at(at)] / task.format.size.area() * options[kMotionRateWeight],
+        options[kMotionMost]);
+  };
+  const auto lesser = [&](int at) {
+    if (!exists(at) || !exists(at + 1)) return difference(at);
+    const int earlier = at + 1 - span;
+    return exists(earlier) ? std::min(difference(earlier), difference(at + 1)) : difference(at + 1);
+  };
+  // The frames that have no difference take the first that there is.
+  const auto blended = [&](int at) {
+    const double value = exists(at) ? lesser(at) : difference(span - present.before);
+    return std::lerp(std::min(value, options[kMotionBlendOffset]), value, options[kMotionBlendFactor]);
+  };
+  return {difference(0), lesser(0),
+          options[kMotionAveraged] != 0 ? (blended(0) + blended(-1)) / 2 : blended(0)};
 }
 
 }  // namespace
-}  // namespace vq::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace vq {
-
-std::unique_ptr<FeatureKernel> make_motion(Simd level, const FeatureTask& task) {
-  return VQ_FOR_LEVEL(level, create)(level, task);
+FeatureInfo describe_motion() {
+  return {.input = Input::video_luma,
+          .make_kernel = make_motion,
+          .reach = motion_reach,
+          .outputs = kMotionOutputs,
+          .options = kMotionOptions,
+          .values = motion_values,
+          .measure_alike = motion_measures_alike};
 }
 
 }  // namespace vq
-#endif

@@ -8,9 +8,10 @@
 
 #include <cmath>
 
-#include "kernels/features/kernel.h"
+#include "kernels/features/plain_rows.h"
 #include "kernels/picture/row_ring.h"
 #include "kernels/simd/filter-inl.h"
+#include "kernels/spec/vif.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

@@ -20,6 +20,9 @@ namespace vq::HWY_NAMESPACE {
 // out.
 class TopSum {
  public:
+  // Calls with up to `most` values allocate nothing.
+  explicit TopSum(size_t most) { near_.reserve(room_for(most)); }
+
   // The values are positive, and have a vector's room after them.
   double operator()(std::span<float> values, size_t count) {
     seal(values.data(), static_cast<int>(values.size()));
@@ -40,6 +43,8 @@ class TopSum {
   static constexpr ptrdiff_t kDoubt = 96;  // three deviations of a rank in the sample
   static constexpr size_t kScatter = 2654435761;
 
+  static size_t room_for(size_t values) { return values / 8 + kSampled + kRun; }
+
   static float nth_highest(std::span<float> values, size_t n) {
     std::nth_element(values.begin(), values.begin() + static_cast<ptrdiff_t>(n), values.end(),
                      std::greater());
@@ -47,7 +52,7 @@ class TopSum {
   }
 
   float least_of_top(std::span<float> values, size_t count) {
-    near_.resize(std::max(near_.size(), values.size() / 8 + kSampled + kRun));
+    near_.resize(std::max(near_.size(), room_for(values.size())));
     if (values.size() <= kSampled)
       return nth_highest({near_.data(), std::ranges::copy(values, near_.data()).out}, count - 1);
     for (size_t i = 0; i < kSampled; ++i) near_[i] = values[i * kScatter % values.size()];

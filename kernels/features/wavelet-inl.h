@@ -7,6 +7,7 @@
 #endif
 
 #include "kernels/features/rows-inl.h"
+#include "kernels/spec/adm.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

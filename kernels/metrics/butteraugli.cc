@@ -1,132 +1,36 @@
-// Butteraugli: distances at full and at half size, mixed and pooled.
-#include "kernels/metrics/kernel.h"
+// Butteraugli. Its sums are the greatest distance, and then those of the 3rd, 6th and 12th powers.
+#include <cmath>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/metrics/butteraugli.cc"
-#include <hwy/foreach_target.h>
+#include "kernels/features/kernel.h"
+#include "kernels/scores/pooling.h"
 
-#include "kernels/metrics/butteraugli_strip-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace vq::HWY_NAMESPACE {
+namespace vq {
 namespace {
 
-// Rows that a strip works through while its rings are in cache.
-constexpr int kBand = 144;
-static_assert(kBand % (2 * kBatch) == 0);
+void lay_out_butteraugli(FeatureTask& task) { task.layers.push_back({{task.format.size}}); }
 
-class Distances {
- public:
-  Distances(Size size, float nits_of_one)
-      : shared_(size, nits_of_one), rows_(size.width, size.height, kBand + 2 * (Strip::kLag + kBatch)) {
-    const int width = round_up(divide_up(size.width, divide_up(size.width, kStripWidth)), 2 * kMaxLanes);
-    for (int x = 0; x < size.width; x += width)
-      strips_.emplace_back(shared_, x, std::min(width, size.width - x));
-  }
-
-  void restart() { fed_ = 0; }
-  int ready() const { return std::min(fed_ - Strip::kLag, shared_.size.height); }
-  const float* row(int y) const { return rows_.row(y); }
-
-  void advance(const LightRows& light) {
-    const int height = shared_.size.height;
-    const int end =
-        light.ready() == height ? round_up(height + Strip::kLag, kBatch) : light.ready() / kBatch * kBatch;
-    for (Strip& strip : strips_) {
-      for (int y = fed_; y < end; y += kBatch) strip.step(light, y, rows_);
-    }
-    fed_ = end;
-  }
-
- private:
-  Resolution shared_;
-  RowRing rows_;
-  std::vector<Strip> strips_;
-  int fed_ = 0;
-};
-
-class Butteraugli final : public Kernel {
- public:
-  explicit Butteraugli(const KernelSetup& setup)
-      : level_(setup.level), size_(setup.format.size), full_(size_, setup.nits_of_one) {
-    const Size half = {divide_up(size_.width, 2), divide_up(size_.height, 2)};
-    if (std::min(half.width, half.height) < kButteraugliLeastSide) return;
-    half_light_.emplace(half, kBand / 2 + 2 * kOpsinRadius);
-    half_.emplace(half, setup.nits_of_one);
-  }
-
-  int light_history() const override { return kBand + 2 * kOpsinRadius; }
-
-  void advance(const Rows& rows) override {
-    // While the rows are in cache.
-    while (half_ && half_light_->halve_from(*rows.light, level_)) {
-    }
-    if (rows.light->ready() % kBand != 0 && rows.light->ready() < size_.height) return;
-    full_.advance(*rows.light);
-    int end = full_.ready();
-    if (half_) {
-      half_->advance(*half_light_);
-      end = std::min(end, 2 * half_->ready());
-    }
-    for (int& y = next_[0]; y < end; ++y) pool_row(y);
-  }
-
- private:
-  void restart() override {
-    full_.restart();
-    if (!half_) return;
-    half_->restart();
-    half_light_->restart();
-  }
-
-  void pool_row(int y) {
-    // A twelfth power needs the range of doubles.
-    const hn::Repartition<double, Floats> doubles;
-    const hn::Half<Floats> halves;
-    std::array<hn::Vec<decltype(doubles)>, 3> powers = {hn::Zero(doubles), hn::Zero(doubles),
-                                                        hn::Zero(doubles)};
-    V most = zero();
-    const VI twice = hn::ShiftRight<1>(hn::Iota(kInts, 0));
-    const float* full = full_.row(y);
-    const float* half = half_ ? half_->row(y / 2) : nullptr;
-    float* map = map_row(0, y);
-    for (int x = 0, width = size_.width; x < width; x += N) {
-      V value = load(full + x);
-      if (half != nullptr)
-        value = fma(pick(load(half + x / 2), twice), splat(kHalfSizeShare), value * splat(kFullSizeShare));
-      value = before(width, x, value);
-      if (map != nullptr) store(value, map + x);
-      most = hn::Max(most, value);
-      const V cube = value * square(value);
-      for (const auto part : {hn::LowerHalf(halves, cube), hn::UpperHalf(halves, cube)}) {
-        const auto third = hn::PromoteTo(doubles, part);
-        const auto sixth = third * third;
-        powers = {powers[0] + third, powers[1] + sixth, hn::MulAdd(sixth, sixth, powers[2])};
-      }
-    }
-    sums_[0][0] = std::max<double>(sums_[0][0], hn::GetLane(hn::MaxOfLanes(kFloats, most)));
-    for (int i = 0; i < 3; ++i) sums_[0][1 + i] += hn::GetLane(hn::SumOfLanes(doubles, powers[i]));
-  }
-
-  Simd level_;
-  Size size_;
-  Distances full_;
-  std::optional<LightRows> half_light_;
-  std::optional<Distances> half_;
-};
-
-std::unique_ptr<Kernel> create(const KernelSetup& setup) { return std::make_unique<Butteraugli>(setup); }
+void pool_butteraugli(const Measured& frame, Measurement& result) {
+  // libjxl's "3-norm" is the mean of the 3-, 6- and 12-norms.
+  double norms = 0;
+  for (int i = 0; i < 3; ++i) norms += std::pow(frame.mean(0, 1 + i), 1.0 / (3 << i));
+  result.scores.set(field_index(Metric::butteraugli), frame.result().sums[0][0]);
+  result.scores.set(field_index(Metric::butteraugli, "-3norm"), norms / 3);
+}
 
 }  // namespace
-}  // namespace vq::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace vq {
-
-std::unique_ptr<Kernel> make_butteraugli(const KernelSetup& setup) {
-  return VQ_FOR_LEVEL(setup.level, create)(setup);
+MetricInfo describe_butteraugli() {
+  return {.name = "butteraugli",
+          .label = "Butteraugli",
+          .description = "Butteraugli distance",
+          .suffixes = {"-3norm"},
+          .higher_is_better = false,
+          .least_side = 8,
+          .perceptual_rank = 6,
+          .scale = Scale::distance,
+          .stops = {0.5, 1.5, 3, 6, 12},
+          .feature = {.input = Input::light, .lay_out = lay_out_butteraugli, .make_kernel = make_butteraugli},
+          .pool = pool_butteraugli};
 }
 
 }  // namespace vq
-#endif

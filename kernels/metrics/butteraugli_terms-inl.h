@@ -9,7 +9,7 @@
 #include <cmath>
 
 #include "kernels/simd/math-inl.h"
-#include "kernels/spec/constants.h"
+#include "kernels/spec/butteraugli.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

@@ -13,7 +13,7 @@
 #include "kernels/prepare/sample_rows.h"
 #include "kernels/simd/filter-inl.h"
 #include "kernels/simd/pack-inl.h"
-#include "kernels/spec/constants.h"
+#include "kernels/spec/ssim.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {

@@ -1,77 +1,25 @@
-// SSIM on luma, with a Gaussian window at every position where it fits.
-#include "kernels/metrics/kernel.h"
+// SSIM on luma, with Gaussian windows. Its one sum is that of 1 - SSIM.
+#include "kernels/spec/ssim.h"
+#include "kernels/features/kernel.h"
+#include "kernels/metrics/common.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/metrics/ssim.cc"
-#include <hwy/foreach_target.h>
-
-#include "kernels/metrics/moments-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace vq::HWY_NAMESPACE {
+namespace vq {
 namespace {
 
-class Ssim final : public Kernel {
- public:
-  explicit Ssim(const KernelSetup& setup)
-      : size_(setup.format.size),
-        squared_peak_(static_cast<float>(setup.format.peak()) * static_cast<float>(setup.format.peak())),
-        windows_(size_, kSsimTaps),
-        counted_(counted_columns(size_.width, kSsimRadius)) {}
-
-  void advance(const Rows& rows) override {
-    const SampleRows& in = *rows.samples;
-    for (int& y = next_[0]; y < in.ready(0); ++y) {
-      with_sample_type(in.format().bytes(), [&]<class T>(const T*) {
-        windows_.put(y, in.row<T>(0, in.luma(), y), in.row<T>(1, in.luma(), y));
-      });
-      for (; centre_ < size_.height - kSsimRadius && windows_.can_run(centre_, y + 1);
-           centre_ += Windows::kBatch) {
-        run_batch();
-      }
-    }
-  }
-
- private:
-  using Windows = GaussianWindows<kSsimRadius>;
-
-  void restart() override { centre_ = kSsimRadius; }
-
-  void run_batch() {
-    const float c1 = kSsimC1 * squared_peak_;
-    const float c2 = kSsimC2 * squared_peak_;
-    const float* counted = counted_.data();
-    V sum = zero();
-    windows_.run(centre_, size_.height - kSsimRadius, [&](const Windows::Span& span) VQ_LAMBDA {
-      float* map = map_row(0, span.y - kSsimRadius);
-      for (int x = span.begin; x < span.end; x += N) {
-        const V error = ssim_error(span.at(x), c1, c2);
-        sum = fma(error, load(counted + x), sum);
-        if (map != nullptr) store(error, map + x - kSsimRadius);
-      }
-    });
-    sums_[0][0] += total(sum);
-  }
-
-  Size size_;
-  float squared_peak_;
-  Windows windows_;
-  AlignedVector<float> counted_;
-  int centre_ = 0;
-};
-
-std::unique_ptr<Kernel> create(const KernelSetup& setup) { return std::make_unique<Ssim>(setup); }
+void lay_out_ssim(FeatureTask& task) { lay_out_windows(task, 2 * kSsimRadius + 1, 1, Partial::left_out); }
 
 }  // namespace
-}  // namespace vq::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace vq {
-
-std::unique_ptr<Kernel> make_ssim(const KernelSetup& setup) {
-  return VQ_FOR_LEVEL(setup.level, create)(setup);
+MetricInfo describe_ssim() {
+  return {.name = "ssim",
+          .label = "SSIM",
+          .description = "Structural similarity, Gaussian windows",
+          .least_side = 11,
+          .perceptual_rank = 3,
+          .scale = Scale::similarity,
+          .stops = kSsimStops,
+          .feature = {.input = Input::luma, .lay_out = lay_out_ssim, .make_kernel = make_ssim},
+          .pool = pool_similarity};
 }
 
 }  // namespace vq
-#endif

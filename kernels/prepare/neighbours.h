@@ -1,12 +1,12 @@
-// The reference frames of the pairs around the one that is scored.
+// The frames of the pairs around the one that is scored.
 #pragma once
 
 #include <atomic>
 #include <mutex>
-#include <optional>
+#include <vector>
 
 #include "kernels/picture/picture.h"
-#include "kernels/scores/model.h"
+#include "kernels/scores/reach.h"
 #include "kernels/simd/level.h"
 
 namespace vq {
@@ -49,18 +49,33 @@ class MotionMemo {
   std::array<double, 2> sums_{};
 };
 
-// One T for each offset from -kLongestReach.before to kLongestReach.after.
+// One T for each offset from -kLongestReach.before to kLongestReach.after. Those that few metrics reach are
+// allocated when one of them is first written, and must not be read before. References stay valid.
 template <class T>
-struct Around {
-  std::array<T, kLongestReach.before + 1 + kLongestReach.after> all{};
-  T& operator[](int offset) { return all[kLongestReach.before + offset]; }
-  const T& operator[](int offset) const { return all[kLongestReach.before + offset]; }
+class Around {
+ public:
+  T& operator[](int offset) {
+    if (offset >= -kNear) return near_[kNear + offset];
+    if (far_.empty()) far_ = std::vector<T>(kLongestReach.before - kNear);
+    return far_[kLongestReach.before + offset];
+  }
+  const T& operator[](int offset) const {
+    return offset >= -kNear ? near_[kNear + offset] : far_[kLongestReach.before + offset];
+  }
+
+ private:
+  static constexpr int kNear = 4;
+  std::array<T, kNear + 1 + kLongestReach.after> near_{};
+  std::vector<T> far_;
 };
 
+// It owns nothing: the pictures and the memos must stay until the pair is scored.
 struct Neighbours {
-  Reach present;                    // less than the metrics' reach only at the ends of a sequence
-  Around<const Picture*> pictures;  // in the reference's format; that at 0 is not read
-  Around<MotionMemo*> memos;        // all null, or none that is present
+  Reach present;                     // less than the metrics' reach only at the ends of a sequence
+  Around<const Picture*> pictures;   // in the reference's format; that at 0 is not read
+  Around<MotionMemo*> memos;         // all null, or none that is present
+  Around<const Picture*> distorted;  // in the distorted side's format, from -present.distorted to -1
+  bool has_distorted(int offset) const { return offset >= -present.distorted && offset <= 0; }
   bool has(int offset) const { return offset >= -present.before && offset <= present.after; }
 };
 

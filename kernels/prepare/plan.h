@@ -1,45 +1,52 @@
 // What is to be computed for pairs of given formats. The same for every back end.
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "kernels/prepare/feature_plan.h"
+#include "kernels/prepare/settings.h"
+#include "kernels/scores/pooling.h"
 
 namespace vq {
 
+// Metrics that can share a task do.
 struct Plan {
-  struct Task {
-    Metric metric;
-    std::vector<Layer> layers;
-    bool reads_light() const { return info(metric).input == Input::light; }
-  };
-
-  // Throws Error for HDR against SDR.
+  // Throws Error for HDR against SDR, and for a metric that lacks its model.
   Plan(const Format& reference_format, const Format& distorted_format, const Settings& wanted);
 
   bool serves(const PicturePair& pair, const Settings& wanted) const {
     return pair.reference.format == reference && pair.distorted.format == distorted && wanted == settings;
   }
-  float nits_of_one() const;
-  // Those of a metric's map; none if it does not run.
-  const std::vector<Layer>& map_layers(Metric metric) const { return map_layers_[static_cast<int>(metric)]; }
+  // Null if the metric does not run.
+  const Recipe* recipe(Metric metric) const;
+  bool needs_samples() const { return needs_luma || needs_planes; }
 
   Format reference;
   Format distorted;
   Settings settings;
 
   Format compared;  // the reference's format at the compared size and the greater depth
-  std::vector<Task> tasks;
-  FeaturePlan features;
+  std::vector<FeatureTask> tasks;
+  std::vector<Recipe> recipes;  // for each metric that runs
+  Reach reach;                  // of the tasks, which may be less than that of the settings
   MetricSet too_small;
+  Size smallest;  // as in Measurement
+
+  // What the tasks read row by row.
   bool needs_luma = false;
   bool needs_planes = false;
   bool needs_light = false;
-  bool needs_samples() const { return needs_luma || needs_planes; }
+  // What they read as whole pictures.
+  bool needs_video = false;
+  bool needs_chroma = false;
 
  private:
-  std::array<std::vector<Layer>, kMetricCount> map_layers_;
+  Recipe add_own(const MetricInfo& metric);
+  Recipe add_modelled(const MetricInfo& metric);
+  FeatureTask task_for(const FeatureInfo& feature, const FeatureOptions& options) const;
+  Recipe::Source share(FeatureTask wanted);
+  void list_map_layers(Recipe& recipe) const;
+  void note_needs(const FeatureTask& task);
 };
+
+// The format that RGB is converted to; any other is returned as it is.
+Format as_video(Format format);
 
 }  // namespace vq

@@ -35,7 +35,7 @@ Format light_format(Format format, const Plan& plan) {
 }
 
 bool Preparer::works_in_place(const Plan& plan) {
-  return plan.features.tasks.empty() && plan.reference.size == plan.compared.size &&
+  return !plan.needs_video && plan.reference.size == plan.compared.size &&
          plan.distorted.size == plan.compared.size &&
          (!plan.needs_samples() || (same_code_values(plan.reference, plan.distorted) &&
                                     same_geometry(plan.reference, plan.distorted)));

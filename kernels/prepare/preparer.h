@@ -17,7 +17,7 @@ class Preparer {
  public:
   // Both in the reference's family, range, matrix and subsampling. Their depths may still differ.
   PicturePair for_samples(const PicturePair& pair, const Plan& plan) {
-    return for_samples(pair, plan.settings, plan.compared, plan.needs_planes || plan.features.needs_chroma);
+    return for_samples(pair, plan.settings, plan.compared, plan.needs_planes || plan.needs_chroma);
   }
   // `compared` gives the size and the depth.
   PicturePair for_samples(const PicturePair& pair, const Settings& settings, const Format& compared,

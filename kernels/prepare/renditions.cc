@@ -27,7 +27,7 @@ void Renditions::start(const PicturePair& pair, const Neighbours& neighbours, co
   neighbours_ = &neighbours;
   plan_ = &plan;
   made_ = {};
-  made_around_ = {};
+  ++turn_;
   if (samples != nullptr && plan.reference.family != Family::rgb) made_[0] = *samples;
 }
 
@@ -47,14 +47,19 @@ PicturePair Renditions::make(Rendition rendition) {
   const int index = static_cast<int>(rendition);
   if (rendition == Rendition::own) return {{}, video_of(pair_.distorted, converters_[index], 0)};
   if (rendition == Rendition::rung) {
-    const Rendition deep = plan_->compared.depth < kCambiDepth ? Rendition::deep : Rendition::compared;
+    const Rendition deep = plan_->compared.depth < kDeepDepth ? Rendition::deep : Rendition::compared;
     return {{}, point_sampled(pair(deep).distorted, plan_->distorted.size)};
   }
+  const int depth = rendition == Rendition::deep ? kDeepDepth : plan_->compared.depth;
+  return prepare(pair_, depth, converters_[index], preparers_[index]);
+}
+
+PicturePair Renditions::prepare(const PicturePair& pair, int depth, Converter& converter,
+                                Preparer& preparer) const {
   Format target = as_video(plan_->compared);
-  if (rendition == Rendition::deep) target.depth = kCambiDepth;
-  return preparers_[index].for_samples(
-      {video_of(pair_.reference, converters_[index], target.depth), pair_.distorted}, plan_->settings, target,
-      plan_->features.needs_chroma);
+  target.depth = depth;
+  return preparer.for_samples({video_of(pair.reference, converter, depth), pair.distorted}, plan_->settings,
+                              target, plan_->needs_chroma);
 }
 
 Picture Renditions::point_sampled(const Picture& picture, Size size) {
@@ -80,13 +85,26 @@ Picture Renditions::point_sampled(const Picture& picture, Size size) {
 const Picture& Renditions::reference_at(int offset) {
   const Picture& own = pair(Rendition::compared).reference;
   if (offset == 0) return own;
-  std::optional<Picture>& made = made_around_[offset];
-  if (made) return *made;
-  const Picture video =
-      video_of(*neighbours_->pictures[offset], converters_around_[offset], own.format.depth);
-  if (video.format.size == own.format.size) return made.emplace(video);
-  return made.emplace(
-      scalers_around_[offset].scale(video, own.format.size, own.format.depth, 1, plan_->settings.simd));
+  NeighbourLuma& luma = lumas_[offset];
+  if (luma.made_for == turn_) return luma.picture;
+  luma.picture = video_of(*neighbours_->pictures[offset], luma.converter, own.format.depth);
+  if (luma.picture.format.size != own.format.size)
+    luma.picture =
+        luma.scaler.scale(luma.picture, own.format.size, own.format.depth, 1, plan_->settings.simd);
+  luma.made_for = turn_;
+  return luma.picture;
+}
+
+const PicturePair& Renditions::pair_at(int offset) {
+  std::unique_ptr<NeighbourPair>& made = pairs_[offset];
+  if (!made) made = std::make_unique<NeighbourPair>();
+  if (made->made_for == turn_) return made->pair;
+  PicturePair came = pair_;
+  if (offset != 0) came.reference = *neighbours_->pictures[offset];
+  if (offset != 0 && neighbours_->has_distorted(offset)) came.distorted = *neighbours_->distorted[offset];
+  made->pair = prepare(came, plan_->compared.depth, made->converter, made->preparer);
+  made->made_for = turn_;
+  return made->pair;
 }
 
 MotionMemo::Key Renditions::key_at(int offset, int span) const {

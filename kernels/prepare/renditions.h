@@ -1,11 +1,14 @@
 // The pictures that the features are measured on. Each is made once for a pair, when it is first asked for.
 #pragma once
 
+#include <optional>
+
 #include "kernels/prepare/neighbours.h"
 #include "kernels/prepare/preparer.h"
 
 namespace vq {
 
+// Not thread-safe. What it returns is valid until the next start().
 class Renditions {
  public:
   // `samples`, if not null, is what Preparer::for_samples has made of the pair.
@@ -17,9 +20,27 @@ class Renditions {
   const Neighbours& neighbours() const { return *neighbours_; }
   // The luma of a neighbour that is there, like that of the reference in Rendition::compared.
   const Picture& reference_at(int offset);
+  // Both sides of an earlier pair that is there, or of this one at 0, as in Rendition::compared. Without its
+  // distorted frame, this pair's stands in.
+  const PicturePair& pair_at(int offset);
   MotionMemo::Key key_at(int offset, int span) const;
 
  private:
+  // `made_for` is the turn in which the rest was made.
+  struct NeighbourLuma {
+    uint64_t made_for = 0;
+    Picture picture;
+    Converter converter;
+    AreaScaler scaler;
+  };
+  struct NeighbourPair {
+    uint64_t made_for = 0;
+    PicturePair pair;
+    Converter converter;
+    Preparer preparer;
+  };
+
+  PicturePair prepare(const PicturePair& pair, int depth, Converter& converter, Preparer& preparer) const;
   PicturePair make(Rendition rendition);
   Picture video_of(const Picture& picture, Converter& converter, int least_depth) const;
   Picture point_sampled(const Picture& picture, Size size);
@@ -28,14 +49,14 @@ class Renditions {
   const Neighbours* neighbours_ = nullptr;
   const Plan* plan_ = nullptr;
   std::array<std::optional<PicturePair>, kRenditions> made_;
-  Around<std::optional<Picture>> made_around_;
+  uint64_t turn_ = 0;  // counts the pairs
 
   std::array<Preparer, 2> preparers_;
   std::array<Converter, kRenditions> converters_;
   Image rung_;
   std::vector<int> columns_;
-  Around<Converter> converters_around_;
-  Around<AreaScaler> scalers_around_;
+  Around<NeighbourLuma> lumas_;
+  Around<std::unique_ptr<NeighbourPair>> pairs_;
 };
 
 }  // namespace vq

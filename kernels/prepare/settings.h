@@ -16,7 +16,7 @@ struct Settings {
   float intensity_target = 80;                             // cd/m2 of SDR white
   std::array<std::shared_ptr<const VmafModel>, 3> models;  // of vmaf, vmaf-neg and vmaf-v1
   bool names_features = false;
-  bool high_rate = false;  // 32 frames a second or more
+  double rate = 0;  // in frames a second, or 0; set by at_rate()
 
   static constexpr std::array kModelled = {Metric::vmaf, Metric::vmaf_neg, Metric::vmaf_v1};
   // Null for a metric that is off or has none.
@@ -26,6 +26,10 @@ struct Settings {
     }
     return nullptr;
   }
+  // For a pair at that rate; 0 if it is unknown. The rate is rounded down to the lowest at which the metrics
+  // that are on measure alike, so that a change that makes no difference sets no scorer up again.
+  Settings at_rate(double frames_a_second) const;
+  // The neighbours that must be held for the metrics that are on.
   Reach reach() const;
   bool operator==(const Settings&) const = default;
 };

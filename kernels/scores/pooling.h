@@ -1,7 +1,7 @@
-// What every back end shares: the grids a metric measures on, and the step from sums to scores.
+// The step from a back end's sums to a frame's scores: what a metric's pool() takes and gives.
 #pragma once
 
-#include <array>
+#include <span>
 #include <vector>
 
 #include "kernels/maps/map.h"
@@ -9,53 +9,52 @@
 
 namespace vq {
 
-// A kernel's sums over one layer:
-//   psnr         squared error, in code values
-//   psnr-hvs     weighted squared error, in code values
-//   the SSIMs    1 - SSIM
-//   ms-ssim      1 - luminance, 1 - contrast, 1 - structure
-//   ssimulacra2  for X, Y and B: the three errors, then their fourth powers
-//   butteraugli  the maximum, then the 3rd, 6th and 12th powers
-using LayerSums = std::array<double, 18>;
-inline constexpr int kMaxLayers = 6;
-using Sums = std::array<LayerSums, kMaxLayers>;
+// One metric's way from a plan's tasks to its scores and its map.
+struct Recipe {
+  struct Source {
+    size_t task = 0;
+    int variant = 0;
+  };
+  struct MapLayer {
+    Source source;
+    int layer = 0;  // among the task's
+  };
 
-struct Layer {
-  Grid grid;
-  float weight = 1;  // in the flattened map
+  Metric metric{};
+  const VmafModel* model = nullptr;  // the plan's settings own it
+  std::vector<Source> sources;       // for each input of the model, or else one
+  std::vector<MapLayer> map_layers;  // finest first
 };
 
-// One layer for each plane or scale that the metric reads, finest first. Not for Input::video.
-std::vector<Layer> layers_of(Metric metric, const Format& format);
+// What has been measured of one pair, as one metric sees it. It owns nothing.
+struct Measured {
+  const Recipe& recipe;
+  std::span<const FeatureTask> tasks;    // all of the plan's
+  std::span<const FeatureSums> results;  // for each of them
+  Reach present;                         // how far the sequence goes on either side
+  bool names_features;
+  MapLayers* map;  // null unless this metric's is wanted; not yet flattened
 
-// SSIMULACRA2's weights for each scale, laid out like its sums. Those that cannot move a score by more
-// than about 0.001 are zero, and a channel or a last scale without weights need not be computed.
-std::vector<std::array<float, 18>> ssimulacra2_weights(Size size);
-
-// Squared errors relative to the squared peak, for PSNR over many frames.
-struct SquaredError {
-  double all = 0;
-  double first_plane = 0;
-  int depth = 0;
+  // Of a metric's own feature.
+  const FeatureTask& task() const { return tasks[recipe.sources[0].task]; }
+  const FeatureSums& result() const { return results[recipe.sources[0].task]; }
+  // One of a layer's sums, over the count of places in its grid.
+  double mean(int layer, int sum = 0) const {
+    return result().sums[layer][sum] / task().layers[layer].grid.size.area();
+  }
 };
 
 struct Measurement {
   Scores scores;
-  SquaredError squared_error;
-  // XPSNR's root mean weighted squared errors, relative to the peak, for its average over many frames.
-  std::array<double, 3> weighted_errors{};
-  int weighted_depth = 0;
+  OptionalValues<kMaxTerms> terms;                       // for pooling a clip, indexed like clip_terms()
   std::vector<std::pair<std::string, double>> features;  // of VMAF, if the settings ask for them
   MetricSet too_small;
   Size size;      // at which the pictures were compared
-  Size smallest;  // that, or for CAMBI's sake the distorted picture's own
+  Size smallest;  // that, or the distorted picture's own if no metric in too_small reads the reference
 };
 
-void pool(Metric metric, const Format& format, const std::vector<Layer>& layers, const Sums& sums,
-          Measurement& result);
-
-double psnr_of(double relative_squared_error, int depth);
-double xpsnr_of(double relative_error, int depth);
+// Of an error that is relative to the squared peak; at most `cap`.
+double decibels(double relative_error, double cap);
 
 // The error that, if the map held it everywhere, would give this score.
 double error_at(Scale scale, double score);

@@ -4,51 +4,58 @@
 
 namespace vq {
 
-const std::array<MetricInfo, kMetricCount>& metric_table() {
-  constexpr std::array<double, 5> kSsimStops = {0.99, 0.95, 0.85, 0.70, 0.50};
-  constexpr std::array<double, 5> kVmafStops = {95, 85, 70, 45, 0};
-  // clang-format off
-  static const std::array<MetricInfo, kMetricCount> table = {{
-      {Metric::psnr, "psnr", "PSNR", "Peak signal-to-noise ratio", {"-y", "-u", "-v", "-r", "-g", "-b"},
-       true, Input::planes, 1, 0, Scale::decibels, {50, 40, 30, 20, 15}},
-      {Metric::ssim, "ssim", "SSIM", "Structural similarity, Gaussian windows", {},
-       true, Input::luma, 11, 3, Scale::similarity, kSsimStops},
-      {Metric::ssim_fast, "ssim-fast", "SSIM fast", "SSIM as FFmpeg and x264 print it",
-       {"-y", "-u", "-v", "-r", "-g", "-b"},
-       true, Input::planes, 8, 2, Scale::similarity, kSsimStops},
-      {Metric::ssim_block, "ssim-block", "SSIM block", "SSIM on separate 11x11 blocks", {},
-       true, Input::luma, 1, 1, Scale::similarity, kSsimStops},
-      {Metric::ms_ssim, "ms-ssim", "MS-SSIM", "Multi-scale SSIM", {},
-       true, Input::luma, 176, 5, Scale::similarity, kSsimStops},
-      {Metric::psnr_hvs, "psnr-hvs", "PSNR-HVS", "PSNR with contrast sensitivity and masking", {"-y", "-u", "-v"},
-       true, Input::yuv_planes, 8, 4, Scale::decibels, {50, 40, 30, 20, 15}},
-      {Metric::ssimulacra2, "ssimulacra2", "SSIMULACRA2", "SSIMULACRA 2.1", {},
-       true, Input::light, 8, 7, Scale::ssimulacra2, {90, 70, 50, 30, 0}},
-      {Metric::butteraugli, "butteraugli", "Butteraugli", "Butteraugli distance", {"-3norm"},
-       false, Input::light, 8, 6, Scale::distance, {0.5, 1.5, 3, 6, 12}},
-      {Metric::vmaf, "vmaf", "VMAF", "VMAF, by the model that vmaf-model names", {},
-       true, Input::video, 33, 10, Scale::points, kVmafStops, {1, 1}},
-      {Metric::vmaf_neg, "vmaf-neg", "VMAF NEG", "VMAF with no gain from enhancement", {},
-       true, Input::video, 33, 8, Scale::points, kVmafStops, {1, 1}},
-      {Metric::vmaf_v1, "vmaf-v1", "VMAF v1", "VMAF version 1, which sees banding and colour", {},
-       true, Input::video, 96, 9, Scale::points, kVmafStops, {1, 1}},
-      {Metric::cambi, "cambi", "CAMBI", "Banding in the distorted picture", {},
-       false, Input::video, 96, 1, Scale::distance, {1, 3, 5, 12, 24}},
-      {Metric::xpsnr, "xpsnr", "XPSNR", "PSNR weighted by the reference's activity", {"-y", "-u", "-v"},
-       true, Input::video, 8, 4, Scale::decibels, {45, 38, 32, 26, 20}, {2, 0}},
-  }};
-  // clang-format on
+#define VQ_DECLARE_METRIC(name) MetricInfo describe_##name();
+#define VQ_DECLARE_FEATURE(name) FeatureInfo describe_##name();
+VQ_REGISTRY(VQ_DECLARE_METRIC, VQ_DECLARE_METRIC, VQ_DECLARE_FEATURE)
+
+namespace {
+
+std::array<MetricInfo, kMetricCount> describe_all() {
+#define VQ_DESCRIBE(name) describe_##name(),
+  std::array<MetricInfo, kMetricCount> table = {VQ_REGISTRY(VQ_DESCRIBE, VQ_DESCRIBE, VQ_SKIP)};
+  int field = 0;
+  int term = 0;
+  for (int i = 0; i < kMetricCount; ++i) {
+    MetricInfo& metric = table[i];
+    metric.id = static_cast<Metric>(i);
+    metric.reads_reference = metric.feature.input != Input::distorted_luma;
+    metric.first_field = field;
+    metric.first_term = term;
+    field += 1 + static_cast<int>(metric.suffixes.size());
+    term += static_cast<int>(metric.clip.terms.size()) + (metric.clip.depth != nullptr ? 1 : 0);
+  }
+  if (field > kMaxFields || term > kMaxTerms)
+    throw std::logic_error("the metric table has outgrown kMaxFields or kMaxTerms");
   return table;
 }
 
-int planes_read(Metric metric, const Format& format) {
-  const Input input = info(metric).input;
+template <FeatureInfo (*Describe)()>
+const FeatureInfo* described_once() {
+  static const FeatureInfo feature = Describe();
+  return &feature;
+}
+
+}  // namespace
+
+const std::array<MetricInfo, kMetricCount>& metric_table() {
+  static const std::array<MetricInfo, kMetricCount> table = describe_all();
+  return table;
+}
+
+const std::array<const FeatureInfo*, kFeatureCount>& feature_table() {
+#define VQ_OF_METRIC(name) &info(Metric::name).feature,
+#define VQ_OF_MODELS(name) described_once<describe_##name>(),
+  static const std::array table = {VQ_REGISTRY(VQ_OF_METRIC, VQ_SKIP, VQ_OF_MODELS)};
+  return table;
+}
+
+int planes_read(Input input, const Format& format) {
   const bool all = input == Input::planes || (input == Input::yuv_planes && format.family == Family::yuv);
   return all ? format.planes() : 1;
 }
 
 bool large_enough(Metric metric, const Format& format) {
-  const Size smallest = format.plane_size(planes_read(metric, format) - 1);
+  const Size smallest = format.plane_size(planes_read(info(metric).feature.input, format) - 1);
   return std::min(smallest.width, smallest.height) >= info(metric).least_side;
 }
 
@@ -60,7 +67,6 @@ const std::vector<Field>& fields() {
       for (const auto suffix : metric.suffixes)
         list.push_back({metric.name + std::string(suffix), metric.id});
     }
-    if (list.size() > kMaxFields) throw std::logic_error("the metric table has outgrown kMaxFields");
     return list;
   }();
   return all;
@@ -73,10 +79,23 @@ std::optional<int> find_field(std::string_view name) {
 }
 
 int field_index(Metric metric, std::string_view suffix) {
-  const auto first = static_cast<int>(std::ranges::find(fields(), metric, &Field::metric) - fields().begin());
-  if (suffix.empty()) return first;
-  const auto& suffixes = info(metric).suffixes;
-  return first + 1 + static_cast<int>(std::ranges::find(suffixes, suffix) - suffixes.begin());
+  const MetricInfo& about = info(metric);
+  if (suffix.empty()) return about.first_field;
+  return about.first_field + 1 +
+         static_cast<int>(std::ranges::find(about.suffixes, suffix) - about.suffixes.begin());
+}
+
+const std::vector<ClipTerm>& clip_terms() {
+  static const std::vector<ClipTerm> all = [] {
+    std::vector<ClipTerm> list;
+    for (const MetricInfo& metric : metric_table()) {
+      for (const auto& [suffix, name] : metric.clip.terms)
+        list.push_back({name, metric.id, field_index(metric.id, suffix)});
+      if (metric.clip.depth != nullptr) list.push_back({metric.clip.depth, metric.id});
+    }
+    return list;
+  }();
+  return all;
 }
 
 }  // namespace vq

@@ -65,6 +65,13 @@ struct Costs {
   double milliseconds = 0;  // by timestamp queries; 0 if the queue has none
 };
 
+class PassWriter;
+// Adds the dispatches of one task to a program.
+using Passes = void (*)(PassWriter& writer);
+// Those of a feature in the registry. Throws std::logic_error for any other.
+Passes passes_of(const FeatureInfo& feature);
+using PassFinder = Passes (*)(const FeatureInfo& feature);
+
 // One frame in flight. Several may share a device, each on its own thread.
 class DeviceScorer : public Scorer {
  public:
@@ -72,6 +79,8 @@ class DeviceScorer : public Scorer {
   std::array<DeviceFrame*, 2> resident{};
   // Butteraugli works in bands that fit. Every device can bind this much.
   size_t binding_bytes = size_t{1} << 27;
+  // Another one lets a model read a feature that is not in the registry.
+  PassFinder find_passes = passes_of;
   Costs costs;
 };
 std::unique_ptr<DeviceScorer> make_scorer(std::shared_ptr<Device> device);

@@ -13,11 +13,14 @@ class FlightScorer final : public DeviceScorer {
  private:
   using Resident = std::array<DeviceFrame*, 2>;
 
-  void reset() override { flight_.reset(); }
+  void reset() override {
+    flight_.reset();
+    zeros_.clear();
+  }
 
   static int sample_planes(const Plan& plan) {
-    const bool all = plan.needs_planes || plan.needs_light || plan.features.needs_chroma ||
-                     plan.compared.family == Family::rgb;
+    const bool all =
+        plan.needs_planes || plan.needs_light || plan.needs_chroma || plan.compared.family == Family::rgb;
     return all ? plan.compared.planes() : 1;
   }
 
@@ -36,7 +39,9 @@ class FlightScorer final : public DeviceScorer {
                     light[side].format.planes(), in_place[side]);
     }
     renditions_.start(pair, neighbours, plan, plan.needs_samples() ? &samples : nullptr);
-    for (const FeatureTask& task : plan.features.tasks) add_rendition(task, plan);
+    for (const FeatureTask& task : plan.tasks) {
+      if (is_video(task.feature->input)) add_rendition(task, plan);
+    }
     add_neighbours(plan);
   }
 
@@ -56,16 +61,17 @@ class FlightScorer final : public DeviceScorer {
       scalings.push_back({shader::kUnscaledSide + side, to_side, picture.format, format, planes,
                           by_area ? std::nullopt : std::optional(plan.settings.scaler)});
     };
-    const bool compares =
-        std::ranges::count(plan.features.tasks, Rendition::compared, &FeatureTask::rendition) > 0;
+    const bool compares = std::ranges::any_of(plan.tasks, [](const FeatureTask& task) {
+      return is_video(task.feature->input) && task.rendition == Rendition::compared;
+    });
     for (int side = 0; side < 2; ++side) {
       if (plan.needs_samples()) add(side, side, plan.compared);
       if (compares) add(side_of(Rendition::compared) + side, side, plan.compared);
       if (plan.needs_light) add(shader::kLightSide + side, side, light_format(pair[side].format, plan));
     }
-    // The neighbours go by the reference alone.
+    // Of this pair, the neighbours take only the reference's format, which needs no scaling.
     renditions_.start(pair, neighbours, plan, &pair);
-    for (const FeatureTask& task : plan.features.tasks) {
+    for (const FeatureTask& task : plan.tasks) {
       if (task.rendition != Rendition::compared) add_rendition(task, plan);
     }
     add_neighbours(plan);
@@ -75,30 +81,45 @@ class FlightScorer final : public DeviceScorer {
   void add_rendition(const FeatureTask& task, const Plan& plan) {
     const PicturePair& pair = renditions_.pair(task.rendition);
     const bool both = task.rendition == Rendition::compared || task.rendition == Rendition::deep;
-    const int planes = both && plan.features.needs_chroma ? task.format.planes() : 1;
+    const int planes = both && plan.needs_chroma ? task.format.planes() : 1;
     for (int side = both ? 0 : 1; side < 2; ++side)
       upload_.add(side_of(task.rendition) + side, pair[side], task.format.depth, planes, nullptr);
   }
 
+  // Where the sequence has no frame, the shaders read zeros, laid out like the pair's own frame.
   void add_neighbours(const Plan& plan) {
-    const Reach reach = plan.features.reach();
-    for (int offset = -reach.before; offset <= reach.after; ++offset) {
+    const Neighbours& neighbours = renditions_.neighbours();
+    for (int offset = -plan.reach.before; offset <= plan.reach.after; ++offset) {
       if (offset == 0) continue;
-      Picture picture = renditions_.reference_at(renditions_.neighbours().has(offset) ? offset : 0);
-      // Where the sequence has no frame, the shaders read zeros.
-      if (!renditions_.neighbours().has(offset)) {
-        Plane& luma = picture.planes[0];
-        zeros_.resize(static_cast<size_t>(picture.format.size.width) * luma.step * luma.bytes);
-        std::tie(luma.data, luma.stride) = std::tuple(zeros_.data(), 0);
+      const bool present = neighbours.has(offset);
+      if (offset > 0 || offset < -plan.reach.distorted) {
+        const Picture& luma = renditions_.reference_at(present ? offset : 0);
+        upload_.add(side_at(offset), present ? luma : blank(luma), plan.compared.depth, 1, nullptr);
+        continue;
       }
-      upload_.add(side_at(offset), picture, plan.compared.depth, 1, nullptr);
+      const PicturePair& pair = renditions_.pair_at(present ? offset : 0);
+      const int planes = plan.needs_chroma ? plan.compared.planes() : 1;
+      const std::array there = {present, neighbours.has_distorted(offset)};
+      for (int side = 0; side < 2; ++side) {
+        upload_.add(side_at(offset) + side, there[side] ? pair[side] : blank(pair[side]), plan.compared.depth,
+                    planes, nullptr);
+      }
     }
+  }
+
+  Picture blank(Picture picture) {
+    for (Plane& plane : picture.planes) {
+      const size_t bytes = static_cast<size_t>(picture.format.size.width) * plane.step * plane.bytes;
+      plane.data = zeros_.try_emplace(bytes, bytes).first->second.data();
+      plane.stride = 0;
+    }
+    return picture;
   }
 
   void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
                const std::optional<MapRequest>& map, Results& results) override {
     const bool scales = scales_on_device(plan);
-    const bool stays = scales ? plan.features.tasks.empty() : Preparer::works_in_place(plan);
+    const bool stays = scales ? !plan.needs_video : Preparer::works_in_place(plan);
     Resident in_place = resident;
     for (DeviceFrame*& frame : in_place) {
       if (frame != nullptr && (frame->device != device_ || !stays)) std::exchange(frame, nullptr)->download();
@@ -109,7 +130,7 @@ class FlightScorer final : public DeviceScorer {
     const std::optional<Metric> mapped = map ? std::optional(map->metric) : std::nullopt;
     device_->guarded([&] {
       if (!flight_ || !flight_->serves(upload_, mapped))
-        flight_.emplace(*device_, queue_, plan, upload_, mapped, binding_bytes);
+        flight_.emplace(*device_, queue_, plan, upload_, mapped, binding_bytes, find_passes);
       costs = flight_->run(upload_, results, map ? map->into : nullptr);
     });
   }
@@ -118,7 +139,7 @@ class FlightScorer final : public DeviceScorer {
   Queue& queue_ = device_->next_queue();
   Preparer preparer_;
   Renditions renditions_;
-  std::vector<uint8_t> zeros_;
+  std::map<size_t, std::vector<uint8_t>> zeros_;  // rows, by their length in bytes
   Upload upload_;
   std::optional<Flight> flight_;
 };

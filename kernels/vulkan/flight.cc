@@ -5,11 +5,11 @@
 namespace vq::vulkan {
 
 Flight::Flight(Device& device, Queue& queue, const Plan& plan, const Upload& upload,
-               std::optional<Metric> mapped, size_t binding)
+               std::optional<Metric> mapped, size_t binding, PassFinder find_passes)
     : device_(device),
       mapped_(mapped),
       signature_(upload.signature()),
-      program_(plan, mapped, upload, binding),
+      program_(plan, mapped, upload, binding, find_passes),
       batch_(device, queue, kCommandCount) {
   allocate(upload);
   bind();

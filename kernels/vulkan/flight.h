@@ -9,7 +9,7 @@ namespace vq::vulkan {
 class Flight {
  public:
   Flight(Device& device, Queue& queue, const Plan& plan, const Upload& upload, std::optional<Metric> mapped,
-         size_t binding);
+         size_t binding, PassFinder find_passes);
 
   // Frames without a map can do with a flight that has room for one.
   bool serves(const Upload& upload, std::optional<Metric> mapped) const {

@@ -22,17 +22,13 @@ struct Program {
     size_t task;
     size_t layer;
     int index;
-    bool of_feature = false;
   };
 
   // What can work in bands keeps its buffers within `binding` bytes.
-  Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding);
+  Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding,
+          PassFinder find_passes);
   // `finished` begins at the totals.
   void read(const float* finished, Results& results, MapLayers* map) const;
-  // Gives the dispatch room for `sets` of partial sums, and returns where they begin.
-  int add_partials(Dispatch& dispatch, int sets);
-  // Has the dispatch write that layer of the map.
-  void add_map(Dispatch& dispatch, size_t layer);
 
   std::vector<Dispatch> dispatches;
   std::vector<Total> totals;
@@ -46,6 +42,7 @@ struct Program {
 };
 
 using Code = std::span<const uint32_t>;
+using Dispatch = Program::Dispatch;
 inline constexpr Size kGroup = {shader::kGroupWidth, shader::kGroupHeight};
 
 inline Size tiles(Size size, Size tile) {
@@ -56,16 +53,16 @@ inline size_t count(Size size) { return static_cast<size_t>(size.area()); }
 constexpr int side_of(Rendition rendition) {
   return shader::kRenditionSide + 2 * static_cast<int>(rendition);
 }
+// The reference of the pair at that offset; the distorted side follows it.
 constexpr int side_at(int offset) {
-  return offset == 0 ? side_of(Rendition::compared) : shader::kNeighbourSide + kLongestReach.before + offset;
+  if (offset == 0) return side_of(Rendition::compared);
+  return shader::kNeighbourSide + 2 * (kLongestReach.before + (offset < 0 ? offset : offset - 1));
 }
-static_assert(side_at(kLongestReach.after) + 1 == shader::kSideCount);
+static_assert(side_at(kLongestReach.after) + 2 == shader::kSideCount);
+static_assert(shader::kSideCount * sizeof(shader::Side) <= 16384);
 
-Code psnr_code();
 // Whether the device can do all the scaling that the plan needs, if it needs any.
 bool scales_on_device(const Plan& plan);
 void write_scaling(Program& program, const Upload& upload);
-// `mapped` may be null.
-void write_features(Program& program, const FeaturePlan& plan, const Recipe* mapped);
 
 }  // namespace vq::vulkan

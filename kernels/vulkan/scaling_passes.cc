@@ -78,12 +78,13 @@ bool scales_on_device(const Plan& plan) {
   const auto& [a, b] = std::tie(plan.reference, plan.distorted);
   if (a.size == plan.compared.size && b.size == plan.compared.size) return false;
   if (!same_code_values(a, b) || a.sub_x != b.sub_x || a.sub_y != b.sub_y) return false;
-  if (!plan.settings.analysis_size.empty()) return plan.features.tasks.empty();
+  if (!plan.settings.analysis_size.empty()) return !plan.needs_video;
   const auto as_compared = [&](const FeatureTask& task) {
+    if (!is_video(task.feature->input)) return true;
     return a.family != Family::rgb &&
            (task.rendition == Rendition::compared || task.rendition == Rendition::own);
   };
-  return Resampling{b, plan.compared}.is_known() && std::ranges::all_of(plan.features.tasks, as_compared);
+  return Resampling{b, plan.compared}.is_known() && std::ranges::all_of(plan.tasks, as_compared);
 }
 
 void write_scaling(Program& program, const Upload& upload) {

@@ -14,67 +14,6 @@ namespace {
 // printed, which would recurse as deeply as they are nested.
 using Json = nlohmann::json;
 
-struct KnownFeature {
-  std::string_view name;
-  Feature feature;
-  int output;
-};
-constexpr std::array<KnownFeature, 13> kFeatures = {{
-    {"VMAF_integer_feature_vif_scale0_score", Feature::vif, 0},
-    {"VMAF_integer_feature_vif_scale1_score", Feature::vif, 1},
-    {"VMAF_integer_feature_vif_scale2_score", Feature::vif, 2},
-    {"VMAF_integer_feature_vif_scale3_score", Feature::vif, 3},
-    {"VMAF_integer_feature_adm2_score", Feature::adm, kAdm2},
-    {"VMAF_integer_feature_aim_score", Feature::adm, kAim},
-    {"VMAF_integer_feature_adm3_score", Feature::adm, kAdm3},
-    {"VMAF_integer_feature_motion2_score", Feature::motion, kMotion2},
-    {"VMAF_integer_feature_motion3_score", Feature::motion, kMotion3},
-    {"Cambi_feature_cambi_score", Feature::cambi, 0},
-    {"Speed_chroma_feature_speed_chroma_u_score", Feature::speed, kSpeedU},
-    {"Speed_chroma_feature_speed_chroma_v_score", Feature::speed, kSpeedV},
-    {"Speed_chroma_feature_speed_chroma_uv_score", Feature::speed, kSpeedUv},
-}};
-
-struct KnownOption {
-  enum class Kind { real, whole, toggle };
-  std::string_view name;
-  const char* alias;
-  Feature feature;
-  double FeatureOptions::* field;  // null: only `least` is taken, which is libvmaf's default
-  double least;
-  double most;
-  Kind kind = Kind::real;
-};
-using Own = FeatureOptions;
-using enum KnownOption::Kind;
-constexpr auto kOptions = std::to_array<KnownOption>({
-    {"vif_enhn_gain_limit", "egl", Feature::vif, &Own::gain_limit, 1, 100},
-    {"adm_enhn_gain_limit", "egl", Feature::adm, &Own::gain_limit, 1, 100},
-    {"adm_noise_weight", "nw", Feature::adm, &Own::noise_weight, 0, 1500},
-    {"adm_dlm_weight", "dlmw", Feature::adm, &Own::detail_weight, 0, 1},
-    {"adm_min_val", "min", Feature::adm, &Own::least, 0, 1},
-    {"adm_norm_view_dist", "nvd", Feature::adm, &Own::view_distance, 0.75, 24},
-    {"adm_ref_display_height", "rdh", Feature::adm, &Own::display_height, 1, 4320, whole},
-    {"adm_csf_mode", "csf", Feature::adm, &Own::sensitivity_mode, 0, 2, whole},
-    {"motion_force_zero", "force_0", Feature::motion, &Own::forced_zero, 0, 1, toggle},
-    {"motion_five_frame_window", "mffw", Feature::motion, &Own::five_frames, 0, 1, toggle},
-    {"motion_moving_average", "mma", Feature::motion, &Own::averaged, 0, 1, toggle},
-    {"motion_blend_factor", "mbf", Feature::motion, &Own::blend_factor, 0, 1},
-    {"motion_blend_offset", "mbo", Feature::motion, &Own::blend_offset, 0, 1000},
-    {"motion_fps_weight", "mfw", Feature::motion, &Own::rate_weight, 0, 5},
-    {"motion_max_val", "mmxv", Feature::motion, &Own::most, 0, 10000},
-    {"cambi_high_res_speedup", "hrs", Feature::cambi, &Own::halved_from, 0, 2160, whole},
-    {"cambi_vis_lum_threshold", "vlt", Feature::cambi, &Own::least_luminance, 0, 300},
-    {"cambi_topk", "ctpk", Feature::cambi, &Own::top_share, 0.0001, 1},
-    {"cambi_max_val", "cmxv", Feature::cambi, &Own::most, 0, 1000},
-    {"speed_kernelscale", "ks", Feature::speed, nullptr, 1, 1},
-    {"speed_prescale", "ps", Feature::speed, &Own::prescale, 0.1, 1},
-    {"speed_sigma_nn", "snn", Feature::speed, &Own::neural_noise, 0.1, 2},
-    {"speed_nn_floor", "nnf", Feature::speed, &Own::noise_floor, 0, 1},
-    {"speed_weight_var_mode", "wvm", Feature::speed, &Own::weighting, 0, 6, whole},
-    {"speed_max_val", "mxv", Feature::speed, &Own::most, 0, 1000},
-});
-
 std::string quoted_name(std::string_view text) {
   std::string shown(text.substr(0, 80));
   std::ranges::replace_if(shown, [](char c) { return c < ' ' || c > '~'; }, '?');
@@ -107,38 +46,57 @@ std::vector<double> numbers(const Json& list, size_t count, const std::string& w
 
 bool is_true(const Json& value) { return value == true || value == "true"; }
 
-void read_option(const std::string& key, const Json& value, VmafModel::Input& input) {
-  if (input.feature == Feature::speed && key == "speed_prescale_method" &&
-      (value == "bilinear" || value == "nearest")) {
-    input.options.bilinear = value == "bilinear" ? 1 : 0;
-    if (value == "bilinear") input.suffix += "_psm_bilinear";
-    return;
+Error lacking_option(const std::string& key) {
+  return Error("it needs the option " + quoted_name(key) + ", which gst-vq lacks");
+}
+
+double option_value(const FeatureOption& option, const std::string& key, const Json& value) {
+  using enum FeatureOption::Kind;
+  if (option.kind == word) {
+    for (size_t i = 0; value.is_string() && i < option.words.size(); ++i) {
+      if (value.get_ref<const std::string&>() == option.words[i]) return static_cast<double>(i);
+    }
+    throw lacking_option(key);
   }
-  const auto* known = std::ranges::find(kOptions, key, &KnownOption::name);
-  if (known == kOptions.end() || known->feature != input.feature)
-    throw Error("it needs the option " + quoted_name(key) + ", which gst-vq lacks");
   const double given =
-      value.is_boolean() && known->kind == toggle ? (value == true ? 1 : 0) : number(value, key);
-  const bool odd_speedup =
-      known->field == &Own::halved_from && given != 0 && given != 1080 && given != 1440 && given != 2160;
-  if (given < known->least || given > known->most || (known->kind != real && given != std::floor(given)) ||
-      odd_speedup)
+      value.is_boolean() && option.kind == toggle ? (value == true ? 1 : 0) : number(value, key);
+  const bool listed = option.only.empty() || std::ranges::count(option.only, given) > 0;
+  if (given < option.least || given > option.most || (option.kind != real && given != std::floor(given)) ||
+      !listed)
     throw Error("it needs " + key + " at " + short_number(given) + ", which gst-vq lacks");
-  if (known->field == nullptr || std::exchange(input.options.*known->field, given) == given) return;
-  input.suffix += std::string("_") + known->alias + (known->kind == toggle ? "" : "_" + short_number(given));
+  return given;
+}
+
+void read_option(const std::string& key, const Json& value, VmafModel::Input& input) {
+  using enum FeatureOption::Kind;
+  const std::span<const FeatureOption> options = input.feature->options;
+  const auto option = std::ranges::find(options, key, &FeatureOption::name);
+  if (option == options.end()) throw lacking_option(key);
+  const double given = input.options[option - options.begin()] = option_value(*option, key, value);
+  if (given == option->by_default) return;
+  input.suffix += std::string("_") + option->alias;
+  if (option->kind == word) {
+    input.suffix += "_" + std::string(option->words[static_cast<size_t>(given)]);
+  } else if (option->kind != toggle) {
+    input.suffix += "_" + short_number(given);
+  }
+}
+
+VmafModel::Input find_input(const std::string& name) {
+  for (const FeatureInfo* feature : feature_table()) {
+    const auto output = std::ranges::find(feature->outputs, name, &FeatureOutput::model_name);
+    if (!name.empty() && output != feature->outputs.end())
+      return {feature, static_cast<int>(output - feature->outputs.begin()), feature->defaults()};
+  }
+  throw Error("it needs the feature " + quoted_name(name) + ", which gst-vq lacks");
 }
 
 VmafModel::Input read_input(const Json& name, const Json& options) {
   if (!name.is_string()) throw Error("its feature_names are not names");
-  const auto& text = name.get_ref<const std::string&>();
-  const auto* known = std::ranges::find(kFeatures, text, &KnownFeature::name);
-  if (known == kFeatures.end())
-    throw Error("it needs the feature " + quoted_name(text) + ", which gst-vq lacks");
+  VmafModel::Input input = find_input(name.get_ref<const std::string&>());
   if (!options.is_null() && !options.is_object()) throw Error("its feature_opts_dicts are not objects");
-  VmafModel::Input input = {known->feature, known->output};
-  if (input.feature == Feature::motion) input.options.most = 10000;
   for (auto it = options.begin(); it != options.end(); ++it) read_option(it.key(), it.value(), input);
-  if (input.feature == Feature::adm) adm_sensitivities(input.options);
+  if (input.feature->check != nullptr) input.feature->check(input.options);
   return input;
 }
 
@@ -230,7 +188,10 @@ VmafModel parse_model(std::string_view text, bool transformed) {
   for (size_t i = 0; i < names.size(); ++i) {
     const VmafModel::Input& input =
         model.inputs.emplace_back(read_input(names[i], options.is_null() ? options : options[i]));
-    if (input.feature == Feature::adm) model.trained_height = static_cast<int>(input.options.display_height);
+    for (size_t j = 0; j < input.feature->options.size(); ++j) {
+      if (input.feature->options[j].is_trained_height)
+        model.trained_height = static_cast<int>(input.options[j]);
+    }
   }
 
   if (member(about, "norm_type") == "linear_rescale") {

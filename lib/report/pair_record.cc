@@ -6,7 +6,6 @@ namespace vq {
 namespace {
 
 constexpr double kLargest = 0x1p61;
-constexpr std::array kWeightedErrors = {"weighted-error-y", "weighted-error-u", "weighted-error-v"};
 
 Time duration_of(const Frame& frame) {
   return {frame.running_duration > 0 ? frame.running_duration : kNoTime};
@@ -47,15 +46,11 @@ Record pair_record(const Outcome& outcome, Stillness stillness) {
   if (pair.still_on_screen) record.add("still-on-screen", true);
   if (stillness.lasting) record.add("stands-still", true);
   if (stillness.halts) record.add("halts", true);
-  if (const SquaredError& error = measured.squared_error; error.depth > 0) {
-    record.add("squared-error", error.all)
-        .add("squared-error-y", error.first_plane)
-        .add("depth", int64_t{error.depth});
-  }
-  if (measured.weighted_depth > 0) {
-    for (size_t p = 0; p < kWeightedErrors.size(); ++p)
-      record.add(kWeightedErrors[p], measured.weighted_errors[p]);
-    record.add("weighted-depth", int64_t{measured.weighted_depth});
+  for (int i = 0; i < std::ssize(clip_terms()); ++i) {
+    if (!measured.terms.has(i)) continue;
+    const ClipTerm& term = clip_terms()[i];
+    const double value = measured.terms[i];
+    record.add(term.name, term.field ? Record::Value(value) : Record::Value(static_cast<int64_t>(value)));
   }
   return record;
 }
@@ -99,10 +94,11 @@ Outcome restore_pair(const FieldReader& field) {
   for (int i = 0; i < static_cast<int>(fields().size()); ++i) {
     if (field(fields()[i].name)) measured.scores.set(i, real(fields()[i].name));
   }
-  measured.squared_error = {real("squared-error"), real("squared-error-y"),
-                            static_cast<int>(whole("depth", 0, kDeepest))};
-  std::ranges::transform(kWeightedErrors, measured.weighted_errors.begin(), real);
-  measured.weighted_depth = static_cast<int>(whole("weighted-depth", 0, kDeepest));
+  for (int i = 0; i < std::ssize(clip_terms()); ++i) {
+    const ClipTerm& term = clip_terms()[i];
+    if (!field(term.name)) continue;
+    measured.terms.set(i, term.field ? real(term.name) : static_cast<double>(whole(term.name, {}, kDeepest)));
+  }
   return outcome;
 }
 

@@ -15,13 +15,25 @@ void Tally::add(const Outcome& outcome, Step step) {
     // A model without a floor may go below zero.
     reciprocals_[field] += 1 / (std::max(scores[field], 0.0) + 1);
   }
-  for (size_t p = 0; p < weighted_errors_.size(); ++p)
-    weighted_errors_[p] += outcome.measurement.weighted_errors[p];
-  weighted_depth_ = std::max(weighted_depth_, outcome.measurement.weighted_depth);
-  const SquaredError& error = outcome.measurement.squared_error;
-  all_frames_.all += error.all;
-  all_frames_.depth = std::max(all_frames_.depth, error.depth);
-  if (scores.has(field_index(Metric::psnr, "-y"))) all_frames_.first_plane += error.first_plane;
+  const auto& terms = outcome.measurement.terms;
+  for (int i = 0; const ClipTerm& term : clip_terms()) {
+    if (!term.field) {
+      int& depth = depths_[static_cast<int>(term.metric)];
+      depth = std::max(depth, static_cast<int>(terms[i]));
+    } else if (scores.has(*term.field)) {
+      term_sums_[i] += terms[i];
+    }
+    ++i;
+  }
+}
+
+void Tally::add_global(int field, Record& record) const {
+  const auto term = std::ranges::find(clip_terms(), std::optional(field), &ClipTerm::field);
+  const auto count = static_cast<double>(fields_[field].count());
+  if (term == clip_terms().end() || count == 0) return;
+  const double mean = term_sums_[term - clip_terms().begin()] / count;
+  record.add(fields()[field].name + "-global",
+             info(term->metric).clip.score(mean, depths_[static_cast<int>(term->metric)]));
 }
 
 Record Tally::summary(bool final, const std::string& backend, bool reference_continues) {
@@ -47,22 +59,15 @@ Record Tally::summary(bool final, const std::string& backend, bool reference_con
       record.add(name + (percent == 50 ? "-median" : "-p" + std::to_string(percent)),
                  values.percentile(percent));
     }
-    const bool higher_is_better = info(fields()[field].metric).higher_is_better;
-    record.add(name + "-worst-frame", higher_is_better ? values.min_frame() : values.max_frame());
-    const auto count = static_cast<double>(values.count());
-    if (info(fields()[field].metric).scale == Scale::points)
-      record.add(name + "-harmonic-mean", count / reciprocals_[field] - 1);
-    if (const int plane = static_cast<int>(field) - field_index(Metric::xpsnr, "-y"); plane >= 0 && plane < 3)
-      record.add(name + "-global", xpsnr_of(weighted_errors_[plane] / count, weighted_depth_));
+    const MetricInfo& metric = info(fields()[field].metric);
+    record.add(name + "-worst-frame", metric.higher_is_better ? values.min_frame() : values.max_frame());
+    if (metric.clip.harmonic_mean)
+      record.add(name + "-harmonic-mean", static_cast<double>(values.count()) / reciprocals_[field] - 1);
+    if (!metric.clip.ends_summary) add_global(static_cast<int>(field), record);
   }
-  const auto add_global = [&](std::string_view suffix, double sum) {
-    const uint64_t count = fields_[field_index(Metric::psnr, suffix)].count();
-    if (count == 0) return;
-    record.add("psnr" + std::string(suffix) + "-global",
-               psnr_of(sum / static_cast<double>(count), all_frames_.depth));
-  };
-  add_global("", all_frames_.all);
-  add_global("-y", all_frames_.first_plane);
+  for (const ClipTerm& term : clip_terms()) {
+    if (term.field && info(term.metric).clip.ends_summary) add_global(*term.field, record);
+  }
   return record;
 }
 

@@ -15,16 +15,18 @@ class Tally {
   Record summary(bool final, const std::string& backend, bool reference_continues);
 
  private:
+  // Adds nothing for a field that has no term, or no scores.
+  void add_global(int field, Record& record) const;
+
   uint64_t scored_ = 0;
   uint64_t skipped_ = 0;
   uint64_t unmatched_ = 0;
   uint64_t missing_ = 0;
   uint64_t repeated_ = 0;
   std::array<Distribution, kMaxFields> fields_;
-  SquaredError all_frames_;
-  std::array<double, kMaxFields> reciprocals_{};  // of 1 more than each of VMAF's scores
-  std::array<double, 3> weighted_errors_{};
-  int weighted_depth_ = 0;
+  std::array<double, kMaxFields> reciprocals_{};  // summed, of 1 more than each score
+  std::array<double, kMaxTerms> term_sums_{};     // indexed like clip_terms()
+  std::array<int, kMetricCount> depths_{};        // the greatest of each metric, in bits
 };
 
 }  // namespace vq

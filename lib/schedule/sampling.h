@@ -1,7 +1,7 @@
 // Which frames are scored when not all of them are.
 #pragma once
 
-#include "kernels/scores/model.h"
+#include "kernels/scores/reach.h"
 #include "lib/pairing/frame.h"
 
 namespace vq {

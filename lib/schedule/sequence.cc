@@ -26,24 +26,31 @@ bool Neighbourhood::has_pixels() const {
   for (int offset = -present.before; offset <= present.after; ++offset) {
     if (!links[offset]->video) return false;
   }
+  for (int offset = -present.distorted; offset < 0; ++offset) {
+    if (!links[offset]->distorted) return false;
+  }
   return true;
 }
 
-void PairSequence::add(std::shared_ptr<const Video> reference, const void* identity, Reach reach,
-                       const std::shared_ptr<Neighbourhood>& window) {
+void PairSequence::add(std::shared_ptr<const Video> reference, const std::shared_ptr<const Video>& distorted,
+                       const void* identity, Reach reach, const std::shared_ptr<Neighbourhood>& window) {
   const auto link = std::make_shared<Neighbour>();
   link->video = std::move(reference);
+  if (reach.distorted > 0) link->distorted = distorted;
   link->memo = memo_of(identity);
   for (const std::shared_ptr<Neighbourhood>& earlier : waiting_)
     earlier->links[++earlier->present.after] = link;
   past_.push_front(link);
   if (window) {
-    *window = {reach, {std::min(reach.before, static_cast<int>(past_.size()) - 1), 0}};
+    *window = {reach,
+               {std::min(reach.before, static_cast<int>(past_.size()) - 1), 0,
+                std::min(reach.distorted, with_distorted_)}};
     for (int back = 0; back <= window->present.before; ++back) window->links[-back] = past_[back];
     waiting_.push_back(window);
   }
   std::erase_if(waiting_, [](const std::shared_ptr<Neighbourhood>& each) { return each->complete(); });
   past_.resize(std::min<size_t>(past_.size(), reach.before));
+  with_distorted_ = reach.distorted > 0 ? std::min(with_distorted_ + 1, static_cast<int>(past_.size())) : 0;
 }
 
 void PairSequence::stop_waiting() {
@@ -54,6 +61,7 @@ void PairSequence::stop_waiting() {
 void PairSequence::end() {
   stop_waiting();
   past_.clear();
+  with_distorted_ = 0;
 }
 
 }  // namespace vq

@@ -1,7 +1,8 @@
-// The reference frames of consecutive pairs, for the metrics that look at neighbours.
+// The frames of consecutive pairs, for the metrics that look at neighbours.
 #pragma once
 
 #include <deque>
+#include <memory>
 
 #include "kernels/prepare/neighbours.h"
 #include "lib/pairing/frame.h"
@@ -9,8 +10,10 @@
 namespace vq {
 
 struct Neighbour {
-  std::shared_ptr<const Video> video;  // null if its pixels were given up
-  std::shared_ptr<MotionMemo> memo;    // last, so that it goes before the pixels do
+  std::shared_ptr<const Video> video;  // the reference; null if its pixels were given up
+  std::shared_ptr<const Video>
+      distorted;                     // likewise, and null unless a metric reads earlier distorted frames
+  std::shared_ptr<MotionMemo> memo;  // last, so that it goes before the pixels do
 };
 
 // What one pair has been given of its sequence.
@@ -21,6 +24,7 @@ struct Neighbourhood {
   bool closed = false;  // nothing more will come
 
   bool complete() const { return closed || present.after == wanted.after; }
+  // Whether every frame that is present still has them.
   bool has_pixels() const;
 };
 
@@ -28,9 +32,10 @@ struct Neighbourhood {
 class PairSequence {
  public:
   // Adds a pair, and gives it to the windows that wait. `window`, if not null, is the pair's own.
-  // Sequences share the memo of a frame whose `identity` is the same, which the video must keep taken.
-  void add(std::shared_ptr<const Video> reference, const void* identity, Reach reach,
-           const std::shared_ptr<Neighbourhood>& window);
+  // Sequences share the memo of a frame whose `identity` is the same, which the reference must keep taken.
+  // The last `reach.before` pairs are held: with their distorted frames only if `reach.distorted` is not 0.
+  void add(std::shared_ptr<const Video> reference, const std::shared_ptr<const Video>& distorted,
+           const void* identity, Reach reach, const std::shared_ptr<Neighbourhood>& window);
   // The windows that wait get no more, but later pairs still have their past.
   void stop_waiting();
   // What follows is a new sequence.
@@ -38,6 +43,7 @@ class PairSequence {
 
  private:
   std::deque<std::shared_ptr<Neighbour>> past_;  // the newest first
+  int with_distorted_ = 0;  // how many of the newest were added with their distorted frames
   std::deque<std::shared_ptr<Neighbourhood>> waiting_;
 };
 

@@ -44,13 +44,13 @@ Work scoring(const Inputs& in, Settings settings, bool with_map) {
           memos = Around<std::shared_ptr<MotionMemo>>()](size_t frame) mutable {
     Neighbours neighbours = {settings.reach()};
     Around<Picture> pictures;
-    std::shift_left(memos.all.begin(), memos.all.end(), 1);
-    memos.all.back().reset();
-    for (std::shared_ptr<MotionMemo>& memo : memos.all) {
-      if (!memo) memo = std::make_shared<MotionMemo>();
+    const Reach reach = neighbours.present;
+    for (int at = -reach.before; at <= reach.after; ++at) {
+      memos[at] = at < reach.after ? memos[at + 1] : nullptr;
+      if (!memos[at]) memos[at] = std::make_shared<MotionMemo>();
     }
     const size_t frames = in.reference.frames.size();
-    for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at) {
+    for (int at = -reach.before; at <= reach.after; ++at) {
       neighbours.pictures[at] = &(pictures[at] = in.reference[(frames + frame + at) % frames]);
       neighbours.memos[at] = memos[at].get();
     }

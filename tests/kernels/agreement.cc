@@ -55,7 +55,8 @@ Plain values_of(const Map& map) {
 void expect_plain_answer(Metric metric, const TestPicture& a, const TestPicture& b) {
   const Format& format = a.picture.format;
   const Answer answer = plain_answer(metric, a, b);
-  const Plain expected_map = flattened(answer.layers, layers_of(metric, format));
+  const Plan plan(format, b.picture.format, {{metric}});
+  const Plain expected_map = flattened(answer.layers, plan.tasks.at(0).layers);
   const Tolerance allowed = tolerance(metric);
   for (const auto& [scorer, level] : engines()) {
     const Settings settings = {{metric}, level};

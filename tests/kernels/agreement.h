@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "kernels/scorer.h"
+#include "tests/kernels/all_metrics.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

@@ -32,6 +32,14 @@ std::vector<Engine> engines() {
 
 namespace {
 
+// Every neighbour that the metrics read is this picture.
+Neighbours all_alike(const Picture& picture) {
+  Neighbours neighbours = {all_metrics().reach()};
+  for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at)
+    neighbours.pictures[at] = &picture;
+  return neighbours;
+}
+
 TEST(Cpu, LevelsWithFusedMultiplyAddAgree) {
   std::cout << "SIMD levels:";
   for (const Simd level : available_levels()) std::cout << ' ' << name(level);
@@ -39,26 +47,52 @@ TEST(Cpu, LevelsWithFusedMultiplyAddAgree) {
   const Format format = yuv({641, 361});
   const TestPicture a(format, content(format));
   const TestPicture b(format, noisy(a.codes, 5));
-  const Scores best = make_cpu_scorer()->score({a.picture, b.picture}, {MetricSet(255)}).scores;
-  const Scores narrow =
-      make_cpu_scorer()->score({a.picture, b.picture}, {MetricSet(255), best_level(Simd::avx2)}).scores;
-  for (int field = 0; field < kMaxFields; ++field)
-    EXPECT_NEAR(narrow[field], best[field], 1e-5 * best[field]);
+  // With a quarter of the levels, so that there are bands to find.
+  Planes steps = a.codes;
+  for (Plain& plane : steps) plane = each([](double value) { return std::floor(value / 4); }, plane);
+  const TestPicture banded(format, steps);
+  const Neighbours neighbours = all_alike(b.picture);
+  for (const TestPicture* distorted : {&b, &banded}) {
+    const auto scores_at = [&](Simd level) {
+      return make_cpu_scorer()
+          ->score({a.picture, distorted->picture}, all_metrics(level), {}, neighbours)
+          .scores;
+    };
+    const Scores best = scores_at(best_level());
+    const Scores narrow = scores_at(best_level(Simd::avx2));
+    for (const MetricInfo& metric : metric_table()) EXPECT_TRUE(best.has(metric.id)) << metric.name;
+    for (int field = 0; field < std::ssize(fields()); ++field)
+      EXPECT_NEAR(narrow[field], best[field], 1e-5 * std::abs(best[field])) << fields()[field].name;
+  }
 }
 
 #ifndef __SANITIZE_ADDRESS__
+// The first pair is noise and the second is smooth, so that no room may go by what a picture shows.
 TEST(Cpu, AllocatesNothingPerFrame) {
-  const TestPicture a(yuv({400, 300}), content(yuv({400, 300})), 2);
-  const TestPicture b(rgb({200, 150}), content(rgb({200, 150})), 4);
-  const auto scorer = make_cpu_scorer();
-  MapLayers map;
-  const auto count = [&] {
-    const size_t before = allocations;
-    scorer->score({a.picture, b.picture}, {MetricSet(255)}, MapRequest{Metric::ssimulacra2, &map});
-    return allocations - before;
-  };
-  EXPECT_GT(count(), 0);
-  EXPECT_EQ(count(), 0);
+  for (const auto& [reference, distorted] :
+       {std::pair(yuv({400, 300}), rgb({200, 150})), {rgb({400, 300}), yuv({400, 300})}}) {
+    const TestPicture a(reference, content(reference), 2);
+    const TestPicture noise(distorted, noisy(content(distorted), 40), 4);
+    const Plain ramp(distorted.size, [](int x, int) { return 30 + x / 9; });
+    Planes ramps;
+    for (int p = 0; p < 3; ++p) ramps.emplace_back(distorted.plane_size(p), ramp);
+    const TestPicture bands(distorted, ramps, 4);
+    const Neighbours neighbours = all_alike(a.picture);
+    const Settings settings = all_metrics().at_rate(60);
+    for (const MetricInfo& mapped : metric_table()) {
+      const auto scorer = make_cpu_scorer();
+      MapLayers map;
+      const auto count = [&](const TestPicture& b) {
+        const size_t before = allocations;
+        const Measurement result =
+            scorer->score({a.picture, b.picture}, settings, MapRequest{mapped.id, &map}, neighbours);
+        EXPECT_TRUE(result.too_small.empty());
+        return allocations - before;
+      };
+      EXPECT_GT(count(noise), 0);
+      EXPECT_EQ(count(bands), 0) << "with the map of " << mapped.name;
+    }
+  }
 }
 #endif
 

@@ -5,7 +5,10 @@
 #include <random>
 
 #include "kernels/vulkan/backend.h"
+#include "kernels/vulkan/pass_writer.h"
+#include "shaders/psnr.spv.h"
 #include "tests/kernels/agreement.h"
+#include "tests/kernels/history.h"
 
 namespace vq::test {
 namespace {
@@ -13,9 +16,28 @@ namespace {
 std::shared_ptr<vulkan::Device> device;
 std::shared_ptr<vulkan::DeviceScorer> scorer;
 
+void write_history(vulkan::PassWriter& writer) {
+  for (int layer = 0; layer < std::ssize(kHistoryOffsets); ++layer) {
+    if (kHistoryOffsets[layer] < -writer.task().reach.distorted) continue;
+    vulkan::Dispatch errors =
+        writer.over(psnr_spirv, writer.task().format.size, writer.grid(layer), history_plane(layer));
+    errors.pass.side = vulkan::side_at(kHistoryOffsets[layer]);
+    const int first = writer.add_partials(errors, 1);
+    writer.add_total({first, 4 * static_cast<int>(vulkan::count(errors.groups)), 1, shader::kPlainSum}, layer,
+                     0);
+    writer.map_if_wanted(errors, layer);
+    writer.add(errors);
+  }
+}
+
 // The layers are gone by the time that static objects are destroyed.
 struct OpenDevice : testing::Environment {
-  void SetUp() override { scorer = vulkan::make_scorer(device = vulkan::open_device("")); }
+  void SetUp() override {
+    scorer = vulkan::make_scorer(device = vulkan::open_device(""));
+    scorer->find_passes = [](const FeatureInfo& feature) {
+      return &feature == &kHistoryFeature ? write_history : vulkan::passes_of(feature);
+    };
+  }
   void TearDown() override { scorer.reset(), device.reset(); }
 };
 const auto* const kEnvironment = testing::AddGlobalTestEnvironment(new OpenDevice);
@@ -69,7 +91,7 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
   const TestPicture rung(rgb({120, 90}), content(rgb({120, 90})), 4);
   for (const TestPicture* b : {&same, &rung}) {
     for (const MetricInfo& metric : metric_table()) {
-      if (metric.input == Input::video) continue;
+      if (is_video(metric.feature.input)) continue;
       std::array<MapLayers, 2> maps;
       const Scores expected =
           make_cpu_scorer()
@@ -174,14 +196,16 @@ TEST(Device, FlightsHaveTheirOwnQueuesAndUploadOnAnother) {
 }
 
 TEST(Device, AHundredRunsGiveTheSameBits) {
-  for (const auto& [size, metrics] :
-       {std::pair(Size{50, 40}, MetricSet(255)), {{177, 176}, {Metric::ms_ssim}}}) {
+  for (const auto& [size, metrics] : {std::pair(Size{50, 40}, MetricSet::all()),
+                                      {{177, 176}, {Metric::ms_ssim, Metric::vmaf_v1, Metric::cambi}}}) {
+    Settings settings = all_metrics();
+    settings.metrics = metrics;
     const TestPicture a(yuv(size), content(yuv(size)));
     const TestPicture b(yuv(size), noisy(a.codes, 6));
-    const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, {metrics}).scores;
+    const Scores first = vulkan::make_scorer(device)->score({a.picture, b.picture}, settings).scores;
     ASSERT_FALSE(first.empty());
     for (int run = 0; run < 100; ++run)
-      ASSERT_TRUE(scorer->score({a.picture, b.picture}, {metrics}).scores == first);
+      ASSERT_TRUE(scorer->score({a.picture, b.picture}, settings).scores == first);
   }
 }
 

@@ -1,31 +1,17 @@
 // The features on every engine: odd sizes and layouts against the portable code, and CAMBI against its
 // formula. The reference programs' answers are in tests/e2e/test_sequences.py.
+#include "kernels/metrics/cambi.h"
 #include "kernels/prepare/plan.h"
 #include "tests/kernels/agreement.h"
 
 namespace vq::test {
 namespace {
 
-// It reads every feature, and its score falls as they move away from those of identical pictures.
-std::shared_ptr<const VmafModel> model_of_everything(double gain_limit, double prescale) {
-  VmafModel model = {.gamma = 0.5, .vectors = {100, 1, 1, 0, 0, 0}};
-  const FeatureOptions options = {.gain_limit = gain_limit, .prescale = prescale, .bilinear = 1};
-  const std::string suffix = "_" + std::to_string(gain_limit);
-  model.inputs = {{Feature::vif, 0, options, suffix},
-                  {Feature::adm, kAdm3, options, suffix},
-                  {Feature::motion, kMotion2, options, suffix, 0.01},
-                  {Feature::cambi, 0, {}, "", 0.02},
-                  {Feature::speed, kSpeedUv, options, suffix, 0.01}};
-  return std::make_shared<VmafModel>(model);
-}
-
 Settings all_features(Simd level) {
-  static const std::array models = {model_of_everything(100, 1), model_of_everything(1, 0.9)};
-  return {.metrics = {Metric::vmaf, Metric::vmaf_neg, Metric::cambi, Metric::xpsnr},
-          .simd = level,
-          .models = {models[0], models[1]},
-          .names_features = true,
-          .high_rate = true};
+  Settings settings = all_metrics(level);
+  settings.metrics = {Metric::vmaf, Metric::vmaf_neg, Metric::cambi, Metric::xpsnr};
+  settings.names_features = true;
+  return settings.at_rate(60);
 }
 
 Planes banded(Planes planes, double step) {
@@ -140,7 +126,9 @@ Plain mode_filtered(const Plain& plane) {
 }
 
 double plain_cambi(Plain levels) {
-  const CambiGeometry geometry(levels.size, levels.size, {});
+  const Plan plan(grey(levels.size, 10), grey(levels.size, 10), {{Metric::cambi}});
+  const FeatureTask& task = plan.tasks.at(0);
+  const CambiGeometry geometry(task);
   const auto window_sum = [](int x, int y, int radius, auto value) {
     double sum = 0;
     for (int j = y - radius; j <= y + radius; ++j) {
@@ -158,7 +146,7 @@ double plain_cambi(Plain levels) {
   for (int scale = 0; scale < kCambiScales; ++scale) {
     for (Plain* plane : {&levels, &flat}) {
       if (scale > 0)
-        *plane = Plain(geometry.grids[scale].size, [&](int x, int y) { return (*plane)(2 * x, 2 * y); });
+        *plane = Plain(task.layers[scale].grid.size, [&](int x, int y) { return (*plane)(2 * x, 2 * y); });
     }
     levels = mode_filtered(levels);
     Plain values(levels.size, [&](int x, int y) {
@@ -175,9 +163,8 @@ double plain_cambi(Plain levels) {
       return most / std::pow(2 * geometry.radius + 1, 2);
     });
     std::ranges::sort(values.values, std::greater());
-    const int top = geometry.top_count(scale);
-    score +=
-        cambi_weight(scale) * std::accumulate(values.values.begin(), values.values.begin() + top, 0.0) / top;
+    const int top = cambi_top_count(task, scale);
+    score += (16 >> scale) * std::accumulate(values.values.begin(), values.values.begin() + top, 0.0) / top;
   }
   return score;
 }

@@ -1,4 +1,4 @@
-#include "kernels/spec/constants.h"
+#include "kernels/spec/butteraugli.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

@@ -1,5 +1,5 @@
 // Filters, linear light and SSIMULACRA2.
-#include "kernels/spec/constants.h"
+#include "kernels/spec/ssimulacra2.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

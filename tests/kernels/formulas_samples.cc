@@ -1,5 +1,6 @@
 // The metrics that read code values.
-#include "kernels/spec/constants.h"
+#include "kernels/spec/ms_ssim.h"
+#include "kernels/spec/psnr_hvs.h"
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {

@@ -114,11 +114,12 @@ TEST(Scorer, SharingConversionsChangesNoScore) {
   const TestPicture a(format, content(format), 2, 6);
   const TestPicture b(format, noisy(content(format), 20));
   for (const auto& [scorer, level] : engines()) {
-    const Scores together = scorer->score({a.picture, b.picture}, {MetricSet(255), level}).scores;
+    const Scores together = scorer->score({a.picture, b.picture}, all_metrics(level)).scores;
     for (const MetricInfo& metric : metric_table()) {
-      if (metric.input == Input::video) continue;
-      EXPECT_EQ(together[metric.id],
-                scorer->score({a.picture, b.picture}, {{metric.id}, level}).scores[metric.id])
+      Settings alone = all_metrics(level);
+      alone.metrics = {metric.id};
+      EXPECT_TRUE(together.has(metric.id)) << metric.name;
+      EXPECT_EQ(together[metric.id], scorer->score({a.picture, b.picture}, alone).scores[metric.id])
           << metric.name;
     }
   }
@@ -133,13 +134,13 @@ TEST(Scorer, RandomPicturesScoreWorseWithMoreNoise) {
     for (const auto& [scorer, level] : engines()) {
       const auto score = [&, scorer = scorer, level = level](double noise) {
         const TestPicture other(format, noisy(source.codes, noise * format.peak(), round + 1));
-        return scorer->score({source.picture, other.picture}, {MetricSet(255), level}).scores;
+        return scorer->score({source.picture, other.picture}, all_metrics(level)).scores;
       };
       const std::array scores = {score(0), score(0.02), score(0.1)};
       for (const MetricInfo& metric : metric_table()) {
-        if (metric.input == Input::video) continue;
         ASSERT_EQ(scores[0].has(metric.id), large_enough(metric.id, format));
-        for (int i = 0; i < 2 && scores[0].has(metric.id); ++i) {
+        // Noise is no fault to a metric that has nothing to compare with.
+        for (int i = 0; i < 2 && metric.reads_reference && scores[0].has(metric.id); ++i) {
           EXPECT_GT((scores[i][metric.id] - scores[i + 1][metric.id]) * (metric.higher_is_better ? 1 : -1), 0)
               << metric.name << " at " << to_string(format.size);
         }

@@ -1,4 +1,5 @@
 // The stages inside the kernels, each by itself and at every level.
+#include "kernels/spec/ssimulacra2.h"
 #include "tests/kernels/agreement.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -40,6 +40,7 @@ TEST(Model, WhatItLacksIsRefusedByName) {
       {edited("adm_dlm_weight", "adm_skip_scale0"), "adm_skip_scale0"},
       {edited("adm_dlm_weight", "motion_max_val"), "motion_max_val"},
       {edited("mode\": 2", "mode\": 1"), "adm_csf_mode"},
+      {edited("VMAF_integer_feature_adm3_score", ""), "the feature \"\""},
       {edited("rbf", "linear"), "RBF"},
       {edited("total_sv 2", "total_sv 3"), "3 that it states"},
       {edited("total_sv 2", "total_sv 99999999"), "more than 20000"},

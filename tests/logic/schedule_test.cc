@@ -5,6 +5,7 @@
 #include <set>
 
 #include "lib/schedule/sampling.h"
+#include "lib/schedule/sequence.h"
 #include "lib/schedule/worker_pool.h"
 
 namespace vq {
@@ -43,6 +44,69 @@ TEST(Overload, SkipsEvenlyStaysFreshAndRecovers) {
   }
   EXPECT_NEAR(std::ranges::lower_bound(admitted, 1000) - admitted.begin(), 1000 / 3.5, 20);
   EXPECT_EQ(admitted.end() - std::ranges::lower_bound(admitted, 1050), 150);
+}
+
+// Pairs go into a sequence, which then holds the only references to their frames.
+struct Pairs {
+  std::shared_ptr<const Video> frame(std::vector<std::weak_ptr<const Video>>& side) {
+    const auto owner = std::make_shared<int>();
+    std::shared_ptr<const Video> video(owner, reinterpret_cast<const Video*>(owner.get()));
+    side.emplace_back(video);
+    return video;
+  }
+  std::shared_ptr<Neighbourhood> add(Reach reach, bool with_distorted = true) {
+    auto window = std::make_shared<Neighbourhood>();
+    const std::shared_ptr<const Video> partner = frame(distorted);
+    sequence.add(frame(reference), with_distorted ? partner : nullptr, nullptr, reach, window);
+    return window;
+  }
+  static int held(const std::vector<std::weak_ptr<const Video>>& side) {
+    return static_cast<int>(std::ranges::count(side, false, &std::weak_ptr<const Video>::expired));
+  }
+
+  PairSequence sequence;
+  std::vector<std::weak_ptr<const Video>> reference;
+  std::vector<std::weak_ptr<const Video>> distorted;
+};
+
+TEST(PairSequence, GivesThirtyEarlierFramesOfBothSides) {
+  Pairs pairs;
+  for (int number = 0; number < 70; ++number) {
+    const auto window = pairs.add({30, 0, 30});
+    const int earlier = std::min(number, 30);
+    ASSERT_EQ(window->present, (Reach{earlier, 0, earlier}));
+    ASSERT_TRUE(window->complete() && window->has_pixels());
+    for (int back = 1; back <= earlier; ++back) {
+      ASSERT_EQ(window->links[-back]->video, pairs.reference[number - back].lock());
+      ASSERT_EQ(window->links[-back]->distorted, pairs.distorted[number - back].lock());
+    }
+  }
+  EXPECT_EQ(Pairs::held(pairs.reference), 30);
+  EXPECT_EQ(Pairs::held(pairs.distorted), 30);
+  pairs.sequence.end();
+  EXPECT_EQ(Pairs::held(pairs.reference) + Pairs::held(pairs.distorted), 0);
+  EXPECT_EQ(pairs.add({30, 0, 30})->present, Reach{});
+}
+
+TEST(PairSequence, HoldsDistortedFramesOnlyOnceAMetricAsksForThem) {
+  Pairs pairs;
+  for (int number = 0; number < 10; ++number) {
+    const auto window = pairs.add({4, 0});
+    ASSERT_TRUE(window->has_pixels());
+    ASSERT_EQ(Pairs::held(pairs.distorted), 0);
+  }
+  EXPECT_EQ(Pairs::held(pairs.reference), 4);
+  for (int since = 0; since < 6; ++since) {
+    const auto window = pairs.add({4, 0, 3});
+    EXPECT_EQ(window->present, (Reach{4, 0, std::min(since, 3)}));
+    EXPECT_TRUE(window->has_pixels());
+  }
+}
+
+TEST(PairSequence, ADistortedFrameWithoutPixelsSpoilsOnlyThePairsThatReadIt) {
+  Pairs pairs;
+  pairs.add({4, 0, 2}, /*with_distorted=*/false);
+  for (int later = 1; later <= 5; ++later) EXPECT_EQ(pairs.add({4, 0, 2})->has_pixels(), later > 2) << later;
 }
 
 TEST(WorkerPool, ManyUsersShareNoMoreThreadsThanThereAreCpus) {

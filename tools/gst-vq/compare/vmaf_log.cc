@@ -2,24 +2,11 @@
 
 #include <cmath>
 
+#include "kernels/scores/table.h"
+
 namespace tool {
 namespace {
 
-// libvmaf's names for the scores that it has too.
-constexpr auto kLogNames = std::to_array<std::array<const char*, 2>>({
-    {"psnr-y", "psnr_y"},
-    {"psnr-u", "psnr_cb"},
-    {"psnr-v", "psnr_cr"},
-    {"ms-ssim", "float_ms_ssim"},
-    {"psnr-hvs-y", "psnr_hvs_y"},
-    {"psnr-hvs-u", "psnr_hvs_cb"},
-    {"psnr-hvs-v", "psnr_hvs_cr"},
-    {"psnr-hvs", "psnr_hvs"},
-    {"cambi", "cambi"},
-    {"vmaf", "vmaf"},
-    {"vmaf-neg", "vmaf_neg"},
-    {"vmaf-v1", "vmaf_v1"},
-});
 constexpr int kLogPlaces = 6;
 
 class VmafLog {
@@ -28,13 +15,8 @@ class VmafLog {
     for (const std::string& name : result.features.names()) {
       if (name != "frame") columns_.push_back({name, &result.features, name});
     }
-    bool has_vmaf = false;
-    for (const auto& [field, name] : kLogNames) {
-      if (!result.summary.contains(field + std::string("-mean"))) continue;
-      // To libvmaf, whatever model is the first is "vmaf".
-      const bool first = std::string_view(field).starts_with("vmaf") && !std::exchange(has_vmaf, true);
-      columns_.push_back({first ? "vmaf" : name, &result.frames, field});
-    }
+    add_scores(/*modelled=*/false);
+    add_scores(/*modelled=*/true);
     // A frame that was too small for VMAF has scores, but no features.
     for (size_t row = 0, feature = 0; row < result.frames.size() && feature < result.features.size(); ++row) {
       if (result.frames.at("frame", row) == result.features.at("frame", feature))
@@ -104,6 +86,19 @@ class VmafLog {
     size_t of_features;
   };
   using Named = std::vector<std::pair<std::string_view, double>>;
+
+  // Those that libvmaf has too, under its names. To it, whatever model is the first is "vmaf".
+  void add_scores(bool modelled) {
+    const size_t first = columns_.size();
+    for (const vq::MetricInfo& metric : vq::metric_table()) {
+      if (metric.is_modelled() != modelled) continue;
+      for (const auto& [suffix, name] : metric.log_names) {
+        const std::string field = metric.name + std::string(suffix);
+        if (!result_.summary.contains(field + "-mean")) continue;
+        columns_.push_back({modelled && columns_.size() == first ? "vmaf" : name, &result_.frames, field});
+      }
+    }
+  }
 
   static void list(std::ostream& out, const Named& values, const char* between, const char* before,
                    const char* within, const char* after) {
