@@ -73,7 +73,7 @@ TEST(Cpu, AllocatesNothingPerFrame) {
        {std::pair(yuv({400, 300}), rgb({200, 150})), {rgb({400, 300}), yuv({400, 300})}}) {
     const TestPicture a(reference, content(reference), 2);
     const TestPicture noise(distorted, noisy(content(distorted), 40), 4);
-    const Plain ramp(distorted.size, [](int x, int) { return 30 + x / 9; });
+    const auto ramp = [](int x, int) { return 30 + x / 9; };
     Planes ramps;
     for (int p = 0; p < 3; ++p) ramps.emplace_back(distorted.plane_size(p), ramp);
     const TestPicture bands(distorted, ramps, 4);

@@ -1,5 +1,9 @@
 // CAMBI's passes. Two planes in `front` take turns.
 #include "kernels/metrics/cambi.h"
+
+#include <algorithm>
+#include <utility>
+
 #include "kernels/vulkan/pass_writer.h"
 #include "shaders/cambi.h"
 #include "shaders/cambi_count.spv.h"
