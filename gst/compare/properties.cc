@@ -14,15 +14,18 @@ std::string type_name_of(const Property& property) {
   return name;
 }
 
-// GLib keeps a pointer to the values for ever.
+// Both elements install the properties, and share their types.
 template <class Value>
-const Value* permanent_choices(const Property& property) {
+GType type_of(const Property& property, GType (*register_type)(const gchar*, const Value*)) {
+  const std::string type_name = type_name_of(property);
+  if (const GType known = g_type_from_name(type_name.c_str())) return known;
+  // GLib keeps a pointer to the values for ever.
   static auto* kept = new std::vector<std::vector<Value>>();
   std::vector<Value>& values = kept->emplace_back();
   for (const auto& [value, name, description] : property.choices)
     values.push_back({static_cast<decltype(Value::value)>(value), description, name});
   values.emplace_back();
-  return values.data();
+  return register_type(type_name.c_str(), values.data());
 }
 
 GParamSpec* spec_of(const Property& property) {
@@ -40,15 +43,11 @@ GParamSpec* spec_of(const Property& property) {
     case text: return make(g_param_spec_string, nullptr);
     case toggle: return make(g_param_spec_boolean, std::get<bool>(property.initial));
     case choice:
-      return make(
-          g_param_spec_enum,
-          g_enum_register_static(type_name_of(property).c_str(), permanent_choices<GEnumValue>(property)),
-          std::get<int64_t>(property.initial));
+      return make(g_param_spec_enum, type_of(property, g_enum_register_static),
+                  std::get<int64_t>(property.initial));
     case flags:
-      return make(
-          g_param_spec_flags,
-          g_flags_register_static(type_name_of(property).c_str(), permanent_choices<GFlagsValue>(property)),
-          std::get<uint64_t>(property.initial));
+      return make(g_param_spec_flags, type_of(property, g_flags_register_static),
+                  std::get<uint64_t>(property.initial));
     case count: return number(g_param_spec_uint, uint64_t{});
     case signed_number: return number(g_param_spec_int64, int64_t{});
     case unsigned_number: return number(g_param_spec_uint64, uint64_t{});

@@ -35,7 +35,9 @@ Lifecycle::Arrival Intake::take(InputFrame input, const Config& config, Nanos ar
 
 void Intake::count(Frame& frame, const Config& config) {
   frame.number = frames_++;
-  frame.expendability = expendability(frame.number, config.interval, config.scoring.reach());
+  const double rate =
+      frame.running_duration > 0 ? 1.0 * kSecond / static_cast<double>(frame.running_duration) : 0;
+  frame.expendability = expendability(frame.number, config.interval, config.scoring.at_rate(rate).reach());
 }
 
 void Intake::attach(Lifecycle::Arrival& arrival, std::shared_ptr<const Video> video, const Config& config) {

@@ -68,19 +68,23 @@ Fate ScoreQueue::fate_of(const Job& job, Mode mode) {
 
 void ScoreQueue::join_sequence(Job& job) {
   const Decision& pair = job.outcome.pair;
-  const Reach reach = job.config->scoring.reach();
+  if (pair.reference && pair.reference->video && pair.distorted.video) frame_rate_ = frame_rate_of(pair);
+  const Reach reach = job.config->scoring.at_rate(frame_rate_).reach();
   if (pair.abandoned || !reach.any()) return sequence_.end();
   if (!pair.reference || pair.off_timeline) return;
   Course now = course_;
   now.epochs = {pair.reference->epoch, pair.distorted.epoch};
-  if (const Video* video = pair.reference->video.get())
-    now = {now.epochs, {video->size, now.sizes[kDistorted]}, video->format->name, video->format->depth};
-  if (pair.distorted.video) now.sizes[kDistorted] = pair.distorted.video->size;
+  for (const Side side : {kReference, kDistorted}) {
+    const Video* video = (side == kReference ? *pair.reference : pair.distorted).video.get();
+    if (video == nullptr) continue;
+    now.looks[side] = {video->size};
+    if (side == kReference || reach.distorted > 0)
+      now.looks[side] = {video->size, video->format->name, video->format->depth};
+  }
   if (std::exchange(course_, now) != now) sequence_.end();
   if (job.admitted) job.window = std::make_shared<Neighbourhood>();
-  // Behind a tee, the elements hold the same buffer.
   const std::shared_ptr<const Video>& video = pair.reference->video;
-  sequence_.add(video, video ? video->identity() : nullptr, reach, job.window);
+  sequence_.add(video, pair.distorted.video, video ? video->identity() : nullptr, reach, job.window);
 }
 
 bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode mode) {

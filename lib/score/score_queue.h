@@ -69,9 +69,13 @@ class ScoreQueue {
   // What must stay the same within a sequence.
   struct Course {
     std::array<uint64_t, 2> epochs{};
-    std::array<Size, 2> sizes;
-    std::string format;
-    int depth = 0;
+    struct Look {
+      Size size;
+      std::string format;  // these two only of a side whose earlier frames are read
+      int depth = 0;
+      bool operator==(const Look&) const = default;
+    };
+    std::array<Look, 2> looks;
     bool operator==(const Course&) const = default;
   };
 
@@ -101,6 +105,7 @@ class ScoreQueue {
   Nanos waits_until_ = kNever;
   PairSequence sequence_;
   Course course_;
+  double frame_rate_ = 0;  // of the last pair that had both videos
   std::deque<std::shared_ptr<Job>> unstarted_;
   uint64_t started_ = 0;
   int running_ = 0;
