@@ -5,10 +5,12 @@ quickly = ['unity=on', sanitized ? 'optimization=0' : 'optimization=1']
 formulas = static_library(
   'formulas',
   'kernels/agreement.cc',
+  'kernels/all_metrics.cc',
   'kernels/features_test.cc',
   'kernels/formulas_butteraugli.cc',
   'kernels/formulas_light.cc',
   'kernels/formulas_samples.cc',
+  'kernels/history_test.cc',
   'kernels/metrics_test.cc',
   'support/pictures.cc',
   dependencies: [kernels, gtest],
@@ -33,6 +35,30 @@ test(
   ),
   suite: 'kernels',
   timeout: 1800,
+)
+if get_option('library')
+  test(
+    'interface',
+    executable(
+      'test-interface',
+      'interface/comparison_test.cc',
+      'interface/frames_test.cc',
+      'interface/shortage_test.cc',
+      'support/pictures.cc',
+      link_with: library_interface,
+      dependencies: [engine, gtest],
+      override_options: quickly,
+    ),
+    env: {'TSAN_OPTIONS': 'halt_on_error=1 ignore_noninstrumented_modules=1', 'UBSAN_OPTIONS': 'halt_on_error=1'},
+    suite: 'interface',
+    timeout: 600,
+  )
+endif
+test(
+  'own-files',
+  find_program('/usr/bin/python3', 'python3'),
+  args: ['-B', files('kernels/own_files.py'), meson.project_source_root()],
+  suite: 'kernels',
 )
 if not get_option('plugin')
   subdir_done()
@@ -77,7 +103,7 @@ test_environment = environment(e2e_environment + {
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
-element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak']
+element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak', 'tags']
 element_sources = files('elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
@@ -88,6 +114,7 @@ if with_vulkan
   device_tests = executable(
     'test-device',
     'kernels/device_test.cc',
+    spirv,
     link_whole: formulas,
     dependencies: [vulkan_kernels, vulkan, gtest],
     override_options: quickly,
@@ -114,7 +141,7 @@ element_tests = executable(
   element_sources,
   link_with: pipeline,
   include_directories: root,
-  dependencies: [gst_video, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
+  dependencies: [buffers, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
   override_options: quickly,
 )
 foreach name : element_suites
@@ -132,7 +159,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

@@ -6,20 +6,16 @@
 
 namespace vq {
 
-namespace {
-
-// The distorted side's, as FFmpeg's filters take it, or else the reference's. 0 if neither has one.
-double frame_rate_of(const Frame& reference, const Frame& distorted) {
-  const Frame& frame = distorted.video->format->rate.known() ? distorted : reference;
+double frame_rate_of(const Decision& pair) {
+  const bool own = pair.distorted.video && pair.distorted.video->format->rate.known();
+  const Frame& frame = own ? pair.distorted : pair.reference.value();
+  if (!frame.video || !frame.video->format->rate.known()) return 0;
   const auto [frames, seconds] = frame.video->format->rate;
-  if (!frame.video->format->rate.known()) return 0;
   // A stream may state its time base in place of the rate.
   if (frames / seconds > kSecond / TickFilter::kShortestBelieved && frame.running_duration > 0)
     return 1.0 * kSecond / static_cast<double>(frame.running_duration);
   return 1.0 * frames / seconds;
 }
-
-}  // namespace
 
 void PairScorer::score(Outcome& outcome, const Task& task) {
   try {
@@ -59,19 +55,20 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
       outcome.diagnosis = describe_fault(*found, meanings_);
   }
 
-  Settings scoring = config.scoring;
-  scoring.high_rate = scoring.metrics.has(Metric::xpsnr) &&
-                      frame_rate_of(*outcome.pair.reference, outcome.pair.distorted) >= 32;
+  const Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair));
   Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
-  Around<std::optional<MappedVideo>> around;
+  std::vector<MappedVideo> around;
+  around.reserve(neighbours.present.before + neighbours.present.after + neighbours.present.distorted);
+  const auto open = [&](const Video& video, Side side, int at) {
+    return &around.emplace_back(video, side, meanings_[side], framing.crops[side], unpacked_around_[side][at])
+                .picture();
+  };
   for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {
     Neighbour& link = *window->links[at];
     neighbours.memos[at] = link.memo.get();
     if (at == 0) continue;
-    neighbours.pictures[at] =
-        &around[at]
-             .emplace(*link.video, kReference, meanings_[0], framing.crops[0], unpacked_around_[at])
-             .picture();
+    neighbours.pictures[at] = open(*link.video, kReference, at);
+    if (neighbours.has_distorted(at)) neighbours.distorted[at] = open(*link.distorted, kDistorted, at);
   }
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {

@@ -8,6 +8,10 @@
 
 namespace vq {
 
+// In frames a second: the distorted side's, as FFmpeg's filters take it, or else the reference's. 0 if
+// neither states one. The pair must have a reference.
+double frame_rate_of(const Decision& pair);
+
 // One per scoring thread; it keeps that thread's working memory.
 class PairScorer {
  public:
@@ -38,7 +42,7 @@ class PairScorer {
   Accelerator& accelerator_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<AlignedVector<uint8_t>, 2> unpacked_;
-  Around<AlignedVector<uint8_t>> unpacked_around_;
+  std::array<Around<AlignedVector<uint8_t>>, 2> unpacked_around_;
   Circumstances circumstances_;
   std::array<Interpretation, 2> meanings_;
   std::shared_ptr<const Record> setup_;

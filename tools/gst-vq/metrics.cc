@@ -27,8 +27,8 @@ const Json* metric_of_field(const std::string& field) {
 }
 
 bool is_witness(const std::string& metric) {
-  return metric != "cambi" && metric_table().contains(metric) &&
-         metric_table()[metric]["neighbours"] == false;
+  const auto* found = std::ranges::find(vq::metric_table(), metric, &vq::MetricInfo::name);
+  return found != vq::metric_table().end() && found->reads_reference && !found->reach.any();
 }
 
 }  // namespace tool
