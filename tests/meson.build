@@ -51,7 +51,7 @@ if get_option('library')
     ),
     env: {'TSAN_OPTIONS': 'halt_on_error=1 ignore_noninstrumented_modules=1', 'UBSAN_OPTIONS': 'halt_on_error=1'},
     suite: 'interface',
-    timeout: 600,
+    timeout: 300,
   )
 endif
 test(

@@ -39,6 +39,15 @@ enum class Message {
 struct Record {
   using Value = std::variant<uint64_t, int64_t, double, bool, std::string, Time>;
   struct Entry {
+    Entry(std::string key, Value held) : name(std::move(key)), value(std::move(held)) {}
+    // libstdc++ 12 crashes if a string cannot be allocated in a variant's own copy constructor.
+    Entry(const Entry& other)
+        : name(other.name), value(std::visit([](const auto& held) { return Value(held); }, other.value)) {}
+    Entry& operator=(const Entry& other) { return *this = Entry(other); }
+    Entry(Entry&&) = default;
+    Entry& operator=(Entry&&) = default;
+    ~Entry() = default;
+
     std::string name;
     Value value;
     bool operator==(const Entry&) const = default;
@@ -50,7 +59,7 @@ struct Record {
   // Such as "vq-frame".
   const char* name() const;
   Record& add(std::string key, Value value) {
-    entries.push_back({std::move(key), std::move(value)});
+    entries.emplace_back(std::move(key), std::move(value));
     return *this;
   }
   // Null if it has no such field.

@@ -163,13 +163,12 @@ void ScoreQueue::expire(Nanos now) {
 
 std::shared_ptr<MapLayers> ScoreQueue::spare_map() {
   std::unique_ptr<MapLayers> map;
-  const std::lock_guard lock(spare_maps_->mutex);
-  if (spare_maps_->maps.empty()) {
-    map = std::make_unique<MapLayers>();
-  } else {
+  // Not held below: a shared pointer that cannot be made calls its deleter.
+  if (const std::lock_guard lock(spare_maps_->mutex); !spare_maps_->maps.empty()) {
     map = std::move(spare_maps_->maps.back());
     spare_maps_->maps.pop_back();
   }
+  if (!map) map = std::make_unique<MapLayers>();
   return {map.release(), [spares = spare_maps_](MapLayers* used) {
             std::unique_ptr<MapLayers> owner(used);
             const std::lock_guard returning(spares->mutex);
