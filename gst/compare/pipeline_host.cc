@@ -20,8 +20,8 @@ bool PipelineHost::wants_pictures() const {
   return heatmap && !heatmap->loses_frames();
 }
 
-void PipelineHost::show(std::shared_ptr<Job> job) {
-  if (const auto heatmap = outputs_->heatmap()) heatmap->add_frame(std::move(job));
+void PipelineHost::show(const std::shared_ptr<Job>& job) {
+  if (const auto heatmap = outputs_->heatmap()) heatmap->add_frame(job);
 }
 
 bool PipelineHost::paused() const { return pipeline_state(element()) == PipelineState::paused; }

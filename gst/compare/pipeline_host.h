@@ -16,7 +16,7 @@ class PipelineHost final : public BusHost {
 
  private:
   bool wants_pictures() const override;
-  void show(std::shared_ptr<Job> job) override;
+  void show(const std::shared_ptr<Job>& job) override;
   LeadLimit::Verdict judge_downstream(size_t undelivered, size_t frames_in_memory) const override {
     return outputs_->judge(undelivered, frames_in_memory);
   }

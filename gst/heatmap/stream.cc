@@ -24,8 +24,7 @@ Owned<GstCaps> choose_caps(GstPad* pad, Size size, const std::array<int, 4>& asp
     chosen.width = size.width * chosen.height / size.height;
   gst_structure_fixate_field_nearest_int(fields, "width", chosen.width);
   gst_structure_get_int(fields, "width", &chosen.width);
-  gst_structure_fixate_field_nearest_int(fields, "height",
-                                         (size.height * chosen.width + size.width / 2) / size.width);
+  gst_structure_fixate_field_nearest_int(fields, "height", height_at(chosen.width, size));
   gst_structure_get_int(fields, "height", &chosen.height);
   int n = 1;
   int d = 1;

@@ -7,6 +7,11 @@
 
 namespace vq {
 
+// Of a picture that keeps its shape.
+inline int height_at(int width, Size picture) {
+  return (picture.height * width + picture.width / 2) / picture.width;
+}
+
 // `info` has the canvas's size, and a format of its family with 8 bits. False if the buffer cannot be mapped.
 inline bool write_canvas(const Image& canvas, Simd level, const GstVideoInfo& info, GstBuffer* buffer) {
   GstVideoFrame frame;

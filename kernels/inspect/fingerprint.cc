@@ -135,28 +135,27 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace vq {
+namespace {
+
+// Chosen at load time, so that no fork() can catch a thread at it.
+const auto kCellDistance = VQ_FOR_LEVEL(best_level(), cell_distance);
+const auto kBlockError = VQ_FOR_LEVEL(best_level(), mean_block_error);
+const auto kCorrelate = VQ_FOR_LEVEL(best_level(), correlate_second_differences);
+const auto kCourse = VQ_FOR_LEVEL(best_level(), course_of_levels);
+
+}  // namespace
 
 float distance(const Fingerprint& a, const Fingerprint& b) {
-  static const auto compare = VQ_FOR_LEVEL(best_level(), cell_distance);
   // Flat pictures have no contrast to tell them apart; a level shift is far smaller than this.
   constexpr float kOtherBrightness = 64;
-  return std::abs(a.brightness - b.brightness) > kOtherBrightness ? 1 : compare(a, b);
+  return std::abs(a.brightness - b.brightness) > kOtherBrightness ? 1 : kCellDistance(a, b);
 }
 
-float block_error(const Fingerprint& a, const Fingerprint& b) {
-  static const auto compare = VQ_FOR_LEVEL(best_level(), mean_block_error);
-  return compare(a, b);
-}
+float block_error(const Fingerprint& a, const Fingerprint& b) { return kBlockError(a, b); }
 
-float second_difference_agreement(const Sequence& a, const Sequence& b) {
-  static const auto correlate = VQ_FOR_LEVEL(best_level(), correlate_second_differences);
-  return correlate(a, b);
-}
+float second_difference_agreement(const Sequence& a, const Sequence& b) { return kCorrelate(a, b); }
 
-Course course_of(const Sequence& frames) {
-  static const auto follow = VQ_FOR_LEVEL(best_level(), course_of_levels);
-  return follow(frames);
-}
+Course course_of(const Sequence& frames) { return kCourse(frames); }
 
 std::optional<Turn> find_turn(const Fingerprint& print, std::span<const Fingerprint* const> others) {
   constexpr int kSide = Fingerprint::kSide;

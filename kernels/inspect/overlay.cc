@@ -60,13 +60,14 @@ CellSet outlier_cells(const Fingerprint& a, const Fingerprint& b) {
   return cells;
 }
 
+const CellSet kFirstColumn = [] {
+  CellSet column;
+  for (int i = 0; i < kCells; i += kSide) column.set(i);
+  return column;
+}();
+
 CellSet dilated(const CellSet& cells) {
-  static const CellSet first_column = [] {
-    CellSet column;
-    for (int i = 0; i < kCells; i += kSide) column.set(i);
-    return column;
-  }();
-  const CellSet wide = cells | ((cells << 1) & ~first_column) | ((cells & ~first_column) >> 1);
+  const CellSet wide = cells | ((cells << 1) & ~kFirstColumn) | ((cells & ~kFirstColumn) >> 1);
   return wide | (wide << kSide) | (wide >> kSide);
 }
 

@@ -1,4 +1,6 @@
 // Butteraugli: distances at full and at half size, mixed and pooled.
+#include <optional>
+
 #include "kernels/features/kernel.h"
 #include "kernels/spec/butteraugli.h"
 

@@ -1,6 +1,7 @@
 // SSIMULACRA 2.1. Every scale streams through a dozen rows; a row that arrives at one scale is
 // turned into XYB, and every second one is halved, in linear light, into the next.
 #include <climits>
+#include <optional>
 
 #include "kernels/features/kernel.h"
 #include "kernels/metrics/ssimulacra2.h"

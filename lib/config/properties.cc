@@ -91,7 +91,7 @@ const Property* find_property(std::string_view name) {
 }
 
 std::optional<Property::Value> parse_value(const Property& property, std::string_view text) {
-  const std::string whole(text);
+  std::string whole(text);
   switch (property.type) {
     case Property::Type::text: return whole;
     case Property::Type::toggle: return parse_toggle(whole);

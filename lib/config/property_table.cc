@@ -22,7 +22,7 @@ struct About {
 
 // `apply` takes the config and a `Held`.
 template <class Held, class Apply>
-Property property_of(About about, Property::Type type, Held initial, Apply apply) {
+Property property_of(About about, Property::Type type, Held initial, const Apply& apply) {
   return {.name = about.name,
           .description = about.text,
           .at_start = about.at_start,

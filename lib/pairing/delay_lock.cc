@@ -40,7 +40,7 @@ void DelayLock::observe(const Frame& frame, std::span<const Candidate> candidate
   observations_.push_back(observation);
 }
 
-// The true partner may have gone by before the element began, and then a look-alike fits best.
+// The true partner may have gone by before the comparison began, and then a look-alike fits best.
 bool DelayLock::is_first_lock(const Frame& frame, std::span<const Placement> path, Nanos window) const {
   const auto distinct = static_cast<size_t>(std::ranges::count(observations_, true, &Observation::distinct));
   const bool moves_on = path.back().reference - path.front().reference >= (std::ssize(path) - 1) / 2 &&

@@ -19,7 +19,7 @@ class LeadLimit {
   struct Situation {
     size_t lead = 0;  // frames
     bool memory_full = false;
-    bool other_busy = false;  // inside the element, or held up downstream of it
+    bool other_busy = false;  // inside the comparison, or held up downstream of it
     Nanos other_silent_for = 0;
     Coupling coupling = Coupling::unknown;
     bool independent = false;  // neither side ever waits for the other

@@ -39,6 +39,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
                            settings,
                            framing};
       now != circumstances_) {
+    circumstances_ = {};  // until both of these have been made
     meanings_ = interpret(*videos[0]->format, *videos[1]->format, config);
     setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, config));
     circumstances_ = std::move(now);

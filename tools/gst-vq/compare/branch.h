@@ -30,7 +30,7 @@ class Branch final : private vq::Host {
     mailbox_->post({file_, Event::Alert{notice, severity}}, true);
   }
   bool wants_pictures() const override { return heatmap_ != nullptr; }
-  void show(std::shared_ptr<vq::Job> job) override { to_paint_ = std::move(job); }
+  void show(const std::shared_ptr<vq::Job>& job) override { to_paint_ = job; }
   void on_delivered() override;
 
   const size_t file_;

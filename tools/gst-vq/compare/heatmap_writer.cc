@@ -1,5 +1,6 @@
 #include "tools/gst-vq/compare/heatmap_writer.h"
 
+#include <iostream>
 #include <thread>
 
 #include "gst/media/canvas.h"
@@ -41,6 +42,8 @@ HeatmapWriter::HeatmapWriter(const std::string& path, std::function<void(const s
         if (message->type == GST_MESSAGE_ERROR || message->type == GST_MESSAGE_EOS)
           static_cast<HeatmapWriter*>(self)->on_closed_(
               message->type == GST_MESSAGE_ERROR ? problem_text(message) : "");
+        if (message->type == GST_MESSAGE_WARNING && !interrupted())
+          std::cerr << "gst-vq: warning: " + printable(problem_text(message)) + '\n';
         gst_message_unref(message);
         return GST_BUS_DROP;
       },
@@ -52,7 +55,7 @@ HeatmapWriter::HeatmapWriter(const std::string& path, std::function<void(const s
 // The encoder needs even sides. The pixels' shape makes up for what that takes off.
 void HeatmapWriter::begin(const vq::StreamFormat& source, vq::Size size) {
   const int width = even(size.width);
-  const int height = even((size.height * width + size.width / 2) / size.width);
+  const int height = even(vq::height_at(width, size));
   GstVideoInfo& info = info_.emplace();
   gst_video_info_set_format(&info, GST_VIDEO_FORMAT_I420, width, height);
   gst_video_colorimetry_from_string(&info.colorimetry, GST_VIDEO_COLORIMETRY_BT709);

@@ -46,11 +46,11 @@ class Batch {
   }
 
   void prepare(size_t i, Redo reason) {
-    constexpr std::array kReasons = {"", "the margins of its stretch were too narrow",
-                                     "its pairing is in doubt", "its crop was found late"};
-    log_about(results_.files[i].path)(vq::LogCategory::flow, vq::LogLevel::info, [&] {
-      return std::string("it is read again, since ") + kReasons[static_cast<size_t>(reason)];
-    });
+    const char* why = reason == Redo::widen    ? "the margins of its stretch were too narrow"
+                      : reason == Redo::survey ? "its pairing is in doubt"
+                                               : "its crop was found late";
+    log_about(results_.files[i].path)(vq::LogCategory::flow, vq::LogLevel::info,
+                                      [&] { return std::string("it is read again, since ") + why; });
     if (reason == Redo::reframe) files_[i].crops = results_.files[i].crops;
     if (reason != Redo::reframe && files_[i].margins == Margins::near) files_[i].margins = Margins::wide;
     if (reason == Redo::survey) files_[i].surveyed = true;

@@ -90,9 +90,8 @@ class LastPair final : private vq::Host {
     job.config = config;
     vq::HeatmapPainter painter;
     const vq::Image* canvas = painter.paint(job, [&](vq::Size size) {
-      return vq::canvas_format(
-          {width, std::clamp((size.height * width + size.width / 2) / size.width, 1, vq::kMaxSide)},
-          vq::Family::rgb);
+      return vq::canvas_format({width, std::clamp(vq::height_at(width, size), 1, vq::kMaxSide)},
+                               vq::Family::rgb);
     });
     // What is to be inspected for damage must not get any more.
     return data_url(*canvas, config->scoring.simd, is_map ? "image/jpeg" : "image/png");
@@ -105,7 +104,7 @@ class LastPair final : private vq::Host {
     if (severity == vq::Severity::error) error_ = notice.text;
   }
   bool wants_pictures() const override { return true; }
-  void show(std::shared_ptr<vq::Job> job) override { job_ = std::move(job); }
+  void show(const std::shared_ptr<vq::Job>& job) override { job_ = job; }
 
   std::shared_ptr<vq::Job> job_;
   std::string error_ = "the frame could not be drawn";

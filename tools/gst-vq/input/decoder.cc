@@ -167,7 +167,7 @@ class Decoder final : public Reader {
     demuxer_.emplace(location(), options_.stream, findings_);
     const AVStream& stream = demuxer_->stream();
     const AVCodecParameters& video = *stream.codecpar;
-    if (std::max(video.width, video.height) > kLongestSide) {
+    if (std::max(video.width, video.height) > vq::kMaxSide) {
       throw location().failure("its size is " + std::to_string(video.width) + 'x' +
                                std::to_string(video.height) +
                                ", and at most 16384 pixels a side are supported");

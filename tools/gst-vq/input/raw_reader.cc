@@ -75,7 +75,7 @@ class RawReader final : public Reader {
     for (size_t i = 0; i < 2; ++i) {
       guint64 side = 0;
       if (sides.size() != 2 ||
-          !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, kLongestSide, &side, nullptr))
+          !g_ascii_string_to_unsigned(sides[i].c_str(), 10, 1, vq::kMaxSide, &side, nullptr))
         throw Failure("--size: \"" + text + "\" is not WxH, with sides of up to 16384");
       (i == 0 ? width_ : height_) = static_cast<int>(side);
     }

@@ -10,8 +10,6 @@
 
 namespace tool {
 
-inline constexpr int kLongestSide = 16384;
-
 struct ReadingOptions {
   std::optional<int> stream;  // the nth video stream
   bool film_grain = true;
