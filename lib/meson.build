@@ -135,6 +135,7 @@ library_interface = static_library(
   'api/scorer.cc',
   'api/settings.cc',
   'api/status.cc',
+  'api/tables.cc',
   dependencies: engine,
   override_options: glue,
   pic: true,

@@ -3,18 +3,23 @@
 // A vq_scorer scores one pair of pictures at a time. A vq_comparison takes the frames of two videos, pairs
 // and scores them, and gives messages with the fields that the element posts.
 //
-// Failures.  A function that can fail returns a vq_status, and vq_last_error() then says why. It leaves its
-//            output arguments null. A null pointer where none is allowed is VQ_INVALID. Nothing throws or
-//            aborts.
-// Ownership. What a *_new function makes is freed with its *_free function, which takes null too. The library
-//            copies the texts, settings and formats that it is given, so they may be freed after the call.
-// Threads.   Different handles may be used by different threads at once. One handle is used by one thread at
-// a
-//            time, except that any number of threads may share what they pass as a pointer to const.
-// Units.     Times are in nanoseconds, sizes in pixels, and strides and steps in bytes. Texts are UTF-8.
-// Forks.     After fork(), the child can make new handles, and go on with a scorer that was idle and does not
-// use
-//            Vulkan. With any other scorer or comparison of its parent's it gets VQ_INVALID, and may free it.
+// These rules hold for every function, unless it says otherwise.
+//
+// Failures: A function that can fail returns a vq_status, and vq_last_error() then says why. It leaves its
+// output arguments null. A null pointer where none is allowed is VQ_INVALID. Nothing throws or aborts.
+//
+// Ownership: What a *_new function makes is freed with its *_free function, which takes null too. The library
+// copies the texts, settings and formats that it is given, so they may be freed after the call.
+//
+// Threads: Any thread may call any function, and different handles may be in use at once. A function that
+// takes a pointer to const only reads, and any number of threads may do that at once. Any other needs its
+// handle to itself for the call.
+//
+// Units: Times are in nanoseconds, sizes in pixels, and strides and steps in bytes. Texts are UTF-8.
+//
+// Forks: After fork(), the child can make new handles, and go on with a scorer that was idle and does not use
+// Vulkan. With any other scorer or comparison of its parent's it gets VQ_INVALID. It may free those, which
+// releases no frame.
 #ifndef VQ_H
 #define VQ_H
 
@@ -143,6 +148,7 @@ typedef struct vq_plane_shape {
 // The shape of the nth plane, from 0. It is all zero past the last. Does not fail.
 vq_plane_shape vq_format_plane(const vq_format* format, size_t index);
 
+// Samples must not exceed their depth. That is not checked, and a score of such samples means nothing.
 typedef struct vq_plane {
   const void* data;  // the top left pixel
   ptrdiff_t stride;  // from one row to the next; it may be negative
@@ -208,13 +214,19 @@ void vq_comparison_free(vq_comparison* comparison);
 
 // Each adds the next frame of one side, and waits while scoring is behind. Neither waits for the other side:
 // frames are held until their partners come, so add the two sides in step. VQ_INVALID for a malformed frame,
-// or after vq_comparison_finish(). VQ_FAILED if more than `max-memory` would be held, if an earlier pair
+// or after its side's end. VQ_FAILED if the side is further ahead than `max-memory` holds, if an earlier pair
 // could not be compared, or if a frame is found to have changed before its release.
 vq_status vq_comparison_add_reference(vq_comparison* comparison, const vq_frame* frame);
 vq_status vq_comparison_add_distorted(vq_comparison* comparison, const vq_frame* frame);
 
-// Says that both sides have ended, waits for all scores, and releases all frames. The last message is then
-// the final "vq-summary". VQ_FAILED as above, or if a side had no frame. Calling it again does nothing.
+// Each says that one side has no more frames, so that the rest of a longer video is not held for partners.
+// Distorted frames that are left over count as unmatched, and reference frames make an `early-end`. They fail
+// as adding does, or with VQ_FAILED if the side had no frame. Calling one again does nothing.
+vq_status vq_comparison_end_reference(vq_comparison* comparison);
+vq_status vq_comparison_end_distorted(vq_comparison* comparison);
+
+// Ends both sides and waits for all scores. The last message is then the final "vq-summary". It fails as
+// those two do, and releases all frames in any case. Calling it again does nothing.
 vq_status vq_comparison_finish(vq_comparison* comparison);
 
 // The oldest message that has not been read, or null if there is none for now. It does not wait, and does not

@@ -25,8 +25,10 @@ static int read_frame(FILE* file, const vq_format* format, vq_frame* frame) {
   }
   char* samples = malloc(starts[3]);
   if (samples == NULL) fail("out of memory");
-  if (fread(samples, starts[3], 1, file) != 1) {
+  const size_t count = fread(samples, 1, starts[3], file);
+  if (count != starts[3]) {
     free(samples);
+    if (count > 0 || ferror(file)) fail("a file is cut short, or has another size");
     return 0;
   }
   for (size_t i = 0; i < 3; ++i) frame->planes[i].data = samples + starts[i];
@@ -65,7 +67,8 @@ int main(int count, char** arguments) {
   vq_settings_free(settings);
 
   for (vq_frame frame;;) {
-    if (read_frame(reference, format, &frame)) check(vq_comparison_add_reference(comparison, &frame));
+    check(read_frame(reference, format, &frame) ? vq_comparison_add_reference(comparison, &frame)
+                                                : vq_comparison_end_reference(comparison));
     if (!read_frame(distorted, format, &frame)) break;
     check(vq_comparison_add_distorted(comparison, &frame));
     print_messages(comparison);

@@ -20,25 +20,37 @@ struct vq_comparison {
   bool lost_in_fork() const { return forks_ != vq::fork_count(); }
 
   // Throws Refusal.
-  void check_open() {
+  void check_open(vq::Side side) {
     check_usable();
-    if (finished_) throw vq::api::invalid("The comparison has finished, and takes no more frames.");
+    if (ended_[side])
+      throw vq::api::invalid(std::string("The ") + vq::kSideNames[side] +
+                             " side has ended, and takes no more frames.");
   }
 
   void add(vq::Side side, const vq_frame* frame) {
-    vq::InputFrame input = {loans_.borrow(frame, side, engine_.intake(side).frames())};
-    const vq::Span span = clocks_[side].next(*frame);
-    std::tie(input.time, input.duration) = std::tie(span.begin, span.length);
-    engine_.add(side, std::move(input));
+    try {
+      vq::InputFrame input = {loans_.borrow(frame, side, engine_.intake(side).frames())};
+      const vq::Span span = clocks_[side].next(*frame);
+      std::tie(input.time, input.duration) = std::tie(span.begin, span.length);
+      engine_.add(side, std::move(input));
+    } catch (const std::bad_alloc&) {
+      // The next frame would take this one's place.
+      engine_.dispatcher().fail(std::current_exception());
+    }
+    check_usable();
+  }
+
+  void end(vq::Side side) {
+    check_usable();
+    if (!std::exchange(ended_[side], true)) engine_.end(side);
     check_usable();
   }
 
   void finish() {
-    check_usable();
-    if (std::exchange(finished_, true)) return;
-    // In this order, nothing is left to wait for a time.
-    engine_.end(vq::kReference);
-    engine_.end(vq::kDistorted);
+    check_own();
+    for (const vq::Side side : {vq::kReference, vq::kDistorted}) {
+      if (!std::exchange(ended_[side], true) && !engine_.failed()) engine_.end(side);
+    }
     engine_.wait();
     engine_.stop();
     check_usable();
@@ -65,8 +77,9 @@ struct vq_comparison {
     check_own();
     loans_.give_back();
     loans_.check();
+    const bool failed = engine_.failed();
     inbox_.check();
-    if (engine_.failed()) throw std::bad_alloc();  // else it would have said why
+    if (failed) throw std::bad_alloc();  // else it would have said why
   }
 
   const uint64_t forks_ = vq::fork_count();
@@ -74,7 +87,7 @@ struct vq_comparison {
   vq::api::Inbox inbox_;
   vq::Comparison engine_;  // after those, so that it stops before they go
   std::array<vq::api::FrameClock, 2> clocks_;
-  bool finished_ = false;
+  std::array<bool, 2> ended_{};
   std::optional<vq_message> current_;
   vq_message summary_;
 };
@@ -84,7 +97,7 @@ namespace {
 
 vq_status add_frame(vq_comparison* comparison, Side side, const vq_frame* frame) {
   const vq_status status = guarded([&] {
-    given(comparison, "comparison").check_open();
+    given(comparison, "comparison").check_open(side);
     FrameClock::check(given(frame, "frame"));
   });
   if (status == VQ_OK) return guarded([&] { comparison->add(side, frame); });
@@ -113,6 +126,14 @@ vq_status vq_comparison_add_reference(vq_comparison* comparison, const vq_frame*
 
 vq_status vq_comparison_add_distorted(vq_comparison* comparison, const vq_frame* frame) {
   return vq::api::add_frame(comparison, vq::kDistorted, frame);
+}
+
+vq_status vq_comparison_end_reference(vq_comparison* comparison) {
+  return vq::api::guarded([&] { vq::api::given(comparison, "comparison").end(vq::kReference); });
+}
+
+vq_status vq_comparison_end_distorted(vq_comparison* comparison) {
+  return vq::api::guarded([&] { vq::api::given(comparison, "comparison").end(vq::kDistorted); });
 }
 
 vq_status vq_comparison_finish(vq_comparison* comparison) {

@@ -21,7 +21,8 @@ class Inbox final : public Host {
   void on_finding(const Notice& finding) override { on_result(finding_record(finding)); }
   void on_alert(const Notice& notice, Severity severity) override;
   bool wants_pictures() const override { return with_maps_; }
-  void show(std::shared_ptr<Job> job) override;
+  bool shows_every_pair() const override { return true; }
+  void show(const std::shared_ptr<Job>& job) override;
   void on_delivered() override;
 
   const bool with_maps_;

@@ -35,8 +35,7 @@ struct vq_scorer {
     const std::unique_ptr<bool, void (*)(bool*)> leave(&busy_, [](bool* busy) { *busy = false; });
     const Outcome outcome = scorer_.score(videos[kReference], videos[kDistorted], map_.get());
 
-    for (const std::string& text : idle_settings_)
-      findings_.push_back({finding_record({.code = Code::setting, .text = text, .topic = text})});
+    for (const std::string& text : idle_settings_) findings_.push_back({finding_record(idle_setting(text))});
     for (const Notice& notice : outcome.notices) {
       if (notice.fatal) throw api::Refusal(notice.is_shortage ? VQ_NO_MEMORY : VQ_FAILED, notice.text);
       // A video goes on without that score, but of one pair the caller expects all.

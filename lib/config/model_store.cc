@@ -33,11 +33,10 @@ fs::path model_folder() {
   // program's is one deeper in the build folder.
   std::error_code ignored;
   const fs::path above = fs::weakly_canonical(own_file(), ignored).parent_path().parent_path();
-  const fs::path beside =
-      (fs::exists(above.parent_path() / "build.ninja", ignored) && above.filename() == "tools"
-           ? above.parent_path()
-           : above) /
-      "models";
+  fs::path beside = (fs::exists(above.parent_path() / "build.ninja", ignored) && above.filename() == "tools"
+                         ? above.parent_path()
+                         : above) /
+                    "models";
   if (fs::exists(beside / (kDefaultModels[0] + std::string(".json")), ignored)) return beside;
   return VQ_MODEL_FOLDER;
 }

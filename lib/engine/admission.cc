@@ -27,6 +27,7 @@ Admission::Admission(std::shared_ptr<const Config> config, Host& host, Dispatche
       junction_(std::make_unique<Junction>(config_->align, *config_->plan)),
       timer_([this] { dispatcher_.guard([&] { tell([](Lifecycle&, Nanos) {}); }); }) {
   junction_->log = config_->log;
+  if (config_->one_feeder) junction_->life.always_await_reference();
 }
 
 void Admission::interrupt() {
@@ -92,6 +93,7 @@ void Admission::advance(Lock& lock) {
                       config_->max_memory,
                       &framer_,
                       config_->timeline,
+                      config_->one_feeder,
                       config_->log.wants(LogCategory::pairing, LogLevel::trace)};
   junction_->offset = config_->offset;
   framer_.set_config(config_);
@@ -160,10 +162,8 @@ Flow Admission::admit(Side side, Lifecycle::Arrival arrival) {
   if (stopping_ || dispatcher_.failed()) return flow(side);
   Frame& frame = arrival.frame;
   if (side == kReference || !junction_->needs(kReference)) active_at_ = frame.arrival;
-  if (side == kDistorted) {
-    ++admitted_;
-    frame_bytes_ = frame.bytes;
-  }
+  if (side == kDistorted) ++admitted_;
+  frame_bytes_[side] = frame.bytes;
   // What cannot be made to wait must not pile up either.
   const bool excess = dispatcher_.live() ? junction_->life.backlog(side).bytes > config_->max_memory / 2
                                          : sheds_ && side == kReference && junction_->full();
@@ -210,7 +210,8 @@ LeadLimit::Verdict Admission::judge_downstream(Side side) const {
   if (side == kReference && config_->timeline == Timeline::distorted) return LeadLimit::Verdict::go;
   if (delivery_.full(*config_)) return LeadLimit::Verdict::wait;
   if (side == kReference) return LeadLimit::Verdict::go;
-  return host_.judge_downstream(admitted_ - delivery_.delivered(), config_->max_memory / frame_bytes_);
+  return host_.judge_downstream(admitted_ - delivery_.delivered(),
+                                config_->max_memory / frame_bytes_[kDistorted]);
 }
 
 LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos silent_for) {
@@ -219,6 +220,13 @@ LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos 
   const auto other = static_cast<Side>(1 - side);
   const bool same_source = config_->in_probe || life.same_source();
   if (life.live(side) || (same_source && life.live()) || junction_->needs(side)) return {};
+  // Waiting is of no use to one feeder. The search keeps to max-memory by itself, so only a side's lead can
+  // pass it.
+  if (config_->one_feeder) {
+    const size_t lead = junction_->lead(side);
+    return {lead > 1 && lead > config_->max_memory / frame_bytes_[side] ? LeadLimit::Verdict::stuck
+                                                                        : LeadLimit::Verdict::go};
+  }
 
   const LeadLimit::Judgement judgement = gates_[side].lead.judge(
       {.lead = junction_->lead(side),
@@ -226,10 +234,9 @@ LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos 
        .other_busy = config_->independent || gates_[other].busy || life.ended(other) ||
                      life.flushing(other) || life.live(other),
        .other_silent_for = silent_for,
-       .coupling = config_->one_feeder || gates_[other].thread == std::this_thread::get_id() || sheds_
-                       ? Coupling::same_thread
-                   : same_source ? Coupling::same_source
-                                 : Coupling::unknown,
+       .coupling = gates_[other].thread == std::this_thread::get_id() || sheds_ ? Coupling::same_thread
+                   : same_source                                                ? Coupling::same_source
+                                                                                : Coupling::unknown,
        .independent = config_->independent});
   if (judgement.verdict != LeadLimit::Verdict::wait || side == kReference || !life.live() || !playing_)
     return judgement;
@@ -241,8 +248,9 @@ LeadLimit::Judgement Admission::judge_lead(Side side, Nanos running_time, Nanos 
 void Admission::report_stuck(const std::string& cause, Lock& lock) {
   const std::string limit = "max-memory (" + std::to_string(config_->max_memory) + " bytes)";
   const bool sheds = sheds_;
-  const char* remedy = config_->one_feeder ? "Add the two sides in step, or raise max-memory."
-                                           : "If an encoder is looking ahead, raise max-memory.";
+  const char* remedy =
+      config_->one_feeder ? "Add the two sides in step, end one that has no more frames, or raise max-memory."
+                          : "If an encoder is looking ahead, raise max-memory.";
   lock.unlock();
   if (sheds) {
     dispatcher_.tell({.code = Code::unscored,

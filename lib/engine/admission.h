@@ -94,9 +94,9 @@ class Admission final : private Junction::Outlets {
   std::vector<Notice> notices_;
   Delivery::Action at_end_;
   Nanos active_at_ = kNoTime;
-  uint64_t admitted_ = 0;  // distorted frames
-  size_t frame_bytes_ = 1;
-  bool sheds_ = false;  // a probe that was stuck gives up pictures instead
+  uint64_t admitted_ = 0;                       // distorted frames
+  std::array<size_t, 2> frame_bytes_ = {1, 1};  // of each side's last frame
+  bool sheds_ = false;                          // a probe that was stuck gives up pictures instead
   bool playing_ = false;
   bool stopping_ = false;
   Timer timer_;

@@ -6,7 +6,11 @@ namespace vq {
 
 Comparison::Comparison(const std::shared_ptr<const Config>& config, Host& host, Threads where)
     : where_(where),
-      dispatcher_(host, config->log),
+      dispatcher_(host, config->log,
+                  [this] {
+                    admission_.wake();
+                    delivery_.note_failure();
+                  }),
       intakes_{{{kReference, printer_, dispatcher_}, {kDistorted, printer_, dispatcher_}}},
       delivery_(*config, where, host, dispatcher_, [this] { admission_.wake(); }),
       admission_(config, host, dispatcher_, printer_, delivery_) {
@@ -21,8 +25,7 @@ Comparison::Comparison(const std::shared_ptr<const Config>& config, Host& host, 
 }
 
 void Comparison::start() {
-  for (const std::string& text : idle_settings(*admission_.config()))
-    dispatcher_.tell({.code = Code::setting, .text = text, .topic = text});
+  for (const std::string& text : idle_settings(*admission_.config())) dispatcher_.tell(idle_setting(text));
   set_playing(true);
 }
 
@@ -40,7 +43,6 @@ bool Comparison::add(Side side, InputFrame frame) noexcept {
     if (where_ == Threads::caller) delivery_.work();
     if (side == kDistorted) delivery_.set_excused(false);
   });
-  if (failed()) admission_.wake();
   return admitted && !failed();
 }
 

@@ -66,7 +66,8 @@ bool Delivery::skips_overload(const Config& config) const {
 }
 
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
-  const bool shown = !decision.distorted.context && !decision.still_on_screen && host_.wants_pictures();
+  const bool shown = !decision.distorted.context && (!decision.still_on_screen || host_.shows_every_pair()) &&
+                     host_.wants_pictures();
   if (queue_.add(std::move(decision), config, {dispatcher_.live(), skips_overload(*config), shown})) wake();
 }
 
@@ -86,6 +87,11 @@ void Delivery::end(Junction::Ending ending, Action then) {
 void Delivery::await_end() {
   Lock lock(mutex_);
   ended_.wait(lock, [&] { return !end_ || stopping_ || dispatcher_.failed(); });
+}
+
+void Delivery::note_failure() {
+  const Lock lock(mutex_);
+  ended_.notify_all();
 }
 
 void Delivery::flush(uint64_t frames) {
@@ -176,9 +182,7 @@ bool Delivery::step(Lock& lock) noexcept try {
 } catch (...) {
   if (lock.owns_lock()) lock.unlock();
   dispatcher_.fail(std::current_exception());
-  on_progress_();
   lock.lock();
-  ended_.notify_all();
   return true;
 }
 
@@ -191,7 +195,7 @@ void Delivery::deliver(std::shared_ptr<Job> job, Lock& lock) {
   dispatcher_.guard([&] { reporter_.add(job->outcome, *job->config, dispatcher_.live(), dispatcher_); });
   lock.lock();
   delivered_ += pair.still_on_screen ? 0 : 1;
-  if (job->for_heatmap && pair.distorted.number >= shown_from_) host_.show(std::move(job));
+  if (job->for_heatmap && pair.distorted.number >= shown_from_) host_.show(job);
   lock.unlock();
   job.reset();
   host_.on_delivered();

@@ -31,8 +31,9 @@ class Delivery {
   // The summary follows the frames that were added, and unless the comparison has failed, `then` follows
   // that.
   void end(Junction::Ending ending, Action then);
-  // Or until the comparison has failed.
+  // Or until the comparison has failed, which note_failure() must then be told.
   void await_end();
+  void note_failure();
   // The frames so far are still reported, but no longer shown, and no end follows them.
   void flush(uint64_t frames);
 

@@ -26,7 +26,11 @@ void Dispatcher::tell(const Notice& notice) {
                              : error                                ? Severity::error
                                                                     : Severity::warning);
   // Only now, so that this error is heard before those that the feeders derive from it.
-  if (error) failed_ = true;
+  if (error) set_failed();
+}
+
+void Dispatcher::set_failed() {
+  if (!failed_.exchange(true)) on_failure_();
 }
 
 void Dispatcher::fail(const std::exception_ptr& fault) noexcept {
@@ -37,9 +41,10 @@ void Dispatcher::fail(const std::exception_ptr& fault) noexcept {
       tell(failure(error));
     }
   } catch (...) {
-    // There is not even the memory to say so. The feeders will hear of it.
-    if (!live_) failed_ = true;
+    log_(LogCategory::flow, LogLevel::error, [] { return "a failure cannot be told, for want of memory"; });
   }
+  // Also if it could not be told, now or before. The feeders will hear of it.
+  if (!live_) set_failed();
 }
 
 }  // namespace vq

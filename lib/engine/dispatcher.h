@@ -13,7 +13,10 @@ namespace vq {
 // Thread-safe. Never call it with a lock held: the observer may call back into the comparison.
 class Dispatcher final : public Listener {
  public:
-  Dispatcher(Observer& observer, Log log) : observer_(observer), log_(std::move(log)) {}
+  // `on_failure` wakes whoever waits for the comparison, and must not throw.
+  Dispatcher(
+      Observer& observer, Log log, std::function<void()> on_failure = [] {})
+      : observer_(observer), log_(std::move(log)), on_failure_(std::move(on_failure)) {}
 
   void post(const Record& result) override;
   // A fatal notice is an error, except in a live comparison.
@@ -35,8 +38,11 @@ class Dispatcher final : public Listener {
   bool failed() const { return failed_; }
 
  private:
+  void set_failed();
+
   Observer& observer_;
   const Log log_;
+  const std::function<void()> on_failure_;
   std::atomic<bool> live_ = false;
   std::atomic<bool> failed_ = false;
   std::mutex mutex_;

@@ -15,7 +15,8 @@ class Observer {
   virtual ~Observer() = default;
   virtual void on_result(const Record& result) = 0;
   virtual void on_finding(const Notice& finding) = 0;
-  // For what the user should hear of at once, as a rule right after its finding. Nothing follows an error.
+  // For what the user should hear of at once, as a rule right after its finding. An error ends the
+  // comparison.
   virtual void on_alert(const Notice& notice, Severity severity) = 0;
 };
 
@@ -23,10 +24,13 @@ class Observer {
 // function is called under the comparison's locks, and must neither block nor call the comparison.
 class Host : public Observer {
  public:
-  // Whether the frame that has just been paired is to be shown, and so needs its pictures and its error map.
+  // Whether the pairs that are now being decided are to be shown, and so need their pictures and error maps.
   virtual bool wants_pictures() const { return false; }
+  // Whether that goes for a frame's further pairs too, of which timeline=reference makes some. A video has no
+  // place for them.
+  virtual bool shows_every_pair() const { return false; }
   // Such a frame, after its results.
-  virtual void show(std::shared_ptr<Job> /*job*/) {}
+  virtual void show(const std::shared_ptr<Job>& /*job*/) {}
   // After each frame's results, with no lock held. While it blocks, the comparison is held up.
   virtual void on_delivered() {}
 

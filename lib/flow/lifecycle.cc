@@ -379,7 +379,7 @@ std::optional<Lifecycle::Action> Lifecycle::conclude(Nanos now, Pairing pairing)
   const Nanos due = concludes_at();
   if (due == kNever || streams_[kDistorted].flushing) return std::nullopt;
   if (!pairing.decided) return live() && now >= due ? std::optional<Action>(Hurry{}) : std::nullopt;
-  if (!pairing.knows_end && now < due) return std::nullopt;
+  if (!pairing.knows_end && (awaits_reference_ || now < due)) return std::nullopt;
   finished_ = true;
   return Finish{};
 }
@@ -389,7 +389,7 @@ std::optional<Lifecycle::Action> Lifecycle::conclude(Nanos now, Pairing pairing)
 Nanos Lifecycle::deadline(Nanos now) const {
   Nanos first = kNever;
   const auto consider = [&](Nanos time) { first = time > now ? std::min(first, time) : first; };
-  consider(concludes_at());
+  if (!awaits_reference_) consider(concludes_at());
   for (const Seek& seek : seeks_) consider(overdue_at(seek));
   for (const Stream& stream : streams_) {
     for (const Leg& leg : stream.legs) consider(leg.doubted_until);

@@ -72,6 +72,8 @@ class Lifecycle {
   using Action = std::variant<Feed, Gap, Skip, Flush, SetEnded, Restart, Hurry, Finish, Astray>;
 
   void set_live(Side side, bool live) { streams_[side].live = live; }
+  // For a reference that is sure to go on or to end, however late: kEndPatience does not apply.
+  void always_await_reference() { awaits_reference_ = true; }
   // `identity` is the same for two branches of one stream, and may be empty.
   void stream_start(Side side, std::string identity);
   void segment(Side side, const Segment& segment, Nanos now);
@@ -180,6 +182,7 @@ class Lifecycle {
   std::deque<Action> due_;
   uint64_t causes_ = 0;
   uint64_t paired_cause_ = 0;
+  bool awaits_reference_ = false;
   bool drops_reference_ = false;
   bool finished_ = false;
 };

@@ -31,9 +31,8 @@ class FilePolicy final : public Policy {
                               : scene_.expected() + window();
     // A held frame may stand in for the one that is due.
     if (scene_.automatic) wanted = std::max(wanted, scene_.expected() + std::min(kNear, window()) - 1);
-    const bool no_room =
-        std::ssize(scene_.references) >= room() + static_cast<int64_t>(scene_.search.waiting());
-    if (newest < wanted && !(no_room && newest > scene_.expected())) return false;
+    if (newest < wanted && !(has_no_room() && newest > scene_.expected())) return false;
+    searched_part_ = searched_part_ || !familiar;
     return familiar || (resembles(frame, best) && !paths.started()) || !follow_timestamps(frame);
   }
 
@@ -124,6 +123,14 @@ class FilePolicy final : public Policy {
   int64_t window() const { return scene_.references.frames_in(scene_.rules.search_window); }
   int64_t room() const { return scene_.references.room(scene_.rules.max_bytes, 2 * kLiveLag); }
 
+  // To read further ahead.
+  bool has_no_room() const {
+    // The distorted frames behind this one take up memory too. Seeing them is what lets the oldest be
+    // decided.
+    if (scene_.rules.one_feeder && scene_.full()) return true;
+    return std::ssize(scene_.references) >= room() + static_cast<int64_t>(scene_.search.waiting());
+  }
+
   // The frame that is due fits well, and the motion that follows it stands far above the coding error.
   // Looking further would then only hold more frames in memory. A flat frame, such as a flash, fits anywhere.
   bool plainly_in_step(const Frame& frame, const Candidate& best) const {
@@ -199,7 +206,9 @@ class FilePolicy final : public Policy {
     if (is_last && has_insert_ && scene_.references_ahead() > 1) return true;
     if (decided_.placed() || paths.best().at(0).placed()) return false;
     const bool beyond_an_end = decided_.basis != Basis::unrecognised && paths.proven();
-    return edits_.has_jumped() || !(beyond_an_end || saw_all);
+    // A reference that comes unasked has ended by now, but had not when the frame was looked for.
+    const bool searched_all = saw_all && !(scene_.rules.one_feeder && searched_part_);
+    return edits_.has_jumped() || !(beyond_an_end || searched_all);
   }
 
   SearchScene& scene_;
@@ -208,9 +217,10 @@ class FilePolicy final : public Policy {
   Placement decided_;        // the newest decision
   Nanos opening_ = kNoTime;  // the reference's time less the distorted one, to begin with
   bool has_decided_ = false;
-  bool has_insert_ = false;  // after its first pair
-  bool is_short_ = false;    // the whole distorted stream
-  bool slid_ = false;        // reference frames were let go while the stream stood still or was lost
+  bool searched_part_ = false;  // a frame that fits badly was observed before the reference had ended
+  bool has_insert_ = false;     // after its first pair
+  bool is_short_ = false;       // the whole distorted stream
+  bool slid_ = false;           // reference frames were let go while the stream stood still or was lost
 };
 
 }  // namespace

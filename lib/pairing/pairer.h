@@ -49,6 +49,9 @@ struct PairingRules {
   size_t max_bytes = size_t{1} << 30;
   Reframer* reframer = nullptr;
   Timeline timeline = Timeline::distorted;
+  // One thread feeds both sides, so the reference cannot be read ahead without as many distorted frames
+  // piling up, and may also come before it is asked for.
+  bool one_feeder = false;
   bool explains = false;  // decisions carry their evidence, for the log
 };
 

@@ -34,6 +34,10 @@ struct Notice {
   bool is_found_crop = false;  // Its topic is then the setting that would give that crop: PROPERTY=VALUE.
 };
 
+inline Notice idle_setting(const std::string& text) {
+  return {.code = Code::setting, .text = text, .topic = text};
+}
+
 // What to tell the user of a lack of memory or of threads. Null for any other error.
 inline const char* shortage_text(const std::exception& error) {
   if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr)

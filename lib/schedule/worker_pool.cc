@@ -47,11 +47,10 @@ WorkerPool::~WorkerPool() {
 }
 
 void WorkerPool::submit(int threads, std::function<void()> job) {
-  static const int cpus = usable_cpus();
   {
     const std::lock_guard lock(mutex_);
     try {
-      if (jobs_.size() >= idle_ && static_cast<int>(threads_.size()) < std::max(threads, cpus))
+      if (jobs_.size() >= idle_ && static_cast<int>(threads_.size()) < std::max(threads, cpus_))
         threads_.emplace_back(&WorkerPool::work, this);
     } catch (const std::system_error&) {
       if (threads_.empty()) throw;  // else the job waits for a thread that there is

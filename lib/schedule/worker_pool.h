@@ -33,6 +33,7 @@ class WorkerPool {
   void work();
 
   const bool background_;
+  const int cpus_ = usable_cpus();
   std::mutex mutex_;
   std::condition_variable wake_;
   std::deque<std::function<void()>> jobs_;

@@ -95,3 +95,6 @@ def test_the_example_tells_what_is_wrong(example, environment, tmp_path):
     ]:
         done = run(example, *files, *size, env=environment | changes)
         assert done.returncode == 1 and cause in done.stderr
+    files[0].write_bytes(bytes(100_000))
+    done = run(example, *files, 320, 180, env=environment)
+    assert done.returncode == 1 and "has another size" in done.stderr

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <mutex>
+#include <numeric>
 
 #include "tests/interface/handles.h"
 
@@ -63,6 +64,64 @@ TEST_P(EachThreading, FindsADropAndAFreezeAlsoWhenMemoryIsTight) {
   }
 }
 
+// Flat frames fit anywhere, so the search wants all of its window, for which there is no room.
+TEST_P(EachThreading, AHealthyStreamInStepIsNeverStuckAtMaxMemory) {
+  const std::vector<uint8_t> black(static_cast<size_t>(Clip::kSize.area()));
+  const vq_frame flat = {reference_.format.get(), {{black.data(), Clip::kSize.width}}};
+  for (const int room : {24, 44, 86, 172}) {
+    const auto bytes = room * static_cast<size_t>(Clip::kSize.area() + 4096);
+    const auto comparison =
+        comparison_of({{"align", "auto"}, {"max-memory", std::to_string(bytes)}}, GetParam());
+    for (int i = 0; i < 150; ++i) {
+      ASSERT_EQ(vq_comparison_add_reference(comparison.get(), &flat), VQ_OK) << vq_last_error();
+      ASSERT_EQ(vq_comparison_add_distorted(comparison.get(), &flat), VQ_OK) << vq_last_error();
+    }
+    for (int i = 0; i < 100; ++i) {
+      ASSERT_EQ(add_pair(comparison.get(), reference_, i, distorted_, i), VQ_OK) << vq_last_error();
+      EXPECT_LE(reference_.lent + distorted_.lent, room + 40);
+    }
+    ASSERT_EQ(vq_comparison_finish(comparison.get()), VQ_OK);
+    std::vector<double> own(250);
+    std::iota(own.begin(), own.end(), 0);
+    EXPECT_EQ(read_column(comparison.get(), "vq-frame", "reference-frame"), own) << room;
+  }
+}
+
+// The window's frames of both sides do not fit, but those of the insert do.
+TEST_P(EachThreading, AnInsertIsFollowedWhenMemoryIsFull) {
+  const auto bytes = 80 * static_cast<size_t>(Clip::kSize.area() + 4096);
+  const auto comparison =
+      comparison_of({{"align", "auto"}, {"max-memory", std::to_string(bytes)}}, GetParam());
+  Clip foreign(0);
+  std::ranges::reverse(foreign.samples);
+  for (int i = 0; i < 120; ++i) {
+    const bool inserted = i >= 30 && i < 45;
+    ASSERT_EQ(add_pair(comparison.get(), reference_, i, inserted ? foreign : distorted_, i < 45 ? i : i - 15),
+              VQ_OK);
+  }
+  ASSERT_EQ(vq_comparison_finish(comparison.get()), VQ_OK);
+  std::vector<double> own(105);
+  std::iota(own.begin(), own.end(), 0);
+  EXPECT_EQ(read_column(comparison.get(), "vq-frame", "reference-frame"), own);
+}
+
+TEST_P(EachThreading, ACutBeyondTheWindowIsInDoubtThoughAllTheReferenceHasCome) {
+  const auto comparison = comparison_of({{"align", "auto"}, {"search-window", "1200000000"}}, GetParam());
+  for (int i = 0; i < 120; ++i) {
+    const vq_frame frame = reference_.frame(i);
+    ASSERT_EQ(i < 50 ? add_pair(comparison.get(), reference_, i, distorted_, i < 30 ? i : i + 70)
+                     : vq_comparison_add_reference(comparison.get(), &frame),
+              VQ_OK);
+  }
+  ASSERT_EQ(vq_comparison_finish(comparison.get()), VQ_OK);
+  int doubts = 0;
+  while (const vq_message* message = vq_comparison_next(comparison.get())) {
+    const char* code = vq_message_text(message, "code");
+    doubts += code != nullptr && code == std::string_view("doubt") ? 1 : 0;
+  }
+  EXPECT_EQ(doubts, 1);
+}
+
 TEST_P(EachThreading, OneSideAloneIsRefusedAtMaxMemoryWithoutWaiting) {
   const auto comparison = comparison_of({{"max-memory", "200000"}}, GetParam());
   vq_status status = VQ_OK;
@@ -75,15 +134,57 @@ TEST_P(EachThreading, OneSideAloneIsRefusedAtMaxMemoryWithoutWaiting) {
   EXPECT_EQ(vq_comparison_finish(comparison.get()), VQ_FAILED);
 }
 
+TEST_P(EachThreading, TheRestOfALongerVideoIsNotHeldOnceTheOtherHasEnded) {
+  for (const char* align : {"time", "index", "auto", "content"}) {
+    for (const bool reference_is_longer : {false, true}) {
+      SCOPED_TRACE(align + std::string(reference_is_longer ? ", longer reference" : ", shorter reference"));
+      const auto comparison = comparison_of({{"align", align}, {"max-memory", "600000"}}, GetParam());
+      for (int i = 0; i < 20; ++i) ASSERT_EQ(add_pair(comparison.get(), reference_, i, distorted_, i), VQ_OK);
+      ASSERT_EQ(
+          (reference_is_longer ? vq_comparison_end_distorted : vq_comparison_end_reference)(comparison.get()),
+          VQ_OK);
+      for (int i = 20; i < 120; ++i) {
+        const vq_frame frame = reference_.frame(i);
+        ASSERT_EQ((reference_is_longer ? vq_comparison_add_reference : vq_comparison_add_distorted)(
+                      comparison.get(), &frame),
+                  VQ_OK)
+            << vq_last_error();
+      }
+      ASSERT_EQ(vq_comparison_finish(comparison.get()), VQ_OK);
+      const vq_message* summary = nullptr;
+      ASSERT_EQ(vq_comparison_summary(comparison.get(), &summary), VQ_OK);
+      EXPECT_EQ(vq_message_integer(summary, "reference-continues"), reference_is_longer ? 1 : 0);
+      EXPECT_EQ(vq_message_integer(summary, "frames"), reference_is_longer ? 20 : 120);
+      EXPECT_EQ(vq_message_integer(summary, "scored"), 20);
+    }
+  }
+}
+
+TEST_P(EachThreading, UnderTheReferencesTimelineEveryPairHasAMap) {
+  const auto comparison = comparison_of({{"timeline", "reference"}}, GetParam() | VQ_MAPS);
+  ASSERT_EQ(vq_format_set(distorted_.format.get(), "framerate", "12.5"), VQ_OK);
+  for (int i = 0; i < 20; ++i) {
+    const vq_frame frame = reference_.frame(i);
+    ASSERT_EQ(vq_comparison_add_reference(comparison.get(), &frame), VQ_OK);
+    if (i % 2 != 0) continue;
+    const vq_frame halved = distorted_.frame(i);
+    ASSERT_EQ(vq_comparison_add_distorted(comparison.get(), &halved), VQ_OK);
+  }
+  ASSERT_EQ(vq_comparison_finish(comparison.get()), VQ_OK);
+  int maps = 0;
+  while (const vq_message* message = vq_comparison_next(comparison.get()))
+    maps += vq_message_map(message) != nullptr ? 1 : 0;
+  EXPECT_EQ(maps, 20);
+}
+
 TEST_P(EachThreading, AFailureStaysAndEveryFrameIsReleasedOnce) {
   ASSERT_EQ(vq_format_set(distorted_.format.get(), "colorimetry", "bt2100-pq"), VQ_OK);
-  auto comparison = comparison_of({}, GetParam());
+  const auto comparison = comparison_of({}, GetParam());
   for (int i = 0; i < 30; ++i) add_pair(comparison.get(), reference_, i, distorted_, i);
   for (int again = 0; again < 2; ++again) {
     EXPECT_EQ(vq_comparison_finish(comparison.get()), VQ_FAILED);
     EXPECT_TRUE(error_says("HDR cannot be compared with SDR"));
   }
-  comparison.reset();
   EXPECT_EQ(reference_.lent, 0);
   EXPECT_EQ(distorted_.lent, 0);
 }
@@ -166,7 +267,7 @@ TEST_P(EachThreading, TheLogHasOneLineForEachDecision) {
   ASSERT_EQ(vq_comparison_finish(made), VQ_OK);
   ASSERT_EQ(lines.decisions.size(), 30);
   EXPECT_TRUE(lines.decisions[5].starts_with(
-      "frame 5 (0:00.20): reference frame 7 by the pictures; offset 80.0 ms; distance 0.0"))
+      "frame 5 (0:00.20): reference frame 7 by the pictures; offset 80.0 ms; distance 0."))
       << lines.decisions[5];
   EXPECT_NE(lines.decisions[5].find("nearest other is reference frame"), std::string::npos);
 }

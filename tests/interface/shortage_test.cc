@@ -11,11 +11,11 @@ namespace {
 
 constexpr int64_t kPlenty = INT64_MAX / 2;
 std::atomic<int64_t> allocations_left = kPlenty;
-std::atomic<bool> fails_for_good = false;
+std::atomic<int64_t> failures_in_a_row = 1;
 
 void count_allocation() {
   const int64_t left = allocations_left--;
-  if (left == 0 || (left < 0 && fails_for_good)) throw std::bad_alloc();
+  if (left <= 0 && -left < failures_in_a_row) throw std::bad_alloc();
 }
 
 }  // namespace
@@ -34,12 +34,12 @@ void* operator new(size_t bytes, std::align_val_t alignment) {
 namespace vq::test {
 namespace {
 
-// It allocates nothing itself.
+// It allocates nothing itself, and heeds only the last status, as a careless caller would.
 vq_status mean_of_a_run(const vq_settings* settings, unsigned flags, Clip& reference, Clip& distorted,
                         double& mean) {
   vq_comparison* comparison = nullptr;
   vq_status status = vq_comparison_new(settings, flags, &comparison);
-  for (int i = 0; i < 9 && status == VQ_OK; ++i) status = add_pair(comparison, reference, i, distorted, i);
+  for (int i = 0; i < 9 && status == VQ_OK; ++i) add_pair(comparison, reference, i, distorted, i);
   if (status == VQ_OK) status = vq_comparison_finish(comparison);
   mean = NAN;
   while (const vq_message* message = vq_comparison_next(comparison)) {
@@ -60,9 +60,9 @@ TEST(Shortage, EveryAllocationOfAComparisonMayFail) {
     const int64_t needed = kPlenty - allocations_left;
     int failures = 0;
     for (int64_t allowed = 0; allowed < needed; ++allowed) {
-      for (const bool for_good : {false, true}) {
+      for (const int64_t in_a_row : {int64_t{1}, int64_t{3}, kPlenty}) {
         double mean = 0;
-        fails_for_good = for_good;
+        failures_in_a_row = in_a_row;
         allocations_left = allowed;
         const vq_status status = mean_of_a_run(settings.get(), flags, reference, distorted, mean);
         allocations_left = kPlenty;
@@ -90,13 +90,14 @@ TEST(Shortage, AScorerGoesOnAfterAnyAllocationHasFailed) {
     return std::pair(status, vq_message_number(scores, "ssimulacra2") + vq_message_number(scores, "xpsnr"));
   };
   const auto expected = score(scorer_of(properties, VQ_MAPS).get());
-  fails_for_good = false;
+  failures_in_a_row = 1;
   for (int64_t allowed = 0;; ++allowed) {
     const auto scorer = scorer_of(properties, VQ_MAPS);
     allocations_left = allowed;
-    const vq_status status = score(scorer.get()).first;
+    const auto first = score(scorer.get());
     const bool struck = allocations_left.exchange(kPlenty) < 0;
-    ASSERT_EQ(status, struck ? VQ_NO_MEMORY : VQ_OK) << allowed;
+    // A sort does without its buffer.
+    ASSERT_TRUE(first == expected || (struck && first.first == VQ_NO_MEMORY)) << allowed;
     ASSERT_EQ(score(scorer.get()), expected) << allowed;
     if (!struck) break;
   }

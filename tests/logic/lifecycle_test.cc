@@ -354,6 +354,21 @@ TEST(Lifecycle, ASideThatAcceptsASeekAndStaysIsToldOf) {
   EXPECT_EQ(bench.strays, 1);
 }
 
+TEST(Lifecycle, AReferenceThatIsAlwaysAwaitedMayComeAnyTimeAfterTheEnd) {
+  for (const bool awaited : {false, true}) {
+    Lifecycle life;
+    if (awaited) life.always_await_reference();
+    life.end(kDistorted, 0);
+    while (life.next(100 * Lifecycle::kEndPatience, {.knows_end = false})) {
+    }
+    EXPECT_EQ(life.finished(), !awaited);
+    EXPECT_EQ(life.deadline(0), kNever);
+    while (life.next(100 * Lifecycle::kEndPatience, {.knows_end = true})) {
+    }
+    EXPECT_TRUE(life.finished());
+  }
+}
+
 TEST(Ledger, NamesBFramesThatWereStampedInTheOrderOfCoding) {
   // The places in the order of coding of I B B P P B P, as they are shown.
   const std::array<Nanos, 7> coded = {0, 2, 3, 1, 4, 6, 5};
