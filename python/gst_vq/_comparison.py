@@ -14,9 +14,10 @@ from . import _native
 from ._errors import Error, warning_for
 from ._maps import Errors, Maps, grid_of
 from ._messages import Fields, fields_of
-from ._picture import Image, alpha_finding, as_pair, as_picture, frame_of
+from ._picture import Image, as_pair, as_picture, frame_of
 from ._session import Session
 from ._settings import properties_of
+from ._suspicions import alpha_finding, depth_finding, has_fewer_bits
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -62,6 +63,7 @@ class Comparison:
         self._finished = False
         self._broken_pair = ""  # why add() may have added one frame of two
         self._alpha_was_told: set[str] = set()
+        self._has_fewer_bits: bool | None = None  # every reference frame so far
         self._lock = threading.RLock()
         self._session: Session | None = Session(properties_of(metrics, settings), _native.MAPS if maps else 0, copy)
         _open.add(self)
@@ -83,6 +85,14 @@ class Comparison:
         """Adds the next distorted frame, as add_reference() does."""
         self._work(Session.add, "distorted", self._frame(picture, "distorted", time, duration))
 
+    def end_reference(self) -> None:
+        """Says that the reference has no more frames, so that the rest of a longer video is not held for partners."""
+        self._work(Session.end, "reference")
+
+    def end_distorted(self) -> None:
+        """The same for the distorted side."""
+        self._work(Session.end, "distorted")
+
     def finish(self) -> Fields:
         """Waits for all scores, closes the comparison, and returns the summary. Calling it again does no more."""
         with self._own_lock():
@@ -91,6 +101,8 @@ class Comparison:
                     self._work(Session.finish)
                     self._summary = self.messages["vq-summary"][-1]
                     self._finished = True
+                    if self._has_fewer_bits:
+                        self._warn(depth_finding(), 2)
             finally:
                 self.close()
         return self._summary
@@ -146,9 +158,14 @@ class Comparison:
             raise Error("a frame with a duration needs a time too")
         if side not in self._alpha_was_told and (finding := alpha_finding(picture, side)):
             self._alpha_was_told.add(side)
-            self.findings.append(finding)
-            warnings.warn(warning_for(finding), stacklevel=3)
+            self._warn(finding, 3)
+        if side == "reference" and self._has_fewer_bits is not False and (fewer := has_fewer_bits(picture)) is not None:
+            self._has_fewer_bits = fewer
         return frame
+
+    def _warn(self, finding: Fields, stacklevel: int) -> None:
+        self.findings.append(finding)
+        warnings.warn(warning_for(finding), stacklevel=stacklevel + 1)
 
     def _is_inherited(self) -> bool:
         session = self._session

@@ -11,6 +11,7 @@ import numpy as np
 from . import _native
 from ._arrays import Array, as_array, as_image
 from ._errors import Error
+from ._picture import Image, Picture
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -85,27 +86,40 @@ class Maps(MutableMapping[int, Errors]):
         return len(self.kept)
 
 
-def overlay(image: ArrayLike, errors: ArrayLike, *, limit: float | None = None, opacity: float = 0.7) -> Array:
-    """An RGB or grey image with its error map laid over it, as H x W x 3 of uint8.
+def _background(image: Image) -> Array:
+    """Its RGB or grey values from 0 to 255, with a third axis."""
+    if not isinstance(image, Picture):
+        pixels = as_image(image)
+        return np.atleast_3d(pixels)[..., :3] / (1 if pixels.itemsize == 1 else 257)
+    first = image.planes[0]
+    if first.ndim != 2:
+        raise Error(f"overlay() takes arrays and planar pictures, and not {image.format}")
+    return first[..., None] * (255 / (image._format.largest_sample or np.iinfo(first.dtype).max))
 
-    No error leaves the image as it is. From there the colour runs through yellow to red, which it reaches at `limit`:
-    by default the error that 1% of the pixels exceed. Give one limit to all the maps that are to be compared.
+
+def _worst_errors(values: Array) -> tuple[float, float]:
+    """Where the tint begins and where it is red, such that the picture shows wherever the error is ordinary."""
+    ordinary, *tops = (float(each) for each in np.percentile(values, [75, 99, 100]))
+    limit = next((top for top in tops if top > 0), 1)
+    return ordinary if 0 <= ordinary < limit else limit / 4, limit
+
+
+def overlay(image: Image, errors: ArrayLike, *, limit: float | None = None, opacity: float = 0.7) -> Array:
+    """An RGB or grey image with its error map laid over it, as H x W x 3 of uint8. A Picture is shown in grey.
+
+    The tint begins yellow at a quarter of `limit` and is red at `limit`. Give one limit to all the maps that are to be
+    compared. Without one, only the worst quarter of the pixels is tinted, and the worst 1% is red.
     """
-    pixels, values = as_image(image), as_array(errors)
-    if values.shape != pixels.shape[:2]:
-        raise Error(
-            f"the map has the shape {values.shape}, but the image has {pixels.shape[:2]}: crop or scale it alike"
-        )
+    base, values = _background(image), as_array(errors)
+    if values.shape != base.shape[:2]:
+        raise Error(f"the map has the shape {values.shape}, but the image has {base.shape[:2]}: crop or scale it alike")
     if values.dtype.kind not in "fiu" or not np.isfinite(values).all():
         raise Error("the map must consist of finite numbers")
-    if limit is None:
-        limit = next((float(top) for top in np.percentile(values, [99, 100]) if top > 0), 1)
-    if not (limit > 0 and 0 <= opacity <= 1):
+    if not ((limit is None or limit > 0) and 0 <= opacity <= 1):
         raise Error(f"limit must be above 0 and opacity from 0 to 1, not {limit} and {opacity}")
-    level = (values / limit).clip(0, 1)
+    first, last = _worst_errors(values) if limit is None else (limit / 4, limit)
+    level = ((values - first) / (last - first)).clip(0, 1)
     colour = 255 * np.dstack([np.ones_like(level), (2 - 2 * level).clip(0, 1), np.zeros_like(level)])
-    # It fades fast, so that the picture shows wherever the error is ordinary.
-    cover = opacity * level[..., None] ** 3
-    base = np.atleast_3d(pixels)[..., :3] / (1 if pixels.itemsize == 1 else 257)
+    cover = opacity * (2 * level[..., None]).clip(0, 1)
     blended: Array = np.rint(base + cover * (colour - base))
     return blended.astype(np.uint8)

@@ -12,7 +12,6 @@ from . import _native
 from ._arrays import Array, as_array, as_image, is_opaque, readable
 from ._errors import Error
 from ._formats import Format, format_for
-from ._messages import Fields
 from ._settings import Properties, text_of
 
 if TYPE_CHECKING:
@@ -190,10 +189,3 @@ def frame_of(picture: Picture, more_tags: Properties = ()) -> _native.Frame:
     frame = _native.Frame(format.handle.pointer, planes)
     frame.points_to = (picture, format)
     return frame
-
-
-def alpha_finding(picture: Picture, side: str) -> Fields | None:
-    if picture._is_opaque:
-        return None
-    text = f"The {side} picture is partly transparent, but alpha is not compared. Lay it over a background first."
-    return {"code": "alpha", "level": "warning", "frame": 0, "count": 0, "text": text}

@@ -67,6 +67,9 @@ def compare(
 
 def _input(path: object) -> str:
     if not isinstance(path, (str, os.PathLike)):
-        raise Error(f"compare() takes paths or URLs, not a {type(path).__name__}. For arrays there is gst_vq.score()")
+        advice = (
+            "Call it once for each file" if isinstance(path, (list, tuple)) else "For arrays there is gst_vq.score()"
+        )
+        raise Error(f"compare() takes paths or URLs, not a {type(path).__name__}. {advice}")
     name = os.fsdecode(path)
     return "./" + name if name.startswith("-") else name

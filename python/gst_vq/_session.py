@@ -11,6 +11,7 @@ from ._messages import Fields, fields_of
 from ._settings import Properties, native_settings
 
 _ADD = {"reference": _native.comparison_add_reference, "distorted": _native.comparison_add_distorted}
+_END = {"reference": _native.comparison_end_reference, "distorted": _native.comparison_end_distorted}
 
 
 class Session:
@@ -36,6 +37,9 @@ class Session:
             frame.release, frame.owner = self._release, next(self._numbers)
             self._held[frame.owner] = frame
         self._check(_ADD[side](self._handle.pointer, frame))
+
+    def end(self, side: str) -> None:
+        self._check(_END[side](self._handle.pointer))
 
     def finish(self) -> None:
         self._check(_native.comparison_finish(self._handle.pointer))

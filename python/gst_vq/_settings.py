@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._errors import Error
 
 # Pairs of a name and a value, as a launch line has them.
 Properties = tuple[tuple[str, str], ...]
+_TIMES = ("offset", "search-window", "summary-interval", "alarm-hold")
 
 
 def text_of(name: str, value: object) -> str:
@@ -51,5 +53,7 @@ def _joined(metrics: object) -> str:
 def native_settings(properties: Properties) -> _native.Handle:
     settings = _native.Handle(_native.settings_new, _native.settings_free)
     for name, value in properties:
+        if name in _TIMES and value.lstrip("-").isdecimal() and 0 < abs(int(value)) < 10_000:
+            warnings.warn(f"{name}={value} is in nanoseconds; for seconds, write {value}e9", stacklevel=2)
         _native.check(_native.settings_set(settings.pointer, _native.encoded(name), _native.encoded(value)))
     return settings

@@ -11,8 +11,9 @@ from . import _native, _scorers
 from ._errors import Error, warning_for
 from ._maps import Grid, grid_of
 from ._messages import Fields, fields_of
-from ._picture import Image, alpha_finding, as_pair, as_picture, frame_of
+from ._picture import Image, as_pair, as_picture, frame_of
 from ._settings import Properties, properties_of
+from ._suspicions import alpha_finding, depth_finding, has_fewer_bits
 
 if TYPE_CHECKING:
     from ._maps import Errors
@@ -81,6 +82,8 @@ def _score(reference: Image, distorted: Image, properties: Properties, flags: in
     finally:
         _scorers.give_back(scorer)
     scores.findings += filter(None, (alpha_finding(a, "reference"), alpha_finding(b, "distorted")))
+    if has_fewer_bits(a):
+        scores.findings.append(depth_finding())
     for finding in scores.findings:
         if finding["level"] != "remark":
             warnings.warn(warning_for(finding), stacklevel=3)

@@ -92,7 +92,10 @@ def test_folders_include_only_those_below_them():
         folder, text = str(path.parent.relative_to(ROOT)), path.read_text()
         for included in re.findall(r'^#include "(.*)/[^/]*"', text, re.MULTILINE):
             assert layers.index(included) >= layers.index(folder), (path, included)
-            assert included == "gst/media" or not (included.startswith("gst") and folder.startswith("tools")), (path, included)
+            assert included == "gst/media" or not (included.startswith("gst") and folder.startswith("tools")), (
+                path,
+                included,
+            )
         if layers.index(folder) >= layers.index("lib/api"):
             assert not re.search(r"^#include <(gst/|glib)", text, re.MULTILINE), path
         assert folder.startswith("tools") or "<libav" not in text, path
@@ -145,7 +148,9 @@ def test_the_help_the_man_page_and_the_manual_have_the_same_flags():
 
 
 def test_every_symptom_is_in_the_words_of_the_source():
-    source = "".join(path.read_text() for top in ("gst", "kernels", "lib", "tools") for path in (ROOT / top).rglob("*.[ch]*"))
+    source = "".join(
+        path.read_text() for top in ("gst", "kernels", "lib", "tools") for path in (ROOT / top).rglob("*.[ch]*")
+    )
     source = re.sub(r'"\s+"', "", source)
     quotes = re.findall(
         r'"([^"|]+)"', "\n".join(re.findall(r'(?m)^\| ("[^|]*)', (ROOT / "docs/troubleshooting.md").read_text()))

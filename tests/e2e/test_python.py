@@ -375,7 +375,36 @@ def test_transparency_warns(vq, pair):
             vq.score(pair[0], distorted)
     with pytest.warns(vq.FindingWarning, match="alpha") as caught:
         result = compared(vq, [(pair[0], image)] * 3)
-    assert len(caught) == 1 and "alpha" in [finding["code"] for finding in result.findings]
+    assert len(caught) == 1 and "unsupported" in [finding["code"] for finding in result.findings]
+
+
+def test_samples_with_fewer_bits_than_their_type_warn(vq, pair, video_pairs):
+    for slip in (lambda x: x.astype("u2"), lambda x: x.astype("u2") * 4, lambda x: x / 255 / 255):
+        with pytest.warns(vq.FindingWarning, match="all but black"):
+            vq.score(*map(slip, pair))
+
+    def deepened(picture, gain):
+        return vq.Picture([plane.astype("u2") * gain for plane in picture.planes], "yuv420p10le")
+
+    with pytest.warns(vq.FindingWarning, match="all but black"):
+        compared(vq, [[deepened(picture, 1) for picture in each] for each in video_pairs[:3]])
+    assert compared(vq, [[deepened(picture, 4) for picture in each] for each in video_pairs[:3]]).findings == []
+    fade = [[image.astype("u2") * gain for image in pair] for gain in (0, 1, 16, 257, 1)]
+    assert [finding for finding in compared(vq, fade).findings if finding["level"] != "remark"] == []
+
+
+def test_a_time_that_looks_like_seconds_warns(vq):
+    with pytest.warns(UserWarning, match="search-window=10 is in nanoseconds"):
+        vq.Comparison(search_window=10).close()
+
+
+def test_a_side_can_end_before_the_other(vq, video_pairs):
+    with vq.Comparison("psnr", max_memory=8 * WIDTH * HEIGHT * 3 // 2) as comparison:
+        for index, (a, b) in enumerate(video_pairs):
+            comparison.add_reference(a)
+            comparison.add_distorted(b) if index < 10 else comparison.end_distorted()
+    assert len(video_pairs) > 30 and comparison.summary["scored"] == 10
+    assert [finding["code"] for finding in comparison.findings] == ["early-end"]
 
 
 def test_bad_images_are_refused_by_cause(vq, pair):
@@ -698,9 +727,19 @@ def test_every_metrics_map_points_at_the_damage(vq):
         vq.overlay(b[1:], errors)
 
 
+def test_an_overlay_tints_the_worst_errors(vq):
+    black, errors = np.zeros((1, 101), np.uint8), np.arange(101.0)[None]
+    tinted = vq.overlay(black, 100 + errors, opacity=1)[0]
+    assert not tinted[:76].any() and tinted[76:, 0].all() and list(tinted[99]) == [255, 0, 0]
+    tinted = vq.overlay(black, errors, limit=80, opacity=1)[0]
+    assert not tinted[:21].any() and [list(tinted[50]), list(tinted[80])] == [[255, 255, 0], [255, 0, 0]]
+    assert list(vq.overlay(black, 0 * errors + 3, opacity=1)[0, 0]) == [255, 0, 0]
+
+
 def test_a_comparison_keeps_maps_if_asked(vq, video_pairs):
     result = compared(vq, video_pairs[:4], metrics=["psnr", "ssim"], heatmap_metric="ssim", maps=True)
     assert list(result.maps) == [0, 1, 2, 3]
+    assert vq.overlay(video_pairs[0][1], result.maps[0]).shape == (HEIGHT, WIDTH, 3)
     assert np.array_equal(result.maps.pop(2), vq.error_map(*video_pairs[2], "ssim")) and 2 not in result.maps
     assert len(compared(vq, video_pairs[:4]).maps) == 0
 
