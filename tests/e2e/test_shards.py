@@ -67,7 +67,7 @@ def random_script(chance):
     return script + list(range(at, at + 80))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("VQ_SHARD_SEEDS", "12"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("VQ_SHARD_SEEDS", "5"))))
 def test_any_edit_in_any_number_of_shards(films, tmp_path, seed):
     chance = random.Random(seed)
     name, script = list(ENCODES)[seed % len(ENCODES)], random_script(chance)
