@@ -85,6 +85,8 @@ engine_library = static_library(
   'engine/intake.cc',
   'engine/joiner.cc',
   'engine/still_scorer.cc',
+  'media/colour_checks.cc',
+  'media/crop_carrier.cc',
   'media/framer.cc',
   'media/interpretation.cc',
   'media/mapped_video.cc',

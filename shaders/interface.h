@@ -31,7 +31,7 @@ struct Side {
   ivec4 samples;      // the mask of a sample's bits, the left shift to the compared depth, the family
   ivec4 chroma;       // the last column and row, and the subsampling
   vec4 site;          // x and y
-  ivec4 curve;        // its kind, and where its table begins, in words
+  ivec4 curve;        // its kind, its table's place in words; whether chroma goes by field, and is swapped
   vec4 matrix[3];     // code values and 1 to R'G'B'
   vec4 primaries[3];  // to BT.709
 };

@@ -54,12 +54,19 @@ vec3 light(int which, ivec2 at) {
   if (sides[side].chroma.zw == ivec2(0)) {
     codes.yz = chroma_at(side, at);
   } else {
-    const vec2 place =
-        (vec2(at) - sides[side].site.xy) / vec2(1 << sides[side].chroma.z, 1 << sides[side].chroma.w);
+    // By field, the rows of chroma that count are top, top + 2 and so on.
+    const int by_field = sides[side].curve.z;
+    const int top = (at.y ^ sides[side].curve.w) & by_field;
+    const vec2 place = (vec2(at.x, at.y - 2 * top) - sides[side].site.xy) /
+                       vec2(1 << sides[side].chroma.z, 1 << (sides[side].chroma.w + by_field));
     const ivec2 first = ivec2(floor(place));
     const vec2 share = place - vec2(first);
-    codes.yz = lerp(lerp(chroma_at(side, first), chroma_at(side, first + ivec2(1, 0)), share.x),
-                    lerp(chroma_at(side, first + ivec2(0, 1)), chroma_at(side, first + 1), share.x), share.y);
+    const ivec2 rows =
+        top + (clamp(first.y + ivec2(0, 1), 0, (sides[side].chroma.y - top) >> by_field) << by_field);
+    codes.yz = lerp(
+        lerp(chroma_at(side, ivec2(first.x, rows.x)), chroma_at(side, ivec2(first.x + 1, rows.x)), share.x),
+        lerp(chroma_at(side, ivec2(first.x, rows.y)), chroma_at(side, ivec2(first.x + 1, rows.y)), share.x),
+        share.y);
   }
   vec3 rgb;
   for (int c = 0; c < 3; ++c)

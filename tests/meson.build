@@ -12,6 +12,7 @@ formulas = static_library(
   'kernels/formulas_samples.cc',
   'kernels/history_test.cc',
   'kernels/metrics_test.cc',
+  'kernels/viewing_test.cc',
   'support/pictures.cc',
   dependencies: [kernels, gtest],
   override_options: ['unity=on', 'optimization=2'],
@@ -159,7 +160,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

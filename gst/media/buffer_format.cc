@@ -23,6 +23,13 @@ BufferFormat::BufferFormat(GstCaps* caps) {
     sub_x = info.finfo->w_sub[1] > 0 ? 1 : 0;
     sub_y = info.finfo->h_sub[1] > 0 ? 1 : 0;
   }
+  has_alpha = GST_VIDEO_INFO_HAS_ALPHA(&info);
+  if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS ||
+      info.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE) {
+    throw Error(std::string("its interlace-mode is ") +
+                gst_video_interlace_mode_to_string(info.interlace_mode) +
+                ", and fields must be interleaved in one frame");
+  }
   pixel_aspect = {info.par_n, info.par_d};
   rate = {info.fps_n, info.fps_d};
   depth = std::max(8, static_cast<int>(info.finfo->depth[0]));

@@ -8,6 +8,11 @@ namespace {
 
 int components_of(const BufferFormat& format) { return format.family == Family::grey ? 1 : 3; }
 
+// A palette's entries have alpha, which is no component of the format.
+int alpha_depth(const GstVideoFormatInfo& layout) {
+  return layout.n_components > GST_VIDEO_COMP_A ? static_cast<int>(layout.depth[GST_VIDEO_COMP_A]) : 8;
+}
+
 // True if every component is whole, native-endian bytes or words at a fixed step.
 bool readable_in_place(const BufferFormat& format) {
   const GstVideoFormatInfo& layout = *format.info.finfo;
@@ -26,8 +31,10 @@ bool readable_in_place(const BufferFormat& format) {
   return readable;
 }
 
-// For P010 and its kin, GStreamer gives V's offset in samples instead of bytes.
+// GStreamer's table gives VYUY the offsets of UYVY. For P010 and its kin, it gives V's in samples instead of
+// bytes.
 int offset_in_pixel(const GstVideoFormatInfo& layout, guint component) {
+  if (layout.format == GST_VIDEO_FORMAT_VYUY) return std::array{1, 2, 0, 0}[component];
   const auto offset = static_cast<int>(layout.poffset[component]);
   return layout.depth[component] > 8 ? round_up(offset, 2) : offset;
 }
@@ -85,6 +92,9 @@ void unpack(const GstVideoFrame& frame, const BufferFormat& format, AlignedVecto
     samples.planes[c] = {scratch.data() + ptrdiff_t{c + 1} * bytes, stride << (c > 0 ? format.sub_y : 0),
                          bytes, 4 << (c > 0 ? format.sub_x : 0), 8 * bytes - format.depth};
   }
+  if (!format.has_alpha) return;
+  const int depth = alpha_depth(layout);
+  samples.alpha = {{scratch.data(), stride, bytes, 4, 8 * bytes - depth}, depth};
 }
 
 Rect visible_region(GstBuffer* buffer, Size stated) {
@@ -121,6 +131,11 @@ BufferVideo::BufferVideo(Owned<GstBuffer> held, StreamState pad_state, std::shar
   interlaced = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED
                    ? GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_VIDEO_BUFFER_FLAG_INTERLACED)
                    : GST_VIDEO_INFO_IS_INTERLACED(&info);
+  if (GST_VIDEO_INFO_FIELD_ORDER(&info) != GST_VIDEO_FIELD_ORDER_UNKNOWN) {
+    field_order = GST_VIDEO_INFO_FIELD_ORDER(&info) == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST
+                      ? FieldOrder::top_first
+                      : FieldOrder::bottom_first;
+  }
   bytes = gst_buffer_get_size(buffer.get());
   resident = std::move(on_device);
 }
@@ -153,12 +168,13 @@ Samples BufferVideo::open(Side side, AlignedVector<uint8_t>& scratch) const {
     return samples;
   }
   const int width = caps.depth > 8 ? 2 : 1;  // of a sample, in bytes
-  for (int c = 0; c < components_of(caps); ++c) {
-    samples.planes[c] = {
-        static_cast<const uint8_t*>(frame.data[layout.plane[c]]) + offset_in_pixel(layout, c),
-        GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), width, layout.pixel_stride[c] / width,
-        static_cast<int>(layout.shift[c])};
-  }
+  const auto component = [&](int c) {
+    return Plane{static_cast<const uint8_t*>(frame.data[layout.plane[c]]) + offset_in_pixel(layout, c),
+                 GST_VIDEO_FRAME_COMP_STRIDE(&frame, c), width, layout.pixel_stride[c] / width,
+                 static_cast<int>(layout.shift[c])};
+  };
+  for (int c = 0; c < components_of(caps); ++c) samples.planes[c] = component(c);
+  if (caps.has_alpha) samples.alpha = {component(GST_VIDEO_COMP_A), alpha_depth(layout)};
   return samples;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "kernels/inspect/framing.h"
 #include "kernels/picture/colour.h"
@@ -18,13 +17,6 @@ constexpr int kPatch = 16;
 constexpr int kReach = 4;
 constexpr int kWide = kPatch + 2 * kReach;
 
-float sample_at(const Plane& plane, int x, int y) {
-  const uint8_t* at = plane.row(y) + ptrdiff_t{x} * plane.step * plane.bytes;
-  uint16_t value = *at;
-  if (plane.bytes == 2) std::memcpy(&value, at, sizeof(value));
-  return static_cast<float>(value >> plane.shift);
-}
-
 // The mean code values around each spot. Means hide coding noise, and show what was done to the levels.
 std::vector<Vector3> spots_of(const Picture& picture, double span) {
   constexpr int kTaps = 4;
@@ -38,7 +30,8 @@ std::vector<Vector3> spots_of(const Picture& picture, double span) {
       const int row = place(y / kTaps, y % kTaps, size.height);
       for (int x = 0; x < kSpots * kTaps; ++x)
         spots[y / kTaps * kSpots + x / kTaps][p] +=
-            sample_at(picture.planes[p], place(x / kTaps, x % kTaps, size.width), row) / (kTaps * kTaps);
+            static_cast<float>(sample_at(picture.planes[p], place(x / kTaps, x % kTaps, size.width), row)) /
+            (kTaps * kTaps);
     }
   }
   return spots;
@@ -117,7 +110,8 @@ std::array<float, size_t{Side} * Side> patch_of(const Picture& picture, Size gri
     for (int y = 0; y < Side; ++y) {
       const int row = place(top + y, grid.height, format.size.height, half);
       for (int x = 0; x < Side; ++x)
-        patch[y * Side + x] += gain / static_cast<float>(taps) * sample_at(plane, columns[x], row);
+        patch[y * Side + x] +=
+            gain / static_cast<float>(taps) * static_cast<float>(sample_at(plane, columns[x], row));
     }
   }
   return patch;
@@ -205,14 +199,56 @@ bool is_zoomed(const PicturePair& pair) {
          cuts_picture(pair.reference, regions[0]);
 }
 
-}  // namespace
-
-std::optional<Diagnosis> diagnose(const PicturePair& pair) {
-  constexpr double kLeastVariance = 36;
+std::array<std::vector<Vector3>, 2> spots_of(const PicturePair& pair) {
   // Several pixels of the smaller picture, which has none of the larger one's fine detail.
   const int rows = std::min(pair.reference.format.size.height, pair.distorted.format.size.height);
   const double span = std::clamp(4.0 / rows, 0.008, 1.0 / kSpots);
-  const std::array spots = {spots_of(pair.reference, span), spots_of(pair.distorted, span)};
+  return {spots_of(pair.reference, span), spots_of(pair.distorted, span)};
+}
+
+// What a display shows of all spots in a row, on a scale that is about even to the eye, with white near 255.
+std::vector<double> looks_of(const std::vector<Vector3>& spots, const Format& format) {
+  constexpr double kFlare = 0.002;
+  const Affine to_rgb = codes_to_rgb(format);
+  const Affine to_wide = {from_bt709(kBt2020Primaries)};
+  std::vector<double> looks;
+  looks.reserve(3 * spots.size());
+  for (const Vector3& spot : spots) {
+    for (const double light : to_wide(displayed(format.colour, to_rgb(spot))))
+      looks.push_back(255 * std::cbrt(std::max(light, 0.0) + kFlare));
+  }
+  return looks;
+}
+
+}  // namespace
+
+// As for a misreading: the reference's tags must be just the change that the distorted picture needs.
+std::optional<bool> is_mistagged(const PicturePair& pair) {
+  constexpr double kLeastChange = 0.25;  // squared levels
+  const std::array spots = spots_of(pair);
+  const std::vector<double> wanted = looks_of(spots[0], pair.reference.format);
+  const std::vector<double> shown = looks_of(spots[1], pair.distorted.format);
+  const Colour& other = pair.reference.format.colour;
+  Format format = pair.distorted.format;
+  std::tie(format.colour.transfer, format.colour.primaries) = std::tie(other.transfer, other.primaries);
+  if (mean_error(looks_of(spots[1], format), shown) < kLeastChange) return std::nullopt;
+  for (const Matrix matrix : {format.colour.matrix, other.matrix}) {
+    format.colour.matrix = matrix;
+    const std::vector<double> reread = looks_of(spots[1], format);
+    const double needed = mean_product(wanted, shown, reread, shown) / mean_error(reread, shown);
+    if (std::abs(needed - 1) < 0.5) return true;
+  }
+  return false;
+}
+
+bool is_plain_colour(const Picture& picture) {
+  const std::vector<Vector3> spots = spots_of(picture, 1.0 / kSpots);
+  return variance_of_green(colours_of(spots, picture.format)) < 1;
+}
+
+std::optional<Diagnosis> diagnose(const PicturePair& pair) {
+  constexpr double kLeastVariance = 36;
+  const std::array spots = spots_of(pair);
   const std::array colours = {colours_of(spots[0], pair.reference.format),
                               colours_of(spots[1], pair.distorted.format)};
   const double variance = std::min(variance_of_green(colours[0]), variance_of_green(colours[1]));

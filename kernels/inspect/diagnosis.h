@@ -14,6 +14,7 @@ struct Diagnosis {
   int x = 0;     // for shift: how far the distorted picture lies to the right and down, in its own pixels
   int y = 0;
   Turn turn{};
+  bool is_misreading() const { return fault == Fault::range || fault == Fault::matrix; }
   bool operator==(const Diagnosis&) const = default;
 };
 
@@ -23,5 +24,12 @@ inline Matrix other_matrix(Matrix matrix) { return matrix == Matrix::bt601 ? Mat
 // It reads a few thousand samples, and the whole pictures only if they differ greatly. Empty if the pictures
 // have too little detail to tell.
 std::optional<Diagnosis> diagnose(const PicturePair& pair);
+
+// For sides whose curves or primaries differ: whether their code values agree all the same, so that only the
+// tags were changed. Empty if these pictures look alike under either tags.
+std::optional<bool> is_mistagged(const PicturePair& pair);
+
+// Whether a few thousand of its samples show nothing.
+bool is_plain_colour(const Picture& picture);
 
 }  // namespace vq

@@ -2,10 +2,18 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels/prepare/area_scaler.h"
 
 namespace vq {
+
+inline int sample_at(const Plane& plane, int x, int y) {
+  const uint8_t* at = plane.row(y) + ptrdiff_t{x} * plane.step * plane.bytes;
+  uint16_t value = *at;
+  if (plane.bytes == 2) std::memcpy(&value, at, sizeof(value));
+  return value >> plane.shift;
+}
 
 // Of RGB it is a weighted sum between those of BT.601 and BT.709. Green alone would look unlike the luma of
 // the same picture in Y'CbCr wherever that is colourful.

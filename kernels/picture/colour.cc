@@ -64,6 +64,11 @@ double pq_nits(double signal) {
   return 10000 * std::pow(std::max(p - 107.0 / 128, 0.0) / (2413.0 / 128 - 2392.0 / 128 * p), 8192.0 / 1305);
 }
 
+double pq_signal(double nits) {
+  const double p = std::pow(nits / 10000, 1305.0 / 8192);
+  return std::pow((107.0 / 128 + 2413.0 / 128 * p) / (1 + 2392.0 / 128 * p), 2523.0 / 32);
+}
+
 // ITU-R BT.2100, table 5.
 double hlg_scene_light(double signal) {
   constexpr double kA = 0.17883277;
@@ -117,6 +122,8 @@ Matrix3 to_bt709(const Primaries& primaries) {
   return product(inverse(to_xyz(kBt709Primaries)), product(adapt, to_xyz(primaries)));
 }
 
+Matrix3 from_bt709(const Primaries& primaries) { return inverse(to_bt709(primaries)); }
+
 double to_linear(Transfer transfer, double signal) {
   switch (transfer) {
     case Transfer::video: return std::pow(signal, kVideoGamma);
@@ -132,6 +139,42 @@ double to_linear(Transfer transfer, double signal) {
     case Transfer::linear: break;
   }
   return signal;
+}
+
+double to_signal(Transfer transfer, double light) {
+  if (transfer == Transfer::pq) return pq_signal(light * kHdrUnitNits);
+  if (transfer != Transfer::srgb) return std::pow(light, -1 / std::log2(to_linear(transfer, 0.5)));
+  return light <= kSrgbKnee / kSrgbSlope
+             ? light * kSrgbSlope
+             : std::pow(light, 1.0 / kVideoGamma) * (1.0 + kSrgbOffset) - kSrgbOffset;
+}
+
+Vector3 displayed(const Colour& colour, Vector3 signal) {
+  double luminance = 0;
+  for (int c = 0; c < 3; ++c) {
+    signal[c] = to_linear(colour.transfer, std::clamp(signal[c], 0.0, 1.0));
+    luminance += kHlgLuminance[c] * signal[c];
+  }
+  const double gain = colour.transfer == Transfer::hlg ? kHlgGain * std::pow(luminance, kHlgExtraGamma) : 1;
+  return times(to_bt709(colour.primaries), times(diagonal({gain, gain, gain}), signal));
+}
+
+bool looks_different(const Colour& a, const Colour& b) {
+  constexpr double kOtherGamut = 0.15;  // BT.601's two sets are 0.1 apart, and P3 is 0.22 from BT.709
+  const auto is_usual = [](Transfer curve) {
+    return curve == Transfer::video || curve == Transfer::srgb || curve == Transfer::gamma22 ||
+           curve == Transfer::gamma28;
+  };
+  if (a.transfer != b.transfer && !(is_usual(a.transfer) && is_usual(b.transfer))) return true;
+  if (a.primaries == b.primaries) return false;
+  double furthest = 0;
+  for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
+    const Matrix3 change = product(from_bt709(to.primaries), to_bt709(from.primaries));
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) furthest = std::max(furthest, std::abs(change[i][j] - (i == j ? 1 : 0)));
+    }
+  }
+  return furthest > kOtherGamut;
 }
 
 std::vector<float> curve_table(Transfer transfer) {

@@ -23,9 +23,19 @@ Affine rgb_to_codes(const Format& format);
 
 // Linear RGB in the given primaries to linear BT.709.
 Matrix3 to_bt709(const Primaries& primaries);
+Matrix3 from_bt709(const Primaries& primaries);
 
 // Linear light of a signal in [0, 1]. For HLG this is scene light, before the display's gamma.
 double to_linear(Transfer transfer, double signal);
+
+// Its inverse, for any curve but HLG.
+double to_signal(Transfer transfer, double light);
+// The linear BT.709 that a display makes of R'G'B' in [0, 1].
+Vector3 displayed(const Colour& colour, Vector3 signal);
+
+// Whether the same R'G'B' would look plainly different. The primaries of BT.601 and BT.709 do not, nor do the
+// curves that video and sRGB are tagged with.
+bool looks_different(const Colour& a, const Colour& b);
 
 // to_linear at kCurveSteps + 1 even steps, and the last value once more, for linear interpolation.
 std::vector<float> curve_table(Transfer transfer);

@@ -11,6 +11,9 @@ Picture crop(const Picture& picture, const Rect& region) {
   // An odd corner falls inside a chroma sample, which then lies one luma pixel earlier.
   format.site_x -= static_cast<float>(region.x & format.sub_x);
   format.site_y -= static_cast<float>(region.y & format.sub_y);
+  format.interlaced = format.interlaced && region.size.height >= kLeastInterlacedHeight;
+  format.chroma_swapped = format.interlaced && format.sub_y != 0 &&
+                          format.chroma_swapped != (((region.y ^ region.y >> 1) & 1) != 0);
   for (int p = 0; p < format.planes(); ++p) {
     Plane& plane = result.planes[p];
     const ptrdiff_t x = p == 0 ? region.x : region.x >> format.sub_x;

@@ -56,6 +56,16 @@ struct Colour {
   bool operator==(const Colour&) const = default;
 };
 
+// Where the part that is to be scaled ends, relative to the picture's own edges: in pixels to the right and
+// down.
+struct Window {
+  float left = 0;
+  float top = 0;
+  float right = 0;
+  float bottom = 0;
+  bool operator==(const Window&) const = default;
+};
+
 struct Format {
   Size size;
   Family family = Family::yuv;
@@ -66,6 +76,9 @@ struct Format {
   float site_x = 0;  // the first chroma sample's distance from the first luma sample, in luma pixels
   float site_y = 0;
   Colour colour;
+  bool interlaced = false;      // its even and its odd rows are two fields, which are never filtered together
+  bool chroma_swapped = false;  // of interlaced 4:2:0: the even rows of chroma go with the odd rows of luma
+  Window window;
 
   int planes() const { return family == Family::grey ? 1 : 3; }
   int bytes() const { return depth > 8 ? 2 : 1; }
@@ -73,6 +86,9 @@ struct Format {
   Size plane_size(int plane) const {
     return plane == 0 ? size : Size{(size.width + sub_x) >> sub_x, (size.height + sub_y) >> sub_y};
   }
+  bool is_scaled_to(Size wanted) const { return size != wanted || window != Window{}; }
+  // The first row of a plane that belongs to the field whose luma begins at row `field`.
+  int first_row(int plane, int field) const { return plane > 0 && chroma_swapped ? 1 - field : field; }
   bool operator==(const Format&) const = default;
 };
 
@@ -97,6 +113,16 @@ struct PicturePair {
   Picture distorted;
   const Picture& operator[](int side) const { return side == 0 ? reference : distorted; }
 };
+
+// Every second row, from row `first` on.
+inline Plane field_of(Plane plane, int first) {
+  plane.data = plane.row(first);
+  plane.stride *= 2;
+  return plane;
+}
+inline int field_height(int height, int first) { return (height + 1 - first) / 2; }
+// A lower picture has no row of chroma for each field, and is filtered whole.
+inline constexpr int kLeastInterlacedHeight = 4;
 
 Picture crop(const Picture& picture, const Rect& region);
 

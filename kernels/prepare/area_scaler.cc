@@ -119,6 +119,8 @@ const float* AreaRows::row(Simd level, const Plane& plane, int bytes, int y, int
 
 Format averaged(Format format, Size size) {
   format.size = size;
+  format.window = {};
+  format.interlaced = format.interlaced && size.height >= kLeastInterlacedHeight;
   format.site_x = 0.5F * static_cast<float>(format.sub_x);
   format.site_y = 0.5F * static_cast<float>(format.sub_y);
   return format;
@@ -129,13 +131,21 @@ const Picture& AreaScaler::scale(const Picture& from, Size size, int depth, int 
   format.depth = depth;
   output_.reset(format);
   const auto gain = static_cast<float>(1 << (depth - from.format.depth));
+  const int fields = format.interlaced ? 2 : 1;
   for (int p = 0; p < planes; ++p) {
-    AreaRows& rows = rows_[std::min(p, 1)];
-    const Size plane = format.plane_size(p);
-    rows.reset(from.format.plane_size(p), plane);
-    for (int y = 0; y < plane.height; ++y) {
-      const float* means = rows.row(level, from.planes[p], from.format.bytes(), y);
-      VQ_FOR_LEVEL(level, quantise)(means, plane.width, gain, format.bytes(), output_.row(p, y));
+    for (int first = 0; first < fields; ++first) {
+      const auto part = [&](Size whole) {
+        return fields == 1 ? whole : Size{whole.width, field_height(whole.height, first)};
+      };
+      const Plane source = fields == 1 ? from.planes[p] : field_of(from.planes[p], first);
+      const Size plane = part(format.plane_size(p));
+      AreaRows& rows = rows_[std::min(p, 1)][first];
+      rows.reset(part(from.format.plane_size(p)), plane);
+      for (int y = 0; y < plane.height; ++y) {
+        const float* means = rows.row(level, source, from.format.bytes(), y);
+        VQ_FOR_LEVEL(level, quantise)(means, plane.width, gain, format.bytes(),
+                                      output_.row(p, fields * y + first));
+      }
     }
   }
   return output_.picture();

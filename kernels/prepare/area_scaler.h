@@ -37,11 +37,12 @@ class AreaRows {
 
 class AreaScaler {
  public:
-  // Scales the first `planes` planes. The result is valid until the next call.
+  // Scales the first `planes` planes, field by field if they are interlaced. The result is valid until the
+  // next call.
   const Picture& scale(const Picture& from, Size size, int depth, int planes, Simd level);
 
  private:
-  std::array<AreaRows, 2> rows_;
+  std::array<std::array<AreaRows, 2>, 2> rows_;  // for luma and chroma, of the frame or of each field
   Image output_;
 };
 

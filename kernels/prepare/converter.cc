@@ -28,18 +28,25 @@ zimg_matrix_coefficients_e matrix_of(const Format& format) {
   return ZIMG_MATRIX_BT709;
 }
 
-// zimg takes only whole chroma samples, so an odd side is described as one pixel longer.
-Format even(Format format) {
+// zimg takes only whole chroma samples, so a side is described as longer until each field has those.
+Format padded(Format format, int fields) {
   format.size = {round_up(format.size.width, 1 << format.sub_x),
-                 round_up(format.size.height, 1 << format.sub_y)};
+                 round_up(format.size.height, fields << format.sub_y)};
+  return format;
+}
+
+// What zimg gets at a time: the frame, or one of two fields.
+Format one_of(const Format& frame, int fields) {
+  Format format = padded(frame, fields);
+  format.size.height /= fields;
   return format;
 }
 
 zimg_image_format describe(const Format& format) {
   zimg_image_format result;
   zimg_image_format_default(&result, ZIMG_API_VERSION);
-  result.width = even(format).size.width;
-  result.height = even(format).size.height;
+  result.width = format.size.width;
+  result.height = format.size.height;
   result.pixel_type = format.bytes() == 1 ? ZIMG_PIXEL_BYTE : ZIMG_PIXEL_WORD;
   result.depth = format.depth;
   result.subsample_w = format.sub_x;
@@ -58,7 +65,7 @@ zimg_image_format describe(const Format& format) {
 
 bool zimg_can_read(const Picture& picture) {
   const Format& format = picture.format;
-  bool fit = even(format) == format;
+  bool fit = true;
   for (int p = 0; p < format.planes(); ++p) {
     const Plane& plane = picture.planes[p];
     // It reads whole vectors, also at the end of the last row.
@@ -69,18 +76,18 @@ bool zimg_can_read(const Picture& picture) {
   return fit;
 }
 
-void copy_planar(const Picture& from, Simd level, Image& to) {
-  const Format& format = from.format;
-  const int bytes = format.bytes();
-  to.reset(even(format));
-  for (int p = 0; p < format.planes(); ++p) {
-    const Size size = format.plane_size(p);
-    const Size padded = to.format().plane_size(p);
-    for (int y = 0; y < padded.height; ++y) {
+// With its last row and column repeated, to fill `padded`. `heights` are those of its planes.
+void copy_planar(const Picture& from, const std::array<int, 3>& heights, const Format& padded, Simd level,
+                 Image& to) {
+  const int bytes = from.format.bytes();
+  to.reset(padded);
+  for (int p = 0; p < padded.planes(); ++p) {
+    const int width = from.format.plane_size(p).width;
+    for (int y = 0; y < padded.plane_size(p).height; ++y) {
       uint8_t* row = to.row(p, y);
-      unpack_row(level, from.planes[p], std::min(y, size.height - 1), size.width, 0, bytes, row);
-      uint8_t* end = row + static_cast<ptrdiff_t>(size.width) * bytes;
-      if (padded.width > size.width) std::copy_n(end - bytes, bytes, end);
+      unpack_row(level, from.planes[p], std::min(y, heights[p] - 1), width, 0, bytes, row);
+      uint8_t* end = row + static_cast<ptrdiff_t>(width) * bytes;
+      if (padded.plane_size(p).width > width) std::copy_n(end - bytes, bytes, end);
     }
   }
 }
@@ -89,12 +96,20 @@ void copy_planar(const Picture& from, Simd level, Image& to) {
 
 void Converter::FreeGraph::operator()(zimg_filter_graph* graph) const { zimg_filter_graph_free(graph); }
 
-void Converter::build(const Setup& setup) {
-  zimg_image_format from = describe(setup.from);
-  zimg_image_format to = describe(setup.to);
-  from.active_region.left = from.active_region.top = 0;
-  from.active_region.width = static_cast<double>(setup.from.size.width) * to.width / setup.to.size.width;
-  from.active_region.height = static_cast<double>(setup.from.size.height) * to.height / setup.to.size.height;
+Converter::Graph Converter::build(const Setup& setup, int field, bool for_chroma) {
+  const int fields = setup.by_field() ? 2 : 1;
+  zimg_image_format from = describe(one_of(setup.from, fields));
+  zimg_image_format to = describe(one_of(setup.to, fields));
+  if (fields == 2) from.field_parity = to.field_parity = field == 0 ? ZIMG_FIELD_TOP : ZIMG_FIELD_BOTTOM;
+  const Window window = setup.from.window == setup.to.window ? Window() : setup.from.window;
+  const double width = static_cast<double>(setup.from.size.width) + window.right - window.left;
+  const double height = static_cast<double>(setup.from.size.height) + window.bottom - window.top;
+  from.active_region = {window.left, static_cast<double>(window.top) / fields,
+                        width * to.width / setup.to.size.width, height * to.height / setup.to.size.height};
+  if (for_chroma) {
+    const auto rows_lower = [&](const Format& format) { return format.first_row(1, field) - field; };
+    from.active_region.top += rows_lower(setup.to) * height / setup.to.size.height - rows_lower(setup.from);
+  }
   if (setup.from.family == Family::grey && setup.to.family != Family::rgb) {
     from.matrix_coefficients = to.matrix_coefficients;
   }
@@ -121,48 +136,60 @@ void Converter::build(const Setup& setup) {
     options.filter_param_a_uv = options.filter_param_a;
     options.filter_param_b_uv = options.filter_param_b;
   }
-  if (setup.from.colour.hdr() && !setup.to.colour.hdr()) {
-    constexpr double kDiffuseWhiteNits = 203;
-    const bool pq = setup.from.colour.transfer == Transfer::pq;
-    from.transfer_characteristics = pq ? ZIMG_TRANSFER_ST2084 : ZIMG_TRANSFER_ARIB_B67;
-    from.color_primaries = ZIMG_PRIMARIES_BT2020;
-    to.transfer_characteristics = ZIMG_TRANSFER_BT709;
-    to.color_primaries = ZIMG_PRIMARIES_BT709;
-    options.nominal_peak_luminance = kDiffuseWhiteNits;
-    options.allow_approximate_gamma = 1;
-  }
 
-  graph_.reset(zimg_filter_graph_build(&from, &to, &options));
+  Graph graph(zimg_filter_graph_build(&from, &to, &options));
   size_t bytes = 0;
-  if (!graph_ || zimg_filter_graph_get_tmp_size(graph_.get(), &bytes) != ZIMG_ERROR_SUCCESS) {
-    graph_.reset();
+  if (!graph || zimg_filter_graph_get_tmp_size(graph.get(), &bytes) != ZIMG_ERROR_SUCCESS)
     fail(setup.from, setup.to);
-  }
-  scratch_.resize(bytes);
-  setup_ = setup;
+  scratch_.resize(std::max(scratch_.size(), bytes));
+  return graph;
 }
 
 Image& Converter::convert(const Picture& from, const Format& to, Scaler scaler, Simd level) {
   const Setup setup = {from.format, to, scaler};
-  if (!graph_ || setup != setup_) build(setup);
-
-  const bool in_place = zimg_can_read(from);
-  if (!in_place) copy_planar(from, level, input_);
-  const Picture& source = in_place ? from : input_.picture();
-  output_.reset(even(to));
-
-  zimg_image_buffer_const in{};
-  zimg_image_buffer out{};
-  in.version = out.version = ZIMG_API_VERSION;
-  for (int p = 0; p < from.format.planes(); ++p) {
-    in.plane[p] = {source.planes[p].data, source.planes[p].stride, ZIMG_BUFFER_MAX};
+  const int fields = setup.by_field() ? 2 : 1;
+  if (setup != setup_) {
+    setup_ = {};
+    for (int field = 0; field < fields; ++field) {
+      for (int pass = 0; pass < setup.passes(); ++pass) graphs_[field][pass] = build(setup, field, pass == 1);
+    }
+    setup_ = setup;
   }
-  for (int p = 0; p < to.planes(); ++p) {
-    out.plane[p] = {output_.row(p, 0), output_.picture().planes[p].stride, ZIMG_BUFFER_MAX};
-  }
-  if (zimg_filter_graph_process(graph_.get(), &in, &out, scratch_.data(), nullptr, nullptr, nullptr,
-                                nullptr) != ZIMG_ERROR_SUCCESS) {
-    fail(from.format, to);
+
+  const bool in_place = padded(from.format, fields) == from.format && zimg_can_read(from);
+  output_.reset(padded(to, fields));
+  if (setup.passes() == 2) unused_.reset(output_.format());
+  for (int field = 0; field < fields; ++field) {
+    Picture source = from;
+    std::array<int, 3> heights{};
+    for (int p = 0; p < from.format.planes(); ++p) {
+      heights[p] = from.format.plane_size(p).height;
+      if (fields == 1) continue;
+      source.planes[p] = field_of(from.planes[p], from.format.first_row(p, field));
+      heights[p] = field_height(heights[p], from.format.first_row(p, field));
+    }
+    if (!in_place) {
+      copy_planar(source, heights, one_of(from.format, fields), level, input_);
+      source = input_.picture();
+    }
+
+    zimg_image_buffer_const in{};
+    zimg_image_buffer out{};
+    in.version = out.version = ZIMG_API_VERSION;
+    for (int p = 0; p < from.format.planes(); ++p)
+      in.plane[p] = {source.planes[p].data, source.planes[p].stride, ZIMG_BUFFER_MAX};
+    for (int pass = 0; pass < setup.passes(); ++pass) {
+      for (int p = 0; p < to.planes(); ++p) {
+        const bool is_chroma = p > 0 && to.family == Family::yuv;
+        Image& image = setup.passes() == 1 || is_chroma == (pass == 1) ? output_ : unused_;
+        out.plane[p] = {image.row(p, fields == 2 ? to.first_row(p, field) : 0),
+                        fields * image.picture().planes[p].stride, ZIMG_BUFFER_MAX};
+      }
+      if (zimg_filter_graph_process(graphs_[field][pass].get(), &in, &out, scratch_.data(), nullptr, nullptr,
+                                    nullptr, nullptr) != ZIMG_ERROR_SUCCESS) {
+        fail(from.format, to);
+      }
+    }
   }
   output_.trim(to.size);
   return output_;

@@ -106,7 +106,7 @@ class RowLinearizer final : public Linearizer {
   }
 
   void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) override {
-    if (y == 0) unpacked_y_.fill({-1, -1});
+    if (y == 0) unpacked_y_.fill({-1, -1, -1, -1});
     with_sample_type(format_.bytes(), [&]<class T>(const T*) {
       switch (format_.colour.transfer) {
         case Transfer::video: return decode<T>(picture, y, rgb, VideoCurve{gamma_});
@@ -128,24 +128,29 @@ class RowLinearizer final : public Linearizer {
   const T* row(const Picture& picture, int p, int y) {
     const Plane& plane = picture.planes[p];
     if (is_plain(plane, sizeof(T))) return reinterpret_cast<const T*>(plane.row(y));
-    uint8_t* copy = unpacked_[p][y & 1].data();
-    if (unpacked_y_[p][y & 1] != y)
+    const int slot = y & (format_.interlaced ? 3 : 1);
+    uint8_t* copy = unpacked_[p][slot].data();
+    if (unpacked_y_[p][slot] != y)
       unpack_row(level_, plane, y, format_.plane_size(p).width, 0, sizeof(T), copy);
-    unpacked_y_[p][y & 1] = y;
+    unpacked_y_[p][slot] = y;
     return reinterpret_cast<const T*>(copy);
   }
 
-  // A chroma plane at the height of luma row y.
+  // A chroma plane at the height of luma row y, from the rows of the same field.
   template <class T>
   HWY_NOINLINE const float* chroma_row(const Picture& picture, int p, int y) {
     const Size size = format_.plane_size(p);
-    const auto position = static_cast<float>(y);
-    const float at = std::clamp(format_.sub_y != 0 ? (position - format_.site_y) / 2 : position, 0.0F,
-                                static_cast<float>(size.height - 1));
+    const int pitch = format_.interlaced && format_.sub_y != 0 ? 2 : 1;
+    const int top = pitch == 2 ? format_.first_row(p, y & 1) : 0;
+    const auto position = static_cast<float>(y - 2 * top);
+    const int last = (size.height - 1 - top) / pitch;
+    const float at = std::clamp(
+        format_.sub_y != 0 ? (position - format_.site_y) / static_cast<float>(2 * pitch) : position, 0.0F,
+        static_cast<float>(last));
     const int first = static_cast<int>(at);
     const float share = at - static_cast<float>(first);
-    const T* upper = row<T>(picture, p, first);
-    const T* lower = share > 0 ? row<T>(picture, p, first + 1) : upper;
+    const T* upper = row<T>(picture, p, top + pitch * first);
+    const T* lower = share > 0 ? row<T>(picture, p, top + pitch * (first + 1)) : upper;
     float* to = chroma_[p - 1].row(0);
     for_vectors(size.width, [=](int x, auto loader) VQ_LAMBDA {
       fetch_ahead(lower + x, kFarAhead);
@@ -252,8 +257,8 @@ class RowLinearizer final : public Linearizer {
   std::array<int32_t, N> right_{};
   std::array<float, N> share_{};
   std::array<RowRing, 2> chroma_;
-  std::array<std::array<AlignedVector<uint8_t>, 2>, 3> unpacked_;
-  std::array<std::array<int, 2>, 3> unpacked_y_{};
+  std::array<std::array<AlignedVector<uint8_t>, 4>, 3> unpacked_;
+  std::array<std::array<int, 4>, 3> unpacked_y_{};
 };
 
 std::unique_ptr<Linearizer> create(Simd level, const Format& format) {

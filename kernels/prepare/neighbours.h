@@ -3,9 +3,10 @@
 
 #include <atomic>
 #include <mutex>
+#include <optional>
 #include <vector>
 
-#include "kernels/picture/picture.h"
+#include "kernels/prepare/converter.h"
 #include "kernels/scores/reach.h"
 #include "kernels/simd/level.h"
 
@@ -22,6 +23,7 @@ class MotionMemo {
     Format format;
     Format compared;
     Simd level = Simd::scalar;
+    std::optional<Scaler> scaler;  // none: by area
     bool operator==(const Key&) const = default;
   };
 

@@ -9,9 +9,9 @@ namespace vq {
 namespace {
 
 bool needs_no_conversion(const Format& a, const Format& b) {
-  return a.size == b.size && a.family == b.family && a.family != Family::rgb && a.sub_x == b.sub_x &&
-         a.sub_y == b.sub_y && a.colour.full_range == b.colour.full_range &&
-         a.colour.matrix == b.colour.matrix;
+  return !a.is_scaled_to(b.size) && a.family == b.family && a.family != Family::rgb && a.sub_x == b.sub_x &&
+         a.sub_y == b.sub_y && a.chroma_swapped == b.chroma_swapped &&
+         a.colour.full_range == b.colour.full_range && a.colour.matrix == b.colour.matrix;
 }
 
 bool is_smaller(Size size, Size than) {
@@ -38,10 +38,12 @@ Plan::Plan(const Format& reference_format, const Format& distorted_format, const
     }
   }
   compared.depth = std::max(reference.depth, distorted.depth);
-  if (!settings.analysis_size.empty()) {
+  if (!settings.compare_size.empty()) compared.size = settings.compare_size;
+  if (settings.by_area()) {
     compared.size = {std::min(compared.size.width, settings.analysis_size.width),
                      std::min(compared.size.height, settings.analysis_size.height)};
   }
+  compared.interlaced = compared.interlaced && compared.size.height >= kLeastInterlacedHeight;
   bool compared_is_too_small = false;
   for (const MetricInfo& metric : metric_table()) {
     if (!settings.metrics.has(metric.id)) continue;

@@ -3,11 +3,19 @@
 
 #include "kernels/prepare/area_scaler.h"
 #include "kernels/prepare/converter.h"
+#include "kernels/prepare/patcher.h"
 #include "kernels/prepare/plan.h"
+#include "kernels/prepare/recolourer.h"
 
 namespace vq {
 
+// Whether the distorted picture is brought to the reference's curve and primaries for the metrics that read
+// code values. That is done for images, one of which has sRGB's curve. Video is compared as other programs
+// compare it.
+bool needs_recolouring(const Colour& a, const Colour& b);
 bool same_code_values(const Format& a, const Format& b);
+// To another size, subsampling or depth. The result is valid until the converter's next call.
+Picture resize(Converter& converter, Picture from, Format to, const Settings& settings);
 // That of a picture when it is ready to become linear light.
 Format light_format(Format format, const Plan& plan);
 
@@ -31,8 +39,12 @@ class Preparer {
  private:
   std::array<AreaScaler, 2> sample_areas_;
   std::array<AreaScaler, 2> light_areas_;
-  Converter sample_converter_;
-  Converter light_converter_;
+  std::array<Converter, 2> sample_converters_;
+  std::array<Converter, 2> light_converters_;
+  Recolourer sample_recolourer_;
+  std::array<Recolourer, 2> light_recolourers_;
+  Patcher sample_patcher_;
+  Patcher light_patcher_;
 };
 
 }  // namespace vq

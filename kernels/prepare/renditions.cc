@@ -88,9 +88,11 @@ const Picture& Renditions::reference_at(int offset) {
   NeighbourLuma& luma = lumas_[offset];
   if (luma.made_for == turn_) return luma.picture;
   luma.picture = video_of(*neighbours_->pictures[offset], luma.converter, own.format.depth);
-  if (luma.picture.format.size != own.format.size)
-    luma.picture =
-        luma.scaler.scale(luma.picture, own.format.size, own.format.depth, 1, plan_->settings.simd);
+  if (const Settings& settings = plan_->settings; luma.picture.format.size != own.format.size) {
+    luma.picture = settings.by_area()
+                       ? luma.scaler.scale(luma.picture, own.format.size, own.format.depth, 1, settings.simd)
+                       : resize(luma.resizer, luma.picture, own.format, settings);
+  }
   luma.made_for = turn_;
   return luma.picture;
 }
@@ -109,8 +111,12 @@ const PicturePair& Renditions::pair_at(int offset) {
 
 MotionMemo::Key Renditions::key_at(int offset, int span) const {
   const Picture& picture = offset == 0 ? pair_.reference : *neighbours_->pictures[offset];
-  return {neighbours_->memos[offset - span]->serial, picture.planes[0].data, picture.format, plan_->compared,
-          plan_->settings.simd};
+  return {neighbours_->memos[offset - span]->serial,
+          picture.planes[0].data,
+          picture.format,
+          plan_->compared,
+          plan_->settings.simd,
+          plan_->settings.by_area() ? std::nullopt : std::optional(plan_->settings.scaler)};
 }
 
 }  // namespace vq

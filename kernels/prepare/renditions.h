@@ -32,6 +32,7 @@ class Renditions {
     Picture picture;
     Converter converter;
     AreaScaler scaler;
+    Converter resizer;
   };
   struct NeighbourPair {
     uint64_t made_for = 0;

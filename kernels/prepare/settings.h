@@ -11,14 +11,17 @@ struct Settings {
   MetricSet metrics;
   Simd simd = best_level();
   Scaler scaler = Scaler::bicubic;
-  Size analysis_size;                                      // empty: the reference's size
-  Transfer sdr_transfer = Transfer::video;                 // or srgb
-  float intensity_target = 80;                             // cd/m2 of SDR white
+  Size analysis_size;                       // empty: the reference's size
+  Size compare_size;                        // likewise; it overrules analysis_size
+  std::vector<Rect> ignored;                // parts of the reference picture, in which the two count as equal
+  Transfer sdr_transfer = Transfer::video;  // or srgb
+  float intensity_target = 80;              // cd/m2 of SDR white
   std::array<std::shared_ptr<const VmafModel>, 3> models;  // of vmaf, vmaf-neg and vmaf-v1
   bool names_features = false;
   double rate = 0;  // in frames a second, or 0; set by at_rate()
 
   static constexpr std::array kModelled = {Metric::vmaf, Metric::vmaf_neg, Metric::vmaf_v1};
+  bool by_area() const { return !analysis_size.empty() && compare_size.empty(); }
   // Null for a metric that is off or has none.
   const VmafModel* model(Metric metric) const {
     for (size_t i = 0; i < models.size(); ++i) {

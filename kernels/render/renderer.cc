@@ -60,12 +60,18 @@ int split_column(Size canvas, const View& view) {
 }
 
 Picture Renderer::fitted(const Picture& picture, int side, const Format& format, Simd level) {
-  // SDR code values are shown as they are, whatever their curve and primaries.
   Picture shown = picture;
-  if (!shown.format.colour.hdr()) {
-    shown.format.colour.transfer = format.colour.transfer;
-    shown.format.colour.primaries = format.colour.primaries;
+  if (picture.format.colour.hdr()) {
+    if (format.size.area() < picture.format.size.area()) {
+      Format small = picture.format;
+      std::tie(small.size, small.window, small.interlaced) = std::tuple(format.size, Window(), false);
+      shown = shrinkers_[side].convert(picture, small, Scaler::bicubic, level).picture();
+    }
+    shown = tone_mappers_[side].tone_map(shown, level);
   }
+  // SDR code values are shown as they are, whatever their curve and primaries.
+  shown.format.colour.transfer = format.colour.transfer;
+  shown.format.colour.primaries = format.colour.primaries;
   const bool plain = std::ranges::all_of(shown.planes, [](const Plane& plane) { return is_plain(plane, 1); });
   if (shown.format == format && plain) return shown;
   return inputs_[side].convert(shown, format, Scaler::bicubic, level).picture();

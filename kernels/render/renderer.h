@@ -3,6 +3,7 @@
 
 #include "kernels/prepare/area_scaler.h"
 #include "kernels/prepare/converter.h"
+#include "kernels/prepare/recolourer.h"
 #include "kernels/render/paint.h"
 
 namespace vq {
@@ -50,6 +51,8 @@ class Renderer {
   Image& paint(const Scene& scene, const View& view, const Format& format, Simd level);
 
   std::array<Converter, 2> inputs_;
+  std::array<Converter, 2> shrinkers_;
+  std::array<Recolourer, 2> tone_mappers_;
   Converter output_;
   AreaScaler halver_;
   std::array<Image, 2> zoomed_;

@@ -72,6 +72,7 @@ struct MetricInfo {
   // Sets a frame's scores and terms, and may weight its map. Any thread may call it.
   void (*pool)(const Measured& frame, Measurement& result);
   ClipPooling clip;
+  bool calibrated_for_hdr = false;
 
   // The table fills these in.
   Metric id{};

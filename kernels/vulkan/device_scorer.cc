@@ -48,7 +48,7 @@ class FlightScorer final : public DeviceScorer {
   // The pictures go up as they came.
   void add_unscaled(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
                     const Resident& in_place) {
-    const bool by_area = !plan.settings.analysis_size.empty();
+    const bool by_area = plan.settings.by_area();
     const int planes = sample_planes(plan);
     std::vector<Upload::Scaling> scalings;
     const auto add = [&](int to_side, int side, const Format& format) {

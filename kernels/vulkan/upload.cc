@@ -22,7 +22,8 @@ void describe_light(const Format& format, int which, shader::Side& side, uint8_t
                 : transfer == Transfer::srgb ? shader::kCurveSrgb
                 : transfer == Transfer::hlg  ? shader::kCurveHlg
                                              : shader::kCurveTable,
-                static_cast<int>(table_offset(which) / sizeof(float))};
+                static_cast<int>(table_offset(which) / sizeof(float)), format.interlaced ? format.sub_y : 0,
+                format.chroma_swapped ? 1 : 0};
   const std::vector<float> table = curve_table(transfer);
   std::memcpy(buffer + table_offset(which), table.data(), table.size() * sizeof(float));
   const Affine to_rgb = codes_to_rgb(format);

@@ -76,9 +76,10 @@ vq_plane_shape vq_format_plane(const vq_format* format, size_t index) {
   const vq::PixelFormat& layout = format->layout;
   const auto* first =
       std::ranges::find(layout.components, static_cast<int>(index), &vq::PixelFormat::Component::plane);
+  const bool is_chroma = index == 1 || index == 2;
   vq::Size size =
       vq::Format{.size = format->stream->size, .sub_x = layout.sub_x, .sub_y = layout.sub_y}.plane_size(
-          static_cast<int>(index));
+          is_chroma ? 1 : 0);
   // Packed 4:2:2 comes in pairs of pixels.
   if (layout.planes() == 1) size.width = vq::round_up(size.width, 1 << layout.sub_x);
   return {size.width, size.height, first->step, layout.sample_bytes()};

@@ -58,7 +58,7 @@ size_t FramePlanes::bytes() const {
   return all;
 }
 
-std::shared_ptr<const Video> FramePlanes::video_of(const std::array<MemoryPlane, 3>& planes,
+std::shared_ptr<const Video> FramePlanes::video_of(const MemoryPlanes& planes,
                                                    std::shared_ptr<const void> owner) const {
   auto video = std::make_shared<MemoryVideo>(format_.stream, format_.layout, planes, std::move(owner));
   video->interlaced = format_.interlaced;
@@ -67,7 +67,7 @@ std::shared_ptr<const Video> FramePlanes::video_of(const std::array<MemoryPlane,
 }
 
 std::shared_ptr<const Video> FramePlanes::in_place(std::shared_ptr<const void> owner) const {
-  std::array<MemoryPlane, 3> planes;
+  MemoryPlanes planes;
   std::ranges::transform(sources_, planes.begin(), [&](const Source& plane) {
     return MemoryPlane{
         plane.data, plane.stride,
@@ -80,7 +80,7 @@ std::shared_ptr<const Video> FramePlanes::copy() const {
   constexpr std::array kGatherBySize = {gather<1>, gather<2>, gather<3>, gather<4>,
                                         gather<5>, gather<6>, gather<7>, gather<8>};
   const std::shared_ptr<uint8_t[]> memory = std::make_unique_for_overwrite<uint8_t[]>(bytes());
-  std::array<MemoryPlane, 3> planes;
+  MemoryPlanes planes;
   uint8_t* to = memory.get();
   for (size_t p = 0; p < planes.size(); ++p) {
     const auto& [data, stride, step, pixel, size] = sources_[p];
@@ -102,7 +102,7 @@ uint64_t FramePlanes::spot_check() const {
   constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15U;  // of 2^64
   const auto& [data, stride, step, pixel, size] = sources_[0];
   const int run = std::min(kRun, size.width);
-  // The last sample of a pixel may be alpha, which is not read.
+  // A pixel may have padding, which is not read.
   const ptrdiff_t sample = ptrdiff_t{format_.layout.components[0].offset} * format_.layout.sample_bytes();
   uint64_t hash = 0;
   for (uint64_t spot = 0; spot < kSpots; ++spot) {

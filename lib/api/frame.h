@@ -28,12 +28,11 @@ class FramePlanes {
     ptrdiff_t pixel = 0;
     Size size;
   };
-  std::shared_ptr<const Video> video_of(const std::array<MemoryPlane, 3>& planes,
-                                        std::shared_ptr<const void> owner) const;
+  std::shared_ptr<const Video> video_of(const MemoryPlanes& planes, std::shared_ptr<const void> owner) const;
   size_t bytes() const;
 
   vq_format format_;
-  std::array<Source, 3> sources_;  // empty past the last
+  std::array<Source, 4> sources_;  // empty past the last
 };
 
 }  // namespace vq::api

@@ -40,7 +40,7 @@ struct vq_scorer {
       if (notice.fatal) throw api::Refusal(notice.is_shortage ? VQ_NO_MEMORY : VQ_FAILED, notice.text);
       // A video goes on without that score, but of one pair the caller expects all.
       if (notice.code == Code::too_small) throw api::Refusal(VQ_FAILED, too_small_text(outcome.measurement));
-      findings_.push_back({finding_record(notice)});
+      if (!notice.text.empty()) findings_.push_back({finding_record(notice)});
     }
     scores_.record.entries.clear();
     add_scores(outcome.measurement.scores, scores_.record);

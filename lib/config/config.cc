@@ -57,6 +57,27 @@ std::optional<Crop> parse_crop(std::string_view text) {
               found};
 }
 
+std::vector<Rect> parse_regions(std::string_view text) {
+  constexpr size_t kMostRegions = 64;
+  std::vector<Rect> regions;
+  if (is_none(text)) return regions;
+  for (size_t begin = 0; begin <= text.size();) {
+    if (regions.size() == kMostRegions)
+      throw Error("it has more than " + std::to_string(kMostRegions) + " parts");
+    const size_t end = std::min(text.find('+', begin), text.size());
+    const auto [width, height, x, y] = numbers<4>(text.substr(begin, end - begin), ':', "W:H:X:Y");
+    regions.push_back({x, y, {width, height}});
+    begin = end + 1;
+  }
+  return regions;
+}
+
+std::string to_string(const std::vector<Rect>& regions) {
+  std::string text;
+  for (const Rect& region : regions) text.append(text.empty() ? "" : "+").append(to_string(Crop{region}));
+  return text;
+}
+
 std::string to_string(const Crop& crop) {
   const auto& [x, y, size] = crop.region;
   std::string text = std::to_string(size.width);

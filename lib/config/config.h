@@ -49,6 +49,8 @@ struct Config {
 
   bool find_framing = true;
   std::array<std::optional<Crop>, 2> crops;
+  std::vector<Rect> ignored;  // in the whole reference picture; `scoring` gets them for each framing
+  bool compares_alpha = true;
   std::array<std::string, 2> colorimetries;
 
   bool frame_messages = true;
@@ -77,8 +79,11 @@ struct Config {
   Metric shown_metric() const;
 };
 
-// Empty text, or "none", means none. Both throw Error, quoting the text.
+// Empty text, or "none", means none. They throw Error, quoting the text.
 Size parse_size(std::string_view text);
 std::optional<Crop> parse_crop(std::string_view text);
+// "W:H:X:Y+W:H:X:Y" and so on.
+std::vector<Rect> parse_regions(std::string_view text);
+std::string to_string(const std::vector<Rect>& regions);
 
 }  // namespace vq

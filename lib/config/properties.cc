@@ -146,6 +146,8 @@ std::vector<std::string> idle_settings(const Config& config) {
   }
   if (!config.vmaf_model.empty() && !metrics.has(Metric::vmaf))
     remarks.emplace_back("vmaf-model is not used: vmaf is not in metrics.");
+  if (!config.scoring.analysis_size.empty() && !config.scoring.by_area())
+    remarks.emplace_back("analysis-size is not used: compare-size is set.");
   if (config.simd && is_left_out(*config.simd)) {
     remarks.push_back("This build has no kernels for simd=" + std::string(name(*config.simd)) +
                       ", so it uses " + std::string(name(config.scoring.simd)) +

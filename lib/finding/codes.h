@@ -58,6 +58,10 @@ enum class Code {
   skipped,
   download,
   no_pictures,
+
+  conversion,
+  ignored,
+  uncalibrated,
 };
 
 struct CodeInfo {
@@ -81,9 +85,9 @@ inline constexpr auto kCodes = std::to_array<CodeInfo>({
     {Code::misplaced, "misplaced", Level::defect},    // The picture is shifted, rotated or mirrored.
     {Code::colour_misread, "colour-misread", Level::defect},  // The samples do not fit their range or matrix.
     {Code::colour_tags, "colour-tags", Level::defect},        // The samples agree, and their tags do not.
-    {Code::alpha, "alpha", Level::defect},                    // Transparency is lost.
+    {Code::alpha, "alpha", Level::defect},                    // Transparency is lost or invented.
 
-    {Code::scan, "scan", Level::warning},                    // One side is interlaced, and the other is not.
+    {Code::scan, "scan", Level::warning},                    // The scans differ, or one side is telecined.
     {Code::doubt, "doubt", Level::warning},                  // The pairing or the framing may be wrong.
     {Code::unsupported, "unsupported", Level::warning},      // A tag or a value is ignored.
     {Code::misaligned, "misaligned", Level::warning},        // The timestamps pair the wrong frames.
@@ -108,6 +112,11 @@ inline constexpr auto kCodes = std::to_array<CodeInfo>({
     {Code::skipped, "skipped", Level::remark},          // Frames are passed over by design.
     {Code::download, "download", Level::remark},        // Pictures travel from the GPU through memory.
     {Code::no_pictures, "no-pictures", Level::remark},  // The report cannot show frames.
+
+    {Code::conversion, "conversion",
+     Level::warning},                           // The curves or primaries differ, and so do the samples.
+    {Code::ignored, "ignored", Level::remark},  // Parts of the picture count as equal.
+    {Code::uncalibrated, "uncalibrated", Level::remark},  // Metrics were not calibrated for HDR.
 });
 static_assert([] {
   for (size_t i = 0; i < kCodes.size(); ++i) {

@@ -1,5 +1,6 @@
 #include "lib/heatmap/painter.h"
 
+#include "lib/media/crop_carrier.h"
 #include "lib/media/printer.h"
 
 namespace vq {
@@ -9,8 +10,7 @@ const Image* HeatmapPainter::paint(const Job& job, const ChooseCanvas& choose_ca
   const Decision& pair = job.outcome.pair;
   const Video& video = *pair.distorted.video;
   const Video* partner = pair.reference ? pair.reference->video.get() : nullptr;
-  const auto meanings =
-      interpret(partner != nullptr ? *partner->format : *video.format, *video.format, config);
+  const auto meanings = interpret({partner != nullptr ? partner : &video, &video}, config);
   const std::array sizes = {partner != nullptr ? partner->size : framed_sizes_[0], video.size};
   if (job.admitted) {
     std::tie(crops_, framed_sizes_) = std::tie(job.outcome.pair.framing.crops, sizes);
@@ -19,13 +19,14 @@ const Image* HeatmapPainter::paint(const Job& job, const ChooseCanvas& choose_ca
     const std::optional<Rect> given = given_crop(of, side, config);
     return given || sizes != framed_sizes_ ? given : crops_[side];
   };
-  const MappedVideo distorted(video, kDistorted, meanings[kDistorted], crop_of(video, kDistorted),
-                              unpacked_[kDistorted]);
+  MappedVideo distorted(video, kDistorted, meanings[kDistorted], crop_of(video, kDistorted),
+                        scratch_[kDistorted]);
+  if (partner != nullptr && job.admitted) distorted.set_window(exact_window({partner, &video}, pair.framing));
   Scene scene = {.distorted = distorted.picture(), .metric = job.map_metric};
   std::optional<MappedVideo> reference;
   if (partner != nullptr) {
     reference.emplace(*partner, kReference, meanings[kReference], crop_of(*partner, kReference),
-                      unpacked_[kReference]);
+                      scratch_[kReference]);
     scene.reference = reference->picture();
   }
   if (job.outcome.fate == Fate::scored && job.map && !job.map->layers.empty()) scene.map = job.map.get();

@@ -21,7 +21,7 @@ class HeatmapPainter {
   std::array<Size, 2> framed_sizes_;  // for which they hold
   Renderer renderer_;
   Annotations annotations_;
-  std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  std::array<MappedVideo::Scratch, 2> scratch_;
 };
 
 }  // namespace vq

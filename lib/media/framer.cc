@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "lib/finding/words.h"
-#include "lib/media/mapped_video.h"
 
 namespace vq {
 namespace {
@@ -31,6 +30,13 @@ std::string crops_text(const Crops& crops) {
   return part(kReference) + " of the reference and " + part(kDistorted) + " of the distorted picture";
 }
 
+Outline carried_outline(const PairFraming& framing, const std::array<Size, 2>& sizes) {
+  Outline outline{};
+  if (const std::optional<Side> side = framing.carried)
+    outline[*side] = {framing.crops[*side].value(), sizes[*side]};
+  return outline;
+}
+
 const char* certainty_text(Certainty certainty) {
   return certainty == Certainty::sure     ? "sure"
          : certainty == Certainty::likely ? "likely"
@@ -40,23 +46,38 @@ const char* certainty_text(Certainty certainty) {
 
 }  // namespace
 
-bool Framer::needs_search(const Videos& videos) const {
-  return config_->find_framing && videos[0]->size != videos[1]->size &&
-         !given_crop(*videos[0], kReference, *config_) && !given_crop(*videos[1], kDistorted, *config_);
+Crops Framer::given_crops(const Videos& videos) const {
+  return {given_crop(*videos[0], kReference, *config_), given_crop(*videos[1], kDistorted, *config_)};
 }
 
-bool Framer::reframe(const Request& request) {
-  const Videos videos = {request.references[request.due].video.get(), request.frame.video.get()};
-  if (videos[0] == nullptr || videos[1] == nullptr) return false;
+bool Framer::needs_search(const Videos& videos) const {
+  return config_->find_framing && videos[0]->size != videos[1]->size && given_crops(videos) == Crops();
+}
+
+bool Framer::may_carry(const Crops& given) const {
+  return config_->find_framing && given[kReference].has_value() != given[kDistorted].has_value() &&
+         !config_->crops[given[kReference] ? kReference : kDistorted]->found;
+}
+
+MappedVideo Framer::open(const Videos& videos, Side side) {
+  const Interpretation meaning = {.over_grey =
+                                      lays_over_grey(*videos[0]->format, *videos[1]->format, *config_)};
+  return {*videos[side], side, meaning, std::nullopt, scratch_[side]};
+}
+
+// Nothing if that of the fingerprints is to stay.
+std::optional<Outline> Framer::find_outline(const Videos& videos, const Request& request) {
   const std::array sizes = {videos[0]->size, videos[1]->size};
   if (sizes != outline_search_.sizes()) {
-    outline_search_ = OutlineSearch(sizes);
+    outline_search_ = OutlineSearch(sizes, lays_over_grey(*videos[0]->format, *videos[1]->format, *config_));
     outline_settled_ = false;
   }
   outline_settled_ = outline_settled_ || request.fits;
 
   std::optional<Outline> outline;
-  if (!needs_search(videos)) {
+  if (const Crops given = given_crops(videos); may_carry(given)) {
+    outline = carried_outline(carrier_.frame(videos, given, *config_, !request.fits), sizes);
+  } else if (!needs_search(videos)) {
     if (!outline_settled_) outline.emplace();
   } else if (const PairFraming& known = state_.framing; known.confirmed && sizes == sizes_) {
     outline.emplace();
@@ -67,18 +88,49 @@ bool Framer::reframe(const Request& request) {
     outline = outline_search_.find(request);
   }
   outline_settled_ = outline_settled_ || outline;
-  if (!outline || *outline == printer_.outline()) return false;
+  return outline;
+}
+
+bool Framer::reframe(const Request& request) {
+  const Videos videos = {request.references[request.due].video.get(), request.frame.video.get()};
+  if (videos[0] == nullptr || videos[1] == nullptr) return false;
+  if (const std::optional<Outline> found = find_outline(videos, request);
+      found && *found != printer_.outline())
+    printer_.set_outline(*found);
+  if (reprinted_at_ == printer_.version()) return false;
+  reprinted_at_ = printer_.version();
+  const Outline& outline = printer_.outline();
   config_->log(LogCategory::framing, LogLevel::debug, [&] {
     const auto region = [&](Side side) {
-      return (*outline)[side].of.empty() ? std::nullopt : std::optional((*outline)[side].region);
+      return outline[side].of.empty() ? std::nullopt : std::optional(outline[side].region);
     };
     return "frame " + std::to_string(request.frame.number) + ": pairing now looks at " +
            crops_text({region(kReference), region(kDistorted)});
   });
-  printer_.set_outline(*outline);
   for (Frame& frame : request.references) refresh(frame, kReference);
   for (Frame& frame : request.distorted) refresh(frame, kDistorted);
   return true;
+}
+
+// At least one crop is the user's. The other may be what an earlier run has carried over.
+PairFraming Framer::frame_by_hand(const Videos& videos, const Crops& given, bool examine) {
+  if (may_carry(given)) {
+    const PairFraming framing = carrier_.frame(videos, given, *config_, examine);
+    if (const Outline outline = carried_outline(framing, {videos[0]->size, videos[1]->size});
+        outline != printer_.outline())
+      printer_.set_outline(outline);
+    return framing;
+  }
+  PairFraming framing = {given, Origin::given};
+  for (const Side side : {kReference, kDistorted}) {
+    if (!given[side] || !config_->crops[side]->found) continue;
+    if (given[side]->size == videos[side]->size) {
+      framing.crops[side].reset();
+    } else {
+      std::tie(framing.carried, framing.confirmed) = std::pair(side, true);
+    }
+  }
+  return framing;
 }
 
 void Framer::frame(Decision& decision) {
@@ -89,12 +141,14 @@ void Framer::frame(Decision& decision) {
   }
   if (!decision.reference || !decision.reference->video || !decision.distorted.video) return;
   const Videos videos = {decision.reference->video.get(), decision.distorted.video.get()};
-  const Config& config = *config_;
-  const Crops given = {given_crop(*videos[0], kReference, config),
-                       given_crop(*videos[1], kDistorted, config)};
-  const auto by_hand = [&](Side side) { return given[side] && !config.crops[side]->found; };
-  if (!needs_search(videos) && (given == Crops() || by_hand(kReference) || by_hand(kDistorted))) {
-    decision.framing = {given, given == Crops() ? Origin::none : Origin::given};
+  const Crops given = given_crops(videos);
+  const auto by_hand = [&](Side side) { return given[side] && !config_->crops[side]->found; };
+  if (by_hand(kReference) || by_hand(kDistorted)) {
+    decision.framing = frame_by_hand(videos, given, decision.shows_partner());
+    return;
+  }
+  if (!needs_search(videos) && given == Crops()) {
+    decision.framing = {};
     return;
   }
 
@@ -109,7 +163,7 @@ void Framer::frame(Decision& decision) {
     }
     if (decision.shows_partner() && !framing.confirmed && state_.rest-- <= 0)
       examine(videos, decision.distorted.number);
-    check_strips(*videos[0], decision.distorted.number);
+    check_strips(videos, decision.distorted.number);
   } catch (const Error&) {
     state_.rest = 0;  // scoring meets the same error, and reports it
   }
@@ -128,8 +182,8 @@ void Framer::follow_formats(const Videos& videos) {
 }
 
 void Framer::examine(const Videos& videos, uint64_t frame) {
-  const MappedVideo reference(*videos[0], kReference, {}, std::nullopt, unpacked_[0]);
-  const MappedVideo distorted(*videos[1], kDistorted, {}, std::nullopt, unpacked_[1]);
+  const MappedVideo reference = open(videos, kReference);
+  const MappedVideo distorted = open(videos, kDistorted);
   const auto [regions, certainty, misfit] = find_framing({reference.picture(), distorted.picture()});
   Crops crops;
   for (const Side side : {kReference, kDistorted}) {
@@ -165,15 +219,14 @@ void Framer::confirm(const Crops& crops, Certainty certainty) {
 }
 
 // What is cut off may be plain for a while, like a sky or a dark scene, so it is looked at again and again.
-void Framer::check_strips(const Video& reference, uint64_t frame) {
+void Framer::check_strips(const Videos& videos, uint64_t frame) {
   constexpr uint64_t kEvery = 32;  // frames
   PairFraming& framing = state_.framing;
   const std::optional<Rect>& crop = framing.crops[kReference];
   if (framing.origin != Origin::found || !crop || framing.cuts_picture ||
       (std::exchange(state_.strips_checked, true) && frame % kEvery != 0))
     return;
-  framing.cuts_picture =
-      cuts_picture(MappedVideo(reference, kReference, {}, std::nullopt, unpacked_[0]).picture(), *crop);
+  framing.cuts_picture = cuts_picture(open(videos, kReference).picture(), *crop);
 }
 
 }  // namespace vq

@@ -1,6 +1,7 @@
-// Decides which parts of two streams of unequal size are compared.
+// Decides which parts of two streams are compared.
 #pragma once
 
+#include "lib/media/crop_carrier.h"
 #include "lib/media/outline_search.h"
 
 namespace vq {
@@ -32,19 +33,26 @@ class Framer final : public Reframer {
   };
 
   bool needs_search(const Videos& videos) const;
+  Crops given_crops(const Videos& videos) const;
+  bool may_carry(const Crops& given) const;
+  PairFraming frame_by_hand(const Videos& videos, const Crops& given, bool examine);
+  std::optional<Outline> find_outline(const Videos& videos, const Request& request);
+  MappedVideo open(const Videos& videos, Side side);
   void follow_formats(const Videos& videos);
   void examine(const Videos& videos, uint64_t frame);
   void confirm(const Crops& crops, Framing::Certainty certainty);
-  void check_strips(const Video& reference, uint64_t frame);
+  void check_strips(const Videos& videos, uint64_t frame);
 
   Printer& printer_;
   std::shared_ptr<const Config> config_;
+  CropCarrier carrier_;
   OutlineSearch outline_search_;
+  uint64_t reprinted_at_ = 0;  // the printer's version
   bool outline_settled_ = false;
   std::array<std::shared_ptr<const StreamFormat>, 2> formats_;
   std::array<Size, 2> sizes_;
   State state_;
-  std::array<AlignedVector<uint8_t>, 2> unpacked_;
+  std::array<MappedVideo::Scratch, 2> scratch_;
 };
 
 }  // namespace vq

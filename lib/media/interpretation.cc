@@ -52,8 +52,13 @@ bool is_full_range(const StreamFormat& format, Side side, const Config& config) 
   return range == RangeTag::unknown ? format.family != Family::yuv : range == RangeTag::full;
 }
 
-std::array<Interpretation, 2> interpret(const StreamFormat& reference, const StreamFormat& distorted,
-                                        const Config& config) {
+bool lays_over_grey(const StreamFormat& reference, const StreamFormat& distorted, const Config& config) {
+  return config.compares_alpha && reference.has_alpha && distorted.has_alpha;
+}
+
+std::array<Interpretation, 2> interpret(const std::array<const Video*, 2>& videos, const Config& config) {
+  const StreamFormat& reference = *videos[kReference]->format;
+  const StreamFormat& distorted = *videos[kDistorted]->format;
   const std::array formats = {&reference, &distorted};
   const std::array stated = {stated_for(reference, kReference, config),
                              stated_for(distorted, kDistorted, config)};
@@ -67,10 +72,15 @@ std::array<Interpretation, 2> interpret(const StreamFormat& reference, const Str
     const int height = (alike ? reference : own).size.height;
     Colorimetry usual = usual_colorimetry(own.family, height);
     if (!alike) usual.primaries = PrimariesTag::bt709;
+    // An image that was made from RGB has its chroma in the middle, whatever its size.
+    const bool from_rgb = !alike && stated[side].curve == CurveTag::srgb;
     Interpretation& meaning = result[side] = {
-        .site = own.site.value_or((alike ? other.site : std::nullopt).value_or(usual_chroma_site(height))),
+        .site = own.site.value_or((alike ? other.site : std::nullopt)
+                                      .value_or(from_rgb ? ChromaSite() : usual_chroma_site(height))),
         .colorimetry = stated[side],
-        .assumed = unknown_parts(stated[side], own.family)};
+        .assumed = unknown_parts(stated[side], own.family),
+        .by_field = videos[kReference]->interlaced && videos[kDistorted]->interlaced,
+        .over_grey = lays_over_grey(reference, distorted, config)};
     fill_unknown(meaning.colorimetry, lent_to(own, stated[side], other, stated[1 - side]));
     fill_unknown(meaning.colorimetry, usual);
   }
@@ -79,7 +89,7 @@ std::array<Interpretation, 2> interpret(const StreamFormat& reference, const Str
     Colorimetry& tags = result[side].colorimetry;
     // Converting between RGB and YUV leaves the curve alone, whatever the tags then say.
     if (result[1 - side].colorimetry.curve == CurveTag::srgb && formats[side]->family == Family::yuv &&
-        !tags.hdr() && tags.curve != CurveTag::linear && colour_of(tags))
+        !tags.hdr() && tags.curve != CurveTag::linear && tags.curve != CurveTag::adobe_rgb && colour_of(tags))
       tags.curve = CurveTag::srgb;
     const std::optional<Colour> colour = colour_of(tags);
     if (!colour) {

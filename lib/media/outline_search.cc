@@ -1,11 +1,10 @@
 #include "lib/media/outline_search.h"
 
-#include "lib/media/mapped_video.h"
-
 namespace vq {
 
 LumaSums OutlineSearch::sums_of(const Frame& frame, Side side) {
-  return {MappedVideo(*frame.video, side, {}, std::nullopt, unpacked_).picture(), kOutlineCells};
+  return {MappedVideo(*frame.video, side, {.over_grey = over_grey_}, std::nullopt, scratch_).picture(),
+          kOutlineCells};
 }
 
 std::optional<Regions> OutlineSearch::search(const Reframer::Request& request) {

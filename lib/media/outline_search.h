@@ -9,7 +9,8 @@ namespace vq {
 // For one pair of picture sizes. Not thread-safe.
 class OutlineSearch {
  public:
-  explicit OutlineSearch(std::array<Size, 2> sizes = {}) : sizes_(sizes) {}
+  explicit OutlineSearch(std::array<Size, 2> sizes = {}, bool over_grey = false)
+      : sizes_(sizes), over_grey_(over_grey) {}
 
   const std::array<Size, 2>& sizes() const { return sizes_; }
   // Empty if nothing fits. After that it lets more and more requests pass, since a search is dear. Throws
@@ -23,10 +24,11 @@ class OutlineSearch {
   std::optional<Regions> search(const Reframer::Request& request);
 
   std::array<Size, 2> sizes_;
+  bool over_grey_;
   int attempts_ = 0;
   int rest_ = 0;
   Outline guess_{};
-  AlignedVector<uint8_t> unpacked_;
+  MappedVideo::Scratch scratch_;
 };
 
 }  // namespace vq

@@ -3,15 +3,6 @@
 #include <cmath>
 
 namespace vq {
-namespace {
-
-double aspect_of(const Video& video, Size size) {
-  const Fraction aspect = video.format->pixel_aspect;
-  const double pixel = aspect.known() ? 1.0 * aspect.numerator / aspect.denominator : 1;
-  return pixel * size.width / size.height;
-}
-
-}  // namespace
 
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
                 const PicturePair& pictures, const PairFraming& framing, std::vector<Notice>& notices) {
@@ -39,7 +30,7 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                                  meanings[side].name() + ").",
                          .topic = "HDR"});
     }
-    if (framing.crops[side] && framing.origin == PairFraming::Origin::found) {
+    if (framing.crops[side] && (framing.origin == PairFraming::Origin::found || framing.carried == side)) {
       const std::string crop = name + "-crop=" + to_string(Crop{*framing.crops[side]});
       const bool cuts = side == kReference && framing.cuts_picture;
       notices.push_back(
@@ -54,13 +45,15 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
     }
   }
 
-  constexpr double kAspectTolerance = 1.02;
-  const auto aspect = [&](Side side) { return aspect_of(*videos[side], pictures[side].format.size); };
-  if (std::abs(std::log(aspect(kReference) / aspect(kDistorted))) > std::log(kAspectTolerance)) {
+  // A carried crop is rounded, and stretches no more than the whole picture is.
+  const auto size = [&](Side side) {
+    return framing.carried ? videos[side]->size : pictures[side].format.size;
+  };
+  const auto aspect = [&](Side side) { return videos[side]->aspect_of(size(side)); };
+  if (!same_aspect(aspect(kReference), aspect(kDistorted))) {
     notices.push_back({.code = Code::aspect,
                        .text = "The display aspect ratios differ: " + both([&](Side side) {
-                                 return fixed_text(aspect(side), 3) + " (" +
-                                        to_string(pictures[side].format.size) + ")";
+                                 return fixed_text(aspect(side), 3) + " (" + to_string(size(side)) + ")";
                                }) +
                                ". The distorted picture is stretched to fit. If one side has black bars or "
                                "was cropped, set reference-crop or distorted-crop.",
@@ -68,25 +61,53 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
   }
   if (videos[0]->interlaced != videos[1]->interlaced) {
     notices.push_back(
-        {Code::scan, "The scan differs: " + both([&](Side side) {
-                       return std::string(videos[side]->interlaced ? "interlaced" : "progressive");
-                     }) +
-                         ". Whole frames are compared as they are; deinterlace that side first for "
-                         "scores that mean something."});
+        {Code::scan,
+         "The scan differs: " + both([&](Side side) {
+           return std::string(videos[side]->interlaced ? "interlaced" : "progressive");
+         }) +
+             ". Whole frames are compared as they are. For scores that mean something, deinterlace that "
+             "side first, as gst-vq compare does with --" +
+             kSideNames[videos[0]->interlaced ? kReference : kDistorted] + "-filter bwdif."});
+  }
+  const std::array orders = {videos[0]->field_order, videos[1]->field_order};
+  if (meanings[0].by_field && orders[0] != FieldOrder::unknown && orders[1] != FieldOrder::unknown) {
+    constexpr int kLongerThanAGlitch = 10;  // pairs
+    const auto describe = [&](Side side) {
+      return std::string(orders[side] == FieldOrder::top_first ? "top" : "bottom") + " field first";
+    };
+    notices.push_back({.code = Code::scan,
+                       .text = orders[0] == orders[1] ? ""
+                                                      : "The field orders differ: " + both(describe) +
+                                                            ". If the fields are shown in the wrong order, "
+                                                            "motion judders, and no score shows that.",
+                       .topic = "field order",
+                       .lead = kLongerThanAGlitch});
   }
 }
 
 void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
                   std::vector<Notice>& notices) {
   const Size from = pictures.distorted.format.size;
-  const Size to = pictures.reference.format.size;
-  if (from == to || !settings.analysis_size.empty()) return;
-  const std::string text = "It is scaled from " + to_string(from) + " to " + to_string(to) + " (" +
-                           kScalerNames[static_cast<size_t>(settings.scaler)] + ").";
+  const Size own = pictures.reference.format.size;
+  const Size to = settings.compare_size.empty() ? own : settings.compare_size;
+  if ((from == to && own == to) || settings.by_area()) return;
+  const std::string what = own == to    ? "It is scaled from " + to_string(from)
+                           : from == to ? "The reference is scaled from " + to_string(own)
+                                        : "It is scaled from " + to_string(from) +
+                                              ", and the reference from " + to_string(own) + ",";
+  const std::string text = what + " to " + to_string(to) + " (" +
+                           kScalerNames[static_cast<size_t>(settings.scaler)] +
+                           (pictures.reference.format.interlaced ? ", field by field)." : ").");
   const bool open = framing.origin == PairFraming::Origin::pending ||
                     (framing.origin == PairFraming::Origin::found && !framing.confirmed);
   notices.push_back(
       {.code = Code::scaled, .text = text, .told = Told::as_finding, .provisional = open, .topic = text});
+}
+
+void note_ignored(const std::vector<Rect>& regions, std::vector<Notice>& notices) {
+  if (regions.empty()) return;
+  const std::string text = "The pictures count as equal in " + to_string(regions) + " of the reference.";
+  notices.push_back({.code = Code::ignored, .text = text, .told = Told::as_finding, .topic = text});
 }
 
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices) {
@@ -97,14 +118,20 @@ void note_training(const Measurement& measurement, const Settings& settings, std
     const double ratio = std::max(longer * 9.0 / 16, 1.0 * shorter) / model->trained_height;
     if (ratio > 0.75 && ratio < 1.25) continue;
     const std::string trained = std::to_string(model->trained_height) + "p";
+    const auto fitted = [&](int side) {
+      return std::max(2 * static_cast<int>(std::lround(side / ratio / 2)), 2);
+    };
+    const Size screen = {fitted(measurement.size.width), fitted(measurement.size.height)};
     notices.push_back(
         {.code = Code::model_size,
-         .text = "VMAF's model was trained for " + trained + ", and these pictures are compared at " +
-                 to_string(measurement.size) +
-                 (ratio < 1
-                      ? ". It sees them as a small window on that screen, and scores them too kindly for a "
-                        "full one."
-                      : ". It sees them as larger than that screen; vmaf-model=vmaf_4k_v0.6.1 is for 2160p."),
+         .text =
+             "VMAF's model was trained for " + trained + ", and these pictures are compared at " +
+             to_string(measurement.size) +
+             (ratio < 1
+                  ? ". It sees them as a small window on that screen, and scores them too kindly for a "
+                    "full one."
+                  : ". It sees them as larger than that screen; vmaf-model=vmaf_4k_v0.6.1 is for 2160p.") +
+             " With compare-size=" + to_string(screen) + " they fill that screen.",
          .topic = trained});
   }
 }

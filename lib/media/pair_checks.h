@@ -12,6 +12,7 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
 
 void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
                   std::vector<Notice>& notices);
+void note_ignored(const std::vector<Rect>& regions, std::vector<Notice>& notices);
 // Remarks on a VMAF model that was trained for pictures of quite another size.
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices);
 void note_too_small(const Measurement& measurement, std::vector<Notice>& notices);

@@ -36,6 +36,8 @@ Spelling packed(const char* ffmpeg, const char* gstreamer, std::string_view orde
     format.components[c] = {0, static_cast<int>(order.find(letter)),
                             static_cast<int>(std::ssize(order) / std::ranges::count(order, letter))};
   }
+  format.has_alpha = order.find('a') != std::string_view::npos;
+  if (format.has_alpha) format.components[3] = {0, static_cast<int>(order.find('a')), 4};
   if (*gstreamer != 0) format.name = gstreamer;
   return {ffmpeg, gstreamer, format};
 }
@@ -54,22 +56,21 @@ Spelling semi_planar(const char* ffmpeg, const char* gstreamer, std::string_view
            depth > 8 ? 16 - depth : 0}};
 }
 
-// Alpha is not read, so FFmpeg's formats with it stand for those without.
 std::vector<Spelling> interleaved_spellings() {
   return {packed("rgb24", "RGB", "rgb"),
           packed("bgr24", "BGR", "bgr"),
-          packed("rgba", "RGBx", "rgbx"),
+          packed("rgba", "RGBA", "rgba"),
           packed("rgb0", "RGBx", "rgbx"),
-          packed("bgra", "BGRx", "bgrx"),
+          packed("bgra", "BGRA", "bgra"),
           packed("bgr0", "BGRx", "bgrx"),
-          packed("argb", "xRGB", "xrgb"),
+          packed("argb", "ARGB", "argb"),
           packed("0rgb", "xRGB", "xrgb"),
-          packed("abgr", "xBGR", "xbgr"),
+          packed("abgr", "ABGR", "abgr"),
           packed("0bgr", "xBGR", "xbgr"),
           packed("rgb48le", "", "rgb", 16),
           packed("bgr48le", "", "bgr", 16),
-          packed("rgba64le", "RGBA64_LE", "rgbx", 16),
-          packed("bgra64le", "BGRA64_LE", "bgrx", 16),
+          packed("rgba64le", "RGBA64_LE", "rgba", 16),
+          packed("bgra64le", "BGRA64_LE", "bgra", 16),
           packed("yuyv422", "YUY2", "yuyv"),
           packed("uyvy422", "UYVY", "uyvy"),
           packed("yvyu422", "YVYU", "yvyu"),
@@ -84,8 +85,8 @@ std::vector<Spelling> interleaved_spellings() {
 std::vector<Spelling> planar_spellings() {
   std::vector<Spelling> all;
   for (const int depth : {8, 9, 10, 12, 14, 16}) {
-    const auto add = [&](const std::string& stem, Family family, int sub_x, int sub_y) {
-      const PixelFormat format = planar_format(family, depth, sub_x, sub_y);
+    const auto add = [&](const std::string& stem, Family family, int sub_x, int sub_y, bool alpha = false) {
+      const PixelFormat format = planar_format(family, depth, sub_x, sub_y, alpha);
       const bool is_its_name = depth == 8 || format.name.ends_with(std::to_string(depth) + "LE") ||
                                (family == Family::grey && depth == 16);
       all.push_back(
@@ -93,8 +94,10 @@ std::vector<Spelling> planar_spellings() {
     };
     add("gray", Family::grey, 0, 0);
     add("gbrp", Family::rgb, 0, 0);
+    add("gbrap", Family::rgb, 0, 0, true);
     for (const auto& [digits, sub_x, sub_y] : {std::tuple("420p", 1, 1), {"422p", 1, 0}, {"444p", 0, 0}}) {
       add(std::string("yuv") + digits, Family::yuv, sub_x, sub_y);
+      add(std::string("yuva") + digits, Family::yuv, sub_x, sub_y, true);
       if (depth > 8) continue;
       add(std::string("yuvj") + digits, Family::yuv, sub_x, sub_y);
       all.back().format.full_range = true;
@@ -107,9 +110,7 @@ std::vector<Spelling> planar_spellings() {
 
 }  // namespace
 
-int PixelFormat::planes() const {
-  return family == Family::grey ? 1 : 1 + std::ranges::max(components, {}, &Component::plane).plane;
-}
+int PixelFormat::planes() const { return 1 + std::ranges::max(components, {}, &Component::plane).plane; }
 
 StreamFormat PixelFormat::stream_format(Size size) const {
   return {.name = name,
@@ -118,21 +119,28 @@ StreamFormat PixelFormat::stream_format(Size size) const {
           .depth = depth,
           .sub_x = sub_x,
           .sub_y = sub_y,
+          .has_alpha = has_alpha,
           .colorimetry = {.range = full_range ? RangeTag::full : RangeTag::unknown}};
 }
 
-PixelFormat planar_format(Family family, int depth, int sub_x, int sub_y) {
+PixelFormat planar_format(Family family, int depth, int sub_x, int sub_y, bool has_alpha) {
   const bool rgb = family == Family::rgb;
   const std::string words = depth <= 10 ? "_10LE" : "_12LE";
   std::string name;
   if (family == Family::grey) {
     name = depth == 8 ? "GRAY8" : "GRAY16_LE";
+  } else if (has_alpha) {
+    name = (rgb ? "GBRA" : std::array{"A444", "A422", "A420"}[sub_x + sub_y]) + (depth > 8 ? words : "");
   } else if (depth == 8) {
     name = rgb ? "GBR" : std::array{"Y444", "Y42B", "I420"}[sub_x + sub_y];
   } else {
     name = (rgb ? "GBR" : std::array{"Y444", "I422", "I420"}[sub_x + sub_y]) + words;
   }
-  return {name, family, depth, sub_x, sub_y, {{{rgb ? 2 : 0}, {rgb ? 0 : 1}, {rgb ? 1 : 2}}}};
+  PixelFormat format = {
+      .name = name, .family = family, .depth = depth, .sub_x = sub_x, .sub_y = sub_y, .has_alpha = has_alpha};
+  if (family != Family::grey) format.components = {{{rgb ? 2 : 0}, {rgb ? 0 : 1}, {rgb ? 1 : 2}}};
+  if (has_alpha) format.components[3] = {format.planes()};
+  return format;
 }
 
 std::optional<PixelFormat> find_interleaved_format(std::string_view name) {
@@ -147,16 +155,17 @@ std::optional<PixelFormat> find_pixel_format(std::string_view name) {
 }
 
 MemoryVideo::MemoryVideo(std::shared_ptr<const StreamFormat> stream, const PixelFormat& layout,
-                         const std::array<MemoryPlane, 3>& planes, std::shared_ptr<const void> owner)
+                         const MemoryPlanes& planes, std::shared_ptr<const void> owner)
     : owner_(std::move(owner)) {
   format = std::move(stream);
-  size = format->size;
-  for (int c = 0; c < (layout.family == Family::grey ? 1 : 3); ++c) {
+  show_only({0, 0, format->size});
+  const auto component = [&](int c) {
     const auto [plane, offset, step] = layout.components[c];
-    components_[c] = {planes[plane].data + ptrdiff_t{offset} * layout.sample_bytes(), planes[plane].stride,
-                      layout.sample_bytes(), planes[plane].step != 0 ? planes[plane].step : step,
-                      layout.shift};
-  }
+    return Plane{planes[plane].data + ptrdiff_t{offset} * layout.sample_bytes(), planes[plane].stride,
+                 layout.sample_bytes(), planes[plane].step != 0 ? planes[plane].step : step, layout.shift};
+  };
+  for (int c = 0; c < (layout.family == Family::grey ? 1 : 3); ++c) components_[c] = component(c);
+  if (layout.has_alpha) alpha_ = {component(3), layout.depth, format->premultiplied};
 }
 
 }  // namespace vq

@@ -1,7 +1,5 @@
 #include "lib/media/printer.h"
 
-#include "lib/media/mapped_video.h"
-
 namespace vq {
 
 std::optional<Rect> given_crop(const Video& video, Side side, const Config& config) {
@@ -10,19 +8,31 @@ std::optional<Rect> given_crop(const Video& video, Side side, const Config& conf
 }
 
 void Printer::take_print(Frame& frame, const Video& video, Side side, const Config& config) {
-  print(tools_[side], frame, video, side, config);
-}
-
-void Printer::print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config) {
-  std::optional<Rect> crop = given_crop(video, side, config);
+  Latest other;
   {
     const std::lock_guard lock(mutex_);
+    other = latest_[1 - side];
+    // The other side's prints so far may have been taken over grey, which these pictures cannot match.
+    if (latest_[side].has_alpha != video.format->has_alpha && other.has_alpha && other.has_come) ++version_;
+    latest_[side] = {true, video.format->has_alpha, frame.running_duration};
+  }
+  const MappedVideo mapped = print(tools_[side], frame, video, side, config);
+  if (!other.has_come || is_pulldown_of(frame.running_duration, other.duration))
+    frame.telecined = pulldown_[side].add(mapped.picture());
+}
+
+MappedVideo Printer::print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config) {
+  std::optional<Rect> crop = given_crop(video, side, config);
+  Interpretation levels = {{.full_range = is_full_range(*video.format, side, config)}};
+  {
+    const std::lock_guard lock(mutex_);
+    levels.over_grey = config.compares_alpha && latest_[1 - side].has_alpha;
     if (!crop && outline_[side].of == video.size) crop = outline_[side].region;
     frame.outline = version_;
   }
-  const Interpretation levels = {{.full_range = is_full_range(*video.format, side, config)}};
-  const MappedVideo mapped(video, side, levels, crop, tools.unpacked);
+  MappedVideo mapped(video, side, levels, crop, tools.scratch);
   frame.print = std::make_shared<Fingerprint>(tools.fingerprinter.take(mapped.picture()));
+  return mapped;
 }
 
 void Printer::set_outline(const Outline& outline) {

@@ -3,8 +3,8 @@
 
 #include <mutex>
 
-#include "lib/config/config.h"
-#include "lib/media/video.h"
+#include "kernels/inspect/pulldown.h"
+#include "lib/media/mapped_video.h"
 
 namespace vq {
 
@@ -16,26 +16,37 @@ std::optional<Rect> given_crop(const Video& video, Side side, const Config& conf
 
 class Printer {
  public:
-  // Each side's own thread may call this at any time. Throws Error as MappedVideo does.
+  // Each side's own thread may call this at any time, for its frames in order. It also looks for telecine.
+  // Throws Error as MappedVideo does.
   void take_print(Frame& frame, const Video& video, Side side, const Config& config);
 
   // These need the pairer's lock.
   const Outline& outline() const { return outline_; }
   void set_outline(const Outline& outline);
-  // Takes the print again if the outline has changed since.
+  // Changes whenever earlier prints have become stale.
+  uint64_t version() const { return version_; }
+  // Takes the print again if it is stale.
   void refresh(Frame& frame, Side side, const Config& config);
 
  private:
   struct Tools {
     Fingerprinter fingerprinter;
-    AlignedVector<uint8_t> unpacked;
+    MappedVideo::Scratch scratch;
   };
-  void print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config);
+  // Of a side's latest frame. Until one has come, it may be anything.
+  struct Latest {
+    bool has_come = false;
+    bool has_alpha = true;
+    Nanos duration = 0;
+  };
+  MappedVideo print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config);
 
   std::array<Tools, 3> tools_;  // of the two sides, and under the pairer's lock
-  std::mutex mutex_;            // for changing what follows, and for the sides' reading it
+  std::array<PulldownWatch, 2> pulldown_;
+  std::mutex mutex_;  // for changing what follows, and for the sides' reading it
   Outline outline_{};
-  uint64_t version_ = 0;
+  std::array<Latest, 2> latest_;
+  std::atomic<uint64_t> version_ = 0;
 };
 
 }  // namespace vq

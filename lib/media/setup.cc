@@ -18,7 +18,9 @@ Record describe_setup(const std::array<const Video*, 2>& videos,
         .add(name + "-format", video.format->name)
         .add(name + "-depth", static_cast<uint64_t>(video.format->depth))
         .add(name + "-crop", to_string(Crop{framing.crops[side].value_or(Rect{0, 0, video.size})}))
-        .add(name + "-crop-from", kOrigins[cropped ? static_cast<size_t>(framing.origin) : 0])
+        .add(name + "-crop-from", framing.carried == side
+                                      ? "carried"
+                                      : kOrigins[cropped ? static_cast<size_t>(framing.origin) : 0])
         .add(name + "-colorimetry", meaning.name())
         .add(name + "-colorimetry-from", !config.colorimetries[side].empty() ? "given"
                                          : meaning.assumed.empty()           ? "tagged"
@@ -26,8 +28,12 @@ Record describe_setup(const std::array<const Video*, 2>& videos,
         .add(name + "-assumed", meaning.assumed);
   }
   record.add("scaler", kScalerNames[static_cast<size_t>(config.scoring.scaler)]);
-  record.add("analysis-size",
-             config.scoring.analysis_size.empty() ? "none" : to_string(config.scoring.analysis_size));
+  record.add("analysis-size", config.scoring.by_area() ? to_string(config.scoring.analysis_size) : "none");
+  if (!config.scoring.compare_size.empty())
+    record.add("compare-size", to_string(config.scoring.compare_size));
+  if (!config.ignored.empty()) record.add("ignore", to_string(config.ignored));
+  if (videos[0]->format->has_alpha || videos[1]->format->has_alpha)
+    record.add("alpha", meanings[0].over_grey ? "over-grey" : "ignored");
   record.add("sdr-transfer", config.scoring.sdr_transfer == Transfer::srgb ? "srgb" : "bt1886");
   for (const Metric metric : Settings::kModelled) {
     if (const VmafModel* model = config.scoring.model(metric))

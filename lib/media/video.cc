@@ -23,4 +23,11 @@ std::optional<Fraction> parse_fraction(std::string_view text) {
   return Fraction{static_cast<int>(numerator / common), static_cast<int>(denominator / common)};
 }
 
+bool same_aspect(double a, double b) { return std::max(a, b) <= 1.02 * std::min(a, b); }
+
+double Video::aspect_of(Size part) const {
+  const Fraction pixel = format->pixel_aspect;
+  return (pixel.known() ? 1.0 * pixel.numerator / pixel.denominator : 1) * part.width / part.height;
+}
+
 }  // namespace vq

@@ -1,10 +1,12 @@
 // The pixels of one frame, and what was known of its stream when it came.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <vector>
 
+#include "kernels/prepare/alpha.h"
 #include "lib/config/colorimetry.h"
 #include "lib/pairing/frame.h"
 
@@ -27,6 +29,8 @@ struct StreamFormat {
   int depth = 8;
   int sub_x = 0;  // log2 of the chroma subsampling: 0 or 1
   int sub_y = 0;
+  bool has_alpha = false;
+  bool premultiplied = false;
   Fraction pixel_aspect = {1, 1};
   Fraction rate;  // in frames a second
   // As the stream states them.
@@ -54,7 +58,13 @@ struct Samples {
   Size size;
   Rect visible;
   std::shared_ptr<const void> mapping;  // if not null, the planes hold only while it lives
+  std::optional<Alpha> alpha;
 };
+
+// Within 2%.
+bool same_aspect(double a, double b);
+
+enum class FieldOrder { unknown, top_first, bottom_first };
 
 // Whoever feeds the engine derives from it, and keeps the samples alive and unchanged in there. The engine
 // reads a video on several threads at once, and lets go of it on any of them.
@@ -69,12 +79,17 @@ struct Video {
   virtual Samples open(Side side, AlignedVector<uint8_t>& scratch) const = 0;
   // The same for all videos that show the same memory, so that several comparisons can share work on it.
   virtual const void* identity() const { return this; }
+  // The display aspect ratio of a part of it.
+  double aspect_of(Size part) const;
 
   std::shared_ptr<const StreamFormat> format;
   Size size;  // of the visible part
   bool interlaced = false;
+  FieldOrder field_order = FieldOrder::unknown;
   size_t bytes = 0;                    // of memory that it holds
   std::shared_ptr<Resident> resident;  // if it came as Vulkan images
+  // Of the visible part, kept by whoever has looked first. Until then `least` is negative.
+  mutable std::atomic<Opacity> known_opacity = Opacity{-1};
 };
 
 }  // namespace vq

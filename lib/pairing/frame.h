@@ -42,6 +42,7 @@ struct Frame {
   Nanos arrival = 0;  // on the monotonic clock
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
+  bool telecined = false;             // its stream has shown the cadence of 3:2 pulldown
   bool corrupt = false;               // its decoder says
   std::optional<size_t> coded_bytes;  // in a probe: what the encoder has put out since the frame before
   size_t bytes = kBookkeeping;
@@ -55,6 +56,12 @@ struct Frame {
   // For periods and hold times, which must also run for frames without timestamps.
   Nanos clock() const { return running_time != kNoTime ? running_time : arrival; }
 };
+
+// Whether frames of the first duration could be telecined from film with frames of the second, also if that
+// is played at 25 a second.
+inline bool is_pulldown_of(Nanos video, Nanos film) {
+  return 100 * (film / 115) > video && film / 13 < video / 10;
+}
 
 inline int64_t number_of(const Frame& frame) { return static_cast<int64_t>(frame.number); }
 
@@ -72,8 +79,9 @@ struct PairFraming {
   enum class Origin { none, given, pending, found };
   Crops crops;
   Origin origin = Origin::none;
-  bool confirmed = false;     // what was found needs no second pair, or has had one
-  bool cuts_picture = false;  // of the reference, and not only its bars or padding
+  bool confirmed = false;       // what was found needs no second pair, or has had one
+  bool cuts_picture = false;    // of the reference, and not only its bars or padding
+  std::optional<Side> carried;  // the side whose crop follows from the one that is given for the other
   bool operator==(const PairFraming&) const = default;
 };
 

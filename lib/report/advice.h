@@ -1,6 +1,7 @@
 // Decides which of the notices about the pictures the user gets to hear.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "lib/report/outcome.h"
@@ -25,13 +26,21 @@ class Advice {
   bool turned() const { return turned_; }
 
  private:
+  struct Poll {
+    Notice leader;
+    int lead = 0;
+    bool decided = false;
+  };
+  void vote(const Notice& notice, std::vector<Notice>& told);
   std::vector<Notice> without_consequences(std::vector<Notice> notices);
 
   Notice suspicion_;      // of the last pair that was examined
   int clean_ = 0;         // examined pairs without a fault
   int stutters_for_ = 0;  // frames
   bool turned_ = false;
-  std::vector<Notice> held_;  // of the last pair, while its framing is open
+  bool telecined_ = false;
+  std::map<std::string, Poll> polls_;  // by topic
+  std::vector<Notice> held_;           // of the last pair, while its framing is open
 };
 
 }  // namespace vq

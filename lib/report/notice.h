@@ -32,6 +32,9 @@ struct Notice {
   uint64_t count = 0;  // The number of frames concerned, or 0 if it is not about a run of frames.
   bool is_shortage = false;    // of memory or of threads
   bool is_found_crop = false;  // Its topic is then the setting that would give that crop: PROPERTY=VALUE.
+  // If not 0, it is one pair's vote on the question that `topic` names, and may have no text. The answer that
+  // first leads by so many votes is told, or else the one that leads at the end. A vote with 1 decides alone.
+  int lead = 0;
 };
 
 inline Notice idle_setting(const std::string& text) {

@@ -14,11 +14,11 @@ class VulkanAccelerator final : public Accelerator {
 
   Result score(const PicturePair& pair, const Neighbours& neighbours,
                const std::array<const Video*, 2>& videos, const Settings& settings,
-               const std::optional<MapRequest>& map, bool live) override {
+               const std::optional<MapRequest>& map, bool from_memory) override {
     std::array<vulkan::DeviceFrame*, 2> frames{};
     for (int side = 0; side < 2; ++side) {
       if (!videos[side]->resident) continue;
-      if (live) {
+      if (from_memory) {
         videos[side]->resident->download();
       } else {
         frames[side] = static_cast<ResidentFrame&>(*videos[side]->resident).frame.get();

@@ -1,10 +1,45 @@
 #include "lib/score/pair_scorer.h"
 
+#include "kernels/picture/colour.h"
 #include "lib/flow/tick_filter.h"
+#include "lib/media/colour_checks.h"
+#include "lib/media/crop_carrier.h"
 #include "lib/media/pair_checks.h"
 #include "lib/media/setup.h"
 
 namespace vq {
+namespace {
+
+std::array<const Video*, 2> videos_of(const Decision& pair) {
+  return {pair.reference.value().video.get(), pair.distorted.video.get()};
+}
+
+void download(const std::array<const Video*, 2>& videos) {
+  for (const Video* video : videos) {
+    if (video->resident) video->resident->download();
+  }
+}
+
+// What is left of each region in the crop, counted from that one's corner.
+std::vector<Rect> within_crop(const std::vector<Rect>& regions, Size whole, const std::optional<Rect>& crop) {
+  const auto [left, top, size] = crop.value_or(Rect{0, 0, whole});
+  std::vector<Rect> inside;
+  for (const Rect& region : regions) {
+    if (!region.fits(whole)) {
+      throw Error("ignore has " + to_string(region.size) + " at " + std::to_string(region.x) + "," +
+                  std::to_string(region.y) + ", which does not fit in the " + to_string(whole) +
+                  " reference.");
+    }
+    const int x = std::max(region.x - left, 0);
+    const int y = std::max(region.y - top, 0);
+    const Size rest = {std::min(region.x + region.size.width - left, size.width) - x,
+                       std::min(region.y + region.size.height - top, size.height) - y};
+    if (!rest.empty()) inside.push_back({x, y, rest});
+  }
+  return inside;
+}
+
+}  // namespace
 
 double frame_rate_of(const Decision& pair) {
   const bool own = pair.distorted.video && pair.distorted.video->format->rate.known();
@@ -22,6 +57,7 @@ void PairScorer::score(Outcome& outcome, const Task& task) {
     measure(outcome, task);
     note_too_small(outcome.measurement, outcome.notices);
     note_training(outcome.measurement, task.config->scoring, outcome.notices);
+    if (meanings_[kReference].colour.hdr()) note_calibration(outcome.measurement, outcome.notices);
     outcome.fate = outcome.measurement.scores.empty() ? Fate::failed : Fate::scored;
   } catch (const std::exception& error) {
     outcome.fate = Fate::failed;
@@ -29,40 +65,65 @@ void PairScorer::score(Outcome& outcome, const Task& task) {
   }
 }
 
+void PairScorer::follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
+                        const std::shared_ptr<const Config>& config) {
+  Circumstances now = {{videos[0]->format, videos[1]->format},
+                       {videos[0]->size, videos[1]->size},
+                       config,
+                       framing,
+                       videos[0]->interlaced && videos[1]->interlaced};
+  if (now == circumstances_) return;
+  circumstances_ = {};  // until all of these have been made
+  meanings_ = interpret(videos, *config);
+  tags_differ_ = looks_different(meanings_[0].colour, meanings_[1].colour);
+  ignored_ = within_crop(config->ignored, videos[kReference]->size, framing.crops[kReference]);
+  setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, *config));
+  circumstances_ = std::move(now);
+}
+
+void PairScorer::inspect(Outcome& outcome, const std::array<const MappedVideo*, 2>& mapped,
+                         const PicturePair& pictures, const Task& task) const {
+  const Config& config = *task.config;
+  const std::array videos = videos_of(outcome.pair);
+  check_pair(videos, meanings_, pictures, outcome.pair.framing, outcome.notices);
+  note_scaling(pictures, outcome.pair.framing, config.scoring, outcome.notices);
+  note_ignored(config.ignored, outcome.notices);
+  if (config.compares_alpha) check_alpha(videos, mapped, outcome.notices);
+  if (!outcome.pair.shows_partner()) return;
+  if (tags_differ_) {
+    download(videos);
+    check_tags(meanings_, pictures, config.scoring.metrics, outcome.notices);
+  }
+  if (!task.diagnoses || videos[0]->resident || videos[1]->resident) return;
+  // Another curve or other primaries can look like a wrong range or matrix.
+  if (std::optional<Diagnosis> found = diagnose(pictures); found && !(tags_differ_ && found->is_misreading()))
+    outcome.diagnosis = describe_fault(*found, meanings_);
+}
+
 void PairScorer::measure(Outcome& outcome, const Task& task) {
   const auto& [diagnoses, settings, map, live, window] = task;
   const Config& config = *settings;
-  const std::array videos = {outcome.pair.reference.value().video.get(), outcome.pair.distorted.video.get()};
+  const std::array videos = videos_of(outcome.pair);
   const PairFraming& framing = outcome.pair.framing;
-  if (Circumstances now = {{videos[0]->format, videos[1]->format},
-                           {videos[0]->size, videos[1]->size},
-                           settings,
-                           framing};
-      now != circumstances_) {
-    circumstances_ = {};  // until both of these have been made
-    meanings_ = interpret(*videos[0]->format, *videos[1]->format, config);
-    setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, config));
-    circumstances_ = std::move(now);
-  }
-  const MappedVideo reference(*videos[0], kReference, meanings_[0], framing.crops[0], unpacked_[0], false);
-  const MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], unpacked_[1], false);
+  follow(videos, framing, settings);
+  const MappedVideo reference(*videos[0], kReference, meanings_[0], framing.crops[0], scratch_[0], false);
+  MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], scratch_[1], false);
+  const Window exact = config.scoring.by_area() ? Window() : exact_window(videos, framing);
+  distorted.set_window(exact);
   const PicturePair pictures = {reference.picture(), distorted.picture()};
-  check_pair(videos, meanings_, pictures, framing, outcome.notices);
-  note_scaling(pictures, framing, config.scoring, outcome.notices);
+  inspect(outcome, {&reference, &distorted}, pictures, task);
   outcome.setup = setup_;
-  const bool resident = videos[0]->resident || videos[1]->resident;
-  if (diagnoses && outcome.pair.shows_partner() && !resident) {
-    if (const std::optional<Diagnosis> found = diagnose(pictures))
-      outcome.diagnosis = describe_fault(*found, meanings_);
-  }
 
-  const Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair));
+  Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair));
+  scoring.ignored = ignored_;
   Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
   std::vector<MappedVideo> around;
   around.reserve(neighbours.present.before + neighbours.present.after + neighbours.present.distorted);
   const auto open = [&](const Video& video, Side side, int at) {
-    return &around.emplace_back(video, side, meanings_[side], framing.crops[side], unpacked_around_[side][at])
-                .picture();
+    MappedVideo& mapped =
+        around.emplace_back(video, side, meanings_[side], framing.crops[side], scratch_around_[side][at]);
+    if (side == kDistorted) mapped.set_window(exact);
+    return &mapped.picture();
   };
   for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {
     Neighbour& link = *window->links[at];
@@ -71,9 +132,12 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
     neighbours.pictures[at] = open(*link.video, kReference, at);
     if (neighbours.has_distorted(at)) neighbours.distorted[at] = open(*link.distorted, kDistorted, at);
   }
+  const bool resident = videos[0]->resident || videos[1]->resident;
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {
-      Accelerator::Result result = accelerator_.score(pictures, neighbours, videos, scoring, map, live);
+      const bool from_memory = live || reference.is_flattened() || distorted.is_flattened();
+      Accelerator::Result result =
+          accelerator_.score(pictures, neighbours, videos, scoring, map, from_memory);
       outcome.measurement = result.measurement;
       outcome.backend = std::move(result.backend);
       return;
@@ -83,9 +147,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
           {Code::fallback, error.what() + std::string(" Scoring carries on with the CPU.")});
     }
   }
-  for (const Video* video : videos) {
-    if (video->resident) video->resident->download();
-  }
+  download(videos);
   outcome.measurement = cpu_->score(pictures, scoring, map, neighbours);
   outcome.backend = cpu_->name(config.scoring);
 }

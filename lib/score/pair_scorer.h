@@ -34,17 +34,24 @@ class PairScorer {
     std::array<Size, 2> sizes;
     std::shared_ptr<const Config> config;
     PairFraming framing;
+    bool interlaced = false;  // both
     bool operator==(const Circumstances&) const = default;
   };
 
+  void follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
+              const std::shared_ptr<const Config>& config);
+  void inspect(Outcome& outcome, const std::array<const MappedVideo*, 2>& mapped, const PicturePair& pictures,
+               const Task& task) const;
   void measure(Outcome& outcome, const Task& task);
 
   Accelerator& accelerator_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
-  std::array<AlignedVector<uint8_t>, 2> unpacked_;
-  std::array<Around<AlignedVector<uint8_t>>, 2> unpacked_around_;
+  std::array<MappedVideo::Scratch, 2> scratch_;
+  std::array<Around<MappedVideo::Scratch>, 2> scratch_around_;
   Circumstances circumstances_;
   std::array<Interpretation, 2> meanings_;
+  bool tags_differ_ = false;
+  std::vector<Rect> ignored_;  // in the reference's crop
   std::shared_ptr<const Record> setup_;
 };
 

@@ -37,6 +37,8 @@ def as_array(given: object) -> Array:
 def as_image(given: object) -> Array:
     """H x W, or H x W x 3 or 4, of uint8 or uint16. Floats are rounded to 16 bits."""
     image = as_array(given)
+    if getattr(given, "mode", None) == "RGBX":
+        image = image[..., :3]
     if image.ndim == 3 and image.shape[2] == 1:
         image = image[..., 0]
     if image.ndim != 2 and (image.ndim != 3 or image.shape[2] not in (3, 4)):
@@ -76,12 +78,3 @@ def readable(plane: Array) -> Array:
         and (plane.ndim == 2 or plane.strides[2] == plane.itemsize)
     )
     return plane.view() if in_place else np.array(plane, plane.dtype.newbyteorder("="), order="C")
-
-
-def is_opaque(pixels: Array, alpha_channel: int) -> bool:
-    """Of H x W x 4 integers."""
-    opaque = (1 << 8 * pixels.itemsize) - 1
-    if alpha_channel == 3 and pixels.flags.c_contiguous and np.little_endian and pixels.dtype.isnative:
-        # Alpha is the top of each pixel read as one word, and NumPy goes through whole words several times faster.
-        return int(pixels.view(f"u{4 * pixels.itemsize}").min()) >> 24 * pixels.itemsize == opaque
-    return int(pixels[..., alpha_channel].min()) == opaque

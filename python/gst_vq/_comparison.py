@@ -17,7 +17,7 @@ from ._messages import Fields, fields_of
 from ._picture import Image, as_pair, as_picture, frame_of
 from ._session import Session
 from ._settings import properties_of
-from ._suspicions import alpha_finding, depth_finding, has_fewer_bits
+from ._suspicions import depth_finding, has_fewer_bits
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -62,7 +62,6 @@ class Comparison:
         self._summary: Fields = {}
         self._finished = False
         self._broken_pair = ""  # why add() may have added one frame of two
-        self._alpha_was_told: set[str] = set()
         self._has_fewer_bits: bool | None = None  # every reference frame so far
         self._lock = threading.RLock()
         self._session: Session | None = Session(properties_of(metrics, settings), _native.MAPS if maps else 0, copy)
@@ -156,9 +155,6 @@ class Comparison:
                 raise Error("duration must be above 0")
         elif duration is not None:
             raise Error("a frame with a duration needs a time too")
-        if side not in self._alpha_was_told and (finding := alpha_finding(picture, side)):
-            self._alpha_was_told.add(side)
-            self._warn(finding, 3)
         if side == "reference" and self._has_fewer_bits is not False and (fewer := has_fewer_bits(picture)) is not None:
             self._has_fewer_bits = fewer
         return frame

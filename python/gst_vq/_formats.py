@@ -41,7 +41,6 @@ class Format:
         shapes = (_native.format_plane(self.handle.pointer, index) for index in range(4))
         self.planes = [PlaneShape(s.height, s.width, s.samples, s.sample_bytes) for s in shapes if s.samples]
         self.largest_sample = _largest_sample(name.lower())
-        self.alpha_channel = _alpha_channel(name.lower())
 
 
 format_for = functools.lru_cache(maxsize=256)(Format)
@@ -51,7 +50,3 @@ def _largest_sample(name: str) -> int | None:
     """None if every byte or word is a valid sample. P010 and its kin keep theirs in the high bits."""
     depth = re.search(r"(?:p|gray|_)(9|10|12|14)(?:le|_le16)?$", name)
     return (1 << int(depth[1])) - 1 if depth and not re.match(r"p\d", name) else None
-
-
-def _alpha_channel(name: str) -> int | None:
-    return 3 if name.startswith(("rgba", "bgra")) else 0 if name.startswith(("argb", "abgr")) else None

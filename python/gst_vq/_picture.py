@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Union
 import numpy as np
 
 from . import _native
-from ._arrays import Array, as_array, as_image, is_opaque, readable
+from ._arrays import Array, as_array, as_image, readable
 from ._errors import Error
 from ._formats import Format, format_for
 from ._settings import Properties, text_of
@@ -34,7 +34,7 @@ class Picture:
     """
 
     __module__ = "gst_vq"
-    __slots__ = ("_format", "_planes", "_is_opaque", "_is_bare")
+    __slots__ = ("_format", "_planes", "_is_bare")
 
     def __init__(
         self,
@@ -79,7 +79,7 @@ class Picture:
 
     @property
     def format(self) -> str:
-        """The pixel format's name. An RGB image is "gbrp" or "gbrp16le", a grey one "gray" or "gray16le"."""
+        """The pixel format's name. An image is "gbrp", "gbrap" or "gray", at 16 bits with "16le" after it."""
         return self._format.name
 
     @property
@@ -102,17 +102,20 @@ class Picture:
         return f"<gst_vq.Picture {self.width}x{self.height} {self.format}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _assemble, (self._planes, self.format, self._format.tags, self._is_opaque, self._is_bare)
+        return _assemble, (self._planes, self.format, self._format.tags, self._is_bare)
 
     def _with(self, planes: list[Array], name: str) -> Picture:
-        return _assemble(planes, name, self._format.tags, self._is_opaque, self._is_bare)
+        return _assemble(planes, name, self._format.tags, self._is_bare)
 
     def _take_image(self, image: Array, tags: Properties) -> None:
         grey = image.ndim == 2
-        name = ("gray" if grey else "gbrp") + ("16le" if image.itemsize == 2 else "")
+        name = ("gray" if grey else "gbrp" if image.shape[2] == 3 else "gbrap") + (
+            "16le" if image.itemsize == 2 else ""
+        )
         self._format: Format = format_for(name, image.shape[1], image.shape[0], tags)
-        self._planes: list[Array] = [readable(image)] if grey else [readable(image[..., c]) for c in (1, 2, 0)]
-        self._is_opaque: bool = grey or image.shape[2] == 3 or is_opaque(image, 3)
+        self._planes: list[Array] = (
+            [readable(image)] if grey else [readable(image[..., c]) for c in (1, 2, 0, 3)[: image.shape[2]]]
+        )
 
     def _take_planes(self, given: object, name: str, tags: Properties) -> None:
         # The number of planes does not depend on the size.
@@ -126,8 +129,6 @@ class Picture:
             raise Error(f"plane 0 of {name} must have rows and columns, but its shape is {planes[0].shape}")
         self._format = format_for(name, planes[0].shape[1], planes[0].shape[0], tags)
         self._planes = [_checked_plane(plane, index, self._format) for index, plane in enumerate(planes)]
-        alpha = self._format.alpha_channel
-        self._is_opaque = alpha is None or is_opaque(self._planes[0], alpha)
 
 
 # What stands for a picture: a Picture, or an sRGB image that NumPy makes an array of.
@@ -150,12 +151,12 @@ def _checked_plane(plane: Array, index: int, format: Format) -> Array:
     return readable(plane)
 
 
-def _assemble(planes: list[Array], name: str, tags: Properties, opaque: bool, bare: bool) -> Picture:
+def _assemble(planes: list[Array], name: str, tags: Properties, bare: bool) -> Picture:
     """From planes that have been checked already."""
     picture = Picture.__new__(Picture)
     picture._format = format_for(name, planes[0].shape[1], planes[0].shape[0], tags)
     picture._planes = [readable(plane) for plane in planes]
-    picture._is_opaque, picture._is_bare = opaque, bare
+    picture._is_bare = bare
     return picture
 
 

@@ -13,7 +13,7 @@ from ._maps import Grid, grid_of
 from ._messages import Fields, fields_of
 from ._picture import Image, as_pair, as_picture, frame_of
 from ._settings import Properties, properties_of
-from ._suspicions import alpha_finding, depth_finding, has_fewer_bits
+from ._suspicions import depth_finding, has_fewer_bits
 
 if TYPE_CHECKING:
     from ._maps import Errors
@@ -81,7 +81,6 @@ def _score(reference: Image, distorted: Image, properties: Properties, flags: in
             scores.findings.append(fields_of(finding))
     finally:
         _scorers.give_back(scorer)
-    scores.findings += filter(None, (alpha_finding(a, "reference"), alpha_finding(b, "distorted")))
     if has_fewer_bits(a):
         scores.findings.append(depth_finding())
     for finding in scores.findings:

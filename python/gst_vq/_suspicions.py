@@ -10,16 +10,9 @@ def _warning(code: str, text: str) -> Fields:
     return {"code": code, "level": "warning", "frame": 0, "count": 0, "text": text}
 
 
-def alpha_finding(picture: Picture, side: str) -> Fields | None:
-    if picture._is_opaque:
-        return None
-    text = f"The {side} picture is partly transparent, but alpha is not compared. Lay it over a background first."
-    return _warning("unsupported", text)
-
-
 def has_fewer_bits(picture: Picture) -> bool | None:
     """Whether its samples would fit a smaller depth, as those of 8 bits in uint16 do. None if they are all 0."""
-    planes = picture._planes
+    planes = picture._planes[:3]
     if planes[0].itemsize == 1:
         return False
     largest = picture._format.largest_sample

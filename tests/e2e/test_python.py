@@ -21,6 +21,7 @@ import photos
 import PIL.Image
 import pytest
 import sequences
+import stills
 from encodes import BIRD
 from support import ROOT, TOOL, code_blocks, compare, encode, ffmpeg, run, succeed
 from test_answers import tolerance as photo_tolerance
@@ -368,14 +369,19 @@ def test_defects_warn_at_the_callers_line_and_remarks_do_not(vq, pair):
 
 def test_transparency_warns(vq, pair):
     image = np.dstack([pair[1], np.full(pair[1].shape[:2], 255, np.uint8)])
-    image[77, 33, 3] = 254
+    image[77, 33, 3] = 200
     pictures = [vq.Picture(image, "rgba"), vq.Picture(np.roll(image, 1, 2), "argb")]
     for distorted in image, image / 255, np.asfortranarray(image), image.astype(np.uint16) * 257, *pictures:
         with pytest.warns(vq.FindingWarning, match="distorted picture is partly transparent"):
             vq.score(pair[0], distorted)
-    with pytest.warns(vq.FindingWarning, match="alpha") as caught:
-        result = compared(vq, [(pair[0], image)] * 3)
-    assert len(caught) == 1 and "unsupported" in [finding["code"] for finding in result.findings]
+    assert [finding["code"] for finding in compared(vq, [(pair[0], image)] * 3).findings] == ["alpha"]
+
+
+def test_two_images_with_alpha_are_laid_over_grey(vq, pair):
+    first, second = map(stills.cut_out, pair)
+    assert vq.score(first, second) == vq.score(stills.over_grey(first), stills.over_grey(second))
+    assert vq.score(first, vq.Picture(np.roll(second, 1, 2), "argb")) == vq.score(first, second)
+    assert vq.score(first, second, alpha="ignore") == vq.score(*pair)
 
 
 def test_samples_with_fewer_bits_than_their_type_warn(vq, pair, video_pairs):

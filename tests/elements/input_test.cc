@@ -306,6 +306,23 @@ VQ_TEST(interlaced_against_progressive_gets_a_warning) {
   CHECK_SAYS(warning, "the reference is interlaced and the distorted side is progressive");
 }
 
+VQ_TEST(every_format_with_alpha_is_laid_over_grey) {
+  const auto hiding = [](unsigned seed) -> Paint {
+    return [seed](int component, int x, int y) {
+      return component < 0 ? (x < 48 ? 255 : 0) : colourful(x < 48 ? 1 : seed)(component, x, y);
+    };
+  };
+  for (const char* format : {"BGRA", "ARGB64", "AYUV", "A420", "A422_10BE", "GBRA_12LE", "BGR10A2_LE"}) {
+    for (const bool ignores : {false, true}) {
+      Rig rig(ignores ? "alpha=ignore" : "", false, caps_of(format));
+      rig.reference.push(0, painted(caps_of(format), hiding(1), true));
+      rig.distorted.push(0, painted(caps_of(format), hiding(5), true));
+      check((rig.finish()["psnr-mean"] >= 60) != ignores && rig.warnings().empty(), format, __FILE__,
+            __LINE__);
+    }
+  }
+}
+
 VQ_TEST(video_meta_and_crop_meta_are_honoured) {
   Rig rig("");
   Owned<GstBuffer> buffer = painted(caps_of("I420", 128, 96), [](int component, int x, int y) {

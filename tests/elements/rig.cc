@@ -4,7 +4,7 @@
 
 namespace vq::test {
 
-Owned<GstBuffer> painted(const std::string& caps, const Paint& paint) {
+Owned<GstBuffer> painted(const std::string& caps, const Paint& paint, bool paints_alpha) {
   GstVideoInfo info;
   CHECK(gst_video_info_from_caps(&info, own(gst_caps_from_string(caps.c_str())).get()));
   const GstVideoFormatInfo* layout = info.finfo;
@@ -20,7 +20,8 @@ Owned<GstBuffer> painted(const std::string& caps, const Paint& paint) {
   std::vector<uint16_t> wide(narrow.size());
   for (int y = 0; y < info.height; ++y) {
     for (int i = 0; i < 4 * info.width; ++i) {
-      const double value = i % 4 == 0 ? 255 : std::clamp(paint(i % 4 - 1, i / 4, y), 0.0, 255.0);
+      const double value =
+          i % 4 == 0 && !paints_alpha ? 255 : std::clamp(paint(i % 4 - 1, i / 4, y), 0.0, 255.0);
       narrow[i] = static_cast<uint8_t>(value);
       wide[i] = static_cast<uint16_t>(value * 256);
     }

@@ -11,7 +11,8 @@ inline constexpr GstClockTime kFrameTime = GST_SECOND / 25;
 
 // A value from 0 to 255 for a component at a pixel. Deeper formats get it shifted left, with its fraction.
 using Paint = std::function<double(int component, int x, int y)>;
-Owned<GstBuffer> painted(const std::string& caps, const Paint& paint);
+// It is opaque, unless `paints_alpha` makes alpha the component -1.
+Owned<GstBuffer> painted(const std::string& caps, const Paint& paint, bool paints_alpha = false);
 inline Paint flat(int value) {
   return [value](int component, int, int) { return component == 0 ? value : 128; };
 }

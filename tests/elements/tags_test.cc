@@ -1,10 +1,12 @@
 // The engine has its own copy of GStreamer's colour tags and pixel layouts. They are held to GStreamer's
 // here.
 #include <bit>
+#include <random>
 
 #include "gst/media/buffer_video.h"
+#include "kernels/inspect/luma_rows.h"
 #include "lib/media/pixel_format.h"
-#include "tests/elements/suite.h"
+#include "tests/elements/rig.h"
 
 namespace vq::test {
 namespace {
@@ -55,6 +57,36 @@ VQ_TEST(untagged_video_and_chroma_sites_are_read_as_gstreamer_reads_them) {
   CHECK(!parse_chroma_site("middle"));
 }
 
+// GStreamer repeats chroma for each pixel that it covers, and fills the low bits of narrow samples.
+bool reads_as_unpacked(const BufferVideo& video, const BufferFormat& format) {
+  const GstVideoFormatInfo& layout = *format.info.finfo;
+  const Mapping mapping(video.buffer.get(), format, kReference);
+  const int bits = static_cast<int>(gst_video_format_get_info(layout.unpack_format)->bits);
+  AlignedVector<uint8_t> line(size_t{8} * (format.size.width + 64));
+  AlignedVector<uint8_t> scratch;
+  const Samples samples = video.open(kReference, scratch);
+  bool same = samples.alpha.has_value() == GST_VIDEO_FORMAT_INFO_HAS_ALPHA(&layout);
+  for (int y = 0; y < format.size.height; ++y) {
+    layout.unpack_func(&layout, GST_VIDEO_PACK_FLAG_NONE, line.data(), mapping.frame().data,
+                       mapping.frame().info.stride, 0, y, format.size.width);
+    // GStreamer 1.22 itself swaps U and V in the odd pixel at the end of a row of VYUY.
+    const int width = layout.format == GST_VIDEO_FORMAT_VYUY ? format.size.width & ~1 : format.size.width;
+    for (int x = 0; x < width; ++x) {
+      const auto theirs = [&](int c, int depth) {
+        return sample_at({line.data() + c * bits / 8, 0, bits / 8, 4}, x, 0) >> (bits - depth);
+      };
+      for (int c = 0; c < (format.family == Family::grey ? 1 : 3); ++c) {
+        const int ours = c == 0 ? sample_at(samples.planes[0], x, y)
+                                : sample_at(samples.planes[c], x >> format.sub_x, y >> format.sub_y);
+        same = same && ours == theirs(c + 1, format.depth);
+      }
+      if (samples.alpha)
+        same = same && sample_at(samples.alpha->plane, x, y) == theirs(0, samples.alpha->depth);
+    }
+  }
+  return same;
+}
+
 VQ_TEST(a_format_in_memory_is_read_as_its_buffer_is) {
   int known = 0;
   guint count = 0;
@@ -68,7 +100,7 @@ VQ_TEST(a_format_in_memory_is_read_as_its_buffer_is) {
         std::make_shared<BufferFormat>(own(gst_caps_from_string(caps_of(name).c_str())).get());
     const BufferVideo buffer(own(gst_buffer_new_allocate(nullptr, format->info.size, nullptr)), {format});
     const Mapping mapping(buffer.buffer.get(), *format, kReference);
-    std::array<MemoryPlane, 3> planes;
+    MemoryPlanes planes;
     for (int p = 0; p < layout->planes(); ++p)
       planes[p] = {static_cast<const uint8_t*>(mapping.frame().data[p]), mapping.frame().info.stride[p]};
     AlignedVector<uint8_t> scratch;
@@ -83,6 +115,26 @@ VQ_TEST(a_format_in_memory_is_read_as_its_buffer_is) {
           name, __FILE__, __LINE__);
   }
   CHECK(known >= 35);
+}
+
+VQ_TEST(every_format_of_the_pads_is_read_as_gstreamer_unpacks_it) {
+  std::mt19937 random(1);
+  guint count = 0;
+  const GstVideoFormat* formats = gst_video_formats_raw(&count);
+  CHECK(count >= 100);
+  std::string wrong;
+  for (const GstVideoFormat each : std::span(formats, count)) {
+    const GstVideoFormatInfo& layout = *gst_video_format_get_info(each);
+    if (layout.unpack_func == nullptr) continue;
+    for (const Size size : {Size{192, 64}, Size{51, 19}}) {
+      const std::string caps = caps_of(layout.name, size.width, size.height);
+      const auto format = std::make_shared<BufferFormat>(own(gst_caps_from_string(caps.c_str())).get());
+      const auto paint = [&](int, int, int) { return static_cast<double>(random() % 65536) / 256; };
+      const BufferVideo video(painted(caps, paint, true), {format});
+      if (!reads_as_unpacked(video, *format)) wrong += std::string(" ") + layout.name + '@' + to_string(size);
+    }
+  }
+  check(wrong.empty(), "read otherwise:" + wrong, __FILE__, __LINE__);
 }
 
 }  // namespace

@@ -58,6 +58,21 @@ VQ_LOOP_TEST(vulkan_images_are_scored_where_they_are, 8) {
   CHECK(device.summary().text("backend").starts_with(round == 5 ? "cpu/" : "vulkan/"));
 }
 
+VQ_TEST(transparent_vulkan_images_are_laid_over_grey) {
+  const auto line = [](const std::string& upload) {
+    return comparison(
+        kThree,
+        bars(12, caps_of("RGBA"), "pattern=ball foreground-color=0x80ffffff background-color=0x40ff0000") +
+            upload,
+        bars(12, caps_of("RGBA"), "pattern=ball foreground-color=0x80ffffff background-color=0x60ff0000") +
+            upload);
+  };
+  Pipeline cpu(line(""));
+  Pipeline device(line(" ! vulkanupload ! video/x-raw(memory:VulkanImage)"));
+  check_like_the_cpu(device.run(), cpu.run());
+  CHECK(cpu.summary()["psnr-max"] < 40 && device.summary().text("backend").starts_with("vulkan/"));
+}
+
 VQ_TEST(the_images_stay_usable_downstream) {
   const std::string caps = caps_of("RGBA");
   const std::string upload = " ! vulkanupload ! video/x-raw(memory:VulkanImage)";

@@ -23,8 +23,14 @@ std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
     return f.colour.full_range ? code / f.peak() : (code - 16 * unit) / (219 * unit);
   };
   const auto chroma = [&](int p) {
-    const double code = picture.codes[p].bilinear((x - double{f.site_x}) / (1 << f.sub_x),
-                                                  (y - double{f.site_y}) / (1 << f.sub_y));
+    const Plain& plane = picture.codes[p];
+    const double across = (x - double{f.site_x}) / (1 << f.sub_x);
+    const double down = (y - double{f.site_y}) / (1 << f.sub_y);
+    const double code =
+        !f.interlaced ? plane.bilinear(across, down)
+                      : Plain({plane.size.width, (plane.size.height + 1 - y % 2) / 2}, [&](int i, int j) {
+                          return plane(i, 2 * j + y % 2);
+                        }).bilinear(across, (down - y % 2) / 2);
     return (code - 128 * unit) / (f.colour.full_range ? f.peak() : 224 * unit);
   };
   std::array<double, 3> v = {level(0), 0, 0};

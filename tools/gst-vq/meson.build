@@ -3,6 +3,11 @@ tool_dependencies = [
   dependency('libavcodec', version: '>=59.37', required: wanted, include_type: 'system', disabler: true),
   dependency('libavformat', version: '>=59.27', required: wanted, include_type: 'system', disabler: true),
   dependency('libavutil', version: '>=57.28', required: wanted, include_type: 'system', disabler: true),
+  dependency('lcms2', version: '>=2.14', required: wanted, include_type: 'system', disabler: true),
+  # These two are loaded only by a run that needs them.
+  dependency('libavfilter', version: '>=8.44', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
+  dependency('libheif', version: '>=1.15', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
+  dependency('dl'),
   dependency('libsoup-3.0', version: '>=3.2', required: wanted, include_type: 'system', disabler: true),
   dependency('gio-unix-2.0', required: wanted, include_type: 'system', disabler: true),
   dependency('nlohmann_json', version: '>=3.11', required: wanted, include_type: 'system', disabler: true),
@@ -15,8 +20,47 @@ if not wanted.require(has_charts, error_message: 'the chartjs option names no fo
   subdir_done()
 endif
 
-# On its own, since it handles every sample of a frame.
-repack = static_library('vq-repack', 'input/repack.cc', include_directories: root, dependencies: tool_dependencies)
+# On their own, since they handle every sample of a frame.
+repack = static_library(
+  'vq-repack',
+  'input/repack.cc',
+  'input/unwrap.cc',
+  include_directories: root,
+  dependencies: tool_dependencies,
+  override_options: ['unity=on'],
+)
+# Apart from the rest, so that two cores can compile them.
+input = static_library(
+  'vq-input',
+  'input/aperture.cc',
+  'input/av_log.cc',
+  'input/boxes.cc',
+  'input/census.cc',
+  'input/decoder.cc',
+  'input/demuxer.cc',
+  'input/field_weaver.cc',
+  'input/filter_graph.cc',
+  'input/filter_reader.cc',
+  'input/header.cc',
+  'input/heif_items.cc',
+  'input/heif_reader.cc',
+  'input/identity.cc',
+  'input/image_notes.cc',
+  'input/location.cc',
+  'input/members.cc',
+  'input/profile.cc',
+  'input/raw_reader.cc',
+  'input/reader.cc',
+  'input/soft_telecine.cc',
+  'input/tags.cc',
+  'input/transfer.cc',
+  'input/ways_out.cc',
+  'input/wrap.cc',
+  link_with: repack,
+  include_directories: root,
+  dependencies: tool_dependencies,
+  override_options: ['unity=on', 'optimization=1'],
+)
 tool = executable(
   'gst-vq',
   'compare/assemble.cc',
@@ -45,17 +89,6 @@ tool = executable(
   'compare/verdict.cc',
   'compare/vmaf_log.cc',
   'compare/whole_file.cc',
-  'input/av_log.cc',
-  'input/census.cc',
-  'input/decoder.cc',
-  'input/demuxer.cc',
-  'input/identity.cc',
-  'input/location.cc',
-  'input/members.cc',
-  'input/raw_reader.cc',
-  'input/reader.cc',
-  'input/transfer.cc',
-  'input/wrap.cc',
   'interrupts.cc',
   'main.cc',
   'merge/command.cc',
@@ -73,7 +106,7 @@ tool = executable(
   'support.cc',
   'verbose.cc',
   import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')]),
-  link_with: repack,
+  link_with: input,
   include_directories: root,
   dependencies: tool_dependencies,
   # The JSON library's header takes most of the time.

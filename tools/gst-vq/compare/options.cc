@@ -6,6 +6,7 @@
 #include <iostream>
 #include <set>
 
+#include "lib/config/colorimetry.h"
 #include "tools/gst-vq/compare/flags.h"
 #include "tools/gst-vq/compare/values.h"
 #include "tools/gst-vq/input/members.h"
@@ -72,11 +73,37 @@ constexpr const char* kUsualMetrics = "psnr+ssim+ssimulacra2";
 constexpr auto kOwnProperties =
     std::to_array<std::string_view>({"plan", "part", "independent", "vmaf-features", "frame-messages"});
 constexpr auto kReadingSettings = std::to_array<std::string_view>(
-    {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain"});
-constexpr auto kScoringSettings = std::to_array<std::string_view>(
-    {"metrics", "vmaf-model", "align", "timeline", "offset", "search-window", "overload", "interval",
-     "analysis-size", "scaler", "framing", "reference-crop", "distorted-crop", "reference-colorimetry",
-     "distorted-colorimetry", "sdr-transfer", "intensity-target", "alarms", "alarm-hold"});
+    {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain",
+     "reference-filter", "distorted-filter"});
+constexpr auto kScoringSettings = std::to_array<std::string_view>({"metrics",
+                                                                   "vmaf-model",
+                                                                   "align",
+                                                                   "timeline",
+                                                                   "offset",
+                                                                   "search-window",
+                                                                   "overload",
+                                                                   "interval",
+                                                                   "analysis-size",
+                                                                   "compare-size",
+                                                                   "ignore",
+                                                                   "alpha",
+                                                                   "scaler",
+                                                                   "framing",
+                                                                   "reference-crop",
+                                                                   "distorted-crop",
+                                                                   "reference-colorimetry",
+                                                                   "distorted-colorimetry",
+                                                                   "sdr-transfer",
+                                                                   "intensity-target",
+                                                                   "alarms",
+                                                                   "alarm-hold"});
+
+bool states_colours(const std::string& colorimetry) try {
+  const vq::Colorimetry tags = vq::parse_colorimetry(colorimetry);
+  return tags.curve != vq::CurveTag::unknown || tags.primaries != vq::PrimariesTag::unknown;
+} catch (const vq::Error&) {
+  return false;  // the engine names the fault
+}
 
 Settings settings_of(const Options& options) {
   const ReadingOptions& reading = options.distorted[0].reading;
@@ -90,6 +117,8 @@ Settings settings_of(const Options& options) {
       {"rate", reading.rate},
       {"reference-stream", index(options.reference.reading.stream)},
       {"distorted-stream", index(reading.stream)},
+      {"reference-filter", options.reference.reading.filter},
+      {"distorted-filter", reading.filter},
       {"film-grain", reading.film_grain ? "" : "off"}};
   for (const auto& [name, text] : options.properties) {
     if (std::ranges::find(kScoringSettings, name) == kScoringSettings.end()) continue;
@@ -178,6 +207,7 @@ Options parse_options(char** arguments) {
   std::string shard;
   ReadingOptions reading;
   std::array<std::string, 2> streams;
+  std::array<std::string, 2> filters;
   std::string grain = "on";
   Flags flags("compare", "REFERENCE DISTORTED...",
               "Scores each distorted file against the reference. An input is a file, - for standard input, a "
@@ -196,6 +226,9 @@ Options parse_options(char** arguments) {
             reading.rate);
   flags.add("reference-stream", "N", "The reference's nth video stream, from 0", streams[0]);
   flags.add("distorted-stream", "N", "The same for the distorted files", streams[1]);
+  flags.add("reference-filter", "GRAPH",
+            "FFmpeg's filters for the decoded reference, such as fieldmatch,decimate or bwdif", filters[0]);
+  flags.add("distorted-filter", "GRAPH", "The same for the distorted files", filters[1]);
   flags.add("film-grain", "on|off", "Whether AV1's grain is synthesised; on by default", grain);
 
   for (const vq::Property& property : vq::properties()) {
@@ -213,11 +246,19 @@ Options parse_options(char** arguments) {
   if (std::ranges::count(files, "-", &Flags::File::name) > 1)
     throw Failure("only one input can be standard input");
   reading.film_grain = parse_switch("--film-grain", grain);
-  reading.stream = parse_index("--reference-stream", streams[0]);
-  options.reference = {files[0].name, reading};
-  reading.stream = parse_index("--distorted-stream", streams[1]);
+  const auto reading_for = [&](vq::Side side) {
+    const std::string name = vq::kSideNames[side];
+    ReadingOptions own = reading;
+    own.stream = parse_index("--" + name + "-stream", streams[side]);
+    std::tie(own.filter, own.filter_flag) = std::pair(filters[side], "--" + name + "-filter");
+    const std::string& crop = options.properties[name + "-crop"];
+    own.applies_aperture = crop.empty() || crop == "none" || !own.filter.empty();
+    own.applies_profile = !states_colours(options.properties[name + "-colorimetry"]);
+    return own;
+  };
+  options.reference = {files[0].name, reading_for(vq::kReference)};
   for (size_t i = 1; i < files.size(); ++i)
-    options.distorted.push_back({files[i].name, reading, files[i].series});
+    options.distorted.push_back({files[i].name, reading_for(vq::kDistorted), files[i].series});
   if (!start.empty()) options.start = parse_time("--start", start);
   if (!duration.empty()) options.duration = parse_time("--duration", duration);
   if (!shard.empty()) options.shard = parse_shard(shard);

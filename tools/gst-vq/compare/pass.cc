@@ -77,6 +77,8 @@ class PassRun {
     if (!options.json.empty() || pass.stretch) reference_identity_ = identity_of(reference_->reader());
     for (size_t i = 0; i < sources_.size(); ++i) add_file(*sources_[i], pass.files[i]);
     select_range();
+    for (size_t i = 0; i < sources_.size(); ++i)
+      results_.files[i].corners = {reference_->findings().corner, sources_[i]->findings().corner};
   }
 
   ~PassRun() {

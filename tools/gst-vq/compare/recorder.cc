@@ -6,8 +6,10 @@
 namespace tool {
 namespace {
 
-Finding finding_of(const vq::Notice& notice) {
-  if (notice.is_found_crop) return crop_finding(notice.code, notice.topic, notice.frame);
+Finding finding_of(const vq::Notice& notice, const Result& result) {
+  if (notice.is_found_crop)
+    return crop_finding(notice.code, notice.topic, notice.frame,
+                        result.corners[notice.topic.starts_with(kSides[0]) ? 0 : 1]);
   return {notice.code, notice.text, notice.frame, notice.count, notice.topic};
 }
 
@@ -18,13 +20,14 @@ std::string Recorder::subject(size_t index) const { return results_.files[index]
 // After an interrupt, a warning may only be due to the early end.
 void Recorder::add_notice(const vq::Notice& notice, size_t index) {
   if (!interrupted() || vq::level_of(notice.code) != Level::warning)
-    results_.files[index].findings.push_back(finding_of(notice));
+    results_.files[index].findings.push_back(finding_of(notice, results_.files[index]));
 }
 
 void Recorder::add_warning(const vq::Notice& notice, size_t index) {
   if (interrupted()) return;
   std::vector<Finding>& findings = results_.files[index].findings;
-  if (const auto own = std::ranges::find(findings, finding_of(notice)); own != findings.end())
+  if (const auto own = std::ranges::find(findings, finding_of(notice, results_.files[index]));
+      own != findings.end())
     own->warned = true;
   warn(notice.text, index);
 }
@@ -90,6 +93,9 @@ void Recorder::add_pair(const vq::Record& pair, size_t index) {
 // Frames that were scored with another crop, before this one was found or confirmed, are scored again.
 void Recorder::add_setup(Json setup, size_t index) {
   Result& result = results_.files[index];
+  for (const char* name : {"reference-filter", "distorted-filter"}) {
+    if (options_.settings.contains(name)) setup[name] = options_.settings.at(name);
+  }
   const auto without_crops = [](Json fields) {
     for (const char* name :
          {"frame", "reference-crop", "reference-crop-from", "distorted-crop", "distorted-crop-from"})

@@ -11,20 +11,25 @@ bool rates_differ(const Timing& first, const Timing& second) {
 }
 
 Crops found_crops(const Json& setup) {
-  const auto of = [&](const std::string& side) {
+  const auto of = [&](const std::string& side) -> std::string {
+    if (setup[side + "-crop-from"] == "given") return "";
     return setup[side + "-crop"].get<std::string>() + '@' + setup[side + "-size"].get<std::string>() +
            "/found";
   };
   return {of(kSides[0]), of(kSides[1])};
 }
 
-Finding crop_finding(Code code, const std::string& topic, uint64_t frame) {
+Finding crop_finding(Code code, const std::string& topic, uint64_t frame, std::array<int, 2> corner) {
+  const std::vector<std::string> setting = split(topic, "=");
+  vq::Crop crop = vq::parse_crop(setting.at(1)).value();
+  crop.region.x += corner[0];
+  crop.region.y += corner[1];
   const std::string subject = code == Code::cropped
                                   ? "It lacks a part of the picture, which is not scored. The reference"
                               : topic.starts_with(kSides[0]) ? "The reference"
                                                              : "It";
   return {.code = code,
-          .text = subject + " is cropped to the part that both show: --" + joined(split(topic, "="), " "),
+          .text = subject + " is cropped to the part that both show: --" + setting[0] + ' ' + to_string(crop),
           .frame = frame,
           .topic = topic};
 }

@@ -66,6 +66,7 @@ struct Result {
   // Why it was given up, and the crops for another try.
   enum class Redo { no, widen, survey, reframe } redo = Redo::no;
   Crops crops;
+  std::array<std::array<int, 2>, 2> corners{};  // of the two sides' clean apertures
   std::optional<vq::Survey> survey;
   std::string error;  // why it could not be compared at all
   size_t index = 0;   // among the distorted files that were given
@@ -103,8 +104,9 @@ inline double bitrate(uint64_t bytes, GstClockTime time) {
 }
 
 // Code::bars or Code::cropped, with the crop as a flag that is ready to be pasted. The topic is that of the
-// engine's finding: PROPERTY=VALUE.
-Finding crop_finding(Code code, const std::string& topic, uint64_t frame);
+// engine's finding: PROPERTY=VALUE. The flag counts in the whole picture, in which what the engine saw began
+// at `corner`.
+Finding crop_finding(Code code, const std::string& topic, uint64_t frame, std::array<int, 2> corner = {});
 
 // For frames whose damage the decoder hid.
 Finding concealment(size_t side, uint64_t frames);

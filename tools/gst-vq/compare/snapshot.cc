@@ -145,7 +145,10 @@ Json snapshot(const Results& results, const Result& result, const Json& frame, c
   // One frame alone might be framed otherwise.
   Settings framed = result.properties;
   for (const std::string side : kSides) {
-    if (!result.setups.empty()) framed[side + "-crop"] = result.setup_at(frame["frame"])[side + "-crop"];
+    if (result.setups.empty()) break;
+    const Json& setup = result.setup_at(frame["frame"]);
+    framed[side + "-crop"] =
+        setup[side + "-crop"].get<std::string>() + (setup[side + "-crop-from"] == "carried" ? "/found" : "");
   }
   Witness witness;
   for (const std::string& name : result.metrics()) {

@@ -14,7 +14,7 @@ void Source::set_range(GstClockTime start, std::optional<GstClockTime> stop) {
 void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop) {
   set_range(start, stop);
   const std::optional<GstClockTime> length = reader_->facts().duration;
-  const bool beyond = start > 0 && length && start >= *length;
+  const bool beyond = start > 0 && length && start >= *length && !reader_->facts().may_outlast;
   if (!beyond) {
     if (start > 0) reader_->approach(start);
     first_ = skip_to(*reader_, start);

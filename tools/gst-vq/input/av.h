@@ -9,8 +9,10 @@ extern "C" {
 }
 
 #include <array>
+#include <cstring>
 #include <memory>
 #include <new>
+#include <optional>
 #include <string>
 
 namespace tool {
@@ -32,6 +34,16 @@ Av<T> allocated(T* handle) {
   return Av<T>(handle);
 }
 
+// With memory for its samples. Throws std::bad_alloc.
+inline Av<AVFrame> new_frame(AVPixelFormat format, int width, int height) {
+  Av<AVFrame> frame = allocated(av_frame_alloc());
+  frame->format = format;
+  frame->width = width;
+  frame->height = height;
+  if (av_frame_get_buffer(frame.get(), 0) < 0) throw std::bad_alloc();
+  return frame;
+}
+
 inline constexpr AVRational kNanosecond = {1, 1'000'000'000};
 
 inline std::string av_text(int error) {
@@ -42,21 +54,43 @@ inline std::string av_text(int error) {
 
 inline bool is_known(AVRational ratio) { return ratio.num > 0 && ratio.den > 0; }
 
+// The part of FFmpeg's that turns and mirrors.
+using DisplayMatrix = std::array<int32_t, 5>;
+inline std::optional<DisplayMatrix> display_matrix_in(const uint8_t* side_data) {
+  if (side_data == nullptr) return std::nullopt;
+  DisplayMatrix matrix{};
+  std::memcpy(matrix.data(), side_data, sizeof(matrix));
+  return matrix;
+}
+
 #if LIBAVCODEC_VERSION_MAJOR >= 61
 inline int64_t duration_of(const AVFrame& frame) { return frame.duration; }
 inline bool is_key(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_KEY) != 0; }
 inline bool is_interlaced(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_INTERLACED) != 0; }
-inline const uint8_t* display_matrix_of(const AVStream& stream) {
-  const AVPacketSideData* found = av_packet_side_data_get(
-      stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
+inline bool is_top_first(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_TOP_FIELD_FIRST) != 0; }
+inline void set_duration(AVFrame& frame, int64_t duration) { frame.duration = duration; }
+inline void set_scan(AVFrame& frame, bool interlaced, bool top_first) {
+  frame.flags &= ~(AV_FRAME_FLAG_INTERLACED | AV_FRAME_FLAG_TOP_FIELD_FIRST);
+  frame.flags |=
+      (interlaced ? AV_FRAME_FLAG_INTERLACED : 0) | (top_first ? AV_FRAME_FLAG_TOP_FIELD_FIRST : 0);
+}
+inline const uint8_t* side_data_of(const AVStream& stream, AVPacketSideDataType type) {
+  const AVPacketSideData* found =
+      av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, type);
   return found != nullptr ? found->data : nullptr;
 }
 #else
 inline int64_t duration_of(const AVFrame& frame) { return frame.pkt_duration; }
 inline bool is_key(const AVFrame& frame) { return frame.key_frame != 0; }
 inline bool is_interlaced(const AVFrame& frame) { return frame.interlaced_frame != 0; }
-inline const uint8_t* display_matrix_of(const AVStream& stream) {
-  return av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+inline bool is_top_first(const AVFrame& frame) { return frame.top_field_first != 0; }
+inline void set_duration(AVFrame& frame, int64_t duration) { frame.pkt_duration = duration; }
+inline void set_scan(AVFrame& frame, bool interlaced, bool top_first) {
+  frame.interlaced_frame = interlaced ? 1 : 0;
+  frame.top_field_first = top_first ? 1 : 0;
+}
+inline const uint8_t* side_data_of(const AVStream& stream, AVPacketSideDataType type) {
+  return av_stream_get_side_data(&stream, type, nullptr);
 }
 #endif
 

@@ -36,9 +36,9 @@ void on_log(void* context, int level, const char* format, va_list arguments) {
 
 }  // namespace
 
-AvLog::Listening::Listening(AvLog& log, Tap& tap) {
+AvLog::Listening::Listening(AvLog& log, Tap* tap) {
   listener = &log;
-  tapper = &tap;
+  tapper = tap;
 }
 
 AvLog::Listening::~Listening() {

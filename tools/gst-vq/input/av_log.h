@@ -28,7 +28,7 @@ class AvLog {
   // While it lives, the log also hears the contexts that FFmpeg makes for itself on this thread.
   class Listening {
    public:
-    Listening(AvLog& log, Tap& tap);
+    explicit Listening(AvLog& log, Tap* tap = nullptr);
     ~Listening();
     Listening(const Listening&) = delete;
     Listening& operator=(const Listening&) = delete;

@@ -1,13 +1,19 @@
 // Reads whatever libavformat and libavcodec can.
 extern "C" {
 #include <libavutil/cpu.h>
+#include <libavutil/dovi_meta.h>
 }
 
 #include <deque>
+#include <map>
 
 #include "tools/gst-vq/input/census.h"
 #include "tools/gst-vq/input/demuxer.h"
+#include "tools/gst-vq/input/field_weaver.h"
+#include "tools/gst-vq/input/image_notes.h"
 #include "tools/gst-vq/input/reader.h"
+#include "tools/gst-vq/input/soft_telecine.h"
+#include "tools/gst-vq/input/ways_out.h"
 #include "tools/gst-vq/shortage.h"
 
 namespace tool {
@@ -30,9 +36,47 @@ int threads_for(const AVCodecParameters& video) {
   return std::min({wanted, av_cpu_count(), kMost});
 }
 
+// FFmpeg's own decoders leave out the alpha that WebM carries beside VP8 and VP9.
+const AVCodec* decoder_for(const AVStream& stream, Findings& findings) {
+  const AVCodecID id = stream.codecpar->codec_id;
+  const AVDictionaryEntry* alpha = av_dict_get(stream.metadata, "alpha_mode", nullptr, 0);
+  if (alpha != nullptr && std::string_view(alpha->value) == "1" &&
+      (id == AV_CODEC_ID_VP8 || id == AV_CODEC_ID_VP9)) {
+    if (const AVCodec* codec = avcodec_find_decoder_by_name(id == AV_CODEC_ID_VP8 ? "libvpx" : "libvpx-vp9"))
+      return codec;
+    add_once(findings.warnings, {Code::unsupported, "Its alpha is not read: this FFmpeg has no libvpx."});
+  }
+  return avcodec_find_decoder(id);
+}
+
+// A base layer that is compatible with nothing is IPT. That is profile 5, and its like for other codecs.
+bool is_dolby_vision_5(const AVStream& stream) {
+  const auto* record =
+      reinterpret_cast<const AVDOVIDecoderConfigurationRecord*>(side_data_of(stream, AV_PKT_DATA_DOVI_CONF));
+  if (record != nullptr)
+    return record->dv_profile == 5 ||
+           (record->dv_profile >= 10 && record->dv_bl_signal_compatibility_id == 0);
+  const uint32_t tag = stream.codecpar->codec_tag;
+  return tag == MKTAG('d', 'v', 'h', '1') || tag == MKTAG('d', 'v', 'h', 'e');
+}
+
+Surroundings surroundings_of(const Demuxer& demuxer, const ReadingOptions& options) {
+  const AVStream& stream = demuxer.stream();
+  // Codecs with inter prediction flag each frame themselves.
+  const AVCodecDescriptor* about = avcodec_descriptor_get(stream.codecpar->codec_id);
+  const bool intra = about != nullptr && (about->props & AV_CODEC_PROP_INTRA_ONLY) != 0;
+  return {.colours = demuxer.holds_images() ? kImageColours : vq::Colorimetry(),
+          .pixel_aspect = stream.sample_aspect_ratio,
+          .field_order = intra ? stream.codecpar->field_order : AV_FIELD_UNKNOWN,
+          .display_matrix = display_matrix_in(side_data_of(stream, AV_PKT_DATA_DISPLAYMATRIX)),
+          .aperture = options.applies_aperture ? demuxer.aperture() : std::nullopt,
+          .applies_profile = options.applies_profile && (demuxer.holds_images() || demuxer.is("apng")),
+          .dolby_vision_5 = is_dolby_vision_5(stream)};
+}
+
 class Decoder final : public Reader {
  public:
-  Decoder(std::unique_ptr<Location> from, const ReadingOptions& options)
+  Decoder(std::shared_ptr<Location> from, const ReadingOptions& options)
       : Reader(std::move(from)), options_(options) {
     start();
     const AVFormatContext& format = demuxer_->format();
@@ -43,8 +87,7 @@ class Decoder final : public Reader {
     facts_.still = demuxer_->holds_images() && kind != Location::Kind::images;
     facts_.repeatable = kind != Location::Kind::pipe && (kind != Location::Kind::url || format.duration > 0 ||
                                                          (format.pb != nullptr && format.pb->seekable != 0));
-    const AVRational rate =
-        counted_ ? codec_->framerate : av_guess_frame_rate(&demuxer_->format(), &demuxer_->stream(), nullptr);
+    const AVRational rate = frame_rate();
     const bool stated = is_known(rate) && !demuxer_->holds_images();
     if (stated) facts_.rate = rate;
 
@@ -73,6 +116,7 @@ class Decoder final : public Reader {
                               : origin_ + av_rescale_q_rnd(wanted - back, kNanosecond, unit, AV_ROUND_DOWN)))
         break;
       avcodec_flush_buffers(codec_.get());
+      restart_sequence();
       begin_decoding();
       while (ahead_ && !images && !is_key(*ahead_)) begin_decoding();
       if (!ahead_ || ahead_->best_effort_timestamp == AV_NOPTS_VALUE) continue;
@@ -131,15 +175,18 @@ class Decoder final : public Reader {
     Av<AVFrame> frame = ahead_ ? std::move(ahead_) : decode();
     if (!frame) return {};
     const auto [time, duration] = times_of(*frame);
-    const uint64_t bytes = take_bytes(frame->best_effort_timestamp);
+    uint64_t bytes = take_bytes(frame->best_effort_timestamp);
+    if (has_fields_ && is_interlaced(*frame)) bytes += take_bytes(frame->pkt_dts);
     if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
     take_container_tags(*frame);
+    if (codec_->codec_id == AV_CODEC_ID_AV1) name_identity_as_rgb(*frame);
     // FFmpeg writes these when it does not know: C420jpeg in Y4M, and "linear" in DPX for any curve but log.
     if (demuxer_->is("yuv4mpegpipe") && frame->chroma_location == AVCHROMA_LOC_CENTER)
       frame->chroma_location = AVCHROMA_LOC_UNSPECIFIED;
     if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
       frame->color_trc = AVCOL_TRC_UNSPECIFIED;
-    Picture picture = wrapper_.wrap(std::move(frame), surroundings_, facts_.rate, findings_);
+    const Surroundings surroundings = surroundings_for(*frame);
+    Picture picture = wrapper_.wrap(std::move(frame), surroundings, facts_.rate, findings_);
     if (!demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe")) picture.coded_bytes = bytes;
     picture.time = time;
     picture.duration = duration;
@@ -167,15 +214,10 @@ class Decoder final : public Reader {
     demuxer_.emplace(location(), options_.stream, findings_);
     const AVStream& stream = demuxer_->stream();
     const AVCodecParameters& video = *stream.codecpar;
-    if (std::max(video.width, video.height) > vq::kMaxSide) {
-      throw location().failure("its size is " + std::to_string(video.width) + 'x' +
-                               std::to_string(video.height) +
-                               ", and at most 16384 pixels a side are supported");
-    }
-    const AVCodec* codec = avcodec_find_decoder(video.codec_id);
-    if (codec == nullptr)
-      throw location().failure(std::string("FFmpeg has no decoder for its codec, ") +
-                               avcodec_get_name(video.codec_id));
+    if (std::max(video.width, video.height) > vq::kMaxSide)
+      throw location().failure(too_large({video.width, video.height}));
+    const AVCodec* codec = decoder_for(stream, findings_);
+    if (codec == nullptr) throw location().failure(without_decoder(codec_name(video)));
     codec_ = allocated(avcodec_alloc_context3(codec));
     error_ = avcodec_parameters_to_context(codec_.get(), &video);
     codec_->opaque = &log_;
@@ -191,21 +233,64 @@ class Decoder final : public Reader {
     if (error_ == AVERROR(ENOMEM) || error_ == AVERROR(EAGAIN))
       throw location().failure(error_ == AVERROR(ENOMEM) ? kOutOfMemory : kOutOfThreads);
 
-    // Codecs with inter prediction flag each frame themselves.
-    const AVCodecDescriptor* about = avcodec_descriptor_get(video.codec_id);
-    const bool intra = about != nullptr && (about->props & AV_CODEC_PROP_INTRA_ONLY) != 0;
-    surroundings_ = {demuxer_->holds_images(), stream.sample_aspect_ratio,
-                     intra ? video.field_order : AV_FIELD_UNKNOWN, display_matrix_of(stream)};
+    surroundings_ = surroundings_of(*demuxer_, options_);
     number_ = 0;
     ahead_.reset();
+    restart_sequence();
     if (error_ >= 0) begin_decoding();
-    if (ahead_) return;
+    if (ahead_) {
+      opening_matrix_ = matrix_of(*ahead_);
+      return;
+    }
     const std::string words = heard_.error.empty() ? log_.take().error : heard_.error;
     throw location().failure(!findings_.fault.empty() ? findings_.fault
                                                       : "it is truncated or cannot be decoded: " +
                                                             (!words.empty() ? words
                                                              : error_ < 0   ? av_text(error_)
                                                                             : "it yields no frame"));
+  }
+
+  void restart_sequence() {
+    second_.reset();
+    weaver_.restart();
+    telecine_.after_seek();
+    image_notes_.clear();
+  }
+
+  // Of the pictures that the stream codes.
+  AVRational picture_rate() const {
+    return demuxer_->has_timestamps() ? av_guess_frame_rate(&demuxer_->format(), &demuxer_->stream(), nullptr)
+                                      : codec_->framerate;
+  }
+
+  // Once, with the first frame ahead. It may decode the second.
+  AVRational frame_rate() {
+    const AVRational rate = counted_ ? codec_->framerate : picture_rate();
+    if (has_fields_) return av_mul_q(rate, {1, 2});
+    const AVCodecID id = codec_->codec_id;
+    if (id == AV_CODEC_ID_MPEG2VIDEO || id == AV_CODEC_ID_H264 || id == AV_CODEC_ID_VC1)
+      telecine_ = SoftTelecine(codec_->framerate);
+    if (!telecine_.is_possible() || !(second_ = decode())) return rate;
+    return telecine_.begin(*ahead_, *second_, stated_time(*second_)).value_or(rate);
+  }
+
+  static std::optional<DisplayMatrix> matrix_of(const AVFrame& frame) {
+    const AVFrameSideData* own = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
+    return display_matrix_in(own != nullptr ? own->data : nullptr);
+  }
+
+  Surroundings surroundings_for(const AVFrame& frame) {
+    if (demuxer_->holds_images()) {
+      auto notes = image_notes_.extract(frame.pts);
+      return notes ? std::move(notes.mapped()) : surroundings_;
+    }
+    // An orientation in the bitstream holds for the frames that follow. Where a key frame has none, it is the
+    // stream's first, so that a seek makes no difference.
+    if (is_key(frame)) held_matrix_ = opening_matrix_;
+    if (const std::optional<DisplayMatrix> own = matrix_of(frame)) held_matrix_ = own;
+    Surroundings surroundings = surroundings_;
+    if (held_matrix_) surroundings.display_matrix = held_matrix_;
+    return surroundings;
   }
 
   // A stream that begins inside a group of pictures is not damaged, so errors count from its first frame.
@@ -220,6 +305,17 @@ class Decoder final : public Reader {
   }
 
   Av<AVFrame> decode() {
+    if (second_) return std::move(second_);
+    while (true) {
+      Av<AVFrame> picture = decode_picture();
+      if (!picture) return weaver_.add(nullptr);
+      if (codec_->codec_id != AV_CODEC_ID_HEVC || !is_single_field(*picture, picture_rate())) return picture;
+      has_fields_ = true;
+      if (Av<AVFrame> frame = weaver_.add(std::move(picture))) return frame;
+    }
+  }
+
+  Av<AVFrame> decode_picture() {
     // A decoder that fails while it is drained may do so for ever.
     constexpr int kMostFailures = 64;
     Av<AVFrame> frame = allocated(av_frame_alloc());
@@ -248,6 +344,12 @@ class Decoder final : public Reader {
     if (ended_) return avcodec_send_packet(codec_.get(), nullptr);
     if (packet_->size == 0) return 0;
     if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) fed_.push_back({packet_->pts, packet_->size});
+    if (demuxer_->holds_images()) {
+      packet_->pts = packet_->dts = packet_->pts != AV_NOPTS_VALUE ? packet_->pts : images_fed_;
+      ++images_fed_;
+      add_image_notes({reinterpret_cast<const char*>(packet_->data), static_cast<size_t>(packet_->size)},
+                      image_notes_[packet_->pts] = surroundings_);
+    }
     return avcodec_send_packet(codec_.get(), packet_.get());
   }
 
@@ -279,6 +381,11 @@ class Decoder final : public Reader {
     if (frame.color_primaries == AVCOL_PRI_UNSPECIFIED) frame.color_primaries = stated.color_primaries;
   }
 
+  std::optional<int64_t> stated_time(const AVFrame& frame) const {
+    if (counted_ || frame.best_effort_timestamp == AV_NOPTS_VALUE) return std::nullopt;
+    return nanoseconds(frame.best_effort_timestamp, origin_, demuxer_->stream().time_base) + resumed_;
+  }
+
   // Times always rise: where the input's own start again, they carry on from the frame before.
   std::pair<GstClockTime, GstClockTime> times_of(const AVFrame& frame) {
     const uint64_t number = number_++;
@@ -289,10 +396,13 @@ class Decoder final : public Reader {
     const auto nominal = static_cast<int64_t>(std::max<GstClockTime>(time_of(1), 1));
     if (duration <= 0 || std::abs(duration - nominal) < std::min(nanoseconds(1, 0, unit), nominal / 4))
       duration = nominal;
+    const std::optional<int64_t> stamped = stated_time(frame);
+    const std::optional<SoftTelecine::Correction> film = telecine_.add(frame, stamped);
+    if (film) duration = film->duration;
 
     int64_t time = due_;
-    if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
-      const int64_t stated = nanoseconds(frame.best_effort_timestamp, origin_, unit) + resumed_;
+    if (stamped) {
+      const int64_t stated = *stamped + (film ? film->shift : 0);
       const bool leaps = static_cast<double>(stated - due_) > SpliceWatch::kLongestStep * kOneSecond;
       if (number == 0 ||
           (stated > previous_ && !(leaps && demuxer_->is_spliced_at(frame.best_effort_timestamp)))) {
@@ -314,8 +424,16 @@ class Decoder final : public Reader {
   std::optional<Demuxer> demuxer_;
   Av<AVCodecContext> codec_;
   Av<AVPacket> packet_ = allocated(av_packet_alloc());
-  Av<AVFrame> ahead_;  // decoded, and not yet handed out
+  Av<AVFrame> ahead_;   // decoded, and not yet handed out
+  Av<AVFrame> second_;  // the one after it, if the rate has needed that
   Surroundings surroundings_;
+  std::map<int64_t, Surroundings> image_notes_;  // of images that are being decoded, by their timestamps
+  int64_t images_fed_ = 0;
+  std::optional<DisplayMatrix> opening_matrix_;
+  std::optional<DisplayMatrix> held_matrix_;
+  FieldWeaver weaver_;
+  bool has_fields_ = false;
+  SoftTelecine telecine_;
   Wrapper wrapper_;
   bool ended_ = false;
 
@@ -339,7 +457,7 @@ class Decoder final : public Reader {
 
 }  // namespace
 
-std::unique_ptr<Reader> open_decoder(std::unique_ptr<Location> location, const ReadingOptions& options) {
+std::unique_ptr<Reader> open_decoder(std::shared_ptr<Location> location, const ReadingOptions& options) {
   return std::make_unique<Decoder>(std::move(location), options);
 }
 

@@ -4,6 +4,9 @@ extern "C" {
 #include <libavutil/parseutils.h>
 }
 
+#include "tools/gst-vq/input/aperture.h"
+#include "tools/gst-vq/input/boxes.h"
+#include "tools/gst-vq/input/ways_out.h"
 #include "tools/gst-vq/shortage.h"
 
 namespace tool {
@@ -44,9 +47,16 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
       findings_(findings),
       transfer_(location),
       format_(allocated(avformat_alloc_context())) {
-  const AvLog::Listening listening(log_, *this);
-  transfer_.attach(*format_);
+  const AvLog::Listening listening(log_, this);
+  Header header;
+  transfer_.attach(*format_, &header);
   int status = location.open_demuxer(format_);
+  header.stop();
+  constexpr size_t kHead = 256;
+  if (is_heif_still(header.at(0, kHead)))
+    throw IsHeifStill(location.name() + ": it is an image, and has no packets");
+  if (const std::string why = way_out(location, header.at(0, kHead)); !why.empty())
+    throw location.failure(why);
   if (status >= 0) status = avformat_find_stream_info(format_.get(), nullptr);
   const std::string words = log_.take().error;
   if (words.find("whitelist") != std::string::npos)
@@ -62,7 +72,7 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
       throw location.failure("it is not a video or an image that FFmpeg knows");
     throw location.failure("it is truncated or damaged: " + cause);
   }
-  choose_stream(wanted);
+  choose_stream(wanted, header);
   if (is("hls") && format_->duration > 0 && format_->start_time != AV_NOPTS_VALUE)
     splices_.set_end((static_cast<double>(format_->start_time) + static_cast<double>(format_->duration)) /
                      AV_TIME_BASE);
@@ -77,11 +87,17 @@ void Demuxer::hear(void* protocol, int level, const std::string& text) {
   if (format_ && format_->pb != nullptr) splices_.add_break(avio_tell(format_->pb));
 }
 
-void Demuxer::choose_stream(std::optional<int> wanted) {
+void Demuxer::choose_stream(std::optional<int> wanted, const Header& header) {
   std::vector<AVStream*> videos;
   std::copy_if(format_->streams, format_->streams + format_->nb_streams, std::back_inserter(videos),
                [](const AVStream* stream) { return stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO; });
-  if (videos.empty()) throw location_.failure("it has no video");
+  const auto lacks_vvc = [&](const AVStream* stream) {
+    return is_vvc(*format_, *stream, header) && avcodec_find_decoder(AV_CODEC_ID_VVC) == nullptr;
+  };
+  if (videos.empty()) {
+    const bool has_vvc = std::any_of(format_->streams, format_->streams + format_->nb_streams, lacks_vvc);
+    throw location_.failure(has_vvc ? without_decoder("VVC") : "it has no video");
+  }
   if (wanted >= std::ssize(videos)) {
     throw location_.failure("it has no video stream " + std::to_string(*wanted) + ": it has " +
                             std::to_string(videos.size()) + ", counted from 0");
@@ -93,6 +109,9 @@ void Demuxer::choose_stream(std::optional<int> wanted) {
   const auto chosen = wanted ? videos.begin() + *wanted : std::ranges::max_element(videos, {}, merit);
   stream_ = *chosen;
   if (!wanted && is_cover(*stream_, false)) throw location_.failure("it has no video, only a cover picture");
+  if (lacks_vvc(stream_)) throw location_.failure(without_decoder("VVC"));
+  if (is_mp4()) aperture_ = clean_aperture(header, stream_->id);
+  if (is("matroska,webm")) aperture_ = matroska_crop(header, static_cast<int>(chosen - videos.begin()));
   if (videos.size() == 1) return;
   const AVCodecParameters& video = *stream_->codecpar;
   add_once(findings_.remarks,
@@ -106,9 +125,7 @@ void Demuxer::choose_stream(std::optional<int> wanted) {
 }
 
 bool Demuxer::holds_images() const {
-  const AVDictionaryEntry* brand = av_dict_get(format_->metadata, "major_brand", nullptr, 0);
-  return is("image2") || std::string_view(format_->iformat->name).ends_with("_pipe") ||
-         (brand != nullptr && !match("^(avif|heic|mif1)", brand->value).empty());
+  return is("image2") || std::string_view(format_->iformat->name).ends_with("_pipe");
 }
 
 bool Demuxer::has_timestamps() const {
@@ -127,7 +144,7 @@ double Demuxer::declared_duration() const {
 }
 
 bool Demuxer::seek(int64_t time) {
-  const AvLog::Listening listening(log_, *this);
+  const AvLog::Listening listening(log_, this);
   transfer_.begin_waiting();
   splices_.after_seek();
   const int status = avformat_seek_file(format_.get(), stream_->index, INT64_MIN, time, time, 0);
@@ -136,7 +153,7 @@ bool Demuxer::seek(int64_t time) {
 }
 
 bool Demuxer::read(AVPacket& packet) {
-  const AvLog::Listening listening(log_, *this);
+  const AvLog::Listening listening(log_, this);
   while (!location_.cancelled()) {
     av_packet_unref(&packet);
     transfer_.begin_waiting();

@@ -3,12 +3,18 @@
 
 #include <optional>
 
+#include "lib/config/config.h"
 #include "tools/gst-vq/input/av_log.h"
 #include "tools/gst-vq/input/findings.h"
 #include "tools/gst-vq/input/splice_watch.h"
 #include "tools/gst-vq/input/transfer.h"
 
 namespace tool {
+
+// What a URL has turned out to be, which needs another reader.
+struct IsHeifStill : Failure {
+  using Failure::Failure;
+};
 
 class Demuxer final : private AvLog::Tap {
  public:
@@ -26,6 +32,8 @@ class Demuxer final : private AvLog::Tap {
     return may_be_spliced() && splices_.is_spliced_at(static_cast<double>(time) * av_q2d(stream_->time_base));
   }
   bool holds_images() const;
+  // The part of the picture that the container says is to be shown, if that is not all.
+  const std::optional<vq::Crop>& aperture() const { return aperture_; }
   // False for bare bitstreams and images, whose times FFmpeg makes up.
   bool has_timestamps() const;
   // In seconds; 0 if the container states none.
@@ -39,7 +47,7 @@ class Demuxer final : private AvLog::Tap {
  private:
   bool wants(std::string_view format) const override;
   void hear(void* protocol, int level, const std::string& text) override;
-  void choose_stream(std::optional<int> wanted);
+  void choose_stream(std::optional<int> wanted, const Header& header);
   void explain_end(int status, const std::string& last_words);
   // What is not the fault of the file itself, as a clause. Empty if there is nothing of the kind.
   std::string outside_cause(int status, bool is_short);
@@ -52,6 +60,7 @@ class Demuxer final : private AvLog::Tap {
   SpliceWatch splices_;
   Av<AVFormatContext> format_;
   AVStream* stream_ = nullptr;
+  std::optional<vq::Crop> aperture_;
   double reached_ = 0;  // seconds, by any stream
   int64_t last_byte_ = 0;
   bool last_was_cut_ = false;

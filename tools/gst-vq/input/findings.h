@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <type_traits>
@@ -18,6 +19,7 @@ struct Findings {
   std::string fault;                // Why frames are missing.
   Code fault_code = Code::damaged;  // It is `unreadable` if the file itself is not to blame.
   uint64_t concealed = 0;           // frames
+  std::array<int, 2> corner{};      // x and y of its clean aperture, in the upright picture
 };
 
 template <class T>

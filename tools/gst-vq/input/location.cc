@@ -6,11 +6,13 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <fstream>
 #include <set>
 
 namespace tool {
 namespace {
 
+constexpr ptrdiff_t kHeadBytes = 256;
 constexpr const char* kNumbered = R"(^([^%]*)%(\d?\d?)d([^%]*)$)";
 
 std::string with_plain_percents(const std::string& text) {
@@ -90,6 +92,9 @@ void Location::open_bytes() {
   if (bytes_ == nullptr || bytes_->buffer == nullptr) throw std::bad_alloc();
   const std::string hint = "input" + (match(R"(^(\.\w+)$)", extension()).empty() ? "" : extension());
   score_ = av_probe_input_buffer2(bytes_, &format_, hint.c_str(), nullptr, 0, 0);
+  if (avio_tell(bytes_) == 0)
+    head_.assign(bytes_->buf_ptr,
+                 bytes_->buf_ptr + std::min<ptrdiff_t>(bytes_->buf_end - bytes_->buf_ptr, kHeadBytes));
 }
 
 int Location::read(uint8_t* to, int size) const {
@@ -127,6 +132,8 @@ void Location::find_images() {
     files_.push_back(pattern.parent_path() / name_of(number));
   }
   kind_ = Kind::images;
+  head_.resize(kHeadBytes);
+  head_.resize(std::ifstream(files_[0], std::ios::binary).read(head_.data(), kHeadBytes).gcount());
   format_ = av_find_input_format("image2");
   path_ = with_plain_percents(pattern.parent_path()) + '/' + pattern.filename().string();
 }

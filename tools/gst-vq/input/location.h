@@ -31,6 +31,8 @@ class Location {
   std::string extension() const;
   // The bytes of a file or a pipe; otherwise null.
   AVIOContext* bytes() const { return bytes_; }
+  // The first few of them, or of the first numbered image.
+  const std::string& head() const { return head_; }
   // What those bytes look like, if anything, and whether that is more than a guess from the name.
   const AVInputFormat* format() const { return format_; }
   bool format_is_sure() const { return score_ > AVPROBE_SCORE_EXTENSION; }
@@ -54,6 +56,7 @@ class Location {
   std::string name_;
   std::string path_;  // or URL, or FFmpeg's pattern
   std::vector<std::string> files_;
+  std::string head_;
   Kind kind_ = Kind::file;
   int descriptor_ = -1;
   AVIOContext* bytes_ = nullptr;

@@ -25,7 +25,7 @@ void tighten_planes(GstVideoInfo& info) {
 
 class RawReader final : public Reader {
  public:
-  RawReader(std::unique_ptr<Location> from, const ReadingOptions& options)
+  RawReader(std::shared_ptr<Location> from, const ReadingOptions& options)
       : Reader(std::move(from)), description_(options.raw_size + " " + options.raw_format) {
     if (options.raw_size.empty())
       throw location().failure("a raw file needs --size WxH, and --format unless it is I420");
@@ -141,7 +141,7 @@ class RawReader final : public Reader {
 
 }  // namespace
 
-std::unique_ptr<Reader> open_raw_reader(std::unique_ptr<Location> location, const ReadingOptions& options) {
+std::unique_ptr<Reader> open_raw_reader(std::shared_ptr<Location> location, const ReadingOptions& options) {
   return std::make_unique<RawReader>(std::move(location), options);
 }
 

@@ -1,8 +1,27 @@
 #include "tools/gst-vq/input/reader.h"
 
-#include "tools/gst-vq/input/av_log.h"
+#include "tools/gst-vq/input/boxes.h"
+#include "tools/gst-vq/input/demuxer.h"
+#include "tools/gst-vq/input/ways_out.h"
 
 namespace tool {
+namespace {
+
+std::unique_ptr<Reader> open_unfiltered(const std::shared_ptr<Location>& location,
+                                        const ReadingOptions& options) try {
+  const bool y4m = location->format() == av_find_input_format("yuv4mpegpipe");
+  const bool named_raw = !match(R"(^\.(yuv|raw|rgb)$)", location->extension()).empty() && !y4m;
+  const bool piped_raw =
+      location->kind() == Location::Kind::pipe && !options.raw_size.empty() && !location->format_is_sure();
+  if (location->bytes() != nullptr && (named_raw || piped_raw)) return open_raw_reader(location, options);
+  if (const std::string why = way_out(*location, location->head()); !why.empty())
+    throw location->failure(why);
+  return (is_heif_still(location->head()) ? open_heif_reader : open_decoder)(location, options);
+} catch (const IsHeifStill&) {
+  return open_heif_reader(location, options);
+}
+
+}  // namespace
 
 void Reader::set_rate(AVRational rate) {
   if (facts_.duration)
@@ -60,13 +79,9 @@ std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options) {
   static std::once_flag once;
   std::call_once(once, AvLog::install);
-  auto location = std::make_unique<Location>(name);
-  const bool y4m = location->format() == av_find_input_format("yuv4mpegpipe");
-  const bool named_raw = !match(R"(^\.(yuv|raw|rgb)$)", location->extension()).empty() && !y4m;
-  const bool piped_raw =
-      location->kind() == Location::Kind::pipe && !options.raw_size.empty() && !location->format_is_sure();
-  const bool raw = location->bytes() != nullptr && (named_raw || piped_raw);
-  return (raw ? open_raw_reader : open_decoder)(std::move(location), options);
+  const auto location = std::make_shared<Location>(name);
+  std::unique_ptr<Reader> reader = open_unfiltered(location, options);
+  return options.filter.empty() ? std::move(reader) : open_filter(location, std::move(reader), options);
 }
 
 std::unique_ptr<Reader> open_repeatable(const std::string& name, const ReadingOptions& options) {

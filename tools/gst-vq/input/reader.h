@@ -15,7 +15,11 @@ struct ReadingOptions {
   bool film_grain = true;
   std::string raw_size;
   std::string raw_format = "I420";
-  std::string rate;  // of inputs that state none
+  std::string rate;              // of inputs that state none
+  std::string filter;            // a graph for libavfilter
+  std::string filter_flag;       // that gave it, for messages
+  bool applies_aperture = true;  // unless the user gives a crop, which counts in the whole picture
+  bool applies_profile = true;   // unless the user states the colours
 };
 
 // One thread reads. Functions throw Failure, naming the input, until it is open; after that, a fault ends
@@ -28,9 +32,10 @@ class Reader {
     bool rate_assumed = false;  // neither the input nor the user gave one
     AVRational rate = {25, 1};
     std::optional<GstClockTime> duration;
+    bool may_outlast = false;  // that duration, since a filter changes its times
   };
 
-  explicit Reader(std::unique_ptr<Location> location) : location_(std::move(location)) {}
+  explicit Reader(std::shared_ptr<Location> location) : location_(std::move(location)) {}
   virtual ~Reader() = default;
 
   Location& location() const { return *location_; }
@@ -61,7 +66,7 @@ class Reader {
   Findings findings_;
 
  private:
-  std::unique_ptr<Location> location_;
+  std::shared_ptr<Location> location_;
 };
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options);
@@ -73,8 +78,12 @@ void borrow_rate(Reader& reader, const Reader::Facts& other);
 // reading the next frame, it comes second. `passed` gets those before it.
 std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
                                     const std::function<void(Picture)>& passed = {});
-// The two kinds that it chooses from.
-std::unique_ptr<Reader> open_raw_reader(std::unique_ptr<Location> location, const ReadingOptions& options);
-std::unique_ptr<Reader> open_decoder(std::unique_ptr<Location> location, const ReadingOptions& options);
+// The kinds that it chooses from.
+std::unique_ptr<Reader> open_heif_reader(std::shared_ptr<Location> location, const ReadingOptions& options);
+std::unique_ptr<Reader> open_raw_reader(std::shared_ptr<Location> location, const ReadingOptions& options);
+std::unique_ptr<Reader> open_decoder(std::shared_ptr<Location> location, const ReadingOptions& options);
+// The frames of `input`, which reads `location`, through the filter of the options.
+std::unique_ptr<Reader> open_filter(std::shared_ptr<Location> location, std::unique_ptr<Reader> input,
+                                    const ReadingOptions& options);
 
 }  // namespace tool

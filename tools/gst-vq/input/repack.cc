@@ -10,7 +10,6 @@ namespace tool {
 namespace {
 
 constexpr int kDeepest = 16;
-constexpr std::array kRgbOfPlane = {1, 2, 0};
 
 const AVPixFmtDescriptor& layout_of(const AVFrame& frame) {
   return *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame.format));
@@ -20,10 +19,6 @@ bool has_flag(const AVPixFmtDescriptor& layout, uint64_t flags) { return (layout
 
 bool is_native(const AVPixFmtDescriptor& layout) {
   return has_flag(layout, AV_PIX_FMT_FLAG_BE) == (std::endian::native == std::endian::big);
-}
-
-int component_of(const Planes& planes, int plane) {
-  return planes.family == Planes::Family::rgb ? kRgbOfPlane[plane] : plane;
 }
 
 float half_to_float(uint32_t bits) {
@@ -38,16 +33,16 @@ class ComponentRows {
   ComponentRows(const AVFrame& frame, const Planes& planes, int plane)
       : frame_(frame),
         layout_(layout_of(frame)),
-        component_(component_of(planes, plane)),
+        component_(planes.component_of(plane)),
         depth_(planes.depth) {
-    const bool chroma = plane > 0 && planes.family == Planes::Family::yuv;
+    const bool chroma = planes.is_chroma(plane);
     sub_x = chroma ? layout_.log2_chroma_w : 0;
     sub_y = chroma ? layout_.log2_chroma_h : 0;
     wide_.resize(AV_CEIL_RSHIFT(frame.width, sub_x));
     if (has_flag(layout_, AV_PIX_FMT_FLAG_BAYER)) {
       layout_.comp[0] = {.step = planes.bytes(), .depth = depth_};
     } else if (has_flag(layout_, AV_PIX_FMT_FLAG_PAL)) {
-      palette_shift_ = 16 - 8 * component_;
+      palette_shift_ = planes.is_alpha(plane) ? 24 : 16 - 8 * component_;
       component_ = 0;
     }
   }
@@ -111,8 +106,8 @@ void fill_plane(ComponentRows& rows, const Planes& planes, int plane, Orientatio
   const int width = planes.width_of(plane);
   const int height = planes.height_of(plane);
   const auto [across, down] = turn.transposed ? std::pair(height, width) : std::pair(width, height);
-  const int kept_x = plane == 0 ? 0 : turn.transposed ? planes.sub_y : planes.sub_x;
-  const int kept_y = plane == 0 ? 0 : turn.transposed ? planes.sub_x : planes.sub_y;
+  const int kept_x = !planes.is_chroma(plane) ? 0 : turn.transposed ? planes.sub_y : planes.sub_x;
+  const int kept_y = !planes.is_chroma(plane) ? 0 : turn.transposed ? planes.sub_x : planes.sub_y;
   const int repeat_x = rows.sub_x - kept_x;
   const int repeat_y = rows.sub_y - kept_y;
 
@@ -141,6 +136,14 @@ void fill_plane(ComponentRows& rows, const Planes& planes, int plane, Orientatio
   }
 }
 
+bool has_alpha(const AVFrame& frame) {
+  const AVPixFmtDescriptor& layout = layout_of(frame);
+  if (!has_flag(layout, AV_PIX_FMT_FLAG_PAL)) return has_flag(layout, AV_PIX_FMT_FLAG_ALPHA);
+  std::array<uint32_t, AVPALETTE_COUNT> palette{};
+  std::memcpy(palette.data(), frame.data[1], sizeof(palette));
+  return std::ranges::any_of(palette, [](uint32_t colour) { return colour >> 24 != UINT8_MAX; });
+}
+
 }  // namespace
 
 Planes planes_for(const AVFrame& frame, Orientation turn) {
@@ -154,6 +157,7 @@ Planes planes_for(const AVFrame& frame, Orientation turn) {
                    : layout.nb_components < 3 ? grey
                                               : yuv,
                    frame.width, frame.height};
+  planes.has_alpha = has_alpha(frame);
   planes.depth = std::clamp(mosaic ? av_get_bits_per_pixel(&layout) : layout.comp[0].depth, 8, kDeepest);
   if (planes.family == yuv) {
     planes.sub_x = std::min<int>(layout.log2_chroma_w, 1);
@@ -173,11 +177,28 @@ bool has_planes(const AVFrame& frame, const Planes& planes) {
               (planes.depth == 8 || is_native(layout)) && layout.log2_chroma_w == planes.sub_x &&
               layout.log2_chroma_h == planes.sub_y;
   for (int plane = 0; plane < planes.count(); ++plane) {
-    const AVComponentDescriptor& place = layout.comp[component_of(planes, plane)];
+    const AVComponentDescriptor& place = layout.comp[planes.component_of(plane)];
     same = same && place.plane == plane && place.step == planes.bytes() && place.shift == 0 &&
            place.depth == planes.depth && frame.linesize[plane] > 0;
   }
   return same;
+}
+
+AVPixelFormat format_with(const Planes& planes) {
+  const std::string alpha = planes.has_alpha ? "a" : "";
+  std::string name = planes.family == Planes::Family::rgb ? "gbr" + alpha + 'p'
+                     : planes.family == Planes::Family::grey
+                         ? "gray" + alpha
+                         : "yuv" + alpha + std::array{"444p", "422p", "420p"}[planes.sub_x + planes.sub_y];
+  if (planes.depth > 8) name += std::to_string(planes.depth);
+  return av_get_pix_fmt(name.c_str());
+}
+
+void name_identity_as_rgb(AVFrame& frame) {
+  Planes planes = planes_for(frame, {});
+  if (frame.colorspace != AVCOL_SPC_RGB || planes.family != Planes::Family::yuv || planes.sub_x != 0) return;
+  planes.family = Planes::Family::rgb;
+  if (format_with(planes) != AV_PIX_FMT_NONE) frame.format = format_with(planes);
 }
 
 Repacked repack(const AVFrame& frame, const Planes& planes, Orientation turn) {

@@ -55,7 +55,12 @@ AVIOInterruptCB Transfer::interrupter() {
   return {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
 }
 
-void Transfer::attach(AVFormatContext& context) {
+void Transfer::attach(AVFormatContext& context, Header* header) {
+  header_ = header;
+  if (header != nullptr && location_.bytes() != nullptr) {
+    if (avio_tell(location_.bytes()) != 0) avio_seek(location_.bytes(), 0, SEEK_SET);
+    header->record(*location_.bytes());
+  }
   context.opaque = this;
   context.interrupt_callback = interrupter();
   opener_ = std::exchange(context.io_open, [](AVFormatContext* owner, AVIOContext** bytes, const char* url,
@@ -67,6 +72,30 @@ void Transfer::attach(AVFormatContext& context) {
     if (const auto stream = self.open_.extract(bytes)) self.inspect(*bytes, stream.mapped());
     return self.closer_(owner, bytes);
   });
+}
+
+std::string Transfer::fetch_whole() {
+  constexpr size_t kLargest = size_t{1} << 30;
+  const Av<AVFormatContext> context = allocated(avformat_alloc_context());
+  AVIOContext* bytes = location_.bytes();
+  if (bytes == nullptr) {
+    attach(*context, nullptr);
+    context->url = av_strdup(location_.name().c_str());
+    if (context->url == nullptr) throw std::bad_alloc();
+    if (const int status = open(context.get(), &context->pb, context->url, AVIO_FLAG_READ, nullptr);
+        status < 0)
+      throw Failure(fault_.empty() ? "it cannot be opened: " + av_text(status) : fault_);
+    bytes = context->pb;
+  }
+  std::string whole;
+  std::array<uint8_t, 1 << 16> run{};
+  for (int count = 0; (count = avio_read(bytes, run.data(), run.size())) > 0;) {
+    whole.append(run.begin(), run.begin() + count);
+    if (whole.size() > kLargest) throw Failure("it is larger than 1 GB, which is the most for an image");
+  }
+  if (const std::string what = mishap(*bytes); !fault_.empty() || !what.empty())
+    throw Failure(fault_.empty() ? "it" + what : fault_);
+  return whole;
 }
 
 // A playlist that is fetched again and again with nothing new is a stall too.
@@ -105,6 +134,12 @@ int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* ur
   if (status < 0) return status;
 
   Stream& stream = open_[*bytes] = {url, is_segment};
+  // FFmpeg would free it unannounced if the demuxer fails, when it is yet to be asked what went wrong.
+  if (bytes == &context->pb && location_.kind() == Location::Kind::url && own_ == nullptr) {
+    context->flags |= AVFMT_FLAG_CUSTOM_IO;
+    own_ = *bytes;
+    if (header_ != nullptr) header_->record(*own_);
+  }
   if (!is_segment) return status;
   // One read fills the buffer, and the demuxer still begins at the first byte.
   AVIOContext& opened = **bytes;

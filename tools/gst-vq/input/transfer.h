@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "tools/gst-vq/input/header.h"
 #include "tools/gst-vq/input/location.h"
 
 namespace tool {
@@ -19,8 +20,14 @@ class Transfer {
 
   explicit Transfer(Location& location) : location_(location) {}
 
-  // Before the context is opened.
-  void attach(AVFormatContext& context);
+  ~Transfer() { avio_closep(&own_); }
+  Transfer(const Transfer&) = delete;
+  Transfer& operator=(const Transfer&) = delete;
+
+  // Before the context is opened. `header`, if not null, records the input itself from now on.
+  void attach(AVFormatContext& context, Header* header);
+  // In place of a demuxer: all the bytes of an image. Throws Failure, with a clause.
+  std::string fetch_whole();
   // Before each call that may wait for the network. The time in between is no stall.
   void begin_waiting() { moved_at_ = Clock::now(); }
 
@@ -63,6 +70,8 @@ class Transfer {
   void fail_to_open(const std::string& url, int status);
 
   Location& location_;
+  Header* header_ = nullptr;
+  AVIOContext* own_ = nullptr;  // of a URL itself
   Opener opener_ = nullptr;
   Closer closer_ = nullptr;
   std::map<AVIOContext*, Stream> open_;

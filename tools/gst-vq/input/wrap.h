@@ -1,9 +1,10 @@
 // FFmpeg's frames as the engine's.
 #pragma once
 
-#include "lib/media/video.h"
-#include "tools/gst-vq/input/av.h"
+#include "lib/config/config.h"
 #include "tools/gst-vq/input/findings.h"
+#include "tools/gst-vq/input/profile.h"
+#include "tools/gst-vq/input/repack.h"
 #include "tools/gst-vq/support.h"
 
 namespace tool {
@@ -12,16 +13,27 @@ struct Picture {
   std::shared_ptr<const vq::Video> video;
   GstClockTime time = 0;  // in its file
   GstClockTime duration = 0;
-  uint64_t coded_bytes = 0;  // 0 for what is not coded video
+  uint64_t coded_bytes = 0;                // 0 for what is not coded video
+  std::shared_ptr<const AVFrame> decoded;  // for its side data, until it is given to the engine; may be null
   explicit operator bool() const { return video != nullptr; }
 };
 
+inline constexpr vq::Colorimetry kImageColours = {.curve = vq::CurveTag::srgb,
+                                                  .primaries = vq::PrimariesTag::bt709};
+
 // What the container adds to a frame's own description.
 struct Surroundings {
-  bool image = false;  // sRGB unless it says otherwise
+  vq::Colorimetry colours;  // the curve and the primaries, unless the frame has its own
   AVRational pixel_aspect = {0, 1};
   AVFieldOrder field_order = AV_FIELD_UNKNOWN;
-  const uint8_t* display_matrix = nullptr;
+  std::optional<DisplayMatrix> display_matrix;
+  std::optional<Orientation> image_turn;  // it overrules the frame's matrix
+  std::optional<vq::Crop> aperture;       // before the turn, and only of frames of that size
+  std::string profile;                    // ICC, unless the frame has its own
+  bool applies_profile = false;
+  bool opaque = false;  // its alpha is the decoder's, and not the file's
+  bool premultiplied = false;
+  bool dolby_vision_5 = false;
 };
 
 // For the frames of one stream, which share their format for as long as it stays the same.
@@ -33,7 +45,11 @@ class Wrapper {
   Picture wrap(Av<AVFrame> frame, const Surroundings& surroundings, AVRational rate, Findings& findings);
 
  private:
+  Profile* profile_of(const AVFrame& frame, const Surroundings& surroundings, vq::Family family,
+                      Findings& findings);
+
   std::shared_ptr<const vq::StreamFormat> format_;
+  std::optional<Profile> profile_;
 };
 
 }  // namespace tool

@@ -109,13 +109,17 @@ function setupTable(setup) {
                      .map((key) => `${key} ${setup[key]}, `)
                      .join('');
   const analysis = setup['analysis-size'] === 'none' ? '' : `, analysed at ${setup['analysis-size']}`;
+  const others = ['compare-size', 'ignore', 'alpha', 'reference-filter', 'distorted-filter']
+                     .filter((key) => key in setup)
+                     .map((key) => `${key} ${setup[key]}, `)
+                     .join('');
   return [
     make(
         'table.setup', row('th', `From frame ${setup.frame}`, 'Size', 'Format', 'Crop', 'Colorimetry'),
         side('Reference', 'reference'), side('Distorted', 'distorted')),
     make(
         'p.muted',
-        `Scaler ${setup.scaler}${analysis}, SDR curve ${setup['sdr-transfer']}, ${models}gst-vq ${
+        `Scaler ${setup.scaler}${analysis}, SDR curve ${setup['sdr-transfer']}, ${others}${models}gst-vq ${
             setup.version}`)
   ];
 }
@@ -160,7 +164,10 @@ const header = ['File', 'Bitrate', 'Frames', 'Metric', 'Mean', 'Worst 5%', 'Wors
 if (hasHulls) header.push('Hull');
 const byRank = Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - data.metrics[a].rank);
 drawChoice(byRank);
+const caveats = new Set(data.files.flatMap(
+    ({findings}) => findings.filter(({code}) => code === 'uncalibrated').map(({text}) => text)));
 section(
-    make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)));
+    make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)),
+    ...[...caveats].map((text) => make('p.muted', text)));
 byRank.forEach(drawMetric);
 data.files.forEach(drawFile);
