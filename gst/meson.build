@@ -17,6 +17,8 @@ probe = static_library(
   'vq-probe',
   'probe/decoder_choice.cc',
   'probe/element.cc',
+  'probe/encoder_pads.cc',
+  'probe/frame_marks.cc',
   'probe/ledger.cc',
   'probe/side_chain.cc',
   'probe/tap.cc',

@@ -316,7 +316,7 @@ GType compare_get_type() { return gst_vq_compare_get_type(); }
 void set_in_probe(GstElement* compare) {
   State& state = state_of(compare);
   const std::lock_guard lock(state.mutex);
-  state.properties.change([](Config& config) { config.in_probe = true; });
+  state.properties.change([](Config& config) { config.in_probe = config.knows_coding = true; });
 }
 
 }  // namespace vq

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "gst/glue/coded_bytes.h"
+#include "gst/glue/coding.h"
 #include "gst/glue/surroundings.h"
 #include "gst/media/buffer_video.h"
 
@@ -54,6 +54,7 @@ Lifecycle::Segment Inlet::set_segment(GstEvent* event) {
   state_.segment = share(own(gst_event_ref(event)));
   liveness_tries_ = 0;
   intake_.ticks().interrupt();
+  rate_.interrupt();
   // A probe's two sides are one stream, and the encoder decides when the second shows a segment.
   if (in_probe_) return {gst_event_get_seqnum(event)};
   return {gst_event_get_seqnum(event), running_time(segment_.start), stream_time(segment_.start),
@@ -94,7 +95,8 @@ Frame Inlet::describe(const GstBuffer& buffer, Nanos arrived) const {
   return {.number = frames(),
           .running_time = running_time(buffer.pts),
           .running_duration = running_length(duration_of(buffer)),
-          .arrival = arrived};
+          .arrival = arrived,
+          .fixed_rate = nominal_duration() > 0};
 }
 
 double Inlet::nominal_duration() const { return state_.format ? state_.format->frame_duration() : 0; }
@@ -105,6 +107,9 @@ double Inlet::stated_duration(const GstBuffer& buffer) const {
 }
 
 double Inlet::duration_of(const GstBuffer& buffer) const {
+  // With no rate in the caps, a live decoder's durations are guesses.
+  if (nominal_duration() == 0 && rate_.duration() > 0 && (live_ || stated_duration(buffer) == 0))
+    return static_cast<double>(rate_.duration());
   return intake_.ticks().duration(stated_duration(buffer));
 }
 
@@ -214,11 +219,12 @@ std::shared_ptr<const Video> Inlet::video_of(Owned<GstBuffer> buffer, const Conf
 
 Lifecycle::Arrival Inlet::take(Owned<GstBuffer> buffer, const Config& config, Nanos arrived) {
   intake_.ticks().add(signed_time(1, buffer->pts), stated_duration(*buffer));
+  if (nominal_duration() == 0) rate_.add(signed_time(1, buffer->pts));
   Lifecycle::Arrival arrival = {.frame = describe(*buffer, arrived), .scorable = is_scorable(config)};
   Frame& frame = arrival.frame;
   intake_.count(frame, config);
   frame.corrupt = GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
-  if (config.in_probe) frame.coded_bytes = coded_bytes_of(buffer.get());
+  if (config.in_probe) frame.coding = coding_of(buffer.get());
   frame.number_in_whole = GST_BUFFER_OFFSET_IS_VALID(buffer.get()) ? buffer->offset : frame.number;
   frame.context = config.part && GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_DECODE_ONLY);
   set_times(*buffer, config, arrival);

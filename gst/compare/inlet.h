@@ -5,6 +5,7 @@
 #include "gst/device/importer.h"
 #include "gst/media/keeper.h"
 #include "lib/engine/comparison.h"
+#include "lib/flow/rate_watch.h"
 
 namespace vq {
 
@@ -56,6 +57,7 @@ class Inlet {
   bool in_probe_;
   Dispatcher& dispatcher_;
   Intake& intake_;
+  RateWatch rate_;
   Orientations& orientations_;
   Keeper keeper_;
   StreamState state_;

@@ -34,9 +34,22 @@ void Outputs::attach_heatmap(GstPad* pad) {
 
 void Outputs::detach_heatmap() {
   std::unique_lock lock(mutex_);
-  const std::shared_ptr<HeatmapStream> heatmap = std::move(heatmap_);
+  if (heatmap_) {
+    heatmap_->outlet().close();
+    retired_.push_back(std::move(heatmap_));
+  }
+  // One that was released earlier may still be inside that probe, and waiting for this very thread.
+  const auto stays = [&](const std::shared_ptr<HeatmapStream>& stream) {
+    return stream->outlet().is_own_thread() ||
+           (!stopped_ && stream != retired_.back() && stream->outlet().load() > 0);
+  };
+  std::vector<std::shared_ptr<HeatmapStream>> kept;
+  std::vector<std::shared_ptr<HeatmapStream>> over;
+  for (const std::shared_ptr<HeatmapStream>& stream : retired_)
+    (stays(stream) ? kept : over).push_back(stream);
+  retired_ = std::move(kept);
   lock.unlock();
-  if (heatmap) heatmap->stop();
+  for (const std::shared_ptr<HeatmapStream>& stream : over) stream->stop();
   on_progress_();
 }
 

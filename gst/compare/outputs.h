@@ -15,6 +15,7 @@ class Outputs {
   void stop();
 
   void attach_heatmap(GstPad* pad);
+  // Also from inside a probe of that pad.
   void detach_heatmap();
   std::shared_ptr<HeatmapStream> heatmap() const;
   // Null unless it is linked.
@@ -43,6 +44,8 @@ class Outputs {
   Outlet src_;
   mutable std::mutex mutex_;  // for what follows
   std::shared_ptr<HeatmapStream> heatmap_;
+  std::vector<std::shared_ptr<HeatmapStream>>
+      retired_;  // released on their own threads, which are yet to be joined
   bool stopped_ = false;
 };
 

@@ -4,6 +4,28 @@
 
 namespace vq {
 
+PipelineHost::PipelineHost(GstElement* element, const Outputs* outputs, const Config& config)
+    : BusHost(element), outputs_(outputs), in_probe_(config.in_probe) {
+  if (!config.snapshot_dir.empty()) snapshots_.emplace(config.snapshot_dir);
+}
+
+void PipelineHost::take_snapshot(const Record& alarm, const std::shared_ptr<const Job>& job, bool live) {
+  const Owned<GstObject> probe(in_probe_ ? gst_object_get_parent(GST_OBJECT(element())) : nullptr);
+  snapshots_->take(take_text(gst_object_get_name(probe ? probe.get() : GST_OBJECT(element()))), alarm, job,
+                   live);
+}
+
+void PipelineHost::on_ending(bool live) {
+  if (snapshots_) snapshots_->finish(live);
+  on_delivered();
+}
+
+void PipelineHost::on_delivered() {
+  const std::optional<std::string> fault = snapshots_ ? snapshots_->take_fault() : std::nullopt;
+  if (fault && !std::exchange(snapshots_failed_, true))
+    post_warning(element(), Code::failure, *fault + ".", GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE);
+}
+
 void PipelineHost::set_distorted_state(const StreamState& state) {
   const std::lock_guard lock(mutex_);
   distorted_ = state;

@@ -52,7 +52,7 @@ GstFlowReturn flow_return(Flow flow) {
 
 Session::Session(GstElement* element, const Pads& pads, const std::shared_ptr<const Config>& config)
     : element_(element),
-      host_(element, &outputs_),
+      host_(element, &outputs_, *config),
       comparison_(config, host_),
       inlets_{{{pads.sinks[kReference], kReference, config->in_probe, comparison_, orientations_},
                {pads.sinks[kDistorted], kDistorted, config->in_probe, comparison_, orientations_}}},

@@ -63,6 +63,11 @@ void Outlet::stop() {
   if (thread_.joinable()) thread_.join();
 }
 
+bool Outlet::is_own_thread() const {
+  const std::lock_guard lock(mutex_);
+  return runner_ == std::this_thread::get_id();
+}
+
 bool Outlet::wait_idle(std::chrono::milliseconds patience) {
   std::unique_lock lock(mutex_);
   return changed_.wait_for(lock, patience, [&] { return tasks_.empty() && !busy_; });
@@ -81,6 +86,7 @@ GstFlowReturn Outlet::flow() const {
 void Outlet::run() {
   pthread_setname_np(pthread_self(), "vq-push");
   std::unique_lock lock(mutex_);
+  runner_ = std::this_thread::get_id();
   while (true) {
     changed_.wait(lock, [&] { return closed_ || !tasks_.empty(); });
     if (closed_) return;

@@ -34,6 +34,9 @@ class Outlet {
   // Drops what waits and takes nothing more. stop() also waits for the task that runs.
   void close();
   void stop();
+  // Whether the caller is inside one of its tasks, as a probe of its pad is. Then it must not wait for
+  // anything here.
+  bool is_own_thread() const;
   // False if it is still busy after `patience`.
   bool wait_idle(std::chrono::milliseconds patience);
 
@@ -57,6 +60,7 @@ class Outlet {
   bool flushing_ = false;
   bool closed_ = false;
   GstFlowReturn flow_ = GST_FLOW_OK;
+  std::thread::id runner_;
   std::thread thread_;
 };
 

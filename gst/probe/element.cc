@@ -4,13 +4,16 @@
 //       ! vqprobe encoder="x264enc bitrate=3000" metrics=ssimulacra2 ! h264parse ! mpegtsmux ! fakesink
 #include "gst/probe/element.h"
 
+#include <list>
 #include <utility>
 
 #include "gst/compare/element.h"
 #include "gst/compare/properties.h"
 #include "gst/glue/element_support.h"
 #include "gst/heatmap/stream.h"
+#include "gst/probe/encoder_pads.h"
 #include "gst/probe/side_chain.h"
+#include "gst/probe/stopper.h"
 
 namespace vq {
 namespace {
@@ -20,7 +23,9 @@ struct State {
   GstPad* src = nullptr;
   GstElement* compare = nullptr;
   GstElement* queue = nullptr;  // after the encoder, while there is a heatmap
-  std::mutex mutex;             // for what follows
+  Owned<GstPad> encoded;        // the encoder's
+  std::list<Stopper> stoppers;
+  std::mutex mutex;  // for what follows
   GstElement* encoder = nullptr;
   std::string description;
   std::string decoder;
@@ -63,11 +68,11 @@ void use_encoder(GObject* element, GstElement* encoder, std::string description,
     gst_bin_remove(GST_BIN(element), state.encoder);
   }
   if (encoder != nullptr) {
-    const Owned<GstPad> sink(gst_element_get_static_pad(encoder, "sink"));
-    const Owned<GstPad> src(gst_element_get_static_pad(encoder, "src"));
-    if (sink && src && gst_bin_add(GST_BIN(element), encoder)) {
+    const Owned<GstPad> sink = video_pad_of(encoder, GST_PAD_SINK);
+    state.encoded = video_pad_of(encoder, GST_PAD_SRC);
+    if (sink && state.encoded && gst_bin_add(GST_BIN(element), encoder)) {
       gst_ghost_pad_set_target(GST_GHOST_PAD(state.sink), sink.get());
-      gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), src.get());
+      gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), state.encoded.get());
     } else {
       fault = "The encoder needs a sink pad and a src pad, and must not be in another bin.";
       encoder = nullptr;
@@ -79,14 +84,16 @@ void use_encoder(GObject* element, GstElement* encoder, std::string description,
   state.fault = std::move(fault);
 }
 
-void parse_encoder(GObject* element, const std::string& description) {
-  constexpr int kFlags = GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_NO_SINGLE_ELEMENT_BINS;
-  GError* error = nullptr;
-  GstElement* encoder = gst_parse_bin_from_description_full(description.c_str(), TRUE, nullptr,
-                                                            static_cast<GstParseFlags>(kFlags), &error);
-  use_encoder(element, encoder, description,
-              "Bad value for encoder: \"" + description +
-                  "\": " + (error != nullptr ? own(error)->message : "it is empty") + ".");
+void parse_encoder(GObject* element, const std::string& description) try {
+  use_encoder(element, parse_encoder_line(description), description, "");
+} catch (const Error& error) {
+  use_encoder(element, nullptr, description,
+              "Bad value for encoder: \"" + description + "\": " + error.what() + ".");
+}
+
+// While there is no side chain.
+void stop_free_pads(State& state) {
+  for (const char* name : {"reference", "distorted", "src"}) state.stoppers.emplace_back(state.compare, name);
 }
 
 void set_property(GObject* element, guint id, const GValue* value, GParamSpec* spec) {
@@ -133,7 +140,8 @@ void add_queue(GstElement* element) {
   gst_bin_add(GST_BIN(element), state.queue);
   gst_ghost_pad_set_target(GST_GHOST_PAD(state.src),
                            own(gst_element_get_static_pad(state.queue, "src")).get());
-  gst_element_link_pads_full(state.encoder, "src", state.queue, "sink", GST_PAD_LINK_CHECK_NOTHING);
+  gst_pad_link_full(state.encoded.get(), own(gst_element_get_static_pad(state.queue, "sink")).get(),
+                    GST_PAD_LINK_CHECK_NOTHING);
 }
 
 void stop(GstElement* element) {
@@ -142,11 +150,11 @@ void stop(GstElement* element) {
   std::shared_ptr<SideChain> side_chain = std::move(state.side_chain);
   lock.unlock();
   side_chain.reset();
+  if (state.stoppers.empty()) stop_free_pads(state);
   if (state.queue == nullptr) return;
   gst_element_set_state(state.queue, GST_STATE_NULL);
   gst_bin_remove(GST_BIN(element), std::exchange(state.queue, nullptr));
-  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src),
-                           own(gst_element_get_static_pad(state.encoder, "src")).get());
+  gst_ghost_pad_set_target(GST_GHOST_PAD(state.src), state.encoded.get());
 }
 
 bool start(GstElement* element) {
@@ -161,9 +169,10 @@ bool start(GstElement* element) {
   }
   if (own(gst_element_get_static_pad(element, "heatmap"))) add_queue(element);
   // A receiving pad, so that the encoder's output is seen once even if `src` is relinked.
-  const Owned<GstPad> encoded(gst_pad_get_peer(own(gst_element_get_static_pad(state.encoder, "src")).get()));
-  auto side_chain =
-      std::make_shared<SideChain>(GST_BIN(element), state.sink, encoded.get(), state.compare, decoder);
+  const Owned<GstPad> encoded(gst_pad_get_peer(state.encoded.get()));
+  state.stoppers.clear();
+  auto side_chain = std::make_shared<SideChain>(GST_BIN(element), state.sink, state.encoder, encoded.get(),
+                                                state.compare, decoder);
   lock.lock();
   state.side_chain = std::move(side_chain);
   return true;
@@ -248,6 +257,7 @@ void gst_vq_probe_init(GstVqProbe* self) {
   state.compare = GST_ELEMENT(g_object_new(compare_get_type(), "name", "compare", nullptr));
   set_in_probe(state.compare);
   gst_bin_add(&self->bin, state.compare);
+  stop_free_pads(state);
   state.sink =
       gst_ghost_pad_new_no_target_from_template("sink", gst_element_get_pad_template(element, "sink"));
   state.src = gst_ghost_pad_new_no_target_from_template("src", gst_element_get_pad_template(element, "src"));

@@ -8,6 +8,7 @@ namespace {
 
 constexpr int kDeepestReordering = 17;  // frames; the most that H.264 and HEVC allow, and one
 constexpr size_t kMostFrames = 4096;    // far more than any encoder holds
+constexpr Nanos kRounding = 100'000;
 
 }  // namespace
 
@@ -17,7 +18,15 @@ uint64_t Ledger::entered(Span span, std::shared_ptr<void> segment) {
   return serials_++;
 }
 
+void Ledger::encoding(uint64_t serial, Nanos time) {
+  while (!retimed_.empty() && (retimed_.size() == kMostFrames || entries_.empty() ||
+                               retimed_.front().serial < entries_.front().origin.serial))
+    retimed_.pop_front();
+  if (time != kNoTime) retimed_.push_back({serial, time});
+}
+
 void Ledger::flush() {
+  retimed_.clear();
   entries_.clear();
   tickets_.clear();
   last_encoded_.reset();
@@ -33,7 +42,7 @@ std::optional<size_t> Ledger::same_time(Nanos time) const {
   return found != entries_.end() ? std::optional<size_t>(found - entries_.begin()) : std::nullopt;
 }
 
-// For an encoder that rounds timestamps, or has a videorate before it.
+// For an encoder that rounds timestamps, or whose frames could not be followed to it.
 std::optional<size_t> Ledger::on_screen(Span span) const {
   const auto apart = [&](size_t i) {
     const uint64_t last = last_encoded_ ? last_encoded_->origin.serial : 0;
@@ -58,11 +67,17 @@ void Ledger::output_changed() {
 }
 
 void Ledger::encoded(Span span, bool decoded_next, bool key) {
-  std::optional<size_t> index = same_time(span.begin);
+  const auto known = std::ranges::find_if(retimed_, [&](const Retimed& frame) {
+    return span.begin != kNoTime && std::abs(frame.time - span.begin) < kRounding && !entries_.empty() &&
+           frame.serial >= entries_.front().origin.serial;
+  });
+  std::optional<size_t> index =
+      known != retimed_.end() ? known->serial - entries_.front().origin.serial : same_time(span.begin);
   // Further slices of one frame are not the frame that has this timestamp in the next round of a loop.
   if (last_encoded_ && last_encoded_->time == span.begin &&
       (!index || entries_[*index].origin.serial > last_encoded_->origin.serial + kDeepestReordering))
     return;
+  if (known != retimed_.end()) retimed_.erase(known);
   if (!index) index = on_screen(span);
   if (!index) return;
   entries_[*index].claimed = true;

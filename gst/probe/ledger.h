@@ -22,6 +22,9 @@ class Ledger {
   };
 
   uint64_t entered(Span span, std::shared_ptr<void> segment);
+  // That frame reaches the encoding element with this timestamp. Behind a videorate, it may do so twice, or
+  // never.
+  void encoding(uint64_t serial, Nanos time);
   // The next frame to enter has another format.
   void input_changed() { changed_at_ = serials_; }
   // So has the next frame to be encoded.
@@ -48,7 +51,12 @@ class Ledger {
   std::optional<size_t> on_screen(Span span) const;
 
   std::deque<Entry> entries_;
-  std::deque<Ticket> tickets_;  // in the order of decoding
+  struct Retimed {
+    uint64_t serial;
+    Nanos time;
+  };
+  std::deque<Retimed> retimed_;  // frames that are being encoded
+  std::deque<Ticket> tickets_;   // in the order of decoding
   uint64_t serials_ = 0;
   std::optional<uint64_t> changed_at_;
   bool drained_ = false;

@@ -31,7 +31,8 @@ gboolean accept_any_layout(GstPad* pad, GstObject* parent, GstQuery* query) {
 
 }  // namespace
 
-SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* compare, std::string decoder)
+SideChain::SideChain(GstBin* bin, GstPad* raw, GstElement* encoder, GstPad* encoded, GstElement* compare,
+                     std::string decoder)
     : bin_(bin),
       compare_(compare),
       raw_(own_ref(raw)),
@@ -63,6 +64,7 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* comp
   };
   raw_tap_.emplace(raw, pad_of(compare_, "reference").get(), safely(&SideChain::on_raw_buffer),
                    safely(&SideChain::on_raw_event));
+  marks_.emplace(raw, encoder, tracker_);
   encoded_tap_.emplace(encoded, pad_of(queue_, "sink").get(), safely(&SideChain::on_encoded_buffer),
                        safely(&SideChain::on_encoded_event));
   // Linked from the start, since an encoder may take long over its first frame.
@@ -74,6 +76,7 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* comp
 
 SideChain::~SideChain() {
   gst_element_set_state(branch_, GST_STATE_NULL);
+  marks_.reset();
   raw_tap_.reset();
   encoded_tap_.reset();
   gst_pad_unlink(pad_of(compare_, "src").get(), end_.get());

@@ -10,8 +10,8 @@
 #include <optional>
 #include <set>
 
+#include "gst/probe/frame_marks.h"
 #include "gst/probe/tap.h"
-#include "gst/probe/tracker.h"
 
 namespace vq {
 
@@ -19,7 +19,8 @@ namespace vq {
 class SideChain {
  public:
   // `decoder` is a launch description, or empty to pick one by the encoder's caps.
-  SideChain(GstBin* bin, GstPad* raw, GstPad* encoded, GstElement* compare, std::string decoder);
+  SideChain(GstBin* bin, GstPad* raw, GstElement* encoder, GstPad* encoded, GstElement* compare,
+            std::string decoder);
   // Only when no data flows.
   ~SideChain();
   SideChain(const SideChain&) = delete;
@@ -73,6 +74,7 @@ class SideChain {
 
   std::optional<Tap> raw_tap_;
   std::optional<Tap> encoded_tap_;
+  std::optional<FrameMarks> marks_;
 };
 
 }  // namespace vq

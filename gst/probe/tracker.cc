@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "gst/glue/coded_bytes.h"
+#include "gst/glue/coding.h"
 
 namespace vq {
 namespace {
@@ -13,12 +13,10 @@ Nanos length_of(const GstBuffer& buffer) {
   return buffer.duration < kLatest ? static_cast<Nanos>(buffer.duration) : 0;
 }
 
-// The meta keeps the original from its pool while the memory is shared, and says which pool that is.
-Owned<GstBuffer> alias_of(GstBuffer* buffer) {
-  Owned<GstBuffer> alias(gst_buffer_copy(buffer));
-  if (!alias) throw std::bad_alloc();
-  if (buffer->pool != nullptr) gst_buffer_add_parent_buffer_meta(alias.get(), buffer);
-  return alias;
+// Headers that come on their own are no delta units either.
+bool is_key_frame(GstBuffer* buffer) {
+  return !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT) &&
+         (GST_BUFFER_PTS_IS_VALID(buffer) || !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER));
 }
 
 bool is_changed(GstCaps* caps, Owned<GstCaps>& known) {
@@ -27,6 +25,14 @@ bool is_changed(GstCaps* caps, Owned<GstCaps>& known) {
 }
 
 }  // namespace
+
+// The meta keeps the original from its pool while the memory is shared, and says which pool that is.
+Owned<GstBuffer> alias_of(GstBuffer* buffer) {
+  Owned<GstBuffer> alias(gst_buffer_copy(buffer));
+  if (!alias) throw std::bad_alloc();
+  if (buffer->pool != nullptr) gst_buffer_add_parent_buffer_meta(alias.get(), buffer);
+  return alias;
+}
 
 void Tracker::flush() {
   const std::lock_guard lock(mutex_);
@@ -62,17 +68,33 @@ void Tracker::encoded_segment(GstEvent* event) {
 Owned<GstBuffer> Tracker::raw(GstBuffer* buffer) {
   Owned<GstBuffer> alias = alias_of(buffer);
   const std::lock_guard lock(mutex_);
-  GstClockTime time = buffer->pts;
+  const GstClockTime time = clipped_time(*buffer);
   if (time < kLatest && raw_segment_ && raw_segment_->format == GST_FORMAT_TIME) {
-    // An encoder cuts a frame that lies across the segment's start.
-    if (time + length_of(*buffer) > raw_segment_->start)
-      time = std::max<GstClockTime>(time, raw_segment_->start);
     const GstClockTime running = gst_segment_to_running_time(raw_segment_.get(), GST_FORMAT_TIME, time);
     if (!first_ && GST_CLOCK_TIME_IS_VALID(running)) first_ = {time, running};
   }
   alias->offset = ledger_.entered({time < kLatest ? static_cast<Nanos>(time) : kNoTime, length_of(*buffer)},
                                   raw_segment_);
+  last_serial_ = alias->offset;
   return alias;
+}
+
+// An encoder cuts a frame that lies across the segment's start.
+GstClockTime Tracker::clipped_time(const GstBuffer& buffer) const {
+  const bool cut = buffer.pts < kLatest && raw_segment_ && raw_segment_->format == GST_FORMAT_TIME &&
+                   buffer.pts + length_of(buffer) > raw_segment_->start;
+  return cut ? std::max<GstClockTime>(buffer.pts, raw_segment_->start) : buffer.pts;
+}
+
+std::optional<uint64_t> Tracker::take_last_serial() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(last_serial_, std::nullopt);
+}
+
+void Tracker::encoding(uint64_t serial, const GstBuffer& buffer) {
+  const std::lock_guard lock(mutex_);
+  const GstClockTime time = clipped_time(buffer);
+  ledger_.encoding(serial, time < kLatest ? static_cast<Nanos>(time) : kNoTime);
 }
 
 Nanos Tracker::input_time(GstClockTime encoded) const {
@@ -97,7 +119,8 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
   }
   // What is not decoded counts with the next frame that is.
   undecoded_bytes_ += gst_buffer_get_size(buffer);
-  if (to_decode) coded_.emplace_back(buffer->pts, std::exchange(undecoded_bytes_, 0));
+  if (to_decode)
+    coded_.emplace_back(buffer->pts, Coding{std::exchange(undecoded_bytes_, 0), is_key_frame(buffer)});
   lock.unlock();
   if (!to_decode) return nullptr;
   Owned<GstBuffer> alias = alias_of(buffer);
@@ -111,18 +134,22 @@ Owned<GstBuffer> Tracker::encoded(GstBuffer* buffer, bool to_decode) {
 
 // Of the buffer with this time, and of those before it that gave no frame. Without times they go one to a
 // frame.
-size_t Tracker::take_bytes(GstClockTime time) {
+Coding Tracker::take_coding(GstClockTime time) {
   constexpr size_t kLongestReorder = 32;
-  const auto own = std::ranges::find(coded_, time, [](const auto& entry) { return entry.first; });
+  auto own = std::ranges::find(coded_, time, [](const auto& entry) { return entry.first; });
+  // A frame may come in several slices.
+  while (time < kLatest && own != coded_.end() && own + 1 != coded_.end() && (own + 1)->first == time) ++own;
   const size_t end = std::min<size_t>(own != coded_.end() ? own - coded_.begin() + 1 : 1, coded_.size());
-  size_t bytes = 0;
+  Coding coding;
   for (size_t i = end; i-- > 0;) {
     if (i + 1 < end && coded_[i].first > time && coded_[i].first < kLatest && i + kLongestReorder > end)
       continue;
-    bytes += coded_[i].second;
+    coding.bytes += coded_[i].second.bytes;
+    coding.key_frame =
+        coding.key_frame || (coded_[i].second.key_frame && (i + 1 == end || coded_[i].first == time));
     coded_.erase(coded_.begin() + static_cast<ptrdiff_t>(i));
   }
-  return bytes;
+  return coding;
 }
 
 Tracker::Decoded Tracker::decoded(GstBuffer* buffer) {
@@ -130,13 +157,17 @@ Tracker::Decoded Tracker::decoded(GstBuffer* buffer) {
   const GstReferenceTimestampMeta* stamp = gst_buffer_get_reference_timestamp_meta(buffer, stamp_.get());
   const std::lock_guard lock(mutex_);
   if (stamp != nullptr) result.buffer->pts = stamp->timestamp;
-  set_coded_bytes(result.buffer.get(), take_bytes(result.buffer->pts));
+  set_coding(result.buffer.get(), take_coding(result.buffer->pts));
   // Where the frames had no timestamps, the decoder makes some up.
   const std::optional<Ledger::Origin> origin =
       ledger_.decoded(timed_once_ ? input_time(result.buffer->pts) : kNoTime);
   result.buffer->offset = origin ? origin->serial : GST_BUFFER_OFFSET_NONE;
-  if (!origin || !origin->segment || origin->segment == decoded_segment_) return result;
-  decoded_segment_ = origin->segment;
+  // A frame of unknown origin needs a running time too.
+  const std::shared_ptr<void> own = origin             ? origin->segment
+                                    : decoded_segment_ ? decoded_segment_
+                                                       : raw_segment_;
+  if (!own || own == decoded_segment_) return result;
+  decoded_segment_ = own;
   GstSegment segment = *std::static_pointer_cast<GstSegment>(decoded_segment_);
   for (guint64* time : {&segment.start, &segment.stop, &segment.position}) {
     if (GST_CLOCK_TIME_IS_VALID(*time))

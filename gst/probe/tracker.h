@@ -9,6 +9,9 @@
 
 namespace vq {
 
+// A writable buffer with the same memory.
+Owned<GstBuffer> alias_of(GstBuffer* buffer);
+
 // Thread-safe. The buffers that come back share the memory of those that were given.
 class Tracker {
  public:
@@ -16,6 +19,10 @@ class Tracker {
   void raw_caps(GstCaps* caps);
   // Its offset is the frame's serial number.
   Owned<GstBuffer> raw(GstBuffer* buffer);
+  // That number, once.
+  std::optional<uint64_t> take_last_serial();
+  // As Ledger::encoding().
+  void encoding(uint64_t serial, const GstBuffer& buffer);
 
   void encoded_segment(GstEvent* event);
   void encoded_caps(GstCaps* caps);
@@ -34,13 +41,16 @@ class Tracker {
 
  private:
   Nanos input_time(GstClockTime encoded) const;
-  size_t take_bytes(GstClockTime time);
+  GstClockTime clipped_time(const GstBuffer& buffer) const;
+  Coding take_coding(GstClockTime time);
 
   const Owned<GstCaps> stamp_ = own(gst_caps_new_empty_simple("timestamp/x-vq-encoded"));
   std::atomic<bool> loses_times_ = false;
   std::mutex mutex_;  // for what follows
   Ledger ledger_;
-  std::deque<std::pair<GstClockTime, size_t>> coded_;  // the time and size of buffers not yet counted
+  std::optional<uint64_t> last_serial_;
+  std::deque<std::pair<GstClockTime, Coding>>
+      coded_;  // of buffers that are not yet counted, with their times
   size_t undecoded_bytes_ = 0;
   Owned<GstCaps> raw_caps_;
   Owned<GstCaps> encoded_caps_;

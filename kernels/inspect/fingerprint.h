@@ -20,7 +20,8 @@ struct Fingerprint {
   std::array<float, 64> blocks{};
   float brightness = 0;  // their mean
   float variance = 0;
-  float unit = 1;  // what kUnit stands for, in the same levels; near 1 for a flat picture
+  float unit = 1;      // what kUnit stands for, in the same levels; near 1 for a flat picture
+  bool black = false;  // all but 2% of the thumbnail, which leaves room for a logo; a dark scene is not
 
   // A cell's contrast in those levels.
   float level(int cell) const { return static_cast<float>(cells[cell]) * (unit / kUnit); }

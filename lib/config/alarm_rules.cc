@@ -17,13 +17,18 @@ AlarmRule parse_rule(std::string_view text) {
   AlarmRule rule = {std::string(text)};
   const auto fail = [&](const std::string& why) { return Error("alarm rule \"" + rule.text + "\": " + why); };
   using enum AlarmRule::Kind;
-  if (text == "freeze" || text == "lost" || text == "no-signal") {
-    rule.kind = text == "freeze" ? freeze : text == "lost" ? lost : no_signal;
-    return rule;
+  for (const auto& [name, kind] : {std::pair("freeze", freeze),
+                                   {"black", black},
+                                   {"still", still},
+                                   {"lost", lost},
+                                   {"no-signal", no_signal}}) {
+    if (text == name) return {rule.text, kind};
   }
   const size_t sign = text.find_first_of("<>");
   if (sign == std::string_view::npos)
-    throw fail("expected FIELD<NUMBER, FIELD>NUMBER, loss>NUMBER, bitrate>NUMBER, freeze, lost or no-signal");
+    throw fail(
+        "expected FIELD<NUMBER, FIELD>NUMBER, loss>NUMBER, bitrate>NUMBER, freeze, black, still, lost or "
+        "no-signal");
   rule.kind = text[sign] == '<' ? below : above;
 
   if (const std::string_view name = trimmed(text.substr(0, sign)); name == "loss") {

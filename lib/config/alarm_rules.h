@@ -9,7 +9,7 @@
 namespace vq {
 
 struct AlarmRule {
-  enum class Kind { below, above, freeze, lost, no_signal, loss, bitrate };
+  enum class Kind { below, above, freeze, lost, no_signal, loss, bitrate, black, still };
   std::string text;
   Kind kind = Kind::below;
   int field = 0;
@@ -17,11 +17,12 @@ struct AlarmRule {
   int64_t stretch = 0;  // in ns, over which the mean is taken; 0 for each frame alone
   bool names_stretch = false;
   bool watches_score() const { return kind == Kind::below || kind == Kind::above; }
+  bool watches_air() const { return kind == Kind::black || kind == Kind::still; }
   bool operator==(const AlarmRule&) const = default;
 };
 
-// Parses "ssimulacra2<60@2s,butteraugli>4,freeze,lost,no-signal,loss>5,bitrate>3000000". Throws Error,
-// quoting the rule at fault.
+// Parses "ssimulacra2<60@2s,butteraugli>4,freeze,black,still,lost,no-signal,loss>5,bitrate>3000000". Throws
+// Error, quoting the rule at fault.
 std::vector<AlarmRule> parse_alarms(std::string_view text);
 
 }  // namespace vq

@@ -56,8 +56,12 @@ struct Config {
   bool frame_messages = true;
   std::string log_file;
   uint64_t summary_interval = 0;
+  bool summary_at_key_frames = false;
   std::vector<AlarmRule> alarms;
   uint64_t alarm_hold = kSecond;
+  bool suspended = false;
+  std::string snapshot_dir;
+  uint64_t snapshot_limit = uint64_t{1} << 28;  // bytes
 
   View view;
   std::optional<Metric> heatmap_metric;
@@ -65,7 +69,9 @@ struct Config {
   unsigned annotations = kReadout | kLegend | kTimeline;
 
   // These are no properties.
-  bool in_probe = false;  // see the element's set_in_probe()
+  bool in_probe = false;       // see the element's set_in_probe()
+  bool knows_coding = false;   // distorted frames come with their coded size
+  bool keeps_framing = false;  // once it is confirmed, so that parts of a job agree
   bool one_feeder =
       false;  // one thread adds the frames of both sides, so neither side can wait for the other
   Log log;

@@ -137,13 +137,15 @@ std::vector<std::string> idle_settings(const Config& config) {
   const MetricSet metrics = config.scoring.metrics;
   for (const AlarmRule& rule : config.alarms) {
     const Metric metric = fields()[rule.field].metric;
-    if (rule.kind == AlarmRule::Kind::bitrate && !config.in_probe)
+    if (rule.kind == AlarmRule::Kind::bitrate && !config.knows_coding)
       remarks.push_back("The alarm rule \"" + rule.text +
                         "\" cannot fire: only vqprobe sees the coded frames.");
     if (!rule.watches_score() || metrics.has(metric)) continue;
     remarks.push_back("The alarm rule \"" + rule.text + "\" cannot fire: " + info(metric).name +
                       " is not in metrics.");
   }
+  if (config.summary_at_key_frames && !config.knows_coding)
+    remarks.emplace_back("summary-at-key-frames is not used: only vqprobe sees the coded frames.");
   if (!config.vmaf_model.empty() && !metrics.has(Metric::vmaf))
     remarks.emplace_back("vmaf-model is not used: vmaf is not in metrics.");
   if (!config.scoring.analysis_size.empty() && !config.scoring.by_area())

@@ -121,6 +121,11 @@ Nanos Admission::watch_for_stall(Nanos now) {
 }
 
 void Admission::decided(Decision decision) {
+  // Pairing goes on meanwhile, so that it still has the delay afterwards.
+  if (decision.distorted.suspended) {
+    if (decision.still_on_screen) return;
+    decision = {.distorted = std::move(decision.distorted), .abandoned = true};
+  }
   if (config_->part) {
     decision.distorted.number = decision.distorted.number_in_whole;
     if (std::optional<Frame>& reference = decision.reference) {

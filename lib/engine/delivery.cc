@@ -38,6 +38,7 @@ Delivery::Delivery(const Config& config, Threads where, Host& host, Dispatcher& 
 Delivery::~Delivery() { stop(); }
 
 void Delivery::interrupt() {
+  reporter_.interrupt_log();
   const Lock lock(mutex_);
   stopping_ = true;
   work_.notify_one();
@@ -49,6 +50,7 @@ void Delivery::stop() {
   if (thread_.joinable()) thread_.join();
   queue_.stop();
   reporter_.close_log();
+  latest_.reset();
   const Lock lock(mutex_);
   markers_.clear();
   end_.reset();
@@ -68,7 +70,15 @@ bool Delivery::skips_overload(const Config& config) const {
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
   const bool shown = !decision.distorted.context && (!decision.still_on_screen || host_.shows_every_pair()) &&
                      host_.wants_pictures();
-  if (queue_.add(std::move(decision), config, {dispatcher_.live(), skips_overload(*config), shown})) wake();
+  const bool kept = shown || (!config->alarms.empty() && host_.takes_snapshots());
+  if (queue_.add(std::move(decision), config, {dispatcher_.live(), skips_overload(*config), shown, kept}))
+    wake();
+}
+
+void Delivery::post(const Record& message) {
+  dispatcher_.post(message);
+  if (message.kind == Message::alarm && latest_ && message.get<bool>("active"))
+    host_.take_snapshot(message, latest_, dispatcher_.live());
 }
 
 void Delivery::mark(uint64_t frames, Action action) {
@@ -169,7 +179,7 @@ bool Delivery::step(Lock& lock) noexcept try {
   queue_.expire(monotonic_now());
   if (const std::optional<Record> alarm = signal_.update(monotonic_now())) {
     lock.unlock();
-    dispatcher_.post(*alarm);
+    post(*alarm);
     lock.lock();
   } else if (std::shared_ptr<Job> job = queue_.pop()) {
     deliver(std::move(job), lock);
@@ -192,7 +202,8 @@ void Delivery::deliver(std::shared_ptr<Job> job, Lock& lock) {
   job->config->log(LogCategory::scoring, LogLevel::trace,
                    [&] { return frame_text(pair.distorted) + ": " + fate_text(*job); });
   if (job->fault) dispatcher_.fail(job->fault);
-  dispatcher_.guard([&] { reporter_.add(job->outcome, *job->config, dispatcher_.live(), dispatcher_); });
+  if (host_.takes_snapshots() && pair.distorted.video) latest_ = job;
+  dispatcher_.guard([&] { reporter_.add(job->outcome, *job->config, dispatcher_.live(), *this); });
   lock.lock();
   delivered_ += pair.still_on_screen ? 0 : 1;
   if (job->for_heatmap && pair.distorted.number >= shown_from_) host_.show(job);
@@ -210,6 +221,7 @@ void Delivery::finish(Lock& lock) {
   dispatcher_.guard([&] {
     if (const std::optional<Survey>& survey = ending.survey)
       dispatcher_.post(Record{Message::survey}.add("plan", survey->plan).add("doubtful", survey->doubtful));
+    host_.on_ending(dispatcher_.live());
     reporter_.finish(ending.reference_continues, dispatcher_);
   });
   lock.lock();

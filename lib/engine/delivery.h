@@ -8,7 +8,7 @@
 namespace vq {
 
 // Thread-safe. `on_progress` is called, with no lock held, after each frame.
-class Delivery {
+class Delivery final : private Listener {
  public:
   // It is called under the delivery's lock, and must not block.
   using Action = std::function<void()>;
@@ -16,7 +16,7 @@ class Delivery {
   // Throws Error if it cannot start.
   Delivery(const Config& config, Threads where, Host& host, Dispatcher& dispatcher,
            std::function<void()> on_progress);
-  ~Delivery();
+  ~Delivery() override;
   Delivery(const Delivery&) = delete;
   Delivery& operator=(const Delivery&) = delete;
   // Frees whoever waits here. stop() also waits for the threads, and closes the log.
@@ -63,6 +63,10 @@ class Delivery {
     Action then;
   };
 
+  // For the reporter.
+  void post(const Record& message) override;
+  void tell(const Notice& notice) override { dispatcher_.tell(notice); }
+
   bool skips_overload(const Config& config) const;
   void wake();
   template <class Change>
@@ -79,6 +83,7 @@ class Delivery {
   Reporter reporter_;
   ScoreQueue queue_;
   std::atomic<uint64_t> delivered_ = 0;
+  std::shared_ptr<const Job> latest_;  // for snapshots; only the thread that delivers uses it
 
   std::mutex mutex_;  // for what follows
   std::condition_variable work_;

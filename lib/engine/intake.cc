@@ -4,7 +4,8 @@ namespace vq {
 namespace {
 
 bool needs_print(const Video& video, const Config& config) {
-  if (config.watches(AlarmRule::Kind::freeze)) return true;
+  if (config.watches(AlarmRule::Kind::freeze) || std::ranges::any_of(config.alarms, &AlarmRule::watches_air))
+    return true;
   const bool searches = config.align == Align::content || config.align == Align::survey ||
                         (config.align == Align::automatic && config.plan->empty());
   // A mere check for misalignment and freezes is not worth a download.
@@ -25,6 +26,8 @@ Lifecycle::Arrival Intake::take(InputFrame input, const Config& config, Nanos ar
   frame.duration = frame.running_duration =
       static_cast<Nanos>(std::min(ticks_.duration(stated), kLongestDuration));
   frame.arrival = arrived;
+  frame.fixed_rate = input.video->format->rate.known();
+  frame.coding = input.coding;
   count(frame, config);
   frame.number_in_whole = input.number_in_whole.value_or(frame.number);
   frame.context = config.part && input.context;
@@ -35,6 +38,7 @@ Lifecycle::Arrival Intake::take(InputFrame input, const Config& config, Nanos ar
 
 void Intake::count(Frame& frame, const Config& config) {
   frame.number = frames_++;
+  frame.suspended = config.suspended;
   const double rate =
       frame.running_duration > 0 ? 1.0 * kSecond / static_cast<double>(frame.running_duration) : 0;
   frame.expendability = expendability(frame.number, config.interval, config.scoring.at_rate(rate).reach());

@@ -21,6 +21,7 @@ struct InputFrame {
   // Under `part`: its number in the whole stream, and whether it is there only to be paired.
   std::optional<uint64_t> number_in_whole;
   bool context = false;
+  std::optional<Coding> coding;
 };
 
 // Used only by the thread that feeds its side.

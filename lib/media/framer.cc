@@ -14,17 +14,6 @@ constexpr int kEnoughAttempts = 12;
 constexpr int kLongestRest = 100;
 constexpr int kConfirmAfter = 4;  // pairs, so that the second is another picture
 
-// Two searches may disagree by a chroma sample or two.
-bool are_alike(const Crops& first, const Crops& second, const std::array<Size, 2>& sizes) {
-  return std::ranges::all_of(std::array{kReference, kDistorted}, [&](Side side) {
-    const Rect a = first[side].value_or(Rect{0, 0, sizes[side]});
-    const Rect b = second[side].value_or(Rect{0, 0, sizes[side]});
-    const int apart = std::max({std::abs(a.x - b.x), std::abs(a.x + a.size.width - b.x - b.size.width),
-                                std::abs(a.y - b.y), std::abs(a.y + a.size.height - b.y - b.size.height)});
-    return apart <= 2 + std::max(sizes[side].width, sizes[side].height) / 400;
-  });
-}
-
 std::string crops_text(const Crops& crops) {
   const auto part = [&](Side side) { return crops[side] ? to_string(Crop{*crops[side]}) : "all"; };
   return part(kReference) + " of the reference and " + part(kDistorted) + " of the distorted picture";
@@ -163,6 +152,9 @@ void Framer::frame(Decision& decision) {
     }
     if (decision.shows_partner() && !framing.confirmed && state_.rest-- <= 0)
       examine(videos, decision.distorted.number);
+    if (decision.shows_partner() && given == Crops() && framing.origin == Origin::found &&
+        !config_->keeps_framing && state_.review.is_due())
+      review(videos);
     check_strips(videos, decision.distorted.number);
   } catch (const Error&) {
     state_.rest = 0;  // scoring meets the same error, and reports it
@@ -185,10 +177,7 @@ void Framer::examine(const Videos& videos, uint64_t frame) {
   const MappedVideo reference = open(videos, kReference);
   const MappedVideo distorted = open(videos, kDistorted);
   const auto [regions, certainty, misfit] = find_framing({reference.picture(), distorted.picture()});
-  Crops crops;
-  for (const Side side : {kReference, kDistorted}) {
-    if (regions[side].size != sizes_[side]) crops[side] = regions[side];
-  }
+  const Crops crops = crops_of(regions, sizes_);
   config_->log(LogCategory::framing, LogLevel::debug, [&, certainty = certainty, misfit = misfit] {
     return "frame " + std::to_string(frame) + ": the best fit is " + crops_text(crops) + " (" +
            certainty_text(certainty) + ", misfit " + fixed_text(misfit, 4) + ")";
@@ -202,6 +191,17 @@ void Framer::examine(const Videos& videos, uint64_t frame) {
   if (state_.attempts >= kEnoughAttempts) framing.origin = Origin::none;
   if (certainty == Certainty::sure || (certainty == Certainty::likely && state_.attempts >= kEnoughAttempts))
     state_ = {.framing = {crops, Origin::found, crops == Crops()}, .rest = kConfirmAfter};
+}
+
+void Framer::review(const Videos& videos) {
+  const MappedVideo reference = open(videos, kReference);
+  const MappedVideo distorted = open(videos, kDistorted);
+  const std::optional<Crops> better = state_.review.look({reference.picture(), distorted.picture()},
+                                                         state_.framing.crops, state_.framing.confirmed);
+  if (!better) return;
+  config_->log(LogCategory::framing, LogLevel::debug,
+               [&] { return "the pictures now fit better as " + crops_text(*better); });
+  state_ = {.framing = {*better, Origin::found, true}};
 }
 
 // One pair may have been mispaired, and in a pan that looks like another crop. It takes two to overturn it.

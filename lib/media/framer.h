@@ -2,13 +2,14 @@
 #pragma once
 
 #include "lib/media/crop_carrier.h"
+#include "lib/media/framing_review.h"
 #include "lib/media/outline_search.h"
 
 namespace vq {
 
 // Pictures that are framed differently cannot be paired, and an exact framing needs a pair. So the pairer
 // first gets a rough outline for its fingerprints. The first pair with enough detail then gives the framing,
-// which travels with each decision, and a later pair must confirm it.
+// which travels with each decision, and a later pair must confirm it. After that it must go on fitting.
 //
 // All functions need the pairer's lock.
 class Framer final : public Reframer {
@@ -30,6 +31,7 @@ class Framer final : public Reframer {
     int attempts = 0;
     int rest = 0;  // pairs until the next attempt
     bool strips_checked = false;
+    FramingReview review;
   };
 
   bool needs_search(const Videos& videos) const;
@@ -40,6 +42,7 @@ class Framer final : public Reframer {
   MappedVideo open(const Videos& videos, Side side);
   void follow_formats(const Videos& videos);
   void examine(const Videos& videos, uint64_t frame);
+  void review(const Videos& videos);
   void confirm(const Crops& crops, Framing::Certainty certainty);
   void check_strips(const Videos& videos, uint64_t frame);
 

@@ -37,7 +37,8 @@ std::optional<Regions> OutlineSearch::search(const Reframer::Request& request) {
   if (recognised()) return best.regions;
 
   if (const Frame& richest = *std::ranges::max_element(
-          references, {}, [](const Frame& frame) { return frame.video ? frame.print->unit : 0; });
+          references, {},
+          [](const Frame& frame) { return frame.video && frame.print ? frame.print->unit : 0; });
       !request.live && richest.video && richest.video->size == sizes_[0]) {
     const Regions bars = guess_bars(sums_of(richest, kReference), distorted);
     guess_ = {Crop{bars[0], sizes_[0]}, Crop{bars[1], sizes_[1]}};

@@ -24,6 +24,12 @@ inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorte
 
 struct Video;  // the pixels, which pairing never looks at
 
+// Of a distorted frame, where the coded stream is seen.
+struct Coding {
+  uint64_t bytes = 0;  // also of what was not decoded since the frame before
+  bool key_frame = false;
+};
+
 struct Frame {
   static constexpr size_t kBookkeeping = 4096;  // bytes
 
@@ -42,9 +48,11 @@ struct Frame {
   Nanos arrival = 0;  // on the monotonic clock
   // From a live source at a fixed rate, where a hole in the timestamps means lost frames.
   bool expires = false;
-  bool telecined = false;             // its stream has shown the cadence of 3:2 pulldown
-  bool corrupt = false;               // its decoder says
-  std::optional<size_t> coded_bytes;  // in a probe: what the encoder has put out since the frame before
+  bool fixed_rate = false;  // its stream states one, live or not
+  bool suspended = false;   // it came while that property was set
+  bool telecined = false;   // its stream has shown the cadence of 3:2 pulldown
+  bool corrupt = false;     // its decoder says
+  std::optional<Coding> coding;
   size_t bytes = kBookkeeping;
   std::shared_ptr<const Fingerprint> print;
   uint64_t outline = 0;  // the Reframer's, when the print was taken

@@ -4,6 +4,7 @@
 #include "lib/config/alarm_rules.h"
 #include "lib/finding/stretch_mean.h"
 #include "lib/report/outcome.h"
+#include "lib/report/recent_share.h"
 #include "lib/report/record.h"
 
 namespace vq {
@@ -12,10 +13,14 @@ namespace vq {
 struct Symptoms {
   bool frozen = false;
   std::optional<double> loss;
+  std::optional<Air> air;
 };
 
-// All but no-signal. A rule is raised, or cleared, once the frames that can tell have said so for the hold
-// time.
+// A vq-alarm, stamped with the time of day.
+Record alarm_record(const std::string& rule, bool active, double value, const Frame& frame);
+
+// All but no-signal. A rule is raised once the frames that can tell have met it for the hold time, or for
+// most of the last three times that. It is cleared once none has for the hold time.
 class Alarms {
  public:
   // Rules that stay keep their state. An active rule that goes, or loses its metric, is cleared.
@@ -28,10 +33,14 @@ class Alarms {
     bool active = false;
     Nanos differs_since = kNoTime;
     double value = 0;
+    RecentShare share;
+    Nanos met_at = kNoTime;  // the last frame that could tell, if it met the rule
     StretchMean mean{rule.stretch};
     Nanos counted_until = kNoTime;  // by the bitrate
     // What the frame says about the rule, if anything: the value, and whether it meets the rule.
     std::optional<std::pair<double, bool>> read(const Outcome& outcome, const Symptoms& symptoms);
+    // Whether it is to be raised or cleared now.
+    bool follow(bool met, const Frame& frame, Nanos hold);
   };
   std::vector<Watch> watches_;
 };

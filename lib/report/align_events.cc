@@ -34,8 +34,9 @@ std::vector<Record> AlignEvents::finish() {
   return events;
 }
 
-std::vector<Record> AlignEvents::add(const Decision& pair, Step step) {
+std::vector<Record> AlignEvents::add(const Decision& pair, Step step, bool live) {
   constexpr Nanos kAnnounceAfter = 500 * kMillisecond;
+  if (pair.distorted.suspended) return locked_ = false, finish();
   if (pair.abandoned || pair.still_on_screen) return {};
   const Frame& frame = pair.distorted;
   const Kind kind = kind_of(pair, step);
@@ -49,8 +50,9 @@ std::vector<Record> AlignEvents::add(const Decision& pair, Step step) {
     if (kind == Kind::none || !locked_) offset_ = timed ? reference.running_time - frame.running_time : 0;
     if (!locked_ || flushed || step.went_back)
       events.push_back(event("locked", frame.number, 1, false).add("reference-frame", reference.number));
-    if (step.missing > 0 && !step.by_rate)
+    if (step.missing > (live ? by_rate_ : 0) && !step.by_rate)
       events.push_back(event("missing", frame.number, step.missing, false));
+    by_rate_ = left_out_by_rate(frame, reference);
   }
   locked_ = placed;
 

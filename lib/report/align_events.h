@@ -9,7 +9,7 @@ namespace vq {
 // A run of lost or repeated frames is told when it ends. One that lasts is also announced, with `ongoing`.
 class AlignEvents {
  public:
-  std::vector<Record> add(const Decision& pair, Step step);
+  std::vector<Record> add(const Decision& pair, Step step, bool live);
   std::vector<Record> finish();
 
  private:
@@ -29,6 +29,7 @@ class AlignEvents {
   bool locked_ = false;
   uint64_t epoch_ = 0;
   Nanos offset_ = 0;
+  uint64_t by_rate_ = 0;  // reference frames that the last frame may pass over
 };
 
 }  // namespace vq

@@ -1,35 +1,41 @@
-// One row per scored frame, as CSV or JSON Lines, each on disk when it is written.
+// One row for each scored frame. For files, each is written before the next frame is told of. Live, a thread
+// of its own writes them, and rows that it has no room for are dropped and counted.
 #pragma once
 
-#include <cstdio>
-#include <memory>
+#include <atomic>
 
-#include "lib/report/record.h"
+#include "lib/report/log_file.h"
+#include "lib/schedule/errands.h"
 
 namespace vq {
 
-// Throws Error, naming the file and the cause. Rows hold only numbers, written without the locale.
+// One thread writes; any may call interrupt() and dropped().
 class FrameLog {
  public:
-  explicit FrameLog(std::string path);
-  void write(const Record& row);
+  // Both throw Error as LogFile does. Live, that may be for an earlier row. After an error, rows are dropped.
+  explicit FrameLog(const std::string& path) : shared_(std::make_shared<Shared>(path)) {}
+  void write(const Record& row, bool live);
+
+  // At the end of the stream: waits a moment for the rows that are on their way. Throws Error likewise.
+  void flush();
+  // From now on, nothing waits for a pipe.
+  void interrupt() { shared_->interrupted = true; }
+  // Lets go of the file.
+  void close();
+  uint64_t dropped() const { return shared_->dropped; }
 
  private:
-  struct Close {
-    void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
+  static constexpr size_t kMostWaiting = 256;  // rows
+  struct Shared {
+    explicit Shared(const std::string& path) : file(std::make_unique<LogFile>(path)) {}
+    void write(const Record& row, bool live);
+    std::unique_ptr<LogFile> file;
+    std::atomic<bool> interrupted = false;
+    std::atomic<uint64_t> dropped = 0;
   };
-  using File = std::unique_ptr<std::FILE, Close>;
 
-  File open(const std::string& path) const;
-  void put(const File& file, const std::string& line) const;
-  std::string csv_row(const Record& row);
-  void widen(size_t old_columns);
-  [[noreturn]] void fail(const char* action) const;
-
-  std::string path_;
-  bool csv_;
-  File file_;
-  std::vector<std::string> columns_;
+  const std::shared_ptr<Shared> shared_;
+  Errands writer_{"vq-log", kMostWaiting};
 };
 
 }  // namespace vq

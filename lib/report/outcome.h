@@ -8,6 +8,7 @@
 #include "kernels/scores/pooling.h"
 #include "lib/finding/words.h"
 #include "lib/pairing/frame.h"
+#include "lib/report/dead_air.h"
 #include "lib/report/notice.h"
 #include "lib/report/record.h"
 
@@ -30,12 +31,19 @@ struct Outcome {
   std::vector<Notice> notices;
   std::shared_ptr<const Record> setup;
   Stillness stillness;              // as the part that it was scored in has seen
+  std::optional<Air> air;           // likewise
   std::optional<Notice> diagnosis;  // if the pair was examined; without text if nothing was found
 };
 
 inline std::string frame_text(const Frame& frame) {
   return frame_text(frame.number,
                     frame.stream_time != kNoTime ? static_cast<double>(frame.stream_time) : NAN);
+}
+
+// The reference frames that a frame of a lower rate passes over by right.
+inline uint64_t left_out_by_rate(const Frame& distorted, const Frame& reference) {
+  const Nanos each = reference.running_duration;
+  return each > 0 ? std::max<Nanos>(distorted.running_duration - kSameDuration, 0) / each : 0;
 }
 
 // How the reference moved from the previous pair to this one.

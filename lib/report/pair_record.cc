@@ -23,10 +23,14 @@ Record frame_record(const Outcome& outcome) {
   record.add("running-time", Time{frame.running_time}).add("duration", duration_of(frame));
   if (reference) record.add("reference-stream-time", Time{reference->stream_time});
   add_scores(outcome.measurement.scores, record);
+  if (frame.coding) {
+    const Coding coding = outcome.pair.still_on_screen ? Coding() : *frame.coding;
+    record.add("bytes", coding.bytes).add("key-frame", coding.key_frame);
+  }
   return record;
 }
 
-Record pair_record(const Outcome& outcome, Stillness stillness) {
+Record pair_record(const Outcome& outcome, Stillness stillness, std::optional<Air> air) {
   const Decision& pair = outcome.pair;
   const Measurement& measured = outcome.measurement;
   Record record = frame_record(outcome);
@@ -43,6 +47,8 @@ Record pair_record(const Outcome& outcome, Stillness stillness) {
   if (pair.still_on_screen) record.add("still-on-screen", true);
   if (stillness.lasting) record.add("stands-still", true);
   if (stillness.halts) record.add("halts", true);
+  if (air) record.add("air", static_cast<uint64_t>(*air));
+  if (pair.reference && !pair.reference->fixed_rate) record.add("reference-rate-varies", true);
   for (int i = 0; i < std::ssize(clip_terms()); ++i) {
     if (!measured.terms.has(i)) continue;
     const ClipTerm& term = clip_terms()[i];
@@ -78,13 +84,17 @@ Outcome restore_pair(const FieldReader& field) {
     pair.reference = Frame{.number = static_cast<uint64_t>(whole("reference-frame", {})),
                            .stream_time = whole("reference-stream-time", kNoTime),
                            .running_time = whole("reference-running-time", kNoTime),
-                           .running_duration = whole("reference-duration", 0)};
+                           .running_duration = whole("reference-duration", 0),
+                           .fixed_rate = real("reference-rate-varies") == 0};
   }
   pair.basis = static_cast<Basis>(whole("basis", {}, static_cast<double>(Basis::unrecognised)));
   pair.abandoned = outcome.fate == Fate::flushed;
   pair.misaligned_by = static_cast<int>(real("misaligned-by"));
   if (field("shown-frame")) pair.shown = whole("shown-frame", {});
   pair.still_on_screen = real("still-on-screen") != 0;
+  if (field("bytes"))
+    pair.distorted.coding = {static_cast<uint64_t>(whole("bytes", {})), real("key-frame") != 0};
+  if (field("air")) outcome.air = static_cast<Air>(whole("air", {}, static_cast<double>(Air::black)));
   outcome.stillness = {real("stands-still") != 0, real("halts") != 0};
 
   Measurement& measured = outcome.measurement;

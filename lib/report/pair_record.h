@@ -11,7 +11,7 @@ namespace vq {
 // vq-frame, of a scored frame.
 Record frame_record(const Outcome& outcome);
 // vq-pair, of any frame.
-Record pair_record(const Outcome& outcome, Stillness stillness);
+Record pair_record(const Outcome& outcome, Stillness stillness, std::optional<Air> air);
 
 // A field by its name; nothing if it is absent, or an unknown time.
 using FieldReader = std::function<std::optional<double>(const std::string&)>;

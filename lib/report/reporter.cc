@@ -19,6 +19,11 @@ Notice nothing_matched(Align align) {
           "align=auto or align=content."};
 }
 
+bool is_black_on_both_sides(const Decision& pair) {
+  const auto is_black = [](const Frame& frame) { return frame.print && frame.print->black; };
+  return is_black(pair.distorted) && pair.reference && is_black(*pair.reference);
+}
+
 }  // namespace
 
 Reporter::Reporter(const Config& config)
@@ -44,21 +49,29 @@ Step Reporter::step_to(const Decision& pair) {
   return step;
 }
 
-void Reporter::add(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
-  const Nanos clock = outcome.pair.distorted.clock();
+void Reporter::follow_period(const Frame& frame, const Config& config, Listener& listener) {
+  const Nanos clock = frame.clock();
   const auto interval = static_cast<Nanos>(config.summary_interval);
-  if (period_began_ == kNoTime || clock < period_began_ || interval == 0) {
+  const bool by_keys = config.summary_at_key_frames && frame.coding;
+  if (period_began_ == kNoTime || clock < period_began_ || (interval == 0 && !by_keys)) {
     close_period(listener);
     period_began_ = clock;
-  } else if (const Nanos passed = clock - period_began_ + outcome.pair.distorted.running_duration / 2;
-             passed >= interval) {
+  } else if (const Nanos passed = clock - period_began_ + frame.running_duration / 2;
+             passed >= interval && (!by_keys || (frame.coding->key_frame && clock > period_began_))) {
     close_period(listener);
-    period_began_ += passed / interval * interval;
-    period_began_ = std::min(period_began_, clock);
+    period_began_ = by_keys ? clock : std::min(period_began_ + passed / interval * interval, clock);
   }
+}
 
+void Reporter::add(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
+  const Frame& frame = outcome.pair.distorted;
+  follow_period(frame, config, listener);
+  // What goes by meanwhile is not missing.
+  if (frame.suspended)
+    std::tie(previous_reference_, loss_, freeze_) = std::tuple(std::nullopt, LossMeter(), FreezeCheck());
   const Step step = step_to(outcome.pair);
-  if (interval > 0) period_.add(outcome, step);
+  if (config.summary_interval > 0 || (config.summary_at_key_frames && frame.coding))
+    period_.add(outcome, step);
   {
     const std::lock_guard lock(mutex_);
     whole_.add(outcome, step);
@@ -80,34 +93,42 @@ void Reporter::add(const Outcome& outcome, const Config& config, bool live, List
                                                              freeze_.add(outcome.pair)),
                                outcome.stillness.halts || halt_.add(outcome.pair)};
   tell_of_pictures(advice_.add(outcome, stillness.halts), listener);
-  if (const Frame& frame = outcome.pair.distorted; frame.corrupt && !frame.context) {
+  if (frame.corrupt && !frame.context && !frame.suspended) {
     listener.tell({.code = Code::damaged,
                    .text = "The decoder has met damage in " + frame_text(frame) +
                            ". Such frames are scored as it shows them.",
                    .told = Told::as_finding,
                    .frame = frame.number});
   }
+  const bool watches_air =
+      std::ranges::any_of(config.alarms, &AlarmRule::watches_air) && !outcome.pair.still_on_screen;
+  const std::optional<Air> air = outcome.air || !watches_air ? outcome.air : air_.add(frame);
   // The rest depends on the frames before the part, so it is left to the join.
   if (part_) {
     report_features(outcome, listener);
-    return listener.post(pair_record(outcome, stillness));
+    return listener.post(pair_record(outcome, stillness, air));
   }
   report_trouble(outcome, config, live, listener);
+  // Nothing can be seen to stand still while the reference is black too.
+  const bool held = timing_.is_held(outcome.pair, step) && !is_black_on_both_sides(outcome.pair);
   for (const Notice& notice : timing_.add(outcome.pair, step, stillness, live)) listener.tell(notice);
   if (follows_pictures(align_)) {
-    for (const Record& event : events_.add(outcome.pair, step)) {
+    for (const Record& event : events_.add(outcome.pair, step, live)) {
       config.log(LogCategory::pairing, LogLevel::debug, [&] { return to_string(event); });
       listener.post(event);
     }
   }
   report_features(outcome, listener);
-  if (outcome.fate == Fate::scored) report_frame(outcome, config, listener);
-  const Symptoms symptoms = {step.frozen() || stillness.lasting, loss_.add(outcome.pair, step)};
+  if (outcome.fate == Fate::scored) report_frame(outcome, config, live, listener);
+  report_alarms(outcome, config,
+                {held || stillness.lasting, loss_.add(outcome.pair, step, config.in_probe), air}, listener);
+}
+
+void Reporter::report_alarms(const Outcome& outcome, const Config& config, const Symptoms& symptoms,
+                             Listener& listener) {
   const auto hold = static_cast<Nanos>(config.alarm_hold);
-  for (const Record& change :
-       alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, symptoms)) {
+  for (const Record& change : alarms_.update(config.alarms, config.scoring.metrics, hold, outcome, symptoms))
     listener.post(change);
-  }
 }
 
 // Live, the two sides' timestamps need have nothing to do with each other, or with the clock.
@@ -156,15 +177,29 @@ void Reporter::report_features(const Outcome& outcome, Listener& listener) {
   listener.post(features);
 }
 
-void Reporter::report_frame(const Outcome& outcome, const Config& config, Listener& listener) {
+template <class Use>
+void Reporter::use_log(Listener& listener, const Use& use) try {
+  if (log_) use(*log_);
+} catch (const Error& error) {
+  listener.tell({.code = Code::failure, .text = error.what(), .fatal = true, .topic = "log"});
+}
+
+void Reporter::report_frame(const Outcome& outcome, const Config& config, bool live, Listener& listener) {
   if (!log_ && !config.frame_messages) return;
   const Record record = frame_record(outcome);
-  try {
-    if (log_) log_->write(record);
-  } catch (const Error& error) {
-    log_.reset();
-    listener.tell({.code = Code::failure, .text = error.what(), .fatal = true, .topic = "log"});
-  }
+  use_log(listener, [&](FrameLog& log) {
+    // First, so that an error is told in its own words.
+    const bool drops = live && log.dropped() > 0;
+    log.write(record, live);
+    if (drops) {
+      listener.tell(
+          {.code = Code::failure,
+           .text =
+               "The log-file does not take its rows: its reader has stalled or left, or its disk is slow. "
+               "They are dropped, and counted as log-dropped.",
+           .topic = "log"});
+    }
+  });
   if (config.frame_messages) listener.post(record);
 }
 
@@ -246,12 +281,16 @@ void Reporter::finish(bool reference_continues, Listener& listener) {
   for (const Notice& notice : timing_.finish(reference_continues)) listener.tell(notice);
   if (!part_ && whole_.frames() > 0 && whole_.unmatched() == whole_.frames() && !advice_.turned())
     listener.tell(nothing_matched(align_));
+  use_log(listener, [](FrameLog& log) { log.flush(); });
   listener.post(stats());
 }
 
 Record Reporter::stats() {
   const std::lock_guard lock(mutex_);
-  return whole_.summary(reference_continues_.has_value(), backend_, reference_continues_.value_or(false));
+  Record summary =
+      whole_.summary(reference_continues_.has_value(), backend_, reference_continues_.value_or(false));
+  if (log_) summary.add("log-dropped", log_->dropped());
+  return summary;
 }
 
 }  // namespace vq

@@ -30,7 +30,9 @@ class Reporter {
 
   void add(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void finish(bool reference_continues, Listener& listener);
-  void close_log() { log_.reset(); }
+  // Any thread may interrupt it.
+  void interrupt_log() { log_ ? log_->interrupt() : void(); }
+  void close_log() { log_ ? log_->close() : void(); }
   Record stats();
   struct Lock {
     bool held = false;
@@ -43,7 +45,12 @@ class Reporter {
   void tell_of_pictures(std::vector<Notice> notices, Listener& listener) const;
   void report_setup(const Outcome& outcome, const Config& config, Listener& listener);
   static void report_features(const Outcome& outcome, Listener& listener);
-  void report_frame(const Outcome& outcome, const Config& config, Listener& listener);
+  void report_frame(const Outcome& outcome, const Config& config, bool live, Listener& listener);
+  template <class Use>
+  void use_log(Listener& listener, const Use& use);
+  void report_alarms(const Outcome& outcome, const Config& config, const Symptoms& symptoms,
+                     Listener& listener);
+  void follow_period(const Frame& frame, const Config& config, Listener& listener);
   void report_trouble(const Outcome& outcome, const Config& config, bool live, Listener& listener);
   void follow_lock(const Decision& pair, bool live);
   void close_period(Listener& listener);
@@ -64,6 +71,7 @@ class Reporter {
   LossMeter loss_;
   FreezeCheck freeze_;
   HaltCheck halt_;
+  DeadAirWatch air_;
   Tally period_;
   Nanos period_began_ = kNoTime;
   Nanos unmatched_since_ = kNoTime;

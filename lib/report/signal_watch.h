@@ -1,7 +1,7 @@
 // Whether distorted frames are arriving: the no-signal rule, which runs on the clock.
 #pragma once
 
-#include "lib/report/record.h"
+#include "lib/report/alarms.h"
 
 namespace vq {
 
@@ -19,11 +19,14 @@ class SignalWatch {
   Nanos last_arrival() const { return last_.arrival; }
 
  private:
+  Nanos usual_silence() const;
   Nanos deadline_of_silence() const;
 
   bool in_force_ = false;
   Nanos hold_ = 0;
   bool raised_ = false;
+  RecentShare silences_;
+  bool mostly_silent_ = false;
   Nanos quiet_since_ = kNever;
   Nanos flowing_since_ = kNoTime;
   Frame last_ = {.arrival = kNoTime};

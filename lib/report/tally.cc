@@ -4,8 +4,23 @@
 
 namespace vq {
 
+// A hole in the timestamps is part of the period, but what a seek jumps over is not.
+void Tally::add_time(const Frame& frame) {
+  const bool timed = frame.running_time != kNoTime;
+  const Nanos end = timed ? frame.running_time + frame.running_duration : kNoTime;
+  const bool runs_on = timed && end_ != kNoTime && frame.epoch == epoch_ && end >= end_;
+  if (frame.coding) {
+    coded_bytes_ += frame.coding->bytes;
+    coded_time_ += runs_on ? end - end_ : frame.running_duration;
+  }
+  if (!timed) return;
+  if (start_ == kNoTime) start_ = std::max<Nanos>(frame.running_time, 0);
+  std::tie(end_, epoch_) = std::pair(end, frame.epoch);
+}
+
 void Tally::add(const Outcome& outcome, Step step) {
   ++(outcome.fate == Fate::scored ? scored_ : outcome.fate == Fate::unmatched ? unmatched_ : skipped_);
+  if (!outcome.pair.still_on_screen) add_time(outcome.pair.distorted);
   missing_ += step.missing;
   repeated_ += step.repeated ? 1 : 0;
   const Scores& scores = outcome.measurement.scores;
@@ -68,6 +83,10 @@ Record Tally::summary(bool final, const std::string& backend, bool reference_con
   for (const ClipTerm& term : clip_terms()) {
     if (term.field && info(term.metric).clip.ends_summary) add_global(*term.field, record);
   }
+  record.add("start", Time{start_}).add("end", Time{end_});
+  if (coded_time_ > 0)
+    record.add("bitrate",
+               8.0 * kSecond * static_cast<double>(coded_bytes_) / static_cast<double>(coded_time_));
   return record;
 }
 

@@ -15,6 +15,7 @@ class Tally {
   Record summary(bool final, const std::string& backend, bool reference_continues);
 
  private:
+  void add_time(const Frame& frame);
   // Adds nothing for a field that has no term, or no scores.
   void add_global(int field, Record& record) const;
 
@@ -23,6 +24,11 @@ class Tally {
   uint64_t unmatched_ = 0;
   uint64_t missing_ = 0;
   uint64_t repeated_ = 0;
+  Nanos start_ = kNoTime;  // in running time
+  Nanos end_ = kNoTime;
+  uint64_t epoch_ = 0;
+  uint64_t coded_bytes_ = 0;
+  Nanos coded_time_ = 0;
   std::array<Distribution, kMaxFields> fields_;
   std::array<double, kMaxFields> reciprocals_{};  // summed, of 1 more than each score
   std::array<double, kMaxTerms> term_sums_{};     // indexed like clip_terms()

@@ -5,12 +5,6 @@
 namespace vq {
 namespace {
 
-// The reference frames that a frame of a lower rate passes over by right.
-uint64_t left_out_by_rate(const Frame& distorted, const Frame& reference) {
-  const Nanos each = reference.running_duration;
-  return each > 0 ? std::max<Nanos>(distorted.running_duration - kSameDuration, 0) / each : 0;
-}
-
 // How many reference frames last as long as some distorted ones.
 uint64_t frames_in(Nanos length, uint64_t count, const Frame& reference) {
   const Nanos each = reference.running_duration;
@@ -29,6 +23,12 @@ void TimingWatch::tell(Code code, std::string text, const Frame& frame, uint64_t
 }
 
 std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, Stillness stillness, bool live) {
+  if (pair.distorted.suspended) {
+    close_all();
+    previous_.reset();
+    std::tie(epoch_, from_the_start_) = std::pair(pair.distorted.epoch, false);
+    return std::exchange(told_, {});
+  }
   if (pair.abandoned || pair.still_on_screen) return {};
   live_ = live;
   const Frame& frame = pair.distorted;
@@ -59,7 +59,7 @@ std::vector<Notice> TimingWatch::add(const Decision& pair, Step step, Stillness 
 }
 
 bool TimingWatch::is_held(const Decision& pair, Step step) const {
-  if (!follows_pictures(align_) || !step.frozen()) return false;
+  if (!follows_pictures(align_) || !step.frozen() || !pair.reference) return false;
   // align=content does not tell the repeats that a higher rate calls for from others.
   const Nanos lasts = pair.reference.value().running_duration;
   const bool by_rate = pair.distorted.running_duration < lasts - kSameDuration &&
@@ -83,7 +83,7 @@ void TimingWatch::add_paired(const Decision& pair, Step step, Stillness stillnes
   follow_halts(pair, stillness.halts && pair.basis != Basis::unrecognised, held);
 
   if (step.by_rate) missing = 0;
-  if (previous_ && (align_ != Align::automatic || interrupted))
+  if (previous_ && (align_ != Align::automatic || interrupted || live_))
     missing -= std::min(missing, (interrupted ? 2 : 1) * left_out_by_rate(previous_->distorted, reference));
   if (missing > 0) drops_.add(frame, missing, missing, reference);
   if (held || missing > 0 || step.went_back || pair.frozen || interrupted) speed_.interrupt();

@@ -14,6 +14,8 @@ class TimingWatch {
   TimingWatch(Align align, Timeline timeline) : align_(align), speed_(timeline) {}
 
   std::vector<Notice> add(const Decision& pair, Step step, Stillness stillness, bool live);
+  // Before add(): whether the pair repeats a picture that the rates do not call for.
+  bool is_held(const Decision& pair, Step step) const;
   std::vector<Notice> finish(bool reference_continues);
 
  private:
@@ -26,7 +28,6 @@ class TimingWatch {
   };
 
   void add_paired(const Decision& pair, Step step, Stillness stillness);
-  bool is_held(const Decision& pair, Step step) const;
   void follow_halts(const Decision& pair, bool halts, bool held);
   void check_start(const Decision& pair);
   // Takes from `missing` the reference frames that the run before has stood in for. `resumes`: a pair

@@ -7,7 +7,7 @@ namespace {
 
 void release_pictures(Job& job) {
   job.window.reset();
-  if (job.for_heatmap) return;
+  if (job.keeps_pictures) return;
   job.outcome.pair.distorted.video.reset();
   if (job.outcome.pair.reference) job.outcome.pair.reference->video.reset();
 }
@@ -90,7 +90,8 @@ void ScoreQueue::join_sequence(Job& job) {
 bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode mode) {
   constexpr size_t kMostHeldUp = 10'000;
   constexpr Nanos kLivePatience = kSecond;
-  const auto job = std::make_shared<Job>(Job{{std::move(pair)}, std::move(config), mode.for_heatmap});
+  const auto job =
+      std::make_shared<Job>(Job{{std::move(pair)}, std::move(config), mode.for_heatmap, mode.keeps_pictures});
   const Decision& frames = job->outcome.pair;
   const Config& wanted = *job->config;
   job->map_metric = wanted.shown_metric();
@@ -110,7 +111,7 @@ bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode m
   }
   if (!waiting_.empty()) ++held_up_;
   // The next pair may lie beyond any number of unmatched frames, and a heatmap holds their pictures.
-  const size_t room = mode.for_heatmap ? wanted.max_memory / 4 / frames.distorted.bytes : kMostHeldUp;
+  const size_t room = mode.keeps_pictures ? wanted.max_memory / 4 / frames.distorted.bytes : kMostHeldUp;
   if (!frames.reference && held_up_ > std::min(room, kMostHeldUp)) sequence_.stop_waiting();
   const bool had_deadline = waits_until_ != kNever;
   if (frames.reference && mode.background)
@@ -265,8 +266,9 @@ bool ScoreQueue::idle() const {
 bool ScoreQueue::full() const {
   constexpr size_t kMostUnscored = 256;
   const std::lock_guard lock(mutex_);
-  // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap.
-  const bool hold_pictures = !jobs_.empty() && jobs_.back()->for_heatmap;
+  // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap or a
+  // snapshot.
+  const bool hold_pictures = !jobs_.empty() && jobs_.back()->keeps_pictures;
   return backlog_ > 2 * threads_ ||
          jobs_.size() - held_up_ > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
 }

@@ -17,7 +17,8 @@ namespace vq {
 struct Job {
   Outcome outcome;
   std::shared_ptr<const Config> config;
-  bool for_heatmap = false;  // keeps its pictures after scoring
+  bool for_heatmap = false;
+  bool keeps_pictures = false;  // after scoring: for that, or for a snapshot
   Metric map_metric = Metric::psnr;
   std::shared_ptr<MapLayers> map;
   std::shared_ptr<Neighbourhood> window;  // for metrics that look at neighbours
@@ -40,6 +41,7 @@ class ScoreQueue {
     bool background = false;
     bool skip_overload = false;
     bool for_heatmap = false;
+    bool keeps_pictures = false;
   };
 
   ScoreQueue(const Config& config, Threads where, std::function<void()> on_done);

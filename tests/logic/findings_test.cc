@@ -124,7 +124,7 @@ TEST(Alarms, JudgeAStretchAndNotABlip) {
       const bool bad = i >= 50 && i < 50 + bad_frames;
       Outcome outcome = {{frame_at(i, static_cast<Nanos>(i) * kPeriod, kPeriod)}, Fate::scored};
       outcome.pair.reference = outcome.pair.distorted;
-      outcome.pair.distorted.coded_bytes = bad ? 20'000 : 4000;
+      outcome.pair.distorted.coding = Coding{static_cast<uint64_t>(bad ? 20'000 : 4000)};
       outcome.measurement.scores.set(find_field("psnr").value(), bad ? 15 : 40);
       reporter.add(outcome, config, false, heard);
     }

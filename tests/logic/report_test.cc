@@ -44,8 +44,8 @@ TEST(Distribution, PercentilesStayWithinTheStatedError) {
 TEST(FrameLog, CsvWidensWhenAMetricIsAdded) {
   const std::string path = testing::TempDir() + "vq-widening.csv";
   FrameLog log(path);
-  log.write(Record().add("frame", uint64_t{0}).add("timestamp", Time{kNoTime}).add("psnr", 1.5));
-  log.write(Record().add("frame", uint64_t{1}).add("timestamp", Time{40}).add("ssim", 0.25));
+  log.write(Record().add("frame", uint64_t{0}).add("timestamp", Time{kNoTime}).add("psnr", 1.5), false);
+  log.write(Record().add("frame", uint64_t{1}).add("timestamp", Time{40}).add("ssim", 0.25), false);
   std::ifstream file(path);
   EXPECT_EQ(std::string(std::istreambuf_iterator(file), {}),
             "frame,timestamp,psnr,ssim\n0,,1.5,\n1,40,,0.25\n");
@@ -82,11 +82,11 @@ TEST(LossMeter, CountsTheLastSecondButNotALowerRate) {
     return pair;
   };
   LossMeter meter;
-  for (int i = 0; i < 30; ++i) EXPECT_EQ(meter.add(pair_lasting(80 * kMillisecond), {.missing = 1}), 0);
-  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 5}), 20);
-  for (int i = 0; i < 19; ++i) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}), 20);
-  for (const int left : {16, 12, 8, 4, 0}) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}), left);
-  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 1'000'000'000}), 96);
+  for (int i = 0; i < 30; ++i) EXPECT_EQ(meter.add(pair_lasting(80 * kMillisecond), {.missing = 1}, false), 0);
+  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 5}, false), 20);
+  for (int i = 0; i < 19; ++i) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}, false), 20);
+  for (const int left : {16, 12, 8, 4, 0}) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}, false), left);
+  EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 1'000'000'000}, false), 96);
 }
 
 TEST(Parsers, ReadWhatIsDocumented) {

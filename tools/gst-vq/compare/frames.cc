@@ -163,8 +163,11 @@ Json Frames::row(size_t index) const {
     if (column.rank < kWholeFields.size()) {
       fields.Container::emplace_back(
           column.name, value >= 0 && value < 0x1p64 ? Json(static_cast<uint64_t>(value)) : Json());
+    } else if (column.name == "bytes" && value >= 0 && value < 0x1p64) {
+      fields.Container::emplace_back(column.name, static_cast<uint64_t>(value));
     } else if (!std::isnan(value)) {
-      fields.Container::emplace_back(column.name, value);
+      fields.Container::emplace_back(column.name,
+                                     column.name == "key-frame" ? Json(value != 0) : Json(value));
     }
   }
   return fields;

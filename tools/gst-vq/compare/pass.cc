@@ -220,6 +220,8 @@ class PassRun {
     }
     vq::Config config = config_of(properties);
     config.plan = std::make_shared<vq::PairingPlan>(vq::parse_plan(file.plan));
+    config.knows_coding = true;
+    config.keeps_framing = follows_pictures(config.align);
     config.part = pass_.stretch.has_value();
     config.log = log_about(options_.distorted[file.index].name);
     if (pass_.purpose == Purpose::survey || pass_.stretch) config.log_file.clear();

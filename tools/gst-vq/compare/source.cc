@@ -127,6 +127,7 @@ bool Source::push(Picture picture) {
   frame.time = static_cast<vq::Nanos>(begin);
   frame.duration = static_cast<vq::Nanos>(end - begin);
   frame.origin = static_cast<vq::Nanos>(start_);
+  if (picture.is_coded) frame.coding = {picture.coded_bytes, picture.key_frame};
   coded_bytes_ += picture.coded_bytes;
   position_ = end;
   time_shown_ += end - begin;

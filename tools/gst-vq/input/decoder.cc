@@ -185,9 +185,11 @@ class Decoder final : public Reader {
       frame->chroma_location = AVCHROMA_LOC_UNSPECIFIED;
     if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
       frame->color_trc = AVCOL_TRC_UNSPECIFIED;
+    const bool key_frame = is_key(*frame);
     const Surroundings surroundings = surroundings_for(*frame);
     Picture picture = wrapper_.wrap(std::move(frame), surroundings, facts_.rate, findings_);
-    if (!demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe")) picture.coded_bytes = bytes;
+    picture.is_coded = !demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe");
+    if (picture.is_coded) std::tie(picture.coded_bytes, picture.key_frame) = std::tie(bytes, key_frame);
     picture.time = time;
     picture.duration = duration;
     return picture;

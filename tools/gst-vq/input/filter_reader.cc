@@ -75,6 +75,7 @@ class FilterReader final : public Reader {
     Picture picture = wrapper_.wrap(std::move(frame), surroundings_, facts_.rate, findings_);
     std::tie(picture.time, picture.duration, picture.coded_bytes) =
         std::tie(timed.time, timed.duration, timed.bytes);
+    std::tie(picture.is_coded, picture.key_frame) = std::tie(is_coded_, timed.key_frame);
     return picture;
   } catch (const Failure& failure) {
     std::tie(findings_.fault, findings_.fault_code) =
@@ -98,6 +99,7 @@ class FilterReader final : public Reader {
     GstClockTime time = 0;
     GstClockTime duration = 0;
     uint64_t bytes = 0;
+    bool key_frame = false;
   };
 
   // One that was borrowed from the other side.
@@ -117,7 +119,8 @@ class FilterReader final : public Reader {
     Av<AVFrame> frame = frame_for(picture, scratch_);
     frame->pts = av_rescale_q(static_cast<int64_t>(picture.time), kNanosecond, time_base_);
     set_duration(*frame, av_rescale_q(static_cast<int64_t>(picture.duration), kNanosecond, time_base_));
-    fed_.push_back({picture.time, picture.duration, picture.coded_bytes});
+    fed_.push_back({picture.time, picture.duration, picture.coded_bytes, picture.key_frame});
+    is_coded_ = picture.is_coded;
     // FFmpeg has no name for some tags, which then hold unless the filter sets its own.
     surroundings_ = {.colours = picture.video->format->colorimetry,
                      .premultiplied = picture.video->format->premultiplied};
@@ -158,10 +161,12 @@ class FilterReader final : public Reader {
     for (; !fed_.empty() && static_cast<int64_t>(fed_.front().time) < end; fed_.pop_front()) {
       const Timed& fed = fed_.front();
       timed.bytes += fed.bytes;
+      timed.key_frame = timed.key_frame || fed.key_frame;
       if (same_rate && std::abs(static_cast<int64_t>(fed.time) - stated) < kRounding)
         timed.duration = fed.duration;
     }
-    if (facts_.rate_assumed) timed = {time_of(number), time_of(number + 1) - time_of(number), timed.bytes};
+    if (facts_.rate_assumed)
+      timed = {time_of(number), time_of(number + 1) - time_of(number), timed.bytes, timed.key_frame};
     previous_ = timed.time;
     due_ = timed.time + timed.duration;
     return timed;
@@ -173,6 +178,7 @@ class FilterReader final : public Reader {
   AVRational time_base_;
   bool memoryless_ = false;
   std::optional<FilterGraph> graph_;
+  bool is_coded_ = false;
   bool draining_ = false;
   Av<AVFrame> waiting_;  // for a new graph
   Av<AVFrame> ahead_;    // filtered, and not yet handed out
