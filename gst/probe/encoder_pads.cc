@@ -24,7 +24,8 @@ Owned<GstPad> free_pad_of(GstElement* element, GstPadDirection direction) {
 }  // namespace
 
 GstElement* parse_encoder_line(const std::string& description) {
-  constexpr int kFlags = GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_NO_SINGLE_ELEMENT_BINS;
+  constexpr int kFlags =
+      GST_PARSE_FLAG_FATAL_ERRORS | GST_PARSE_FLAG_NO_SINGLE_ELEMENT_BINS | GST_PARSE_FLAG_PLACE_IN_BIN;
   GError* error = nullptr;
   GstElement* parsed = gst_parse_bin_from_description_full(description.c_str(), FALSE, nullptr,
                                                            static_cast<GstParseFlags>(kFlags), &error);

@@ -241,6 +241,38 @@ std::optional<bool> is_mistagged(const PicturePair& pair) {
   return false;
 }
 
+bool has_wrong_profile(const PicturePair& shown, PicturePair stored) {
+  constexpr double kLeastChange = 1;  // squared levels
+  for (Picture* picture : {&stored.reference, &stored.distorted})
+    std::tie(picture->format.colour.transfer, picture->format.colour.primaries) =
+        std::pair(Transfer::srgb, kBt709Primaries);
+  const auto errors_of = [](const PicturePair& pair) {
+    const std::array spots = spots_of(pair);
+    std::vector<double> errors = looks_of(spots[1], pair.distorted.format);
+    std::ranges::transform(errors, looks_of(spots[0], pair.reference.format), errors.begin(), std::minus());
+    return errors;
+  };
+  const std::vector<double> seen = errors_of(shown);
+  const std::vector<double> coded = errors_of(stored);
+  const double change = mean_error(seen, coded);
+  return change >= kLeastChange &&
+         std::abs(mean_product(seen, std::vector<double>(seen.size()), seen, coded) / change - 1) < 0.5;
+}
+
+bool masks_differ(const PicturePair& masks) {
+  static constexpr int kMostCells = 256;
+  constexpr int kLeastCell = 4;  // pixels, so that scaling and coding cannot move an edge through one
+  constexpr float kPlain = 100;  // of 255
+  const Size first = masks.reference.format.size;
+  const Size second = masks.distorted.format.size;
+  const auto cells = [](int a, int b) { return std::clamp(std::min(a, b) / kLeastCell, 1, kMostCells); };
+  const Size grid = {cells(first.width, second.width), cells(first.height, second.height)};
+  std::array<std::vector<float>, 2> means;
+  for (int side = 0; side < 2; ++side)
+    LumaSums(masks[side], 2 * kMostCells).sample({0, 0, masks[side].format.size}, grid, means[side]);
+  return !std::ranges::equal(means[0], means[1], [](float a, float b) { return std::abs(a - b) < kPlain; });
+}
+
 bool is_plain_colour(const Picture& picture) {
   const std::vector<Vector3> spots = spots_of(picture, 1.0 / kSpots);
   return variance_of_green(colours_of(spots, picture.format)) < 1;

@@ -29,6 +29,13 @@ std::optional<Diagnosis> diagnose(const PicturePair& pair);
 // tags were changed. Empty if these pictures look alike under either tags.
 std::optional<bool> is_mistagged(const PicturePair& pair);
 
+// Likewise for pictures that ICC profiles have made of `stored`: whether the profiles, and not the samples,
+// are what differs.
+bool has_wrong_profile(const PicturePair& shown, PicturePair stored);
+
+// For the alpha of two pictures: whether some place is plainly more transparent in one.
+bool masks_differ(const PicturePair& masks);
+
 // Whether a few thousand of its samples show nothing.
 bool is_plain_colour(const Picture& picture);
 

@@ -115,6 +115,18 @@ std::string to_string(const Colorimetry& tags) {
   return text;
 }
 
+std::string in_words(const Colorimetry& tags) {
+  constexpr auto kCurves =
+      std::to_array({"no curve", "linear light", "gamma 1.8", "gamma 2.0", "gamma 2.2", "BT.709's curve",
+                     "SMPTE 240M's curve", "sRGB's curve", "gamma 2.8", "a log curve", "a log curve",
+                     "BT.2020's curve", "gamma 2.2", "BT.2020's curve", "PQ", "HLG", "BT.601's curve"});
+  constexpr auto kPrimaries =
+      std::to_array({"no", "BT.709", "BT.470 M", "BT.470 BG", "SMPTE 170M", "SMPTE 240M", "film", "BT.2020",
+                     "Adobe RGB", "XYZ", "DCI-P3", "Display P3", "EBU 3213"});
+  return to_string(tags) + " (" + kCurves.at(static_cast<size_t>(tags.curve)) + " with " +
+         kPrimaries.at(static_cast<size_t>(tags.primaries)) + " primaries)";
+}
+
 Colorimetry usual_colorimetry(Family family, int height) {
   if (family == Family::yuv) return height > kTallestStandardDefinition ? kBt709Tags : kBt601Tags;
   Colorimetry tags = kSrgbTags;

@@ -58,6 +58,8 @@ struct Colorimetry {
 // Error, quoting the text.
 Colorimetry parse_colorimetry(const std::string& text);
 std::string to_string(const Colorimetry& tags);
+// That, with the curve and the primaries spelt out: "2:6:14:1 (PQ with BT.709 primaries)".
+std::string in_words(const Colorimetry& tags);
 // What pictures of this height are taken for, if nothing says.
 Colorimetry usual_colorimetry(Family family, int height);
 

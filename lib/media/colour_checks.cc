@@ -48,8 +48,7 @@ void check_alpha(const std::array<const Video*, 2>& videos, const std::array<con
   }
   // Screen captures leave a fourth byte at 0, and any damage would then be invisible.
   const bool invisible = opacities[0].most == 0 && opacities[1].most == 0;
-  if (invisible && (is_plain_colour(mapped[0]->as_stored()) || is_plain_colour(mapped[1]->as_stored())))
-    return;
+  if (invisible && is_plain_colour(mapped[kReference]->as_stored())) return;
   notices.push_back(
       {.code = Code::doubt,
        .text = invisible ? "Both pictures are wholly transparent, and so score as equal whatever their "
@@ -59,11 +58,37 @@ void check_alpha(const std::array<const Video*, 2>& videos, const std::array<con
        .lead = invisible ? kLongerThanAFade : 1});
 }
 
+void check_masks(const std::array<const MappedVideo*, 2>& mapped, std::vector<Notice>& notices) {
+  constexpr float kHasShape = 0.98F;
+  if (mapped[0]->opacity().least >= kHasShape || mapped[1]->opacity().least >= kHasShape ||
+      !masks_differ({mapped[0]->mask(), mapped[1]->mask()}))
+    return;
+  notices.push_back(
+      {.code = Code::alpha,
+       .text = "The two pictures are transparent in different places. Over mid-grey, the scores miss that "
+               "where a picture is grey too. If transparency does not matter, set alpha=ignore."});
+}
+
+void check_profiles(const std::array<const Video*, 2>& videos, const Crops& crops,
+                    const PicturePair& pictures, const Config& config, std::vector<Notice>& notices) {
+  const std::array stored = {&videos[0]->unconverted(), &videos[1]->unconverted()};
+  const std::array meanings = interpret(stored, config);
+  std::array<MappedVideo::Scratch, 2> scratch;
+  const MappedVideo reference(*stored[0], kReference, meanings[0], crops[0], scratch[0]);
+  const MappedVideo distorted(*stored[1], kDistorted, meanings[1], crops[1], scratch[1]);
+  if (!has_wrong_profile(pictures, {reference.picture(), distorted.picture()})) return;
+  notices.push_back({.code = Code::colour_tags,
+                     .text = "The code values agree, but the ICC profiles do not, so a viewer sees wrong "
+                             "colours. Keep the profile, or convert the colours. If it is the reference that "
+                             "is wrong, set reference-colorimetry.",
+                     .told = Told::as_info});
+}
+
 void check_tags(const std::array<Interpretation, 2>& meanings, const PicturePair& pictures, MetricSet metrics,
                 std::vector<Notice>& notices) {
   constexpr int kClearLead = 5;  // pairs
-  const std::string tags = "the reference is " + meanings[kReference].name() + " and the distorted side is " +
-                           meanings[kDistorted].name();
+  const std::string tags = "the reference is " + meanings[kReference].words() +
+                           " and the distorted side is " + meanings[kDistorted].words();
   const bool recoloured = needs_recolouring(meanings[kReference].colour, meanings[kDistorted].colour);
   if (recoloured) {
     notices.push_back(

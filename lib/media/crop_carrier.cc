@@ -8,21 +8,23 @@ namespace vq {
 namespace {
 
 // The distorted crop grows to whole chroma samples and the reference's shrinks, so that the scaler finds all
-// that it needs. Scaling by area has no window, and gets the nearest pixel.
+// that it needs. Scaling by area has no window, and gets the nearest pixel. Both begin with the same field.
 Rect in_proportion(const Rect& crop, Size from, const Video& to, Side side, bool by_area) {
-  const auto span = [&](int begin, int count, int before, int after, int unit) {
-    if (by_area || before == after) unit = 1;
+  const auto span = [&](int begin, int count, int before, int after, int fields, int sub) {
+    if (before == after) return std::pair(begin, count);
+    const int unit = by_area ? fields : fields << sub;
+    const int field = begin % fields;
     const auto place = [&](int edge, bool up) {
-      const double units = 1.0 * edge * after / before / unit;
+      const double units = (1.0 * edge * after / before - field) / unit;
       const double whole = by_area ? std::round(units) : up ? std::ceil(units) : std::floor(units);
-      return edge == before ? after : std::min(static_cast<int>(whole) * unit, after);
+      return edge == before ? after : std::min(std::max(static_cast<int>(whole), 0) * unit + field, after);
     };
     const int first = std::min(place(begin, side == kReference), after - 1);
     return std::pair(first, std::max(place(begin + count, side == kDistorted) - first, 1));
   };
-  const auto [x, width] = span(crop.x, crop.size.width, from.width, to.size.width, 1 << to.format->sub_x);
-  const auto [y, height] = span(crop.y, crop.size.height, from.height, to.size.height,
-                                (to.interlaced ? 2 : 1) << to.format->sub_y);
+  const auto [x, width] = span(crop.x, crop.size.width, from.width, to.size.width, 1, to.format->sub_x);
+  const auto [y, height] =
+      span(crop.y, crop.size.height, from.height, to.size.height, to.interlaced ? 2 : 1, to.format->sub_y);
   return {x, y, {width, height}};
 }
 

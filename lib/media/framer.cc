@@ -40,7 +40,10 @@ Crops Framer::given_crops(const Videos& videos) const {
 }
 
 bool Framer::needs_search(const Videos& videos) const {
-  return config_->find_framing && videos[0]->size != videos[1]->size && given_crops(videos) == Crops();
+  const Size size = videos[0]->size;
+  const bool alike =
+      size == videos[1]->size && same_aspect(videos[0]->aspect_of(size), videos[1]->aspect_of(size));
+  return config_->find_framing && !alike && given_crops(videos) == Crops();
 }
 
 bool Framer::may_carry(const Crops& given) const {

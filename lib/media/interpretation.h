@@ -14,6 +14,7 @@ struct Interpretation {
   bool by_field = false;   // both sides are interlaced
   bool over_grey = false;  // both sides have alpha
   std::string name() const { return to_string(colorimetry); }
+  std::string words() const { return in_words(colorimetry); }
 };
 
 // As far as one side alone can tell.

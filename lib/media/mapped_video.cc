@@ -44,6 +44,13 @@ MappedVideo::MappedVideo(const Video& video, Side side, const Interpretation& me
   if (flattened_) picture_ = crop(scratch.flattener.flatten(whole, *samples.alpha), within);
 }
 
+Picture MappedVideo::mask() const {
+  const Alpha alpha = crop(alpha_.value(), region_);
+  return {
+      {.size = region_.size, .family = Family::grey, .depth = alpha.depth, .colour = {.full_range = true}},
+      {alpha.plane}};
+}
+
 Opacity MappedVideo::opacity() const {
   if (!alpha_) return {};
   Opacity visible = video_->known_opacity;

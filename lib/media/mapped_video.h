@@ -29,6 +29,8 @@ class MappedVideo {
   const Picture& as_stored() const { return stored_; }
   // Of the region. It downloads a frame with alpha.
   Opacity opacity() const;
+  // After that, and only if it has alpha: the region's, as a grey picture.
+  Picture mask() const;
 
  private:
   const Video* video_;

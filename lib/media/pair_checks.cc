@@ -5,7 +5,8 @@
 namespace vq {
 
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
-                const PicturePair& pictures, const PairFraming& framing, std::vector<Notice>& notices) {
+                const PicturePair& pictures, const Decision& pair, std::vector<Notice>& notices) {
+  const PairFraming& framing = pair.framing;
   const auto both = [](auto describe) {
     return "the reference is " + describe(kReference) + " and the distorted side is " + describe(kDistorted);
   };
@@ -24,13 +25,25 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
 
   for (const Side side : {kReference, kDistorted}) {
     const std::string name = kSideNames[side];
-    if (meanings[side].colour.hdr() && assumed(side)) {
+    if (meanings[side].colour.hdr() && assumed(side) && side == kDistorted && pair.distorted.coding) {
+      notices.push_back({.code = Code::doubt,
+                         .text = "The encode has no colour tags, so a player would show it as SDR, washed "
+                                 "out. It is read as HDR like the reference (" +
+                                 meanings[side].name() + "). Tag it, or set distorted-colorimetry.",
+                         .topic = "HDR"});
+    } else if (meanings[side].colour.hdr() && assumed(side)) {
       notices.push_back({.code = Code::assumed,
                          .text = "The " + name + " side is untagged, and is read as HDR like the other (" +
                                  meanings[side].name() + ").",
                          .topic = "HDR"});
     }
-    if (framing.crops[side] && (framing.origin == PairFraming::Origin::found || framing.carried == side)) {
+    if (framing.carried == side) {
+      notices.push_back({.code = Code::bars,
+                         .text = "The crop is carried over to the " + name + " picture, in proportion.",
+                         .told = Told::as_info,
+                         .provisional = !framing.confirmed,
+                         .topic = "carried"});
+    } else if (framing.crops[side] && framing.origin == PairFraming::Origin::found) {
       const std::string crop = name + "-crop=" + to_string(Crop{*framing.crops[side]});
       const bool cuts = side == kReference && framing.cuts_picture;
       notices.push_back(
@@ -60,16 +73,25 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                        .provisional = framing.origin == PairFraming::Origin::pending});
   }
   if (videos[0]->interlaced != videos[1]->interlaced) {
+    const Side woven = videos[0]->interlaced ? kReference : kDistorted;
+    const std::array durations = {pair.reference.value().running_duration, pair.distorted.running_duration};
+    const std::string flag = std::string("--") + kSideNames[woven] + "-filter ";
     notices.push_back(
         {Code::scan,
          "The scan differs: " + both([&](Side side) {
            return std::string(videos[side]->interlaced ? "interlaced" : "progressive");
          }) +
              ". Whole frames are compared as they are. For scores that mean something, deinterlace that "
-             "side first, as gst-vq compare does with --" +
-             kSideNames[videos[0]->interlaced ? kReference : kDistorted] + "-filter bwdif."});
+             "side first, as gst-vq compare does with " +
+             (is_pulldown_of(durations[woven], durations[1 - woven])
+                  ? flag + "fieldmatch,decimate if it is telecined film, and else with "
+                  : "") +
+             flag + "bwdif."});
   }
-  const std::array orders = {videos[0]->field_order, videos[1]->field_order};
+  const auto order_of = [&](Side side) {
+    return order_from_row(videos[side]->field_order, framing.crops[side].value_or(Rect()).y);
+  };
+  const std::array orders = {order_of(kReference), order_of(kDistorted)};
   if (meanings[0].by_field && orders[0] != FieldOrder::unknown && orders[1] != FieldOrder::unknown) {
     constexpr int kLongerThanAGlitch = 10;  // pairs
     const auto describe = [&](Side side) {

@@ -8,7 +8,7 @@ namespace vq {
 
 // Throws Error if they cannot be compared, and adds a notice for what makes the scores doubtful.
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
-                const PicturePair& pictures, const PairFraming& framing, std::vector<Notice>& notices);
+                const PicturePair& pictures, const Decision& pair, std::vector<Notice>& notices);
 
 void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
                   std::vector<Notice>& notices);

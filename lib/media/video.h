@@ -36,6 +36,7 @@ struct StreamFormat {
   // As the stream states them.
   Colorimetry colorimetry;
   std::optional<ChromaSite> site;
+  size_t profile = 0;  // a hash of the ICC profile that its samples were converted from, if any
 
   // In ns; 0 if the rate is not known.
   double frame_duration() const {
@@ -65,6 +66,11 @@ struct Samples {
 bool same_aspect(double a, double b);
 
 enum class FieldOrder { unknown, top_first, bottom_first };
+// Of the part that begins at that row.
+inline FieldOrder order_from_row(FieldOrder order, int row) {
+  if (row % 2 == 0 || order == FieldOrder::unknown) return order;
+  return order == FieldOrder::top_first ? FieldOrder::bottom_first : FieldOrder::top_first;
+}
 
 // Whoever feeds the engine derives from it, and keeps the samples alive and unchanged in there. The engine
 // reads a video on several threads at once, and lets go of it on any of them.
@@ -79,6 +85,8 @@ struct Video {
   virtual Samples open(Side side, AlignedVector<uint8_t>& scratch) const = 0;
   // The same for all videos that show the same memory, so that several comparisons can share work on it.
   virtual const void* identity() const { return this; }
+  // With the samples as they were before that conversion.
+  virtual const Video& unconverted() const { return *this; }
   // The display aspect ratio of a part of it.
   double aspect_of(Size part) const;
 

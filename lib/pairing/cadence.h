@@ -62,9 +62,13 @@ class Cadence {
     const Nanos early = reference.begin - distorted.begin;
     Cadence next = fit(distorted, reference) == Fit::off ? Cadence(early) : *this;
     const Nanos inside = lead(distorted, reference);
-    next.shift_ = std::clamp(next.shift_ + inside, early, early + reference.length - 1) - inside;
     next.earliest_ = std::max(next.earliest_, early);
     next.latest_ = std::min(next.latest_, early + reference.length);
+    // A shift that has to move goes a little further, or each rounded timestamp would move it again.
+    const Nanos at = next.shift_ + inside;
+    const Nanos margin = std::clamp<Nanos>((next.latest_ - next.earliest_) / 2, 0, kRounding);
+    if (at < early) next.shift_ = early + margin - inside;
+    if (at >= early + reference.length) next.shift_ = early + reference.length - 1 - margin - inside;
     return next;
   }
 

@@ -153,6 +153,10 @@ void TimingWatch::end_unmatched(uint64_t& missing, bool resumes) {
   const Run run = std::exchange(unmatched_, {});
   // With no pair at all, nothing is known to have been put in.
   if (run.count == 0 || (!resumes && !previous_)) return;
+  // A converter to a higher rate may round the end up, by less than a reference frame.
+  if (!resumes && missing == 0 && run.first.running_duration > 0 &&
+      run.length + kMillisecond < previous_.value().reference.value().running_duration)
+    return;
   const std::string frames = counted(run.count, "frame") + " from " + frame_text(run.first);
   // align=auto gives a partner to frames that stand where reference frames should be.
   if (unrecognised_ && missing > 0 && previous_ && align_ != Align::automatic) {

@@ -85,18 +85,23 @@ void PairScorer::inspect(Outcome& outcome, const std::array<const MappedVideo*, 
                          const PicturePair& pictures, const Task& task) const {
   const Config& config = *task.config;
   const std::array videos = videos_of(outcome.pair);
-  check_pair(videos, meanings_, pictures, outcome.pair.framing, outcome.notices);
+  check_pair(videos, meanings_, pictures, outcome.pair, outcome.notices);
   note_scaling(pictures, outcome.pair.framing, config.scoring, outcome.notices);
   note_ignored(config.ignored, outcome.notices);
   if (config.compares_alpha) check_alpha(videos, mapped, outcome.notices);
   if (!outcome.pair.shows_partner()) return;
-  if (tags_differ_) {
+  if (meanings_[kReference].over_grey) check_masks(mapped, outcome.notices);
+  const bool profiles_differ = videos[0]->format->profile != videos[1]->format->profile;
+  if (profiles_differ) {
+    check_profiles(videos, outcome.pair.framing.crops, pictures, config, outcome.notices);
+  } else if (tags_differ_) {
     download(videos);
     check_tags(meanings_, pictures, config.scoring.metrics, outcome.notices);
   }
   if (!task.diagnoses || videos[0]->resident || videos[1]->resident) return;
   // Another curve or other primaries can look like a wrong range or matrix.
-  if (std::optional<Diagnosis> found = diagnose(pictures); found && !(tags_differ_ && found->is_misreading()))
+  if (std::optional<Diagnosis> found = diagnose(pictures);
+      found && !((tags_differ_ || profiles_differ) && found->is_misreading()))
     outcome.diagnosis = describe_fault(*found, meanings_);
 }
 

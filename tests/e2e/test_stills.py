@@ -46,7 +46,7 @@ def test_a_right_conversion_ranks_above_a_stripped_profile(plain, tmp_path, prim
     for psnr, ssimulacra2, codes in right:
         assert (psnr > 47, ssimulacra2 > 89, codes) == (True, True, []), right
         assert wrong[0] < psnr - 8 and wrong[1] < ssimulacra2 - 3, (right, wrong)
-    assert primaries not in (P3, ADOBE) or wrong[2] == ["colour-tags"]
+    assert wrong[2] == scores(tmp_path / "stripped.png", tagged[0])[2] == ["colour-tags"]
 
     jpeg = save(tmp_path / "tagged.jpg", pixels, icc_profile=icc, quality=100, subsampling=0)
     psnr, ssimulacra2, codes = scores(plain, jpeg)
@@ -62,7 +62,9 @@ def test_a_profile_that_says_srgb_changes_nothing(plain, tmp_path):
 def test_a_grey_profile_is_applied(tmp_path):
     grey = np.dstack([RGB[..., 1]] * 3)
     tagged = save(tmp_path / "a.png", recoloured(grey, SRGB, 1.5)[..., 0], icc_profile=profile(None, 1.5))
-    assert scores(save(tmp_path / "b.png", grey[..., 0]), tagged)[0] > 50
+    psnr, _, codes = scores(save(tmp_path / "b.png", grey[..., 0]), tagged)
+    assert psnr > 50 and codes == []
+    assert scores(tagged, save(tmp_path / "c.png", np.asarray(Image.open(tagged))))[2] == ["colour-tags"]
 
 
 def test_a_png_may_name_its_colours_in_other_chunks(plain, tmp_path):
@@ -111,6 +113,18 @@ def test_avif_is_cropped_turned_and_joined(plain, tmp_path, options, shown):
         save(tmp_path / "shown.png", shown), avif(plain, tmp_path / "a.avif", *FINE, *options.split())
     )
     assert (psnr > (29 if "-y" in options else 50), codes) == (True, []), psnr
+
+
+@pytest.mark.parametrize("levels", ["limited", "full"])
+def test_grey_tiles_keep_their_range(tmp_path, levels):
+    grey = save(tmp_path / "grey.png", RGB[..., 1])
+    psnr, _, codes = scores(grey, avif(grey, tmp_path / "a.avif", *FINE, "--grid", "2x2", "-y", 400, "-r", levels))
+    assert psnr > 50 and codes == []
+
+
+def test_an_animated_webp_gets_the_way_out(plain, tmp_path):
+    animated = save(tmp_path / "a.webp", RGB, save_all=True, append_images=[Image.fromarray(255 - RGB)])
+    assert "animated WebP" in refusal("compare", plain, animated)
 
 
 def test_a_lossless_avif_of_yuv_keeps_its_samples(plain, tmp_path):
@@ -180,7 +194,18 @@ def test_lost_or_invented_transparency_is_a_defect(plain, tmp_path):
 def test_alpha_that_is_only_padding_cannot_hide_damage_in_silence(tmp_path):
     first, second = (save(tmp_path / f"{n}.png", np.dstack([RGB // n * n, 0 * RGB[..., 0]])) for n in (1, 64))
     assert scores(first, second) == (60, 100, ["doubt"])
-    assert scores(first, save(tmp_path / "cleared.png", 0 * RGBA)) == (60, 100, [])
+    cleared = save(tmp_path / "cleared.png", 0 * RGBA)
+    assert (scores(first, cleared)[2], scores(cleared, first)[2]) == (["doubt"], [])
+
+
+def test_a_grey_part_that_is_missing_is_a_defect_and_scaled_or_lossy_alpha_is_not(tmp_path):
+    barred = RGBA.copy()
+    barred[:12, :40] = 128, 128, 128, 255
+    source = save(tmp_path / "source.png", barred)
+    barred[:12, :40, 3] = 0
+    assert scores(source, save(tmp_path / "missing.png", barred)) == (60, 100, ["alpha"])
+    Image.open(source).resize((99, 66), Image.LANCZOS).save(tmp_path / "small.webp", quality=60, alpha_quality=10)
+    assert scores(source, tmp_path / "small.webp")[2] == []
 
 
 def test_video_with_alpha_is_paired_and_scored_by_what_shows(clips, tmp_path):

@@ -67,6 +67,10 @@ def luma(result, statistic="mean"):
     return result["summary"][f"psnr-y-{statistic}"]
 
 
+def unsized(result):
+    return [frame | {"bytes": 0} for frame in result["frames"]]
+
+
 def report_data(path):
     return json.JSONDecoder().raw_decode(path.read_text(), path.read_text().index('{"reference":'))[0]
 
@@ -101,6 +105,55 @@ def test_interlaced_chroma_is_converted_by_field(shop):
 def test_a_wrong_field_order_is_warned_of(shop):
     result = scored(shop.woven(), shop.make("bff.mkv", "setfield=bff", *FIELDS, "-crf", 10, source=shop.woven()))
     assert codes(result) == ["scan"] and "field orders differ" in said(result)
+
+
+@pytest.mark.parametrize("side", ["reference", "distorted"])
+def test_a_crop_from_any_row_carries_over_to_the_same_field(shop, side):
+    rung = shop.make("woven-144.mkv", "scale=256:144:interl=1", *FIELDS, "-crf", 2, source=shop.woven())
+    results = [scored(shop.woven(), rung, "--duration=0.4", f"--{side}-crop=200:120:20:{y}") for y in (0, 1, 2, 3, 13)]
+    assert all(codes(result) == [] and luma(result) > luma(results[0]) - 1.5 for result in results), list(
+        map(luma, results)
+    )
+    assert "-crop" not in " ".join(results[0]["remarks"])
+
+
+def test_a_crop_from_an_odd_row_reverses_the_field_order(shop):
+    graph = "format=yuv444p,crop=320:176:0:3,setfield="
+    right, wrong = (
+        shop.make(f"odd-{order}.mkv", graph + order, *FIELDS, "-crf", 8, source=shop.woven())
+        for order in ("bff", "tff")
+    )
+    results = compare(shop.woven(), right, wrong, "--metrics=psnr", "--reference-crop=320:176:0:3")
+    assert [codes(result) for result in results] == [[], ["scan"]]
+
+
+def test_fields_that_a_rotation_turns_into_columns_are_warned_of(shop, tmp_path):
+    ffmpeg(
+        "-i",
+        shop.woven(),
+        "-frames:v",
+        5,
+        "-c",
+        "copy",
+        "-bsf:v",
+        "h264_metadata=display_orientation=insert:rotate=90",
+        tmp_path / "a.mkv",
+    )
+    assert "fields are columns" in said(scored(tmp_path / "a.mkv", tmp_path / "a.mkv"))
+
+
+def test_bars_are_found_where_only_the_pixel_shapes_differ(shop):
+    wide = shop.make("anamorphic.mkv", "trim=end_frame=12,scale=240:192,setdar=16/9")
+    result = scored(wide, shop.make("boxed.mkv", "scale=240:144,pad=240:192:0:24,setdar=4/3", source=wide))
+    assert (result["setup"][-1]["distorted-crop"], codes(result)) == ("240:144:0:24", []) and luma(result) > 40
+    assert codes(scored(wide, shop.make("squeezed.mkv", "setdar=4/3", source=wide))) == ["aspect"]
+
+
+def test_matroskas_rounded_times_make_no_freeze_of_a_higher_rate(shop):
+    source = shop.make("film.y4m", "null", "-f", "yuv4mpegpipe")
+    for rate in "30000/1001", "60000/1001", "25":
+        rung = shop.make(f"at{rate[:2]}.mp4", "null", "-r", rate, *X264, source=source)
+        assert codes(scored(shop.film, rung)) == [], rate
 
 
 @pytest.mark.parametrize(("order", "ending"), [("tff", "mp4"), ("bff", "ts"), ("tff", "hevc")])
@@ -144,7 +197,7 @@ def test_other_ways_from_five_frames_to_four_are_no_telecine(shop):
         (woven, shop.make("bobbed24.mkv", "bwdif,fps=24000/1001", *X264, source=woven)),
         (shop.telecined(), shop.make("again.mkv", "null", *FIELDS, source=shop.telecined())),
     ):
-        assert "telecine" not in said(scored(reference, distorted)), distorted
+        assert "side is telecined" not in said(scored(reference, distorted)), distorted
 
 
 def with_pulldown_flags(stream, phase):
@@ -170,9 +223,8 @@ def test_soft_telecine_has_the_films_rate_and_bitrate(shop, tmp_path, ending, ph
     expected, result = compare(shop.film, plain, tmp_path / f"a.{ending}", "--metrics=psnr")
     assert result["findings"] == [] and result["bitrate"] == pytest.approx(expected["bitrate"], rel=0.001)
     assert [frame["psnr"] for frame in result["frames"]] == [frame["psnr"] for frame in expected["frames"]]
-    # FFmpeg's muxers guess the last timestamp.
-    times = [frame["stream-time"] / 1e9 for frame in result["frames"][:-1]]
-    assert times == pytest.approx([n * 1001 / 24000 for n in range(79)], abs=0.002)
+    times = [frame["stream-time"] / 1e9 for frame in result["frames"]]
+    assert times == pytest.approx([n * 1001 / 24000 for n in range(80)], abs=1e-6)
 
 
 def test_an_orientation_in_the_bitstream_holds_for_all_frames(shop):
@@ -278,8 +330,8 @@ def test_ignored_parts_count_as_equal_and_the_rest_still_counts(shop):
     boxes = "drawbox=240:10:60:30:red:fill,drawbox=11:141:31:21:blue:fill"
     branded = shop.make("branded.mkv", boxes, source=source)
     ignore = ["--ignore=64:34:238:8+36:26:8:138", "--metrics=psnr,ssimulacra2,butteraugli,vmaf"]
-    same = compare(source, source, ignore[1])[0]["frames"]
-    assert compare(source, branded, *ignore)[0]["frames"] == same
+    same, result = compare(source, source, ignore[1]) + compare(source, branded, *ignore)
+    assert unsized(result) == unsized(same)
     assert luma(compare(source, branded, *ignore, "--reference-crop=280:160:20:14")[0], "min") == 60
     assert luma(scored(source, branded, "--ignore=64:34:238:8")) < 35
 
@@ -288,7 +340,7 @@ def test_ignored_parts_count_as_equal_and_the_rest_still_counts(shop):
             shop.make(f"{index}-{path.name}", graph, "-c:v", "ffv1", source=path) for path in (source, branded)
         )
         first, second = compare(source, clean, logo, "--ignore=80:50:230:0+56:46:0:128", ignore[1])
-        assert first["frames"] == second["frames"]
+        assert unsized(first) == unsized(second)
     assert "does not fit in the 320x180 reference" in refusal("compare", source, branded, "--ignore=64:34:300:8")
     assert "is not W:H:X:Y" in refusal("compare", source, branded, "--ignore=64:34:30:8+")
 
@@ -327,8 +379,10 @@ def test_a_filter_reads_raw_frames_and_follows_a_change_of_size(shop, tmp_path):
         shop.make("second.h264", "trim=start_frame=40,setpts=PTS-STARTPTS,scale=256:144"),
     ]
     (tmp_path / "both.h264").write_bytes(b"".join(half.read_bytes() for half in halves))
-    result = scored(shop.film, tmp_path / "both.h264", "--distorted-filter=atadenoise")
-    assert (result["summary"]["scored"], codes(result)) == (80, [])
+    for graph in "atadenoise", "setpts=PTS-STARTPTS":
+        result = scored(shop.film, tmp_path / "both.h264", f"--distorted-filter={graph}")
+        assert (result["summary"]["scored"], codes(result)) == (80, [])
+        assert result["frames"][-1]["stream-time"] / 1e9 == pytest.approx(79 * 1001 / 24000, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -363,8 +417,17 @@ def test_wrong_hdr_tags_are_a_defect_and_a_true_conversion_is_not(shop, crf):
     files += [shop.hdr(f"true{crf}-{i}.mp4", graphs[i], crf=crf, **tags) for i, tags in enumerate(wrong)]
     results = compare(source, *files, shop.hdr(f"same{crf}.mp4", crf=crf))
     assert [codes(result) for result in results] == [["colour-tags"]] * 3 + [["conversion"]] * 3 + [[]]
+    assert "PQ with BT.709 primaries" in results[1]["warnings"][0]
     assert "metrics in linear light" in results[3]["warnings"][0]
     assert codes(compare(source, files[3], "--metrics=ssimulacra2")[0]) == []
+
+
+def test_an_encode_that_has_lost_its_hdr_tags_is_warned_of_and_raw_video_is_not(shop):
+    source = shop.hdr("pq.mp4")
+    raw = shop.make("pq.y4m", "null", "-strict", -1, source=source)
+    encode = shop.make("untagged.mp4", "null", *X264, source=raw)
+    assert [codes(result) for result in compare(source, raw, encode, "--metrics=psnr")] == [[], ["doubt"]]
+    assert codes(scored(source, encode, "--distorted-colorimetry=bt2100-pq")) == []
 
 
 def test_wrong_hdr_tags_are_found_after_a_black_opening_and_by_the_element(shop):

@@ -108,7 +108,7 @@ class FilterReader final : public Reader {
   }
 
   int64_t time_in(const AVFrame& frame) const {
-    return frame.pts != AV_NOPTS_VALUE ? av_rescale_q(frame.pts, graph_->time_base(), kNanosecond)
+    return frame.pts != AV_NOPTS_VALUE ? av_rescale_q(frame.pts, graph_->time_base(), kNanosecond) + carried_
                                        : static_cast<int64_t>(due_) + origin_;
   }
 
@@ -135,6 +135,11 @@ class FilterReader final : public Reader {
       if (graph_ && (graph_->has_ended() ? !waiting_ : draining_)) break;
       Av<AVFrame> frame = waiting_ ? std::move(waiting_) : read();
       if (needs_graph && !frame) break;
+      if (needs_graph && graph_ && !memoryless_) {
+        std::tie(restarted_, carried_) = std::pair(true, 0);
+        add_once(findings_.remarks,
+                 {Code::converted, "Its filter starts afresh where the size or the format changes."});
+      }
       if (needs_graph) graph_.emplace(text_, *frame, input_->facts().rate, time_base_);
       if (frame && !graph_->takes(*frame)) waiting_ = std::move(frame);
       draining_ = !frame;
@@ -152,6 +157,9 @@ class FilterReader final : public Reader {
       fed_.pop_front();
       return own;
     }
+    // A new graph may count its times afresh.
+    if (std::exchange(restarted_, false) && time_in(frame) - origin_ <= static_cast<int64_t>(previous_))
+      carried_ += static_cast<int64_t>(due_) + origin_ - time_in(frame);
     const int64_t stated = time_in(frame);
     Timed timed = {number > 0 ? std::max<int64_t>(stated - origin_, static_cast<int64_t>(previous_) + 1)
                               : GstClockTime{0},
@@ -180,6 +188,7 @@ class FilterReader final : public Reader {
   std::optional<FilterGraph> graph_;
   bool is_coded_ = false;
   bool draining_ = false;
+  bool restarted_ = false;
   Av<AVFrame> waiting_;  // for a new graph
   Av<AVFrame> ahead_;    // filtered, and not yet handed out
   std::deque<Timed> fed_;
@@ -187,7 +196,8 @@ class FilterReader final : public Reader {
   Surroundings surroundings_;
   Wrapper wrapper_;
   uint64_t number_ = 0;
-  int64_t origin_ = 0;  // the time at which the first frame came out
+  int64_t origin_ = 0;   // the time at which the first frame came out
+  int64_t carried_ = 0;  // added to the times of the present graph
   GstClockTime previous_ = 0;
   GstClockTime due_ = 0;
 };

@@ -99,6 +99,13 @@ std::string without_layouts(const Header& file) {
   return bytes;
 }
 
+bool is_monochrome(const Header& file, uint32_t item) {
+  return std::ranges::any_of(associations_in(file), [&](const Association& each) {
+    return each.item == item && each.property.type == code_of("pixi") &&
+           number_at(content_of(file, each.property), 4, 1) == 1;
+  });
+}
+
 Av<AVFrame> decode_item(const Header& file, uint32_t item, bool film_grain) {
   const std::vector<Association> all = associations_in(file);
   const auto setup = std::ranges::find_if(all, [&](const Association& each) {

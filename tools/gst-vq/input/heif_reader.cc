@@ -116,7 +116,8 @@ void take_tags(heif_color_profile_nclx* found, AVFrame& frame) {
 }
 
 // libheif 1.15 turns Y'CbCr into RGB, with loss. So where `coded` has the samples, it only adds the alpha.
-Av<AVFrame> frame_of(const heif_image_handle& handle, Av<AVFrame> coded) {
+// Grey tiles come as RGB too, but in the range that they were coded in.
+Av<AVFrame> frame_of(const heif_image_handle& handle, Av<AVFrame> coded, bool monochrome) {
   heif_color_profile_nclx* tags = nullptr;
   Av<AVFrame> about = allocated(av_frame_alloc());
   if (coded && av_frame_copy_props(about.get(), coded.get()) < 0) throw std::bad_alloc();
@@ -131,8 +132,9 @@ Av<AVFrame> frame_of(const heif_image_handle& handle, Av<AVFrame> coded) {
     const auto image = owned(decoded, heif().heif_image_release);
     if (!stated && !frame && heif().heif_image_get_nclx_color_profile(decoded, &tags).code == heif_error_Ok)
       take_tags(tags, *about);
-    const vq::Picture picture =
-        frame ? picture_of(*frame) : picture_of(*image, about->colorspace == AVCOL_SPC_RGB);
+    vq::Picture picture = frame ? picture_of(*frame) : picture_of(*image, about->colorspace == AVCOL_SPC_RGB);
+    if (monochrome && !frame && picture.format.family == vq::Family::rgb)
+      picture.format.family = vq::Family::grey;
     std::optional<vq::Alpha> alpha;
     if (heif().heif_image_has_channel(decoded, heif_channel_Alpha) != 0) {
       const int depth = heif().heif_image_get_bits_per_pixel_range(decoded, heif_channel_Alpha);
@@ -202,7 +204,8 @@ class HeifReader final : public Reader {
                            heif().heif_image_handle_get_ispe_height(found)};
     if (std::max(size.width, size.height) > vq::kMaxSide) throw Failure(too_large(size));
 
-    Av<AVFrame> frame = frame_of(*handle, decode_item(file, item, options_.film_grain));
+    Av<AVFrame> frame =
+        frame_of(*handle, decode_item(file, item, options_.film_grain), is_monochrome(file, item));
     if (std::max(frame->width, frame->height) > vq::kMaxSide)
       throw Failure(too_large({frame->width, frame->height}));
 

@@ -105,6 +105,7 @@ struct ConvertedVideo final : vq::Video {
     samples.planes = image.picture().planes;
     return samples;
   }
+  const Video& unconverted() const override { return *source; }
   std::shared_ptr<const vq::Video> source;
   vq::Image image;
 };
@@ -142,6 +143,7 @@ std::shared_ptr<const vq::Video> Profile::convert(const std::shared_ptr<const vq
       std::tie(own.pixel_aspect, own.rate, own.premultiplied);
   format.colorimetry = {vq::RangeTag::full, is_grey_ ? vq::MatrixTag::unknown : vq::MatrixTag::rgb,
                         vq::CurveTag::srgb, is_grey_ ? vq::PrimariesTag::bt709 : vq::PrimariesTag::bt2020};
+  format.profile = std::hash<std::string>()(bytes_) | 1;
   if (!converted_ || *converted_ != format) converted_ = std::make_shared<vq::StreamFormat>(format);
 
   vq::AlignedVector<uint8_t> scratch;

@@ -44,8 +44,11 @@ std::optional<SoftTelecine::Correction> SoftTelecine::add(const AVFrame& frame, 
   if (opening_ == 0 && time && then) measure(before, *time - *then);
   // The frames that are like the stream's first one are in their places.
   const bool in_place = !uneven_ || (opening_ != 0 ? fields == opening_ : fields < partner);
-  return {{in_place ? 0 : std::llround((fields - partner) * field_time() / 2),
-           std::llround((fields + partner) * field_time() / 2)}};
+  const double film = (fields + partner) * field_time() / 2;
+  double shift = in_place ? 0 : (fields - partner) * field_time() / 2;
+  // Muxers round the times to milliseconds or to whole frames, and guess the last one.
+  if (time && opening_ != 0) shift -= std::remainder(static_cast<double>(*time) + shift, film);
+  return {{std::llround(shift), std::llround(film)}};
 }
 
 }  // namespace tool

@@ -21,7 +21,7 @@ class SoftTelecine {
   bool is_possible() const;
 
   // With the stream's first two frames, and the time between them if they have timestamps. Returns the film's
-  // rate if they are flagged so.
+  // rate if they are flagged so. Times count from the first frame's.
   std::optional<AVRational> begin(const AVFrame& first, const AVFrame& second, std::optional<int64_t> apart);
   // Each frame in order, with its timestamp if it has one. Nothing for a frame outside the cadence.
   std::optional<Correction> add(const AVFrame& frame, std::optional<int64_t> time);

@@ -17,6 +17,10 @@ std::string way_out(const Location& location, std::string_view head) {
            "place: cat "
            "INIT SEGMENT | gst-vq compare ...";
   }
+  constexpr size_t kWebpFlags = 20;
+  if (head.size() > kWebpFlags && head.substr(8, 8) == "WEBPVP8X" && (head[kWebpFlags] & 2) != 0)
+    return "it is an animated WebP, which FFmpeg cannot decode here. Save its frames as numbered images, and "
+           "name those, as in frame%04d.png";
   const bool is_bitstream = extension == ".vvc" || extension == ".266" || extension == ".h266";
   return is_bitstream && avcodec_find_decoder(AV_CODEC_ID_VVC) == nullptr ? without_decoder("VVC") : "";
 }

@@ -188,8 +188,13 @@ Picture Wrapper::wrap(Av<AVFrame> frame, const Surroundings& surroundings, AVRat
     samples = std::move(repacked.frame);
   }
   const std::shared_ptr<vq::MemoryVideo> video = video_of(samples, planes, pixels, format_);
-  video->interlaced = interlaced;
-  if (turn == Orientation{}) video->field_order = order;
+  video->interlaced = interlaced && !turn.transposed;
+  if (interlaced && turn.transposed) {
+    add_once(findings.warnings, {Code::scan,
+                                 "It is interlaced and rotated, so its fields are columns. They are mixed if "
+                                 "it is scaled, or its chroma converted."});
+  }
+  if (turn == Orientation{}) video->field_order = order_from_row(order, aperture ? aperture->y : 0);
   if (aperture) {
     video->show_only(*aperture);
     findings.corner = {aperture->x, aperture->y};

@@ -128,6 +128,7 @@ std::vector<Json> Channels::clear_alarms() {
                           {"value", 0.0},
                           {"frame", 0},
                           {"running-time", nullptr},
+                          {"wall-time", g_get_real_time() * 1000},
                           {"element", name}});
     }
   }
