@@ -104,7 +104,7 @@ test_environment = environment(e2e_environment + {
 })
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
-element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'fuzz', 'soak', 'tags']
+element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'dynamic', 'fuzz', 'soak', 'tags']
 element_sources = files('elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
@@ -160,7 +160,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

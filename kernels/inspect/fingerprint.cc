@@ -144,18 +144,18 @@ const auto kCorrelate = VQ_FOR_LEVEL(best_level(), correlate_second_differences)
 const auto kCourse = VQ_FOR_LEVEL(best_level(), course_of_levels);
 
 // Flat, and near the level of black. A capture may lift that a little.
-bool is_black(const std::array<const float*, Fingerprint::kSide>& rows) {
+bool is_black(const std::array<const float*, Fingerprint::kSide>& rows, std::array<float, 64> blocks) {
   constexpr int kSide = Fingerprint::kSide;
   constexpr float kLifted = 28;
-  constexpr float kNoise = 1.5F;
-  constexpr size_t kSpare = kSide * kSide / 50;
-  std::array<float, size_t{kSide} * kSide> levels{};
-  for (ptrdiff_t y = 0; y < kSide; ++y) std::copy_n(rows[y], kSide, levels.begin() + y * kSide);
-  std::ranges::nth_element(levels, levels.begin() + levels.size() / 2);
-  const float median = levels[levels.size() / 2];
-  const auto lit =
-      std::ranges::count_if(levels, [&](float level) { return std::abs(level - median) > kNoise; });
-  return median < kLifted && static_cast<size_t>(lit) <= kSpare;
+  constexpr float kNoise = 2.5F;  // a starved encoder leaves blocks two levels apart
+  constexpr int kSpare = kSide * kSide / 50;
+  std::ranges::nth_element(blocks, blocks.begin() + blocks.size() / 2);
+  const float median = blocks[blocks.size() / 2];
+  int lit = 0;
+  for (const float* row : rows) {
+    for (int x = 0; x < kSide; ++x) lit += std::abs(row[x] - median) > kNoise ? 1 : 0;
+  }
+  return median < kLifted && lit <= kSpare;
 }
 
 }  // namespace
@@ -226,7 +226,7 @@ Fingerprint Fingerprinter::take(const Picture& picture) {
   for (const float block : result.blocks)
     result.variance += (block - result.brightness) * (block - result.brightness) / 64;
   constexpr float kDark = 34;
-  result.black = result.brightness < kDark && is_black(rows);
+  result.black = result.brightness < kDark && is_black(rows, result.blocks);
   return result;
 }
 

@@ -33,7 +33,7 @@ inline Nanos opening_shift(const Frame& distorted, Nanos first_reference) {
 // as long as one offset between the two clocks still explains every pair.
 class Cadence {
  public:
-  enum class Fit { off, possible, due };
+  enum class Fit { off, possible, nearly_due, due };  // nearly: but for rounded timestamps
 
   Cadence() = default;
   // `shift` is the reference's time less the distorted one.
@@ -50,10 +50,11 @@ class Cadence {
     if (at >= early && at < early + reference.length) return Fit::due;
     const bool converted = std::abs(distorted.length - reference.length) > kRounding ||
                            latest_ - earliest_ < reference.length - 2 * kRounding;
-    return converted && earliest_ != -kOpen && early < latest_ + kRounding &&
-                   early + reference.length > earliest_ - kRounding
-               ? Fit::possible
-               : Fit::off;
+    if (!converted || earliest_ == -kOpen || early >= latest_ + kRounding ||
+        early + reference.length <= earliest_ - kRounding)
+      return Fit::off;
+    return at >= early - kRounding && at < early + reference.length + kRounding ? Fit::nearly_due
+                                                                                : Fit::possible;
   }
 
   // Takes the pair as right.

@@ -20,6 +20,7 @@ void DelayLock::observe(const Frame& frame, std::span<const Candidate> candidate
   observation.after_hole =
       last_seen_.known() && span.known() &&
       std::abs(span.begin - last_seen_.begin - last_seen_.length) > last_seen_.length * 3 / 4;
+  observation.bunched = observation.after_hole && span.begin < last_seen_.begin + last_seen_.length;
   last_seen_ = span;
   if (observation.after_hole || frame.corrupt) last_loss_ = frame.clock();
   if (first_arrival_ == kNoTime) first_arrival_ = frame.arrival;
@@ -64,11 +65,15 @@ std::optional<int64_t> DelayLock::due_frame(const Frame& frame, const ReferenceS
   return std::nullopt;
 }
 
-bool DelayLock::is_proven(const Frame& frame, std::span<const Placement> path, int64_t due) const {
+bool DelayLock::is_proven(const Frame& frame, const Frame& partner, std::span<const Placement> path,
+                          int64_t due) const {
   const int64_t rival = path.front().reference;
-  // Timestamps may jitter.
-  if (std::abs(rival - due) == 1 && rival == chosen_.placement.reference + 1 &&
-      !observations_.front().after_hole)
+  // The pictures run on, and no frame can have been lost. So the timestamps jitter, or a demuxer has bunched
+  // them up after a stall.
+  const bool same_rate = 2 * frame.duration < 3 * partner.duration;
+  const bool whole = !observations_.front().after_hole || observations_.front().bunched;
+  if (rival == chosen_.placement.reference + 1 && whole &&
+      (std::abs(rival - due) == 1 || (same_rate && searched_ == chosen_.placement.reference)))
     return true;
   const Nanos lasted = frame.clock() - run_.began;
   const bool healing = last_loss_ != kNoTime && frame.clock() - last_loss_ < kHealing;
@@ -104,7 +109,7 @@ DelayLock::Choice DelayLock::decide(const Frame& frame, std::span<const Placemen
     const bool lasts = chosen_.frozen || (path.size() > 1 && path.back().reference == found.reference);
     if (found.reference == searched_ && found.basis != Basis::rate && lasts)
       return {{*due}, *due != kNoFrame};
-    if (*due != kNoFrame && !is_proven(frame, path, *due)) return {{*due}};
+    if (*due != kNoFrame && !is_proven(frame, *partner, path, *due)) return {{*due}};
     if (*due == kNoFrame && observations_.front().unusual) return {};
   }
   if (partner != nullptr) shift_ = shift;

@@ -35,6 +35,7 @@ class DelayLock {
 
   struct Observation {
     bool after_hole = false;  // in the timestamps
+    bool bunched = false;     // that is a step too short, and not too long
     bool unusual = false;
     bool distinct = false;  // it fits some reference frames much better than most
     bool still =
@@ -52,7 +53,8 @@ class DelayLock {
   bool is_first_lock(const Frame& frame, std::span<const Placement> path, Nanos window) const;
   // Empty if the timestamps point beyond the frames that are held; kNoFrame if the reference was silent then.
   std::optional<int64_t> due_frame(const Frame& frame, const ReferenceStore& references) const;
-  bool is_proven(const Frame& frame, std::span<const Placement> path, int64_t due) const;
+  bool is_proven(const Frame& frame, const Frame& partner, std::span<const Placement> path,
+                 int64_t due) const;
 
   std::deque<Observation> observations_;
   Span last_seen_;

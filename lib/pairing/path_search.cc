@@ -243,7 +243,10 @@ class PathSearch::Extension {
     const bool by_time = search_.rules_.by_time;
     if (const Cadence::Fit fit = from.cadence.fit(frame_.span, partner.span); fit != Cadence::Fit::off) {
       const float change = counts && !by_time ? kOutOfPace : kTieBreak;
-      allow(Mode::timed, change + (fit == Cadence::Fit::due ? 0 : kOtherRounding), true);
+      const float rounding = fit == Cadence::Fit::due          ? 0
+                             : fit == Cadence::Fit::nearly_due ? kTieBreak
+                                                               : kOtherRounding;
+      allow(Mode::timed, change + rounding, true);
     }
     const float change = usual == Mode::counted ? 0 : by_time || counts ? kDistrust : kTieBreak;
     if (step == pace_) allow(Mode::counted, change + repeat);

@@ -16,7 +16,7 @@ constexpr int kCells = Fingerprint::kSide * Fingerprint::kSide;
 bool has_changed(const Fingerprint& now, const Fingerprint& before) {
   constexpr float kLeastLevels = 3;
   constexpr float kMostNoise = 1.25F;
-  constexpr int kLeastCells = 6;  // a running clock has fewer
+  constexpr int kLeastCells = 6;  // a small clock has fewer
   constexpr float kOtherPicture = 0.15F;
   if (distance(now, before) > kOtherPicture + distance_floor(now)) return true;
   std::array<float, kCells> changes{};

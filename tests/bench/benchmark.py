@@ -94,6 +94,7 @@ def costs(clip):
     cases = [
         (clip, "monitor", "psnr"),
         (clip, "pairing", "ssim-fast"),
+        (clip, "dead-air", "ssim-fast"),
         (clip, "diagnosis", "psnr"),
         (clip, "overlay", "ssimulacra2"),
         (clip, "vmaf+vmaf-neg", "vmaf"),

@@ -10,6 +10,7 @@
 #include "kernels/scorer.h"
 #include "lib/config/model_store.h"
 #include "lib/heatmap/annotations.h"
+#include "lib/report/dead_air.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/peak.h"
 
@@ -101,6 +102,13 @@ Work pairing(const Inputs& in) {
   };
 }
 
+// The rules black and still, with the fingerprint that they read.
+Work dead_air(const Inputs& in) {
+  return [&in, watch = DeadAirWatch(), printer = Fingerprinter()](size_t frame) mutable {
+    watch.add({.print = std::make_shared<Fingerprint>(printer.take(in[frame].distorted))});
+  };
+}
+
 void shrink(Clip& clip) {
   Format half = clip.format;
   half.size = {half.size.width / 2, half.size.height / 2};
@@ -128,6 +136,7 @@ Work work_for(const std::string& name, Inputs& in) {
   }
   if (name == "overlay") return overlay(in);
   if (name == "pairing") return pairing(in);
+  if (name == "dead-air") return dead_air(in);
   if (name == "diagnosis") return [&](size_t frame) { diagnose(in[frame]); };
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
   if (name == "vmaf+vmaf-neg") return scoring(in, {{Metric::vmaf, Metric::vmaf_neg}, in.level}, false);

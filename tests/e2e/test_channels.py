@@ -193,6 +193,19 @@ def test_a_leap_in_the_timestamps_alone_is_no_loss(footage, content, leap):
     assert [each["reference-frame"] for each in app.all("vq-frame")] == list(range(FRAMES))
 
 
+@pytest.mark.parametrize("stall", [12, 30, 100])
+def test_a_stall_of_the_monitor_itself_mispairs_nothing(footage, stall):
+    def stamp(tick):
+        """As tsdemux gives them: they leap, and then stand still until the clock has caught up."""
+        return tick if tick < 70 else tick + stall if tick < 80 else max(tick, 80 + stall)
+
+    reference = [(tick, each, stamp(tick)) for tick, each in enumerate(pictures_of(footage / "fast.yuv", SIZE))]
+    distorted = [(25 + n, each, stamp(25 + n)) for n, each in after_packet_loss(footage / "fast.yuv", 0)]
+    app = play_pairs("align=auto alarms=loss>5,freeze,psnr-y<30", reference, distorted)
+    assert [each["reference-frame"] for each in app.all("vq-frame")] == list(range(FRAMES))
+    assert app.all("vq-alarm") == []
+
+
 def test_frames_whose_reference_never_came_are_unmatched(footage):
     pictures = list(enumerate(pictures_of(footage / "fast.yuv", SIZE)))
     app = play_pairs("align=auto", pictures[:80] + pictures[100:], [(tick + 40, each) for tick, each in pictures])
@@ -303,6 +316,8 @@ def test_the_recipes_for_udp_rtp_srt_and_hls(tmp_path):
         ]
         for recipe, channel in zip(recipes, channels, strict=True):
             eventually(lambda channel=channel: channel()["stats"].get("scored", 0) > 6 * RATE)
+            # What the playlist holds from before the start is `lost`.
+            eventually(lambda channel=channel: not channel()["alarms"]["lost"])
             status = channel()
             assert (status["state"], any(status["alarms"].values())) == ("locked", False), recipe
             assert 0.7 < status["delay"] < (12 if "m3u8" in recipe else 3), recipe

@@ -78,7 +78,12 @@ def test_no_unedited_encode_is_said_to_freeze(encodes, content):
     source, _, files = encodes[content]
     for path in (path for path, level, script in files if script == UNEDITED and level > 0):
         said = launch(source, path, "alarms=freeze,loss>0")
-        assert "vq-summary" in said and "vq-alarm" not in said, path
+        assert "vq-summary" in said and "loss>0" not in said, path
+        if alarm := re.search(r"vq-alarm.*frame=\(guint64\)(\d+)", said):
+            # An encoder that is starved of bits does hold a dark picture for much of the time.
+            shown = render(["-i", path], "null", path.with_suffix(".y4m"))[max(int(alarm[1]) - 75, 0) : int(alarm[1])]
+            changes = np.abs(np.diff(shown.astype(int), axis=0)).mean(axis=1)
+            assert content == "dark" and np.mean(changes < 0.1) > 1 / 3, path
 
 
 def count_errors(path, frames, truth, found):

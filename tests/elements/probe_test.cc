@@ -47,6 +47,24 @@ VQ_LOOP_TEST(the_output_is_the_bare_encoders, 3) {
   CHECK_EQ(probed.stats()["scored"], frames);
 }
 
+VQ_LOOP_TEST(frames_are_followed_through_a_videorate, 4) {
+  const auto [from, to] =
+      std::to_array<std::pair<int, int>>({{50, 25}, {30, 25}, {25, 60}, {60, 24}})[round_number()];
+  // It fills the time before the first frame with copies of that.
+  const std::string source = bars(from, caps_of("I420", 96, 64, from), "timestamp-offset=200000000");
+  Pipeline pipeline(source + probe("videorate ! video/x-raw,framerate=" + std::to_string(to) +
+                                   "/1 ! x264enc pass=quant quantizer=0 threads=1"));
+  const Fields summary = pipeline.run().summary();
+  CHECK(summary["scored"] >= to && summary["unmatched"] == 0 && summary["psnr-min"] == 60);
+  CHECK(std::ranges::max(pipeline.column("running-time")) < 1.3 * GST_SECOND);
+}
+
+VQ_TEST(the_encoder_may_be_an_encodebin) {
+  Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
+  CHECK(pipeline.run().column("reference-frame") == counting(20));
+  CHECK(pipeline.summary()["psnr-min"] > 20);
+}
+
 VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
   Pipeline pipeline(bars(10) + " ! vqprobe name=vq ! fakesink");
   CHECK_SAYS(pipeline.run().error(), "no encoder");

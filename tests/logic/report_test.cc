@@ -74,6 +74,23 @@ TEST(SignalWatch, RunsOnTheClockWhileItListens) {
   EXPECT_FALSE(watch.update(99 * kSecond) || watch.raised());
 }
 
+TEST(SignalWatch, HearsRepeatedShortOutagesButNotBursts) {
+  constexpr Nanos kTick = 40 * kMillisecond;
+  for (const bool lost : {true, false}) {
+    SignalWatch watch;
+    watch.set_rule(true, kSecond);
+    watch.set_listening(true, 0);
+    // Either only the first two frames of each second come, or all of them do at once.
+    for (Nanos time = 0; time < 6 * kSecond; time += kTick) {
+      if (lost && time % kSecond > kTick) continue;
+      const Nanos now = lost ? time : time / kSecond * kSecond;
+      watch.heard({.running_time = time, .running_duration = kTick, .arrival = now, .fixed_rate = true});
+      watch.update(now);
+    }
+    EXPECT_EQ(watch.raised(), lost);
+  }
+}
+
 TEST(LossMeter, CountsTheLastSecondButNotALowerRate) {
   const auto pair_lasting = [](Nanos duration) {
     Decision pair;
@@ -82,10 +99,12 @@ TEST(LossMeter, CountsTheLastSecondButNotALowerRate) {
     return pair;
   };
   LossMeter meter;
-  for (int i = 0; i < 30; ++i) EXPECT_EQ(meter.add(pair_lasting(80 * kMillisecond), {.missing = 1}, false), 0);
+  for (int i = 0; i < 30; ++i)
+    EXPECT_EQ(meter.add(pair_lasting(80 * kMillisecond), {.missing = 1}, false), 0);
   EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 5}, false), 20);
   for (int i = 0; i < 19; ++i) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}, false), 20);
-  for (const int left : {16, 12, 8, 4, 0}) EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}, false), left);
+  for (const int left : {16, 12, 8, 4, 0})
+    EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {}, false), left);
   EXPECT_EQ(meter.add(pair_lasting(40 * kMillisecond), {.missing = 1'000'000'000}, false), 96);
 }
 

@@ -115,19 +115,25 @@ void write_json(std::ostream& out, const Results& results) {
 
 void write_csv(std::ostream& out, const Results& results) {
   std::vector<std::string> names;
-  out << "distorted";
   for (const Result& result : results.files) {
     for (const std::string& name : result.frames.names()) {
-      if (std::ranges::find(names, name) == names.end()) out << ',' << names.emplace_back(name);
+      if (std::ranges::find(names, name) == names.end()) names.push_back(name);
     }
   }
-  out << ",partial\n";
+  // Scripts count columns, so those on the coding come last.
+  names.emplace_back("partial");
+  std::ranges::stable_partition(
+      names, [](const std::string& name) { return name != "bytes" && name != "key-frame"; });
+  out << "distorted";
+  for (const std::string& name : names) out << ',' << name;
+  out << '\n';
   for (const Result& result : results.files) {
     for (size_t i = 0; i < result.frames.size(); ++i) {
       Json row = result.frames.row(i);
+      row["partial"] = results.partial ? 1 : 0;
       out << csv_path(result.path);
       for (const std::string& name : names) out << ',' << (row[name].is_null() ? "" : dump(row[name]));
-      out << (results.partial ? ",1\n" : ",0\n");
+      out << '\n';
     }
   }
 }

@@ -83,7 +83,9 @@ void check_summary(const Json& summary) {
   require(summary, "frames scored skipped unmatched missing repeated", &Json::is_number_unsigned);
   require(summary, "reference-continues", &Json::is_boolean);
   for (const auto& [name, value] : summary.items()) {
-    if (!value.is_number() && name != "final" && name != "backend" && name != "reference-continues")
+    const bool unknown_time = value.is_null() && (name == "start" || name == "end");
+    if (!value.is_number() && !unknown_time && name != "final" && name != "backend" &&
+        name != "reference-continues")
       throw foreign("it has no valid \"" + name + '"');
     if (!name.ends_with("-mean") || !metric_table().contains(name.substr(0, name.size() - 5))) continue;
     for (const char* statistic : {"min", "max", "p5", "p95", "worst-frame"})
