@@ -44,7 +44,8 @@ if get_option('library')
 endif
 if get_option('plugin')
   subdir('gst')
-  subdir('tools/gst-vq')
+  subdir('tools')
+  subdir('gst/tracer')
 endif
 if not get_option('tests').disabled() and not meson.is_subproject()
   subdir('tests')

@@ -28,6 +28,7 @@ probe = static_library(
 )
 plugin = shared_module(
   'gstvq',
+  'compare/album.cc',
   'compare/element.cc',
   'compare/inlet.cc',
   'compare/join_signal.cc',

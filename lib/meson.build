@@ -119,6 +119,7 @@ if get_option('plugin')
       'heatmap/annotations.cc',
       'heatmap/painter.cc',
       'heatmap/panel.cc',
+      'heatmap/portrait.cc',
       'heatmap/snapshots.cc',
       dependencies: [engine, cairo],
       kwargs: engine_options,

@@ -105,7 +105,7 @@ void vq_settings_free(vq_settings* settings);
 
 // Sets a property from text, as a launch line does: ("metrics", "vmaf+psnr") or ("align", "auto").
 // VQ_INVALID for an unknown name, a bad value, a VMAF model that cannot be read, and for `independent`,
-// `part` and the snapshots, which only mean something in a pipeline.
+// `part`, `keep-pictures` and the snapshots, which only mean something in a pipeline.
 vq_status vq_settings_set(vq_settings* settings, const char* name, const char* value);
 
 // `category` is "flow", "pairing", "framing" or "scoring". `level` counts as GStreamer's do: 1 for errors, 2

@@ -160,7 +160,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']
@@ -176,7 +176,7 @@ foreach name : e2e_suites
     # Meson would have every allocation scribbled on, the encoders' too.
     env: e2e_environment + {'MALLOC_PERTURB_': '0'},
     priority: priority + 1,
-    depends: [plugin, tool, library_targets.get(name, [])],
+    depends: [plugin, tracer, tool, library_targets.get(name, [])],
     suite: 'e2e',
     timeout: 1800,
   )
@@ -191,6 +191,7 @@ bench_programs += [
     dependencies: [heatmap, kernel_dependencies],
     build_by_default: false,
   ),
+  executable('bench-day', 'bench/day.cc', '../lib/schedule/errands.cc', pages, include_directories: root, dependencies: monitor, build_by_default: false),
   executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),
 ]
-benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, tool, bench_programs], timeout: 3600, verbose: true)
+benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, tracer, tool, bench_programs], timeout: 3600, verbose: true)

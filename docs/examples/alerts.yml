@@ -5,6 +5,13 @@ groups:
         expr: vq_alarm_active == 1
         annotations:
           summary: "{{ $labels.element }} on {{ $labels.instance }} has raised {{ $labels.rule }}"
+      # This catches an alarm that came and went between two scrapes. The second line is for one before the first scrape.
+      - alert: VideoQualityAlarmWasRaised
+        expr: |
+          increase(vq_alarms_total[2m]) > 0
+          or (vq_alarms_total > 0 unless vq_alarms_total offset 2m)
+        annotations:
+          summary: "{{ $labels.element }} on {{ $labels.instance }} has raised {{ $labels.rule }} in the last 2 minutes"
       - alert: VideoQualityLow
         expr: |
           histogram_quantile(0.05, rate(vq_score_bucket{field="ssimulacra2"}[5m])) < 50

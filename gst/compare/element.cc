@@ -18,6 +18,7 @@ namespace {
 
 struct State {
   Pads pads;
+  Album album;
   std::mutex mutex;  // for what follows
   PropertyStore properties;
   std::shared_ptr<Session> session;
@@ -172,10 +173,11 @@ bool start(GstElement* element) {
   std::unique_lock lock(state.mutex);
   const auto fault = state.properties.complete();
   const auto config = state.properties.config();
+  state.last_stats.reset();
   lock.unlock();
   try {
     if (fault) throw Error(*fault);
-    const auto session = std::make_shared<Session>(element, state.pads, config);
+    const auto session = std::make_shared<Session>(element, state.pads, state.album, config);
     lock.lock();
     state.session = session;
     session->set_config(*state.properties.config());
@@ -194,6 +196,7 @@ void stop(GstElement* element) {
   if (!session) return;
   session->stop();
   State& state = state_of(element);
+  state.album.forget_latest();
   const std::lock_guard lock(state.mutex);
   state.last_stats = session->stats();
   state.session.reset();
@@ -267,6 +270,14 @@ void join(GstElement* element, const GstStructure* message) {
   });
 }
 
+// A picture that cannot be drawn is no reason to end the pipeline.
+GstSample* draw_picture(GstElement* element, const gchar* name, guint64 wall_time, guint most_width) try {
+  return state_of(element).album.draw(name != nullptr ? name : "", static_cast<Nanos>(wall_time),
+                                      static_cast<int>(std::min<guint>(most_width, kMaxSide)));
+} catch (const std::exception&) {
+  return nullptr;
+}
+
 void finalize(GObject* element) {
   delete &state_of(element);
   G_OBJECT_CLASS(gst_vq_compare_parent_class)->finalize(element);
@@ -295,6 +306,7 @@ void gst_vq_compare_class_init(GstVqCompareClass* klass) {
                              static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION), G_CALLBACK(join),
                              nullptr, nullptr, nullptr, G_TYPE_NONE, 1,
                              GST_TYPE_STRUCTURE | G_SIGNAL_TYPE_STATIC_SCOPE);
+  install_draw_picture(G_TYPE_FROM_CLASS(klass), draw_picture);
 
   GstElementClass* element = GST_ELEMENT_CLASS(klass);
   element->change_state = change_state;

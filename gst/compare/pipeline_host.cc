@@ -4,12 +4,15 @@
 
 namespace vq {
 
-PipelineHost::PipelineHost(GstElement* element, const Outputs* outputs, const Config& config)
-    : BusHost(element), outputs_(outputs), in_probe_(config.in_probe) {
+PipelineHost::PipelineHost(GstElement* element, const Outputs* outputs, Album& album, const Config& config)
+    : BusHost(element), outputs_(outputs), album_(album), in_probe_(config.in_probe) {
   if (!config.snapshot_dir.empty()) snapshots_.emplace(config.snapshot_dir);
 }
 
-void PipelineHost::take_snapshot(const Record& alarm, const std::shared_ptr<const Job>& job, bool live) {
+void PipelineHost::on_raising(const Record& alarm, bool live) {
+  album_.mark(alarm.get<Time>("wall-time").value);
+  const std::shared_ptr<const Job> job = snapshots_ ? album_.latest() : nullptr;
+  if (!job) return;
   const Owned<GstObject> probe(in_probe_ ? gst_object_get_parent(GST_OBJECT(element())) : nullptr);
   snapshots_->take(take_text(gst_object_get_name(probe ? probe.get() : GST_OBJECT(element()))), alarm, job,
                    live);

@@ -1,6 +1,7 @@
 // Tells the engine what it needs to know of the pipeline, and passes its pictures to the heatmap.
 #pragma once
 
+#include "gst/compare/album.h"
 #include "gst/compare/outputs.h"
 #include "gst/glue/bus.h"
 #include "lib/heatmap/snapshots.h"
@@ -11,7 +12,7 @@ namespace vq {
 class PipelineHost final : public BusHost {
  public:
   // Throws Error if the snapshots' folder cannot be used.
-  PipelineHost(GstElement* element, const Outputs* outputs, const Config& config);
+  PipelineHost(GstElement* element, const Outputs* outputs, Album& album, const Config& config);
 
   // With each distorted frame that has a video.
   void set_distorted_state(const StreamState& state);
@@ -19,8 +20,11 @@ class PipelineHost final : public BusHost {
  private:
   bool wants_pictures() const override;
   void show(const std::shared_ptr<Job>& job) override;
-  bool takes_snapshots() const override { return snapshots_.has_value(); }
-  void take_snapshot(const Record& alarm, const std::shared_ptr<const Job>& job, bool live) override;
+  bool keeps_pictures(const Config& config) const override {
+    return config.keep_pictures || (snapshots_ && !config.alarms.empty());
+  }
+  void keep(const std::shared_ptr<const Job>& job) override { album_.add(job); }
+  void on_raising(const Record& alarm, bool live) override;
   void on_ending(bool live) override;
   void on_delivered() override;
   LeadLimit::Verdict judge_downstream(size_t undelivered, size_t frames_in_memory) const override {
@@ -33,6 +37,7 @@ class PipelineHost final : public BusHost {
   StreamState distorted_state() const;
 
   const Outputs* const outputs_;
+  Album& album_;
   const bool in_probe_;
   std::optional<Snapshots> snapshots_;
   bool snapshots_failed_ = false;  // only the thread that delivers uses it

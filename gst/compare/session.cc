@@ -50,9 +50,10 @@ GstFlowReturn flow_return(Flow flow) {
 
 }  // namespace
 
-Session::Session(GstElement* element, const Pads& pads, const std::shared_ptr<const Config>& config)
+Session::Session(GstElement* element, const Pads& pads, Album& album,
+                 const std::shared_ptr<const Config>& config)
     : element_(element),
-      host_(element, &outputs_, *config),
+      host_(element, &outputs_, album, *config),
       comparison_(config, host_),
       inlets_{{{pads.sinks[kReference], kReference, config->in_probe, comparison_, orientations_},
                {pads.sinks[kDistorted], kDistorted, config->in_probe, comparison_, orientations_}}},
@@ -99,7 +100,10 @@ GstFlowReturn Session::chain(Side side, Owned<GstBuffer> buffer) {
   links_.heard(side);
   poll_liveness(side);
   inlet.capture(buffer.get());
-  if (side == kReference) return take_in(side, std::move(buffer), arrival);
+  if (side == kReference) {
+    delivery_.heard_reference(arrival);
+    return take_in(side, std::move(buffer), arrival);
+  }
 
   delivery_.heard(inlet.describe(*buffer, arrival));
   if (!inlet.live()) {

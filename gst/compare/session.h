@@ -15,7 +15,7 @@ struct Pads {
 class Session {
  public:
   // Throws Error if it cannot start.
-  Session(GstElement* element, const Pads& pads, const std::shared_ptr<const Config>& config);
+  Session(GstElement* element, const Pads& pads, Album& album, const std::shared_ptr<const Config>& config);
   // Frees the streaming threads, so that the pads can be deactivated. stop() follows that.
   void interrupt();
   void stop();

@@ -7,6 +7,7 @@
 #include <list>
 #include <utility>
 
+#include "gst/compare/album.h"
 #include "gst/compare/element.h"
 #include "gst/compare/properties.h"
 #include "gst/glue/element_support.h"
@@ -246,6 +247,12 @@ void release_pad(GstElement* element, GstPad* pad) {
   gst_element_remove_pad(element, pad);
 }
 
+GstSample* draw_picture(GstElement* element, const gchar* name, guint64 wall_time, guint most_width) {
+  GstSample* sample = nullptr;
+  g_signal_emit_by_name(state_of(element).compare, "draw-picture", name, wall_time, most_width, &sample);
+  return sample;
+}
+
 void finalize(GObject* element) {
   delete &state_of(element);
   G_OBJECT_CLASS(gst_vq_probe_parent_class)->finalize(element);
@@ -271,6 +278,7 @@ void gst_vq_probe_class_init(GstVqProbeClass* klass) {
   object->get_property = get_property;
   object->finalize = finalize;
   install_properties(object);
+  install_draw_picture(G_TYPE_FROM_CLASS(klass), draw_picture);
   const auto flags = static_cast<GParamFlags>(int{G_PARAM_READWRITE} | GST_PARAM_MUTABLE_READY);
   g_object_class_install_property(
       object, kEncoder,

@@ -31,7 +31,7 @@ void Ledger::flush() {
   tickets_.clear();
   last_encoded_.reset();
   last_decoded_.reset();
-  changed_at_.reset();
+  changed_at_.clear();
   drained_ = false;
   lost_ = 0;
 }
@@ -60,9 +60,14 @@ std::optional<size_t> Ledger::on_screen(Span span) const {
   return nearest;
 }
 
+void Ledger::input_changed() {
+  if (changed_at_.size() == kMostFrames) changed_at_.pop_front();
+  changed_at_.push_back(serials_);
+}
+
 void Ledger::output_changed() {
   drained_ = true;
-  if (last_encoded_ && changed_at_ && last_encoded_->origin.serial + lost_ + 1 < *changed_at_)
+  if (last_encoded_ && !changed_at_.empty() && last_encoded_->origin.serial + lost_ + 1 < changed_at_.front())
     cut_off_ = last_encoded_->origin.serial + lost_;
 }
 
@@ -83,11 +88,11 @@ void Ledger::encoded(Span span, bool decoded_next, bool key) {
   entries_[*index].claimed = true;
   last_encoded_ = {entries_[*index].origin, span.begin};
   // vp9enc loses the frames that it holds at a change of format, and gives their times to those that follow.
-  if (const uint64_t serial = entries_[*index].origin.serial;
-      std::exchange(drained_, false) && key && changed_at_) {
-    if (const uint64_t first = *std::exchange(changed_at_, {}); serial + lost_ < first)
-      lost_ = first - serial;
-  }
+  // So it loses a short stretch between two changes whole.
+  const uint64_t serial = entries_[*index].origin.serial;
+  if (std::exchange(drained_, false) && key && !changed_at_.empty() && serial + lost_ < changed_at_.front())
+    lost_ = changed_at_.back() - serial;
+  while (!changed_at_.empty() && changed_at_.front() <= serial + lost_) changed_at_.pop_front();
   if (decoded_next && *index + lost_ < entries_.size())
     tickets_.push_back({entries_[*index + lost_].origin, span.begin});
   if (tickets_.size() > kMostFrames) tickets_.pop_front();

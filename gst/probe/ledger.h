@@ -26,7 +26,7 @@ class Ledger {
   // never.
   void encoding(uint64_t serial, Nanos time);
   // The next frame to enter has another format.
-  void input_changed() { changed_at_ = serials_; }
+  void input_changed();
   // So has the next frame to be encoded.
   void output_changed();
   // For a decoder that holds back one frame at most, and drops none.
@@ -58,7 +58,7 @@ class Ledger {
   std::deque<Retimed> retimed_;  // frames that are being encoded
   std::deque<Ticket> tickets_;   // in the order of decoding
   uint64_t serials_ = 0;
-  std::optional<uint64_t> changed_at_;
+  std::deque<uint64_t> changed_at_;  // the first frames of the formats that have yet to leave the encoder
   bool drained_ = false;
   bool shallow_ = false;
   bool misordered_ = false;          // a B-frame has had another frame's timestamp

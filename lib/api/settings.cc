@@ -26,7 +26,7 @@ class CallbackSink final : public LogSink {
 void set_by_name(Config& config, const std::string& name, const char* value) {
   const Property* property = find_property(name);
   if (property == nullptr) throw invalid("There is no property called \"" + name + "\".");
-  if (name == "independent" || name == "part" || name.starts_with("snapshot-"))
+  if (name == "independent" || name == "part" || name == "keep-pictures" || name.starts_with("snapshot-"))
     throw invalid("The property " + name + " is only for a pipeline.");
   try {
     apply_property_text(config, *property, value);

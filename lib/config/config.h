@@ -60,6 +60,7 @@ struct Config {
   std::vector<AlarmRule> alarms;
   uint64_t alarm_hold = kSecond;
   bool suspended = false;
+  bool keep_pictures = false;
   std::string snapshot_dir;
   uint64_t snapshot_limit = uint64_t{1} << 28;  // bytes
 

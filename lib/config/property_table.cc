@@ -193,6 +193,7 @@ std::vector<Property> make_table() {
            [](Config& c, const std::string& v) { c.alarms = parse_alarms(v); }),
       number({"alarm-hold", "How long a rule must hold to be raised or cleared, in ns", kAnyTime, Unit::nanoseconds}, &Config::alarm_hold, 0, kLongestTime),
       toggle({"suspended", "As in an ad break: frames are skipped, and only no-signal, black and still are judged"}, &Config::suspended),
+      toggle({"keep-pictures", "Keeps the latest frame, and those of the last alarms, for the draw-picture signal"}, &Config::keep_pictures),
       text({"snapshot-dir", "Gets pictures of the reference, the distorted frame and the heatmap for each raised alarm", kAtStart},
            [](Config& c, const std::string& v) { c.snapshot_dir = v; }),
       number({"snapshot-limit", "The most that those pictures take, in bytes; the oldest go", kAnyTime, Unit::bytes}, &Config::snapshot_limit, 0, UINT64_MAX),

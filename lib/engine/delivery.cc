@@ -50,7 +50,6 @@ void Delivery::stop() {
   if (thread_.joinable()) thread_.join();
   queue_.stop();
   reporter_.close_log();
-  latest_.reset();
   const Lock lock(mutex_);
   markers_.clear();
   end_.reset();
@@ -70,15 +69,15 @@ bool Delivery::skips_overload(const Config& config) const {
 void Delivery::add(Decision decision, const std::shared_ptr<const Config>& config) {
   const bool shown = !decision.distorted.context && (!decision.still_on_screen || host_.shows_every_pair()) &&
                      host_.wants_pictures();
-  const bool kept = shown || (!config->alarms.empty() && host_.takes_snapshots());
+  const bool kept = shown || host_.keeps_pictures(*config);
   if (queue_.add(std::move(decision), config, {dispatcher_.live(), skips_overload(*config), shown, kept}))
     wake();
 }
 
 void Delivery::post(const Record& message) {
+  if (message.kind == Message::alarm && message.get<bool>("active"))
+    host_.on_raising(message, dispatcher_.live());
   dispatcher_.post(message);
-  if (message.kind == Message::alarm && latest_ && message.get<bool>("active"))
-    host_.take_snapshot(message, latest_, dispatcher_.live());
 }
 
 void Delivery::mark(uint64_t frames, Action action) {
@@ -125,6 +124,7 @@ void Delivery::change_signal(Change change) {
 
 void Delivery::set_alarms(const Config& config) {
   change_signal([&] {
+    in_probe_ = config.in_probe;
     signal_.set_rule(config.watches(AlarmRule::Kind::no_signal), static_cast<Nanos>(config.alarm_hold));
   });
 }
@@ -135,6 +135,11 @@ void Delivery::set_playing(bool playing) {
 
 void Delivery::heard(const Frame& distorted) {
   change_signal([&] { signal_.heard(distorted); });
+}
+
+void Delivery::heard_reference(Nanos arrival) {
+  const Lock lock(mutex_);
+  if (in_probe_) signal_.encoder_fed(arrival);
 }
 
 void Delivery::set_excused(bool excused) {
@@ -202,7 +207,7 @@ void Delivery::deliver(std::shared_ptr<Job> job, Lock& lock) {
   job->config->log(LogCategory::scoring, LogLevel::trace,
                    [&] { return frame_text(pair.distorted) + ": " + fate_text(*job); });
   if (job->fault) dispatcher_.fail(job->fault);
-  if (host_.takes_snapshots() && pair.distorted.video) latest_ = job;
+  host_.keep(job);
   dispatcher_.guard([&] { reporter_.add(job->outcome, *job->config, dispatcher_.live(), *this); });
   lock.lock();
   delivered_ += pair.still_on_screen ? 0 : 1;

@@ -41,6 +41,8 @@ class Delivery final : private Listener {
   void set_alarms(const Config& config);
   void set_playing(bool playing);
   void heard(const Frame& distorted);
+  // Likewise of a reference frame, which in a probe goes on to the encoder.
+  void heard_reference(Nanos arrival);
   // While a stream that is not live has ended or is held up here, its silence is no fault.
   void set_excused(bool excused);
   Record status();
@@ -83,7 +85,6 @@ class Delivery final : private Listener {
   Reporter reporter_;
   ScoreQueue queue_;
   std::atomic<uint64_t> delivered_ = 0;
-  std::shared_ptr<const Job> latest_;  // for snapshots; only the thread that delivers uses it
 
   std::mutex mutex_;  // for what follows
   std::condition_variable work_;
@@ -92,6 +93,7 @@ class Delivery final : private Listener {
   std::optional<End> end_;
   SignalWatch signal_;
   bool playing_ = false;
+  bool in_probe_ = false;
   bool excused_ = false;
   Nanos sleeps_until_ = kNever;
   uint64_t shown_from_ = 0;

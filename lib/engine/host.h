@@ -31,11 +31,12 @@ class Host : public Observer {
   virtual bool shows_every_pair() const { return false; }
   // Such a frame, after its results.
   virtual void show(const std::shared_ptr<Job>& /*job*/) {}
-  // Whether it wants a frame's pictures for each alarm that is raised. This does not change.
-  virtual bool takes_snapshots() const { return false; }
-  // With no lock held: the frame that raised it, or for no-signal the last one. It must not block if `live`.
-  virtual void take_snapshot(const Record& /*alarm*/, const std::shared_ptr<const Job>& /*job*/,
-                             bool /*live*/) {}
+  // Whether it wants to hold on to the latest frame's pictures, to draw them later.
+  virtual bool keeps_pictures(const Config& /*config*/) const { return false; }
+  // With no lock held: each frame, before its results. The job has its pictures if they were wanted.
+  virtual void keep(const std::shared_ptr<const Job>& /*job*/) {}
+  // Likewise, before the message of an alarm that is raised. It must not block if `live`.
+  virtual void on_raising(const Record& /*alarm*/, bool /*live*/) {}
   // Likewise, before the final summary. It may wait a moment even if `live`.
   virtual void on_ending(bool /*live*/) {}
   // After each frame's results, with no lock held. While it blocks, the comparison is held up.

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <map>
 
-#include "lib/heatmap/painter.h"
+#include "lib/heatmap/portrait.h"
 
 namespace vq {
 namespace {
@@ -79,40 +79,14 @@ std::string as_png(const Image& canvas, Simd level) {
   return bytes;
 }
 
-// In the order of kEndings, and empty for what the frame cannot show. The pair is scored again for its map,
-// also if it was skipped.
+// In the order of kEndings, and empty for what the frame cannot show.
 std::array<std::string, 3> pictures_of(const Job& moment) {
-  const auto config = std::make_shared<Config>(*moment.config);
-  config->backend = Backend::cpu;
-  config->scoring.metrics = {moment.map_metric};
-  config->view = {.mode = ViewMode::split,
-                  .palette = config->view.palette,
-                  .amplify = config->view.amplify,
-                  .opacity = config->view.opacity};
-  config->annotations = 0;
-  Job job = {.outcome = {moment.outcome.pair},
-             .config = config,
-             .map_metric = moment.map_metric,
-             .map = std::make_shared<MapLayers>()};
-  job.admitted = job.outcome.pair.reference && job.outcome.pair.reference->video;
-  if (job.admitted) {
-    const std::unique_ptr<Accelerator> unused = make_accelerator("");
-    PairScorer(*unused).score(job.outcome,
-                              {.config = config, .map = MapRequest{job.map_metric, job.map.get()}});
-  }
-
-  HeatmapPainter painter;
-  const auto draw = [&] {
-    const Image* canvas = painter.paint(job, [](Size size) { return canvas_format(size, Family::rgb); });
-    return as_png(*canvas, config->scoring.simd);
-  };
+  Portraitist portraitist;
   std::array<std::string, 3> pictures;
-  for (const Side side : {kReference, kDistorted}) {
-    config->view.split_position = side == kReference ? 1 : 0;
-    if (side == kDistorted || job.admitted) pictures[side] = draw();
+  for (size_t i = 0; i < pictures.size(); ++i) {
+    if (const Image* canvas = portraitist.draw(moment, static_cast<Portrait>(i), 0))
+      pictures[i] = as_png(*canvas, moment.config->scoring.simd);
   }
-  std::tie(config->view.mode, config->annotations) = std::pair(ViewMode::overlay, kReadout | kLegend);
-  if (job.outcome.fate == Fate::scored) pictures.back() = draw();
   return pictures;
 }
 

@@ -57,10 +57,18 @@ std::optional<std::pair<double, bool>> Alarms::Watch::read(const Outcome& outcom
 }
 
 bool Alarms::Watch::follow(bool met, const Frame& frame, Nanos hold) {
+  constexpr Nanos kHole = 250 * kMillisecond;
   const Nanos now = frame.clock();
   // A frame stands for those after it that could not tell, but not for a whole outage.
   if (const Nanos before = std::exchange(met_at, met ? now : kNoTime); before != kNoTime && !active)
     share.add(before, std::clamp(now, before, before + std::max(hold / 2, frame.running_duration)));
+  // Lost frames cannot tell of themselves, so the frame after a hole stands for it.
+  if (const Nanos before = std::exchange(told_at, now); rule.kind == AlarmRule::Kind::loss && met &&
+                                                        !active && before != kNoTime &&
+                                                        now - before > kHole + frame.running_duration) {
+    share.add(std::max(before, share.end()), now);
+    if (differs_since == kNoTime) differs_since = before + frame.running_duration;
+  }
   const bool mostly = !active && share.is_most(now, hold);
   if (met == active) {
     differs_since = kNoTime;

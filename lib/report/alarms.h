@@ -34,7 +34,8 @@ class Alarms {
     Nanos differs_since = kNoTime;
     double value = 0;
     RecentShare share;
-    Nanos met_at = kNoTime;  // the last frame that could tell, if it met the rule
+    Nanos told_at = kNoTime;  // the last frame that could tell
+    Nanos met_at = kNoTime;   // the same, if it met the rule
     StretchMean mean{rule.stretch};
     Nanos counted_until = kNoTime;  // by the bitrate
     // What the frame says about the rule, if anything: the value, and whether it meets the rule.

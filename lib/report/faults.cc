@@ -39,15 +39,9 @@ std::optional<double> LossMeter::add(const Decision& pair, Step step, bool one_s
   constexpr Nanos kMostPerSecond = 1000;
   if (pair.still_on_screen) return std::nullopt;
   if (pair.reference) {
-    const Frame& reference = *pair.reference;
-    uint64_t by_rate = pair.basis == Basis::rate ? step.missing : 0;
-    if (const Nanos each = reference.running_duration; each > 0) {
+    if (const Nanos each = pair.reference->running_duration; each > 0)
       second_ = std::clamp<Nanos>((kSecond + each / 2) / each, 1, kMostPerSecond);
-      // A lower rate leaves frames out by right.
-      by_rate =
-          std::max<uint64_t>(by_rate, std::max<Nanos>(pair.distorted.running_duration - each / 10, 0) / each);
-    }
-    by_rate = std::min(by_rate, step.missing);
+    const uint64_t by_rate = missing_by_rate(pair, step);
     record(true, step.missing - by_rate - std::min(presumed_, step.missing - by_rate));
     record(true, lost_by_source(pair, one_source));
     record(false, by_rate + (step.repeated && !pair.frozen ? 0 : 1));

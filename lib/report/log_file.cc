@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include <filesystem>
 #include <fstream>
 #include <system_error>
+#include <utility>
 
 namespace vq {
 namespace {
@@ -97,7 +99,13 @@ bool LogFile::put(const std::string& line, const Patience& waits, bool outlasts_
       rest.remove_prefix(count);
       continue;
     }
-    if (count < 0 && errno == EPIPE && outlasts_reader) return owes_header_ = csv_, false;
+    if (count < 0 && errno == EPIPE && outlasts_reader) {
+      // Only a pipe that nobody holds open forgets what the last reader has left in it.
+      if (struct stat file = {}; stat(path_.c_str(), &file) == 0 && S_ISFIFO(file.st_mode))
+        close(std::exchange(file_, -1));
+      owes_header_ = csv_;
+      return false;
+    }
     if (count < 0 && errno != EAGAIN && errno != EINTR) fail("write");
     if (!waits()) return false;
     pollfd room = {file_, POLLOUT, 0};

@@ -52,7 +52,18 @@ struct Step {
   bool repeated = false;
   bool went_back = false;
   bool by_rate = false;  // which is no fault
+  Nanos spacing = 0;     // of the reference frames that it passes over, for those without a duration
   bool frozen() const { return repeated && !by_rate; }
 };
+
+// Of the reference frames that the step passes over, those that a lower rate leaves out by right.
+inline uint64_t missing_by_rate(const Decision& pair, Step step) {
+  if (pair.basis == Basis::rate) return step.missing;
+  const Nanos stated = pair.reference ? pair.reference->running_duration : 0;
+  const Nanos each = stated > 0 ? stated : step.spacing;
+  return each > 0 ? std::min<uint64_t>(step.missing,
+                                       std::max<Nanos>(pair.distorted.running_duration - each / 10, 0) / each)
+                  : 0;
+}
 
 }  // namespace vq

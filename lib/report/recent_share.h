@@ -20,6 +20,8 @@ class RecentShare {
     sum_ += end - begin;
   }
 
+  Nanos end() const { return runs_.empty() ? kNoTime : runs_.back().end; }
+
   bool is_most(Nanos now, Nanos hold) {
     const Nanos from = now - kHolds * hold;
     for (; !runs_.empty() && runs_.front().end <= from; runs_.pop_front())

@@ -33,7 +33,8 @@ Reporter::Reporter(const Config& config)
 
 Step Reporter::step_to(const Decision& pair) {
   if (!pair.reference || pair.still_on_screen) return {};
-  const Frame reference = {pair.shown.value_or(pair.reference->number), pair.reference->epoch};
+  Frame reference = {pair.shown.value_or(pair.reference->number), pair.reference->epoch};
+  reference.running_time = pair.reference->running_time;
   Step step;
   // What a seek jumps over is not missing.
   if (previous_reference_ && previous_reference_->epoch == reference.epoch &&
@@ -41,6 +42,9 @@ Step Reporter::step_to(const Decision& pair) {
     const uint64_t previous = previous_reference_->number;
     step = {reference.number > previous ? reference.number - previous - 1 : 0, reference.number == previous,
             reference.number < previous};
+    if (const Nanos before = previous_reference_->running_time;
+        before != kNoTime && reference.running_time > before)
+      step.spacing = (reference.running_time - before) / static_cast<Nanos>(step.missing + 1);
   }
   step.repeated = step.repeated || pair.frozen;
   step.by_rate = align_ == Align::automatic && pair.basis != Basis::plain;

@@ -28,6 +28,13 @@ void SignalWatch::heard(const Frame& frame) {
            .arrival = frame.arrival};
 }
 
+void SignalWatch::encoder_fed(Nanos now) {
+  constexpr Nanos kLongestLookAhead = 10 * kSecond;
+  first_fed_ = std::min(first_fed_, now);
+  if (last_.arrival == kNoTime && quiet_since_ != kNever && now - first_fed_ < kLongestLookAhead)
+    quiet_since_ = now;
+}
+
 Nanos SignalWatch::deadline() const {
   return !in_force_ || raised_ ? kNever : mostly_silent_ ? last_.arrival : deadline_of_silence();
 }

@@ -11,6 +11,8 @@ class SignalWatch {
   // Silence counts only while it listens, and from when it began to.
   void set_listening(bool listening, Nanos now);
   void heard(const Frame& frame);
+  // The encoder that makes the frames has taken one in. Its look-ahead before the first is no silence.
+  void encoder_fed(Nanos now);
   void set_rule(bool in_force, Nanos hold) { in_force_ = in_force, hold_ = hold; }
 
   std::optional<Record> update(Nanos now);
@@ -29,6 +31,7 @@ class SignalWatch {
   bool mostly_silent_ = false;
   Nanos quiet_since_ = kNever;
   Nanos flowing_since_ = kNoTime;
+  Nanos first_fed_ = kNever;
   Frame last_ = {.arrival = kNoTime};
 };
 

@@ -21,7 +21,12 @@ void Tally::add_time(const Frame& frame) {
 void Tally::add(const Outcome& outcome, Step step) {
   ++(outcome.fate == Fate::scored ? scored_ : outcome.fate == Fate::unmatched ? unmatched_ : skipped_);
   if (!outcome.pair.still_on_screen) add_time(outcome.pair.distorted);
+  by_interval_ += outcome.fate == Fate::between_intervals ? 1 : 0;
+  by_overload_ += outcome.fate == Fate::overload ? 1 : 0;
+  for_memory_ += outcome.fate == Fate::no_room ? 1 : 0;
+  suspended_ += outcome.pair.distorted.suspended ? 1 : 0;
   missing_ += step.missing;
+  missing_by_rate_ += missing_by_rate(outcome.pair, step);
   repeated_ += step.repeated ? 1 : 0;
   const Scores& scores = outcome.measurement.scores;
   for (int field = 0; field < static_cast<int>(fields().size()); ++field) {
@@ -84,9 +89,13 @@ Record Tally::summary(bool final, const std::string& backend, bool reference_con
     if (term.field && info(term.metric).clip.ends_summary) add_global(*term.field, record);
   }
   record.add("start", Time{start_}).add("end", Time{end_});
+  record.add("missing-by-rate", missing_by_rate_)
+      .add("skipped-by-interval", by_interval_)
+      .add("skipped-by-overload", by_overload_);
+  record.add("skipped-for-memory", for_memory_).add("skipped-while-suspended", suspended_);
   if (coded_time_ > 0)
-    record.add("bitrate",
-               8.0 * kSecond * static_cast<double>(coded_bytes_) / static_cast<double>(coded_time_));
+    record.add("bytes", coded_bytes_)
+        .add("bitrate", 8.0 * kSecond * static_cast<double>(coded_bytes_) / static_cast<double>(coded_time_));
   return record;
 }
 

@@ -24,6 +24,11 @@ class Tally {
   uint64_t unmatched_ = 0;
   uint64_t missing_ = 0;
   uint64_t repeated_ = 0;
+  uint64_t missing_by_rate_ = 0;
+  uint64_t by_interval_ = 0;  // of the skipped frames, as the next three
+  uint64_t by_overload_ = 0;
+  uint64_t for_memory_ = 0;
+  uint64_t suspended_ = 0;
   Nanos start_ = kNoTime;  // in running time
   Nanos end_ = kNoTime;
   uint64_t epoch_ = 0;

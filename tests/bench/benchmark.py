@@ -6,11 +6,13 @@ Timings on a shared machine drift, so each ratio is the median of rounds in whic
 import os
 import subprocess
 import sys
+import tempfile
 import zipfile
 from pathlib import Path
 from statistics import median
 
 import peers
+import wall
 from footage import raw_clip
 from jobs import Jobs
 
@@ -165,6 +167,19 @@ def live(clip):
     table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60), row("vmaf", 30)])
 
 
+def monitor(_):
+    rounds = wall.rounds(FOLDER, 7)
+    row = [*map(median, zip(*rounds, strict=True)), median(shown / closed for shown, closed in rounds)]
+    table("The monitor with 24 channels of 320x180", ["Wall open, cores", "Closed, cores", "Ratio"], [row])
+
+
+def monitor_day(_):
+    with tempfile.TemporaryDirectory() as folder:
+        said = subprocess.run([PROGRAMS / "bench-day", folder], capture_output=True, text=True, check=True).stdout
+    rows = [line.split() for line in said.splitlines()]
+    table("The monitor over a simulated day", ["Hour", "Resident, MB", "Alarms", "Requests"], rows[:1] + rows[3::4])
+
+
 def whole_jobs(_):
     jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
     header = ["Metric", "Encode", "Frames", "Ours, ms", "FFmpeg, ms", "Ratio", "Ours, MB", "FFmpeg, MB", "Ratio"]
@@ -236,6 +251,8 @@ SECTIONS = {
         scaling,
         through_element,
         live,
+        monitor,
+        monitor_day,
         python,
         vulkan,
     )
@@ -243,6 +260,6 @@ SECTIONS = {
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    os.environ["GST_PLUGIN_PATH"] = str(BUILD / "gst")
+    os.environ.update(GST_PLUGIN_PATH=str(BUILD / "gst"), VQ_BUILD=str(BUILD))
     for name in sys.argv[2:] or SECTIONS:
         SECTIONS[name](raw_clip(FOLDER))

@@ -46,15 +46,26 @@ class Page:
     def value(self, expression):
         return self.call("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
 
+    def texts(self, selector):
+        return self.value(f"[...document.querySelectorAll({json.dumps(selector)})].map((each) => each.innerText)")
+
+    def click(self, selector, text=""):
+        found = f"[...document.querySelectorAll({json.dumps(selector)})]"
+        found += f".find((each) => each.innerText.includes({json.dumps(text)}))"
+        assert self.value(f"{found}.click() ?? true")
+
+    def resize(self, width, height):
+        self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
+
     def screenshot(self, path, height):
-        clip = {"x": 0, "y": 0, "width": 1200, "height": height, "scale": 1}
+        clip = {"x": 0, "y": 0, "width": self.value("innerWidth"), "height": height, "scale": 1}
         path.write_bytes(
             base64.b64decode(self.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)["data"])
         )
 
 
 @contextmanager
-def opened(url, profile):
+def opened(url, profile, ready=CHARTS):
     # No name resolves, so that the browser's own services reach nothing.
     flags = [
         "--headless",
@@ -74,7 +85,7 @@ def opened(url, profile):
             for domain in ("Runtime", "Log", "Network"):
                 page.call(f"{domain}.enable")
             page.call("Page.navigate", url=url)
-            eventually(lambda: page.errors or page.value(CHARTS))
+            eventually(lambda: page.errors or page.value(ready))
             yield page
         finally:
             os.killpg(process.pid, signal.SIGKILL)

@@ -63,19 +63,34 @@ def main(folder):
         page.screenshot(folder / "page.png", 700)
     publish(folder / "page.png", "curves")
 
-    line = f"filesrc location={source} ! decodebin ! videorate rate=0.25 ! video/x-raw,framerate=10/1"
-    line += " ! videoscale ! video/x-raw,width=640,height=360 ! tee name=t"
-    for name, bitrate in (("high", 900), ("low", 60)):
-        line += f" t. ! queue ! vqprobe name=news-{name}"
-        line += f' encoder="x264enc tune=zerolatency speed-preset=veryfast bitrate={bitrate}"'
-        line += " metrics=psnr+ssim+ssimulacra2 alarms=ssimulacra2<60,lost ! fakesink sync=true"
-    line += " videotestsrc is-live=true num-buffers=100 horizontal-speed=2 ! video/x-raw,format=I420,framerate=10/1"
-    line += ' ! vqprobe name=sport encoder="x264enc tune=zerolatency bitrate=100" metrics=psnr+ssim+ssimulacra2'
-    line += " alarms=no-signal ! fakesink"
-    with monitor(line) as url, opened(url, folder / "profile") as page:
-        time.sleep(25)
-        page.screenshot(folder / "page.png", 1260)
-    publish(folder / "page.png", "dashboard")
+    control_room(folder)
+
+
+def control_room(folder):
+    """Six programmes in four rungs each. One rung is starved, one has stopped, and one programme has noisy spells."""
+    line = ""
+    for number, name in enumerate(["news", "nature", "films", "arts", "sport", "kids"]):
+        filters = f"scale={500 + 150 * number}:-2,format=yuv444p,loop=200:1,settb=1/25,setpts=N"
+        filters += f",crop=320:180:'90+{100 * number}+80*sin(n*PI/50)':'70+{60 * number}+60*cos(n*PI/100)'"
+        filters += ",noise=alls=30:allf=t:enable='between(n,100,150)'" * (name == "kids")
+        ffmpeg("-i", FLOWER, "-vf", filters, "-frames:v", 200, "-pix_fmt", "yuv420p", folder / f"{name}.yuv")
+        line += f" multifilesrc location={folder / name}.yuv loop=true"
+        line += f" ! rawvideoparse width=320 height=180 framerate=10/1 ! clocksync ! tee name={name}"
+        for rung, bitrate in enumerate((900, 600, 400, 12 if name == "sport" else 150), 1):
+            stop = "valve drop=true !" * ((name, rung) == ("arts", 2))
+            encoder = f"x264enc tune=zerolatency speed-preset=veryfast threads=1 bitrate={bitrate}"
+            line += f' {name}. ! queue ! {stop} vqprobe name={name}-{rung} encoder="{encoder}" metrics=psnr+ssimulacra2'
+            line += " overload=wait alarms=ssimulacra2<40,no-signal,black ! fakesink async=false"
+    with monitor(line) as url, opened(url, folder / "profile", "true") as page:
+        page.resize(1920, 1080)
+        time.sleep(65)
+        page.screenshot(folder / "page.png", 1080)
+        publish(folder / "page.png", "wall")
+        page.resize(1200, 1500)
+        page.click(".tile", "kids-4")
+        time.sleep(4)
+        page.screenshot(folder / "page.png", 1300)
+    publish(folder / "page.png", "channel")
 
 
 if __name__ == "__main__":

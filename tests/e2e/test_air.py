@@ -162,11 +162,65 @@ def test_a_source_that_loses_frames_raises_loss_and_a_half_rate_rung_does_not(bi
     assert changes(app) == [] and [each["event"] for each in app.all("vq-align")] == ["locked"]
 
 
+@pytest.mark.parametrize(("hole", "expected"), [(22, [True]), (40, [True]), (3, [])])
+def test_long_holes_raise_loss_and_one_short_hole_does_not(bird, hole, expected):
+    frames = [(tick, picture) for tick, picture in enumerate(bird) if not 35 <= tick % 75 < 35 + hole]
+    assert [active for active, _ in changes(probe(X264, "alarms=loss>5", frames))][:1] == expected
+
+
+def test_a_half_rate_rung_of_a_source_without_a_rate_loses_nothing(bird):
+    halving = "videorate ! video/x-raw,framerate=25/2 ! " + X264
+    with Application(
+        f'{live_source("in", SIZE).replace("=25/1", "=0/1")} ! vqprobe name=vq encoder="{halving}" metrics=psnr'
+        f" overload=wait alarms=loss>5 alarm-hold={5 * TICK} ! {QUIET}"
+    ) as app:
+        app.pipeline.set_state(Gst.State.PLAYING)
+        for tick, picture in enumerate(bird[:100]):
+            buffer = Gst.Buffer.new_wrapped(picture)
+            buffer.pts = tick * TICK
+            app.element("in").emit("push-buffer", buffer)
+            app.reach("vq-frame", tick // 2 - 10)
+        app.element("in").emit("end-of-stream")
+        summary = app.summary()
+    assert changes(app) == [] and summary["missing"] == summary["missing-by-rate"] > 40
+
+
+@pytest.mark.parametrize(("source", "expected"), [("", []), ("! valve drop=true", [True])])
+def test_an_encoders_look_ahead_is_no_loss_of_signal(source, expected):
+    with Application(
+        f"videotestsrc is-live=true ! video/x-raw,format=I420,width=160,height=90,framerate=25/1 {source}"
+        f' ! vqprobe name=vq encoder="x264enc rc-lookahead=60" metrics=psnr alarms=no-signal ! {QUIET}'
+    ) as app:
+        app.pipeline.set_state(Gst.State.PLAYING)
+        app.wait_for(lambda: app.all("vq-frame") or changes(app), "frame or alarm")
+        assert [active for active, _ in changes(app)] == expected
+
+
+@pytest.mark.parametrize("encoder", ["x264enc speed-preset=veryfast", "x264enc", "vp9enc deadline=1 cpu-used=8"])
+def test_two_changes_of_size_within_the_encoders_delay_mispair_nothing(bird, tmp_path, encoder):
+    small = 288, 160
+    rung = render(CONTENTS["fast"][0], CONTENTS["fast"][1] + ",scale=288:160", tmp_path / "a.y4m")
+    rate = "target-bitrate=2000000" if "vp9" in encoder else "bitrate=2000"
+    with Application(
+        f'{live_source("in", SIZE)} ! vqprobe name=vq encoder="{encoder} {rate}" metrics=psnr overload=wait ! {QUIET}'
+    ) as app:
+        app.pipeline.set_state(Gst.State.PLAYING)
+        for tick in range(FRAMES):
+            if tick in (50, 55):
+                app.element("in").props.caps = Gst.Caps.from_string(caps(*(small if tick == 50 else SIZE)))
+            push(app.element("in"), bytes(rung[tick]) if 50 <= tick < 55 else bird[tick], tick)
+            app.reach("vq-frame", tick - 110)
+        app.element("in").emit("end-of-stream")
+        summary = app.summary()
+    assert summary["scored"] > 140 and summary["psnr-y-min"] > 35
+
+
 @pytest.mark.parametrize("align", ["time", "content", "auto"])
 @pytest.mark.parametrize("steady", [True, False])
 def test_with_no_stated_rate_a_steady_lower_cadence_is_no_loss(bird, align, steady):
     chance = random.Random(1)
-    sides = f"{live_source('reference', SIZE)} ! vq.reference {live_source('distorted', SIZE).replace('=25/1', '=0/1')} ! vq.distorted"
+    rateless = live_source("distorted", SIZE).replace("=25/1", "=0/1")
+    sides = f"{live_source('reference', SIZE)} ! vq.reference {rateless} ! vq.distorted"
     with Application(
         f"vqcompare name=vq align={align} metrics=psnr overload=wait alarms=loss>20 ! {QUIET} {sides}"
     ) as app:
@@ -291,6 +345,23 @@ def test_a_logs_reader_cannot_hold_up_a_live_stream(tmp_path, reader):
     assert summary["scored"] == count and count // 2 < summary["log-dropped"] <= count - len(rows)
     assert [json.loads(row)["frame"] for row in rows[:50]] == list(range(len(rows[:50])))
     assert sum("log-dropped" in text for text in app.all("warning")) == 1
+
+
+def test_a_logs_next_reader_gets_a_header_and_fresh_rows(tmp_path):
+    log = tmp_path / "log.csv"
+    os.mkfifo(log)
+    first = os.open(log, os.O_RDONLY | os.O_NONBLOCK)
+    source = "videotestsrc is-live=true ! video/x-raw,format=I420,width=16,height=16,framerate=100/1 ! tee name=t"
+    with Application(
+        f"{source} ! vq.reference t. ! vq.distorted vqcompare name=vq metrics=psnr log-file={log} ! {QUIET}"
+    ) as app:
+        app.pipeline.set_state(Gst.State.PLAYING)
+        app.reach("vq-frame", 20)
+        os.close(first)
+        app.wait_for(lambda: app.element("vq").props.stats.get_value("log-dropped"), "dropped row")
+        with log.open() as second:
+            header, row = second.readline(), second.readline()
+    assert header.startswith("frame,") and int(row.split(",")[0]) > 20
 
 
 @pytest.mark.parametrize("late", [1, 12])

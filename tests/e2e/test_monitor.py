@@ -29,20 +29,38 @@ def channel(name, bitrate):
 
 
 @contextmanager
-def monitor(*pipeline, ending=signal.SIGINT, patience=30):
+def monitor_process(*pipeline, ending=signal.SIGINT, patience=30):
     with subprocess.Popen(
         [TOOL, "monitor", "--listen", "127.0.0.1:0", *pipeline], stderr=subprocess.PIPE, text=True
     ) as process:
         try:
-            yield re.fullmatch(r"Serving (http://127\.0\.0\.1:\d+/)\n", process.stderr.readline())[1]
+            yield process, re.fullmatch(r"Serving (http://127\.0\.0\.1:\d+/)\n", process.stderr.readline())[1]
             process.send_signal(ending)
             assert process.wait(patience) == 0
         finally:
             process.kill()
 
 
+@contextmanager
+def monitor(*pipeline, **options):
+    with monitor_process(*pipeline, **options) as (_, url):
+        yield url
+
+
 def status(url):
     return json.loads(fetch_text(url + "status"))["elements"]
+
+
+def check_grafanas_queries(query):
+    dashboard = json.loads((ROOT / "docs/examples/grafana.json").read_text())
+    values = {"$instance": ".*", "$element": ".*", "$field": "ssimulacra2", "$__rate_interval": "1m", "$__range": "1h"}
+    expressions = [target["expr"] for panel in dashboard["panels"] for target in panel["targets"]]
+    for variable in dashboard["templating"]["list"]:
+        expressions += re.findall(r"label_values\((.*), \w+\)", variable["query"])
+    assert len(expressions) > 12
+    for expression in expressions:
+        answer = query(re.sub(r"\$\w+", lambda name: values[name[0]], expression))
+        assert answer and not any(series["value"][1] == "NaN" for series in answer), expression
 
 
 def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_path):
@@ -84,7 +102,9 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
                     <= float(answers[0][0]["value"][1])
                     <= max(worst["ssimulacra2-p95"], 0) + 6
                 )
-                assert eventually(lambda: query('ALERTS{alertname="VideoQualityAlarm",element="one"}'))
+                for name in "VideoQualityAlarm", "VideoQualityAlarmWasRaised":
+                    assert eventually(lambda name=name: query(f'ALERTS{{alertname="{name}",element="one"}}'))
+                check_grafanas_queries(query)
                 assert {series["metric"]["element"] for series in query("vq_missing_frames_total")} == {
                     "one",
                     "three",
@@ -94,16 +114,18 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
                 prometheus.kill()
 
 
-def test_the_dashboard_draws_live_scores_and_keeps_names_as_text(tmp_path):
-    with monitor(*channel(MARKUP, 50)) as url, opened(url, tmp_path) as page:
-        charts = eventually(lambda: [chart for chart in page.value(CHARTS) if len(chart["values"]) > 2])
-        element = status(url)[0]
-        assert [chart["drawn"] for chart in charts] == [True, True]
-        assert charts[0]["values"][:2] == [mean for _, mean, _ in element["history"]["psnr"][:2]]
-        assert page.value("document.querySelector('h2').textContent") == element["element"]
-        assert element["element"].startswith("<b>")
-        assert "ssimulacra2<99: raised" in page.value("document.body.innerText")
-        assert page.errors == []
+def test_a_channels_page_draws_live_scores_and_keeps_its_name_as_text(tmp_path):
+    with monitor(*channel(MARKUP, 50)) as url:
+        name = status(url)[0]["element"]
+        with opened(f"{url}#channel/{urllib.parse.quote(name, safe='')}", tmp_path) as page:
+            eventually(
+                lambda: [len(chart["values"]) > 2 and chart["drawn"] for chart in page.value(CHARTS)] == [True] * 3
+            )
+            drawn = page.value("page.histories.get('psnr').chart.data.datasets[0].data.map(({y}) => y)")
+            assert drawn == [mean for _, mean, _ in status(url)[0]["history"]["psnr"][: len(drawn)]]
+            assert page.texts(".head h2") == [name] and name.startswith("<b>")
+            assert "ssimulacra2<99: raised" in page.texts(".head.fault")[0]
+            assert page.errors == []
 
 
 def test_events_stream_and_a_stuck_client_is_dropped():
@@ -206,11 +228,9 @@ def three_states():
 
 
 def test_the_dashboard_shows_dead_and_unlocked_channels(tmp_path):
-    with monitor(three_states()) as url, opened(url, tmp_path) as page:
-        heads = "[...document.querySelectorAll('section')].map((card) => card.querySelector('.row').innerText)"
-        eventually(lambda: [head.split("\n")[0] for head in page.value(heads)] == ["Locked", "No signal", "Not locked"])
-        sound, dead, _ = page.value(heads)
-        assert re.search(r"Delay -?[\d.]+ s · Last frame [\d.]+ s ago", sound) and "No frame yet" in dead
+    with monitor(three_states()) as url, opened(url, tmp_path, "document.querySelector('.tile') !== null") as page:
+        eventually(lambda: set(page.texts(".tile .state")) == {"✖ No signal", "▲ lost", "▲ ssimulacra2<99"})
+        assert [each["state"] for each in status(url)] == ["locked", "dead", "unlocked"]
         now = gauges(url)
         assert [now[f'vq_locked{{element="{name}"}}'] for name in "abc"] == [1, 0, 0]
         assert [f'vq_delay_seconds{{element="{name}"}}' in now for name in "abc"] == [True, False, False]
@@ -220,7 +240,7 @@ def test_the_dashboard_shows_dead_and_unlocked_channels(tmp_path):
         assert page.errors == []
 
 
-def test_the_example_rules_fire_for_a_dead_feed_and_a_dead_monitor(tmp_path):
+def test_the_example_rules_fire_for_a_short_alarm_a_dead_feed_and_a_dead_monitor(tmp_path):
     series = {
         'vq_last_frame_age_seconds{element="dead"}': "0+15x20",
         'vq_locked{element="dead"}': "0x20",
@@ -228,12 +248,19 @@ def test_the_example_rules_fire_for_a_dead_feed_and_a_dead_monitor(tmp_path):
         'vq_locked{element="astray"}': "0x20",
         'vq_last_frame_age_seconds{element="sound"}': "0x20",
         'vq_locked{element="sound"}': "1x20",
+        'vq_alarm_active{element="brief"}': "0x20",
+        'vq_alarms_total{element="brief"}': "3x9 4x10",
+        'vq_alarms_total{element="new"}': "_x10 1x10",
+        'vq_alarms_total{element="sound"}': "3x20",
+        'vq_alarms_total{element="restarted"}': "3x9 0x10",
         'vq_pipeline_up{instance="failing"}': "0x20",
         'vq_pipeline_up{instance="sound"}': "1x20",
         'up{job="gst-vq",instance="gone"}': "0x20",
         'up{job="gst-vq",instance="sound"}': "1x20",
     }
     firing = [
+        'alertname="VideoQualityAlarmWasRaised",element="brief"',
+        'alertname="VideoQualityAlarmWasRaised",element="new"',
         'alertname="VideoFeedDead",element="dead"',
         'alertname="VideoFeedNotLocked",element="astray"',
         'alertname="VideoPipelineDown",instance="failing"',

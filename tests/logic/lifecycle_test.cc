@@ -399,6 +399,19 @@ TEST(Ledger, TakesFramesForLostOnlyIfTheEncoderStartsAgain) {
   }
 }
 
+TEST(Ledger, NamesFramesThroughTwoChangesWithinTheEncodersDelay) {
+  Ledger ledger;
+  for (Nanos i = 0; i < 9; ++i) {
+    if (i == 3 || i == 6) ledger.input_changed();
+    ledger.entered({i * kTick, kTick}, nullptr);
+  }
+  for (Nanos i = 0; i < 9; ++i) {
+    if (i == 3 || i == 6) ledger.output_changed();
+    ledger.encoded({i * kTick, kTick}, true, i % 3 == 0);
+    EXPECT_EQ(ledger.decoded(i * kTick).value().serial, static_cast<uint64_t>(i));
+  }
+}
+
 TEST(Ledger, NamesEveryFrameThroughJoinsReorderingAndDrops) {
   for (unsigned seed = 0; seed < 300; ++seed) {
     std::mt19937 random(seed);

@@ -1,4 +1,3 @@
-wanted = get_option('tool')
 tool_dependencies = [
   dependency('libavcodec', version: '>=59.37', required: wanted, include_type: 'system', disabler: true),
   dependency('libavformat', version: '>=59.27', required: wanted, include_type: 'system', disabler: true),
@@ -8,17 +7,10 @@ tool_dependencies = [
   dependency('libavfilter', version: '>=8.44', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
   dependency('libheif', version: '>=1.15', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
   dependency('dl'),
-  dependency('libsoup-3.0', version: '>=3.2', required: wanted, include_type: 'system', disabler: true),
-  dependency('gio-unix-2.0', required: wanted, include_type: 'system', disabler: true),
-  dependency('nlohmann_json', version: '>=3.11', required: wanted, include_type: 'system', disabler: true),
+  monitor,
   buffers,
   heatmap,
 ]
-has_charts = import('fs').is_file(get_option('chartjs') / 'chart.min.js')
-if not wanted.require(has_charts, error_message: 'the chartjs option names no folder with chart.min.js').allowed()
-  tool = disabler()
-  subdir_done()
-endif
 
 # On their own, since they handle every sample of a frame.
 repack = static_library(
@@ -98,14 +90,13 @@ tool = executable(
   'merge/stored.cc',
   'merge/text_stream.cc',
   'metrics.cc',
-  'monitor/channels.cc',
   'monitor/command.cc',
   'monitor/launch.cc',
-  'monitor/server.cc',
+  'monitor/roster.cc',
   'shortage.cc',
   'support.cc',
   'verbose.cc',
-  import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')]),
+  pages,
   link_with: input,
   include_directories: root,
   dependencies: tool_dependencies,

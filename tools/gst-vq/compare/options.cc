@@ -70,9 +70,9 @@ Shard parse_shard(const std::string& text) {
 }
 
 constexpr const char* kUsualMetrics = "psnr+ssim+ssimulacra2";
-constexpr auto kOwnProperties =
-    std::to_array<std::string_view>({"plan", "part", "independent", "vmaf-features", "frame-messages",
-                                     "summary-at-key-frames", "suspended", "snapshot-dir", "snapshot-limit"});
+constexpr auto kOwnProperties = std::to_array<std::string_view>(
+    {"plan", "part", "independent", "vmaf-features", "frame-messages", "summary-at-key-frames", "suspended",
+     "keep-pictures", "snapshot-dir", "snapshot-limit"});
 constexpr auto kReadingSettings = std::to_array<std::string_view>(
     {"start", "duration", "size", "format", "rate", "reference-stream", "distorted-stream", "film-grain",
      "reference-filter", "distorted-filter"});

@@ -5,7 +5,7 @@
 
 #include "tools/gst-vq/commands.h"
 #include "tools/gst-vq/monitor/launch.h"
-#include "tools/gst-vq/monitor/server.h"
+#include "tools/gst-vq/monitor/roster.h"
 #include "tools/gst-vq/shortage.h"
 #include "tools/gst-vq/verbose.h"
 
@@ -26,17 +26,21 @@ bool is_bad_setting(GstMessage* message) {
 
 class Monitor {
  public:
-  Monitor(const std::string& address, gchar** words, bool restarts)
-      : words_(words), restarts_(restarts), launch_(std::in_place, words), server_(address, channels_) {
-    channels_.adopt(launch_->pipeline());
-    if (channels_.empty()) throw Failure("the pipeline has no vqcompare or vqprobe");
+  Monitor(const MonitorOptions& options, gchar** words, bool restarts)
+      : words_(words),
+        restarts_(restarts),
+        launch_(std::in_place, words),
+        service_(options),
+        roster_(service_, options) {
+    roster_.adopt(launch_->pipeline());
+    if (roster_.empty()) throw Failure("the pipeline has no vqcompare or vqprobe");
   }
 
   void run() {
     g_timeout_add(1000, [](gpointer self) { return guarded(self, &Monitor::tick); }, this);
     for (const int signal : {SIGINT, SIGTERM})
       g_unix_signal_add(signal, [](gpointer self) { return guarded(self, &Monitor::wind_down); }, this);
-    std::cerr << "Serving " << server_.url() << '\n' << std::flush;
+    std::cerr << "Serving " << service_.url() << '\n' << std::flush;
     start();
     while ((launch_ || !ending_) && g_get_monotonic_time() < give_up_at_) {
       g_main_context_iteration(nullptr, TRUE);
@@ -48,6 +52,7 @@ class Monitor {
     // The final summaries are still to be written to the clients.
     for (int i = 0; i < 1000 && g_main_context_iteration(nullptr, FALSE); ++i) {
     }
+    service_.flush();
     if (!fault_.empty()) throw Failure(fault_);
     // Its threads would outlive what they use.
     if (launch_) std::_Exit(0);
@@ -74,9 +79,7 @@ class Monitor {
 
   // The line is parsed anew each time, since it links a demuxer's pads only once.
   void start() {
-    if (!launch_) channels_.adopt(launch_.emplace(words_).pipeline());
-    for (const Json& alarm : channels_.clear_alarms())
-      server_.broadcast("event: vq-alarm\ndata: " + dump(alarm) + "\n\n");
+    if (!launch_) roster_.adopt(launch_.emplace(words_).pipeline());
     bus_ = hold(gst_element_get_bus(launch_->pipeline()));
     gst_bus_add_watch(
         bus_.get(),
@@ -93,7 +96,7 @@ class Monitor {
       gst_message_unref(message);
     }
     gst_bus_set_flushing(bus_.get(), TRUE);
-    channels_.retire();
+    roster_.retire();
     launch_.reset();
   }
 
@@ -107,22 +110,21 @@ class Monitor {
     constexpr gint64 kGoodRun = 10 * G_TIME_SPAN_SECOND;
     if (!launch_ || launch_->stopping()) return;
     channels_.refresh();
-    channels_.set_up(false);
-    channels_.set_trouble(cause);
+    roster_.set_playing(false);
+    channels_.trouble = cause;
     // A demuxer that has had no data takes the end for an error.
     if (failed && !restarts_ && (!ending_ || had_feed_)) throw Failure(cause);
     if (!restarts_ || ending_) return end();
     if (g_get_monotonic_time() - started_at_ > kGoodRun) pause_ = kFirstPause;
-    std::cerr << "gst-vq: warning: " << printable(cause) << "; starting again in "
-              << fixed(static_cast<double>(pause_) / G_TIME_SPAN_SECOND, 1) << " s\n";
+    service_.print("gst-vq: warning: " + cause + "; starting again in " +
+                   fixed(static_cast<double>(pause_) / G_TIME_SPAN_SECOND, 1) + " s");
     start_at_ = after(pause_);
     pause_ = std::min(2 * pause_, kLongestPause);
     launch_->stop();
   }
 
   void handle(GstMessage* message) {
-    const std::string label = message->src != nullptr ? channels_.label(message->src) : "";
-    const GstStructure* fields = gst_message_get_structure(message);
+    const std::string label = message->src != nullptr ? roster_.label(message->src) : "";
     const bool running = launch_ && !launch_->stopping();
     if (message->type == GST_MESSAGE_ERROR) {
       const std::string text = problem_text(message);
@@ -136,26 +138,14 @@ class Monitor {
     if (running && message->type == GST_MESSAGE_STATE_CHANGED) {
       GstState state = GST_STATE_NULL;
       gst_message_parse_state_changed(message, nullptr, &state, nullptr);
-      if (state == GST_STATE_PLAYING && channels_.has(label)) channels_.set_up(true);
+      if (state == GST_STATE_PLAYING && channels_.find(label) != nullptr) roster_.set_playing(true);
     }
-    if (message->type == GST_MESSAGE_WARNING) {
-      std::cerr << "gst-vq: warning: " << printable(label + ": " + problem_text(message)) << '\n';
-      channels_.take_warning(label, problem_text(message));
-    }
-    if (message->type != GST_MESSAGE_ELEMENT || fields == nullptr ||
-        !g_str_has_prefix(gst_structure_get_name(fields), "vq-"))
-      return;
-    Json data = to_json(fields);
-    const std::string kind = gst_structure_get_name(fields);
-    channels_.take(label, kind, data);
-    data["element"] = label;
-    server_.broadcast("event: " + kind + "\ndata: " + dump(data) + "\n\n");
+    if (message->type == GST_MESSAGE_WARNING)
+      service_.print("gst-vq: warning: " + label + ": " + problem_text(message));
+    service_.take(label, message);
   }
 
-  void tick() {
-    channels_.tick();
-    server_.broadcast(":\n\n");  // finds the clients that have gone
-  }
+  void tick() { service_.tick(); }
 
   // An end of stream lets muxers finish their files. With no feed it may never arrive.
   void wind_down() {
@@ -170,8 +160,9 @@ class Monitor {
   const bool restarts_;
   std::optional<Launch> launch_;
   std::shared_ptr<GstBus> bus_;
-  Channels channels_;
-  Server server_;
+  Service service_;
+  Channels& channels_ = service_.channels();
+  Roster roster_;
   gint64 pause_ = kFirstPause;
   gint64 started_at_ = 0;
   gint64 start_at_ = kNever;
@@ -186,12 +177,21 @@ class Monitor {
 
 int monitor(char** arguments) {
   g_autofree gchar* address = nullptr;
+  g_autofree gchar* pictures = nullptr;
+  g_autofree gchar* state_dir = nullptr;
+  g_autofree gchar* state_limit = nullptr;
   g_auto(GStrv) words = nullptr;
   gboolean restart = FALSE;
-  const std::array<GOptionEntry, 5> entries = {{
+  const std::array<GOptionEntry, 8> entries = {{
       verbose_option(),
       {"listen", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&address),
        "Where to serve; 127.0.0.1:9464 by default", "HOST:PORT"},
+      {"pictures", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&pictures),
+       "Who gets pictures of the programme; with auto, only clients on loopback", "auto|on|off"},
+      {"state-dir", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&state_dir),
+       "Where incidents and their pictures outlive a restart", "FOLDER"},
+      {"state-limit", 0, 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&state_limit),
+       "The most that they take: 256M by default, or 32M of memory without a folder", "SIZE"},
       {"restart", 0, 0, G_OPTION_ARG_NONE, &restart,
        "After the end or an error, serve on and start the pipeline again", nullptr},
       {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, static_cast<gpointer>(&words), nullptr,
@@ -200,7 +200,7 @@ int monitor(char** arguments) {
   g_autoptr(GOptionContext) context = g_option_context_new("PIPELINE...");
   g_option_context_set_summary(context,
                                "Runs a launch line, and serves what its vqcompare and vqprobe elements "
-                               "say:\na dashboard at /, /metrics for Prometheus, and /events.");
+                               "say:\na dashboard at /, /metrics for Prometheus, /alarms and /events.");
   g_option_context_add_main_entries(context, entries.data(), nullptr);
   g_auto(GStrv) copy = g_strdupv(arguments);
   g_autoptr(GError) error = nullptr;
@@ -210,7 +210,14 @@ int monitor(char** arguments) {
   if (is_verbose()) gst_debug_set_threshold_for_name("vq*", static_cast<GstDebugLevel>(verbose_level()));
   if (!hold(gst_element_factory_find("vqcompare")))
     throw Failure(with_shortage("GStreamer cannot find the vq plugin: install it, or set GST_PLUGIN_PATH"));
-  Monitor(address != nullptr ? address : "127.0.0.1:9464", words, restart != FALSE).run();
+  MonitorOptions options;
+  for (const auto& [name, value] : {std::pair("listen", address),
+                                    {"pictures", pictures},
+                                    {"state-dir", state_dir},
+                                    {"state-limit", state_limit}}) {
+    if (value != nullptr) options.set(name, value);
+  }
+  Monitor(options, words, restart != FALSE).run();
   return 0;
 }
 
