@@ -1,5 +1,8 @@
 #include "gst/glue/bus.h"
 
+#include <chrono>
+#include <semaphore>
+
 namespace vq {
 namespace {
 
@@ -22,9 +25,15 @@ struct Setter {
   }
 };
 
+// Threads that post to one bus spin until all those before them are done. With more elements than cores, one
+// that is preempted there makes the others burn their time slices, and that feeds itself. So they sleep until
+// their turn, but not for long: an application's sync handler may block.
 void post_record(GstElement* element, const Record& record) {
-  gst_element_post_message(element,
-                           gst_message_new_element(GST_OBJECT(element), to_structure(record).release()));
+  static std::binary_semaphore turn(1);
+  GstMessage* message = gst_message_new_element(GST_OBJECT(element), to_structure(record).release());
+  const bool has_turn = turn.try_acquire_for(std::chrono::milliseconds(5));
+  gst_element_post_message(element, message);
+  if (has_turn) turn.release();
 }
 
 void post_with_details(GstElement* element, const Notice& notice, GstMessageType type, GQuark domain,

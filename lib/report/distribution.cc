@@ -14,7 +14,6 @@ void Distribution::add(double value, uint64_t frame) {
 
   if (count_ <= kExact) {
     values_.push_back(value);
-    sorted_ = false;
     return;
   }
   bins_.resize(kBins);
@@ -52,8 +51,11 @@ double Distribution::at_rank(uint64_t rank) const {
 }
 
 double Distribution::percentile(double percent) {
-  if (!sorted_) std::ranges::sort(values_);
-  sorted_ = true;
+  if (std::ssize(values_) > sorted_) {
+    std::sort(values_.begin() + sorted_, values_.end());
+    std::ranges::inplace_merge(values_, values_.begin() + sorted_);
+    sorted_ = std::ssize(values_);
+  }
   const double position = percent / 100 * static_cast<double>(count_ - 1);
   const auto below = static_cast<uint64_t>(position);
   return std::lerp(at_rank(below), at_rank(std::min(below + 1, count_ - 1)),

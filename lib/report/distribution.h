@@ -40,7 +40,7 @@ class Distribution {
   uint64_t min_frame_ = 0;
   uint64_t max_frame_ = 0;
   std::vector<double> values_;
-  bool sorted_ = false;
+  ptrdiff_t sorted_ = 0;  // how many of them are, from the first
   // Bin i covers [i, i + 1) * width_, and is kept at i modulo kBins.
   std::vector<uint64_t> bins_;
   double width_ = 0x1p-32;
