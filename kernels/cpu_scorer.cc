@@ -30,7 +30,7 @@ class CpuScorer final : public Scorer {
     int history = 0;
     for (const FeatureTask& task : plan.tasks) {
       Kernel* kernel = work.kernels.emplace_back(task.feature->make_kernel(task)).get();
-      if (is_video(task.feature->input)) continue;
+      if (!comes_by_rows(task.feature->input)) continue;
       (task.feature->input == Input::light ? work.light_readers : work.sample_readers).push_back(kernel);
       history = std::max(history, kernel->light_history());
     }

@@ -5,14 +5,15 @@ if import('fs').is_dir(models)
 elif get_option('models') != ''
   error('The option models names no folder:', models)
 else
-  message('No VMAF models will be installed: there are none in', models, '(see docs/installing.md)')
+  message('No models will be installed: there are none in', models, '(see docs/installing.md)')
 endif
 # On its own, since the JSON library takes long to optimise.
 model_reader = static_library(
   'vq-model-reader',
   'config/model_reader.cc',
+  'config/vision_reader.cc',
   dependencies: [kernels, dependency('nlohmann_json', version: '>=3.11', include_type: 'system')],
-  override_options: ['optimization=0'],
+  override_options: ['optimization=0', 'unity=on'],
   gnu_symbol_visibility: 'inlineshidden',
   pic: true,
 )
@@ -100,6 +101,7 @@ engine_library = static_library(
   'media/printer.cc',
   'media/setup.cc',
   'media/video.cc',
+  'score/neighbour_opener.cc',
   'score/pair_scorer.cc',
   'score/score_queue.cc',
   with_vulkan ? 'score/accelerator.cc' : 'score/no_vulkan.cc',

@@ -1,4 +1,4 @@
-"""Hatchling's build hook: puts libvq, the libraries that it needs, and VMAF's models into the wheel.
+"""Hatchling's build hook: puts libvq, the libraries that it needs, and the metrics' models into the wheel.
 
 VQ_MESON_OPTIONS  more options for Meson, such as -Dsimd=avx2
 VQ_WHEEL_FROM     a Meson build folder in which python/libvq.so is built already
@@ -23,6 +23,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # Every Linux that runs NumPy has these.
 SYSTEM_LIBRARIES = re.compile(r"ld-linux|lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+)\.so")
 MODEL_FILES = ["LICENSE", "vmaf_v0.6.1.json", "vmaf_v0.6.1neg.json", "vmaf_v1.0.16_3d0h.json"]
+MODEL_FILES += ["cvvdp/LICENSE", "cvvdp/cvvdp_parameters.json", "cvvdp/csf_lut_weber_fixed_size.json"]
+MODEL_FILES += ["cvvdp/display_models.json", "cvvdp/color_spaces.json"]
 # Code of others in the wheel, and where Debian and other systems keep its licence, under /usr/share.
 LICENCES = {
     "highway": ["doc/libhwy-dev/copyright", "licenses/highway/LICENSE*"],
@@ -43,12 +45,14 @@ def run(*command: object, advice: str, **options: Any) -> None:
 
 def find_models(root: Path, scratch: Path) -> Path:
     folder = Path(os.environ.get("GST_VQ_MODELS") or root / "build/models")
-    if not os.environ.get("GST_VQ_MODELS") and not folder.is_dir():
+    if not os.environ.get("GST_VQ_MODELS") and not all((folder / name).is_file() for name in MODEL_FILES):
         folder = scratch / "models"
-        advice = "VMAF's models could not be fetched. Without a network, name a folder with them in GST_VQ_MODELS."
+        advice = (
+            "The metrics' models could not be fetched. Without a network, name a folder with them in GST_VQ_MODELS."
+        )
         run("bash", root / "dev/fetch-models", folder, advice=advice, env=os.environ | {"PYTHON": sys.executable})
     if missing := [name for name in MODEL_FILES if not (folder / name).is_file()]:
-        raise SystemExit(f"The wheel needs VMAF's models and their licence, but {folder} lacks {', '.join(missing)}.")
+        raise SystemExit(f"The wheel needs the models and their licences, but {folder} lacks {', '.join(missing)}.")
     return folder
 
 
@@ -99,8 +103,8 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc]
         bundle(build_library(root, scratch), scratch / "lib")
         copy_licences(scratch / "lib/licences")
         build_data["force_include"][str(scratch / "lib")] = "gst_vq/lib"
-        for file in [models / "LICENSE", *models.glob("*.json")]:
-            build_data["force_include"][str(file)] = f"gst_vq/models/{file.name}"
+        for file in [models / "LICENSE", *models.glob("*.json"), *models.glob("cvvdp/*")]:
+            build_data["force_include"][str(file)] = f"gst_vq/models/{file.relative_to(models)}"
         # ctypes ties the wheel to a platform, but to no version of Python.
         build_data["pure_python"] = False
         build_data["tag"] = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())

@@ -41,6 +41,8 @@ struct Side {
 VQ_CONST int kLightSide = 2;
 VQ_CONST int kRenditionSide = 4;
 VQ_CONST int kUnscaledSide = 12;
+// A plan that reads signals scales nothing on the device, so those two sides describe the pair's own signals.
+VQ_CONST int kSignalSide = kUnscaledSide;
 VQ_CONST int kNeighbourSide = 14;
 VQ_CONST int kSideCount = 78;
 

@@ -1,8 +1,11 @@
 // From the uploaded planes to code values and to linear light.
 
+// Added to every address, in bytes, to read another frame that is laid out like the side's own.
+int frame_offset = 0;
+
 int stored(int side, int plane, ivec2 at) {
   const ivec4 where = sides[side].planes[plane];
-  const int byte = where.x + at.y * where.y + at.x * where.z;
+  const int byte = where.x + frame_offset + at.y * where.y + at.x * where.z;
   return (int(frames[byte >> 2] >> (8 * (byte & 3))) & sides[side].samples.x) >> where.w;
 }
 
@@ -38,18 +41,20 @@ vec2 chroma_at(int side, ivec2 at) {
 float lerp(float from, float to, float share) { return from + (to - from) * share; }
 vec2 lerp(vec2 from, vec2 to, float share) { return from + (to - from) * share; }
 
-float display_curve(ivec4 curve, float signal) {
-  if (curve.x == kCurveVideo) return signal > 0 ? pow(signal, kVideoGamma) : 0;
-  if (curve.x == kCurveSrgb)
-    return signal > kSrgbKnee ? pow((signal + kSrgbOffset) / (1 + kSrgbOffset), kVideoGamma)
-                              : signal / kSrgbSlope;
-  const float at = signal * kCurveSteps;
+float srgb_curve(float value) {
+  return value > kSrgbKnee ? pow((value + kSrgbOffset) / (1 + kSrgbOffset), kVideoGamma) : value / kSrgbSlope;
+}
+
+float display_curve(ivec4 curve, float value) {
+  if (curve.x == kCurveVideo) return value > 0 ? pow(value, kVideoGamma) : 0;
+  if (curve.x == kCurveSrgb) return srgb_curve(value);
+  const float at = value * kCurveSteps;
   const int entry = curve.y + int(at);
   return lerp(uintBitsToFloat(frames[entry]), uintBitsToFloat(frames[entry + 1]), fract(at));
 }
 
-vec3 light(int which, ivec2 at) {
-  const int side = kLightSide + which;
+// R'G'B' from 0 to 1.
+vec3 signal(int side, ivec2 at) {
   vec4 codes = vec4(stored(side, 0, at), 0, 0, 1);
   if (sides[side].chroma.zw == ivec2(0)) {
     codes.yz = chroma_at(side, at);
@@ -68,9 +73,13 @@ vec3 light(int which, ivec2 at) {
         lerp(chroma_at(side, ivec2(first.x, rows.y)), chroma_at(side, ivec2(first.x + 1, rows.y)), share.x),
         share.y);
   }
-  vec3 rgb;
-  for (int c = 0; c < 3; ++c)
-    rgb[c] = display_curve(sides[side].curve, clamp(dot(sides[side].matrix[c], codes), 0, 1));
+  return clamp(codes * mat3x4(sides[side].matrix[0], sides[side].matrix[1], sides[side].matrix[2]), 0, 1);
+}
+
+vec3 light(int which, ivec2 at) {
+  const int side = kLightSide + which;
+  vec3 rgb = signal(side, at);
+  for (int c = 0; c < 3; ++c) rgb[c] = display_curve(sides[side].curve, rgb[c]);
   if (sides[side].curve.x == kCurveHlg) {
     rgb *= kHlgGain * pow(max(dot(rgb, vec3(kHlgLuminance[0], kHlgLuminance[1], kHlgLuminance[2])), 1e-12),
                           kHlgExtraGamma);

@@ -6,8 +6,10 @@ formulas = static_library(
   'formulas',
   'kernels/agreement.cc',
   'kernels/all_metrics.cc',
+  'kernels/cvvdp_test.cc',
   'kernels/features_test.cc',
   'kernels/formulas_butteraugli.cc',
+  'kernels/formulas_cvvdp.cc',
   'kernels/formulas_light.cc',
   'kernels/formulas_samples.cc',
   'kernels/history_test.cc',
@@ -70,6 +72,7 @@ test(
   executable(
     'test-logic',
     '../gst/probe/ledger.cc',
+    'logic/display_test.cc',
     'logic/findings_test.cc',
     'logic/footage.cc',
     'logic/lifecycle_test.cc',
@@ -160,7 +163,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'cvvdp', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

@@ -39,7 +39,7 @@ class Kernel {
     next_ = {};
     restart();
   }
-  // Takes in the rows that have become ready since the last call. A video input has none.
+  // Takes in the rows that have become ready since the last call. Whole pictures have none.
   virtual void advance(const Rows& /*rows*/) {}
   // Takes in whole pictures, of the pair and of its neighbours.
   virtual void finish(Renditions& /*pictures*/) {}

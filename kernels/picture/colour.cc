@@ -15,14 +15,6 @@ Vector3 times(const Matrix3& m, const Vector3& v) {
   return result;
 }
 
-Matrix3 product(const Matrix3& a, const Matrix3& b) {
-  Matrix3 result{};
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j) result[i][j] = a[i][0] * b[0][j] + a[i][1] * b[1][j] + a[i][2] * b[2][j];
-  }
-  return result;
-}
-
 Matrix3 diagonal(const Vector3& v) { return {{{v[0], 0, 0}, {0, v[1], 0}, {0, 0, v[2]}}}; }
 
 Matrix3 inverse(const Matrix3& m) {
@@ -109,6 +101,14 @@ Affine rgb_to_codes(const Format& format) {
   const Affine forward = codes_to_rgb(format);
   const Matrix3 matrix = inverse(forward.matrix);
   return {matrix, times(matrix, {-forward.offset[0], -forward.offset[1], -forward.offset[2]})};
+}
+
+Matrix3 product(const Matrix3& a, const Matrix3& b) {
+  Matrix3 result{};
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j) result[i][j] = a[i][0] * b[0][j] + a[i][1] * b[1][j] + a[i][2] * b[2][j];
+  }
+  return result;
 }
 
 Matrix3 to_bt709(const Primaries& primaries) {

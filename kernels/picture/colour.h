@@ -21,6 +21,8 @@ struct Affine {
 Affine codes_to_rgb(const Format& format);
 Affine rgb_to_codes(const Format& format);
 
+Matrix3 product(const Matrix3& a, const Matrix3& b);
+
 // Linear RGB in the given primaries to linear BT.709.
 Matrix3 to_bt709(const Primaries& primaries);
 Matrix3 from_bt709(const Primaries& primaries);

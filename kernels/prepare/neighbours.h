@@ -4,6 +4,7 @@
 #include <atomic>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "kernels/prepare/converter.h"
@@ -71,12 +72,29 @@ class Around {
   std::vector<T> far_;
 };
 
+class SignalMemo;
+
 // It owns nothing: the pictures and the memos must stay until the pair is scored.
 struct Neighbours {
+  // Pairs of one sequence that a scorer gets one after the other, with the same formats and settings. A
+  // kernel may measure them all along with the first. That saves work, and changes no score.
+  struct Run {
+    struct Pair {
+      PicturePair pictures;
+      SignalMemo* memo = nullptr;
+    };
+    // These two are given with the first. Each of the run is within the reach of the next.
+    std::span<const int> upcoming;  // the offsets of the others, rising; fewer than kLongestRun
+    std::span<const Pair> later;    // every pair from offset 1 to the last of those
+    int turn = 0;                   // this pair's place in the run, if all before it were scored
+  };
+
   Reach present;                     // less than the metrics' reach only at the ends of a sequence
   Around<const Picture*> pictures;   // in the reference's format; that at 0 is not read
   Around<MotionMemo*> memos;         // all null, or none that is present
   Around<const Picture*> distorted;  // in the distorted side's format, from -present.distorted to -1
+  Around<SignalMemo*> signals;       // null, or from -present.distorted to 0
+  Run run;
   bool has_distorted(int offset) const { return offset >= -present.distorted && offset <= 0; }
   bool has(int offset) const { return offset >= -present.before && offset <= present.after; }
 };

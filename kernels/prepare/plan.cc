@@ -18,6 +18,22 @@ bool is_smaller(Size size, Size than) {
   return size != than && size.width <= than.width && size.height <= than.height;
 }
 
+void demand_curve(const Display& display, const Colour& colour, const std::string& side) {
+  if (display.shows(colour)) return;
+  const bool pq = display.curve == Display::Curve::pq;
+  throw Error("The display \"" + display.name + "\" is for " +
+              (display.shows({}) ? "SDR"
+               : pq              ? "PQ"
+                                 : "HLG") +
+              ", and the " + side + " side is " +
+              (!colour.hdr()                     ? "SDR"
+               : colour.transfer == Transfer::pq ? "PQ"
+                                                 : "HLG") +
+              (side == "reference" ? ". Set display to one for that curve, or leave it unset."
+                                   : ". One display shows both sides, so convert one of them first.") +
+              " A wrong tag can be corrected with " + side + "-colorimetry.");
+}
+
 }  // namespace
 
 Format as_video(Format format) {
@@ -65,6 +81,13 @@ const Recipe* Plan::recipe(Metric metric) const {
 
 Recipe Plan::add_own(const MetricInfo& metric) {
   FeatureTask task = task_for(metric.feature, metric.feature.defaults());
+  if (metric.feature.input == Input::signal) {
+    task.vision = settings.vision.get();
+    task.display = settings.display_for(reference.colour);
+    if (task.display == nullptr) throw Error(std::string(metric.name) + " has no model");
+    demand_curve(*task.display, reference.colour, "reference");
+    demand_curve(*task.display, distorted.colour, "distorted");
+  }
   if (!metric.reads_reference) {
     task.rendition = Rendition::own;
     task.format = as_video(distorted);
@@ -148,8 +171,13 @@ void Plan::list_map_layers(Recipe& recipe) const {
 void Plan::note_needs(const FeatureTask& task) {
   if (task.layers.size() > kMaxLayers || task.reach.with(kLongestReach) != kLongestReach)
     throw std::logic_error("a feature has outgrown kMaxLayers or kLongestReach");
-  reach = reach.with(task.reach);
   const Input input = task.feature->input;
+  if (input == Input::signal) {
+    needs_signal = true;
+    earlier_signals = std::max(earlier_signals, task.reach.distorted);
+    return;
+  }
+  reach = reach.with(task.reach);
   (is_video(input)                    ? needs_video
    : input == Input::light            ? needs_light
    : planes_read(input, compared) > 1 ? needs_planes

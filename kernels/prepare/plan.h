@@ -8,7 +8,8 @@ namespace vq {
 
 // Metrics that can share a task do.
 struct Plan {
-  // Throws Error for HDR against SDR, and for a metric that lacks its model.
+  // Throws Error for HDR against SDR, for a metric that lacks its model, and for a display with another
+  // curve.
   Plan(const Format& reference_format, const Format& distorted_format, const Settings& wanted);
 
   bool serves(const PicturePair& pair, const Settings& wanted) const {
@@ -25,7 +26,8 @@ struct Plan {
   Format compared;  // the reference's format at the compared size and the greater depth
   std::vector<FeatureTask> tasks;
   std::vector<Recipe> recipes;  // for each metric that runs
-  Reach reach;                  // of the tasks, which may be less than that of the settings
+  Reach reach;                  // of the tasks that read video, which may be less than that of the settings
+  int earlier_signals = 0;      // the earlier pairs that the tasks with Input::signal read
   MetricSet too_small;
   Size smallest;  // as in Measurement
 
@@ -34,6 +36,7 @@ struct Plan {
   bool needs_planes = false;
   bool needs_light = false;
   // What they read as whole pictures.
+  bool needs_signal = false;
   bool needs_video = false;
   bool needs_chroma = false;
 

@@ -54,8 +54,8 @@ Format light_format(Format format, const Plan& plan) {
 }
 
 bool Preparer::works_in_place(const Plan& plan) {
-  return !plan.needs_video && plan.settings.ignored.empty() && plan.reference.size == plan.compared.size &&
-         !plan.distorted.is_scaled_to(plan.compared.size) &&
+  return !plan.needs_video && !plan.needs_signal && plan.settings.ignored.empty() &&
+         plan.reference.size == plan.compared.size && !plan.distorted.is_scaled_to(plan.compared.size) &&
          (!plan.needs_samples() || (same_code_values(plan.reference, plan.distorted) &&
                                     same_geometry(plan.reference, plan.distorted)));
 }
@@ -96,7 +96,7 @@ PicturePair Preparer::for_samples(const PicturePair& pair, const Settings& setti
   return result;
 }
 
-PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
+PicturePair Preparer::at_one_size(const PicturePair& pair, const Plan& plan) {
   const Settings& settings = plan.settings;
   PicturePair result = pair;
   for (int side = 0; side < 2; ++side) {
@@ -109,6 +109,34 @@ PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
     }
     picture.format = target;
   }
+  return result;
+}
+
+PicturePair Preparer::for_signal(const PicturePair& pair, const Plan& plan) {
+  const Settings& settings = plan.settings;
+  PicturePair result = at_one_size(pair, plan);
+  for (int side = 0; side < 2; ++side) {
+    const Colour colour = result[side].format.colour;
+    if (colour.hdr() || !looks_different({.transfer = colour.transfer}, {})) continue;
+    side_of(result, side) = light_recolourers_[side].convert(
+        result[side], {.transfer = Transfer::srgb, .primaries = colour.primaries}, settings.simd);
+  }
+  if (settings.ignored.empty()) return result;
+
+  if (const Format& target = result.reference.format; !same_light(target, result.distorted.format)) {
+    if (looks_different(target.colour, result.distorted.format.colour) &&
+        target.colour.transfer != Transfer::hlg)
+      result.distorted = sample_recolourer_.convert(result.distorted, target.colour, settings.simd);
+    result.distorted =
+        sample_converters_[1].convert(result.distorted, target, settings.scaler, settings.simd).picture();
+  }
+  result.distorted = light_patcher_.patch(result, settings.ignored, plan.reference.size, settings.simd);
+  return result;
+}
+
+PicturePair Preparer::for_light(const PicturePair& pair, const Plan& plan) {
+  const Settings& settings = plan.settings;
+  PicturePair result = at_one_size(pair, plan);
   if (settings.ignored.empty()) return result;
 
   if (!same_light(result.reference.format, result.distorted.format)) {

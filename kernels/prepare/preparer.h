@@ -32,11 +32,16 @@ class Preparer {
                           bool chroma);
   // Both at one size, each in its own colours, with the display curve that is to be applied.
   PicturePair for_light(const PicturePair& pair, const Plan& plan);
+  // Both at one size, each in its own colours, with a curve that some display has. It ends the life of
+  // the other functions' results too.
+  PicturePair for_signal(const PicturePair& pair, const Plan& plan);
 
-  // Whether both functions would leave the samples where they are.
+  // Whether these functions would leave the samples where they are.
   static bool works_in_place(const Plan& plan);
 
  private:
+  PicturePair at_one_size(const PicturePair& pair, const Plan& plan);
+
   std::array<AreaScaler, 2> sample_areas_;
   std::array<AreaScaler, 2> light_areas_;
   std::array<Converter, 2> sample_converters_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 namespace vq {
 namespace {
@@ -107,6 +108,24 @@ const PicturePair& Renditions::pair_at(int offset) {
   made->pair = prepare(came, plan_->compared.depth, made->converter, made->preparer);
   made->made_for = turn_;
   return made->pair;
+}
+
+PicturePair Renditions::signal_at(int offset) {
+  Neighbours::Run::Pair came = {pair_};
+  if (offset > 0) {
+    came = neighbours_->run.later[offset - 1];
+  } else {
+    if (offset < 0) came.pictures = {*neighbours_->pictures[offset], *neighbours_->distorted[offset]};
+    if (neighbours_->signals[0] != nullptr) came.memo = neighbours_->signals[offset];
+  }
+  if (came.memo == nullptr) {
+    const size_t index = kLongestReach.distorted + offset;
+    while (signals_.size() <= index) signals_.emplace_back();
+    OwnSignal& own = signals_[index];
+    if (std::exchange(own.made_for, turn_) != turn_) own.memo.forget();
+    came.memo = &own.memo;
+  }
+  return came.memo->once(came.pictures, *plan_, signal_preparer_);
 }
 
 MotionMemo::Key Renditions::key_at(int offset, int span) const {

@@ -1,10 +1,11 @@
 // The pictures that the features are measured on. Each is made once for a pair, when it is first asked for.
 #pragma once
 
+#include <deque>
 #include <optional>
 
 #include "kernels/prepare/neighbours.h"
-#include "kernels/prepare/preparer.h"
+#include "kernels/prepare/signal_memo.h"
 
 namespace vq {
 
@@ -23,6 +24,9 @@ class Renditions {
   // Both sides of an earlier pair that is there, or of this one at 0, as in Rendition::compared. Without its
   // distorted frame, this pair's stands in.
   const PicturePair& pair_at(int offset);
+  // As Preparer::for_signal makes it: this pair, an earlier one that has both sides, or a later one of the
+  // run.
+  PicturePair signal_at(int offset);
   MotionMemo::Key key_at(int offset, int span) const;
 
  private:
@@ -39,6 +43,11 @@ class Renditions {
     PicturePair pair;
     Converter converter;
     Preparer preparer;
+  };
+
+  struct OwnSignal {
+    uint64_t made_for = 0;
+    SignalMemo memo;
   };
 
   PicturePair prepare(const PicturePair& pair, int depth, Converter& converter, Preparer& preparer) const;
@@ -58,6 +67,8 @@ class Renditions {
   std::vector<int> columns_;
   Around<NeighbourLuma> lumas_;
   Around<std::unique_ptr<NeighbourPair>> pairs_;
+  Preparer signal_preparer_;
+  std::deque<OwnSignal> signals_;  // for the pairs that come without a memo, from the furthest reach on
 };
 
 }  // namespace vq

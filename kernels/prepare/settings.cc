@@ -18,6 +18,25 @@ void for_features(const Settings& settings, Visit visit) {
 
 }  // namespace
 
+bool Settings::needs_display() const {
+  return std::ranges::any_of(metric_table(), [&](const MetricInfo& metric) {
+    return metrics.has(metric.id) && metric.feature.input == Input::signal;
+  });
+}
+
+const Display* Settings::display_for(const Colour& reference) const {
+  if (!vision || !needs_display()) return nullptr;
+  return display ? display.get() : &vision->display_for(reference);
+}
+
+int Settings::longest_run() const {
+  int longest = 1;
+  for_features(*this, [&](const FeatureInfo& feature, const FeatureOptions& /*options*/) {
+    longest = std::max(longest, feature.longest_run);
+  });
+  return longest;
+}
+
 Settings Settings::at_rate(double frames_a_second) const {
   Settings result = *this;
   result.rate = 0;

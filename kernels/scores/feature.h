@@ -11,6 +11,7 @@
 #include "kernels/maps/map.h"
 #include "kernels/scores/reach.h"
 #include "kernels/scores/registry.h"
+#include "kernels/scores/vision.h"
 
 namespace vq {
 
@@ -23,11 +24,14 @@ enum class Input {
   yuv_planes,  // Y, U and V; of RGB only the luma
   luma,
   light,  // linear RGB
+  // This reaches it as whole pictures at one size, each in its own colours, for a display to show.
+  signal,
   // These reach it as whole pictures in Y'CbCr, into which RGB is converted.
   video,  // Y, U and V
   video_luma,
   distorted_luma,  // nothing of the reference
 };
+constexpr bool comes_by_rows(Input input) { return input < Input::signal; }
 constexpr bool is_video(Input input) { return input >= Input::video; }
 
 // The pictures that a feature with a video input is measured on.
@@ -65,6 +69,9 @@ struct FeatureTask {
   std::vector<FeatureOptions> variants;  // sets of options that share the filtering
   unsigned outputs = 0;                  // a bit for each output that is read
   Reach reach;
+  // For Input::signal. The plan's settings own them.
+  const VisionModel* vision = nullptr;
+  const Display* display = nullptr;
 
   // Set by the feature's lay_out().
   std::vector<Layer> layers;  // finest first; at most kMaxLayers
@@ -118,6 +125,7 @@ struct FeatureInfo {
   Reach (*reach)(const FeatureOptions& options, double rate) = nullptr;
   // The lowest frame rate at which it measures just as it does at `rate`. Null if no rate matters.
   double (*least_alike_rate)(double rate) = nullptr;
+  int longest_run = 1;  // more if its CPU kernel saves work by measuring neighbouring pairs in one go
 
   // The rest is for the features that models can read.
   std::span<const FeatureOutput> outputs;

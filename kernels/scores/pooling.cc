@@ -12,6 +12,12 @@ double ssimulacra2_score(double weighted_error) {
   return shaped > 0 ? 100 - 10 * std::pow(shaped, 0.6276336467831387) : 100;
 }
 
+// Below this error, JOD falls in a straight line.
+constexpr double kJodKnee = 0.1;
+double jods_lost(double error) {
+  return VisionModel::kJodGain * error * std::pow(std::max(error, kJodKnee), VisionModel::kJodPower - 1);
+}
+
 }  // namespace
 
 double decibels(double relative_error, double cap) {
@@ -24,6 +30,7 @@ double score_at(Scale scale, double error) {
     case Scale::similarity: return 1 - error;
     case Scale::ssimulacra2: return ssimulacra2_score(error);
     case Scale::points: return 100 - error;
+    case Scale::jod: return 10 - jods_lost(error);
     case Scale::distance: break;
   }
   return error;
@@ -35,11 +42,12 @@ double error_at(Scale scale, double score) {
     case Scale::similarity: return 1 - score;
     case Scale::distance: return score;
     case Scale::points: return 100 - score;
-    case Scale::ssimulacra2: break;
+    case Scale::ssimulacra2:
+    case Scale::jod: break;
   }
   double low = 0;
   double high = 1000;
-  for (int i = 0; i < 40; ++i) (ssimulacra2_score((low + high) / 2) > score ? low : high) = (low + high) / 2;
+  for (int i = 0; i < 40; ++i) (score_at(scale, (low + high) / 2) > score ? low : high) = (low + high) / 2;
   return low;
 }
 

@@ -20,5 +20,9 @@ struct Reach {
   bool operator==(const Reach&) const = default;
 };
 inline constexpr Reach kLongestReach = {30, 2, 30};
+// In frames a second: what a metric that needs the rate takes for a stream that states none.
+inline constexpr int kAssumedRate = 30;
+// The most pairs that a kernel measures in one go; see Neighbours::Run.
+inline constexpr int kLongestRun = 4;
 
 }  // namespace vq

@@ -20,6 +20,7 @@
   MODELLED(vmaf_v1)                            \
   METRIC(cambi)                                \
   METRIC(xpsnr)                                \
+  METRIC(cvvdp)                                \
   FEATURE(vif)                                 \
   FEATURE(adm)                                 \
   FEATURE(motion)                              \

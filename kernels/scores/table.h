@@ -36,7 +36,7 @@ class MetricSet {
 };
 
 // How a score follows from the error that the metric's map holds, where 0 means identical.
-enum class Scale { decibels, similarity, ssimulacra2, distance, points };
+enum class Scale { decibels, similarity, ssimulacra2, distance, points, jod };
 
 // Another name that goes with one of a metric's fields, which the suffix selects.
 struct FieldName {
@@ -54,6 +54,7 @@ struct ClipPooling {
   double (*score)(double mean, int depth) = nullptr;
   bool ends_summary = false;  // the "-global" fields come last, and not each after its field's statistics
   bool harmonic_mean = false;
+  bool is_headline = false;  // the "-global" stands for the clip in tables and curves, and not the mean
 };
 
 struct MetricInfo {

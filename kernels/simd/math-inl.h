@@ -79,6 +79,34 @@ class Log2 {
   std::array<float, Degree + 1> polynomial_{};
 };
 
+// A positive number to any power whose result is a normal float. Relative error: 4e-6, plus 1e-5 times the
+// power.
+class AnyPower {
+ public:
+  AnyPower() {
+    const auto fit = chebyshev_fit([](double x, double) { return std::exp2(x); }, 0, -0.5, 0.5, kDegree);
+    std::copy(fit.begin(), fit.end(), polynomial_.begin());
+  }
+
+  template <int Count, class Power>
+  HWY_INLINE Pack<Count> operator()(const Pack<Count>& x, const Power& power) const {
+    // Adding this rounds to a whole number, and leaves that in the low bits.
+    const V rounder = splat(0x1.8p23F);
+    const Pack<Count> octaves = log2_(x);
+    const Pack<Count> whole = fma(octaves, power, rounder);
+    const auto scale = [](V value, V by) VQ_LAMBDA {
+      return hn::BitCast(kFloats,
+                         hn::BitCast(kInts, value) + hn::ShiftLeft<kMantissaBits>(hn::BitCast(kInts, by)));
+    };
+    return zip(scale, horner<kDegree>(fma(octaves, power, rounder - whole), polynomial_.data()), whole);
+  }
+
+ private:
+  static constexpr int kDegree = 4;
+  Log2<5> log2_;
+  std::array<float, kDegree + 1> polynomial_{};
+};
+
 }  // namespace vq::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -123,11 +123,8 @@ void Device::choose(const std::string& wanted) {
 void Device::set_up() {
   properties_ = physical_.getProperties();
   std::vector<vk::DescriptorSetLayoutBinding> bindings;
-  for (uint32_t i = 0; i <= kStorageBuffers; ++i) {
-    bindings.emplace_back(
-        i, i < kStorageBuffers ? vk::DescriptorType::eStorageBuffer : vk::DescriptorType::eUniformBuffer, 1,
-        vk::ShaderStageFlagBits::eCompute);
-  }
+  for (uint32_t i = 0; i <= kStorageBuffers; ++i)
+    bindings.emplace_back(i, descriptor_type(i), 1, vk::ShaderStageFlagBits::eCompute);
   set_layout_ = vk::raii::DescriptorSetLayout(device_, vk::DescriptorSetLayoutCreateInfo({}, bindings));
   const vk::PushConstantRange constants(vk::ShaderStageFlagBits::eCompute, 0, sizeof(shader::Pass));
   layout_ = vk::raii::PipelineLayout(device_, vk::PipelineLayoutCreateInfo({}, *set_layout_, constants));

@@ -32,6 +32,11 @@ class Device {
  public:
   enum class Use { device, upload, uploaded, download };  // `uploaded` is on the device too
   static constexpr uint32_t kStorageBuffers = 4;          // followed by one uniform buffer
+  // The first storage buffer is bound from where each dispatch asks. The uniform buffer follows the last.
+  static vk::DescriptorType descriptor_type(uint32_t binding) {
+    using enum vk::DescriptorType;
+    return binding == 0 ? eStorageBufferDynamic : binding < kStorageBuffers ? eStorageBuffer : eUniformBuffer;
+  }
 
   explicit Device(const std::string& wanted);
   explicit Device(BorrowedDevice handles);

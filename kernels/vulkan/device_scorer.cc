@@ -43,6 +43,9 @@ class FlightScorer final : public DeviceScorer {
       if (is_video(task.feature->input)) add_rendition(task, plan);
     }
     add_neighbours(plan);
+    // The sequence's first pair stands in for those before it.
+    for (int age = 0; plan.needs_signal && age <= plan.earlier_signals; ++age)
+      upload_.add_signals(renditions_.signal_at(-std::min(age, neighbours.present.distorted)));
   }
 
   // The pictures go up as they came.

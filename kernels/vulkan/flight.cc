@@ -3,13 +3,21 @@
 #include <cstring>
 
 namespace vq::vulkan {
+namespace {
+
+// The shaders' offsets are signed.
+size_t most_bound(const Device& device) {
+  return std::min<size_t>(device.limits().maxStorageBufferRange, INT32_MAX);
+}
+
+}  // namespace
 
 Flight::Flight(Device& device, Queue& queue, const Plan& plan, const Upload& upload,
                std::optional<Metric> mapped, size_t binding, PassFinder find_passes)
     : device_(device),
       mapped_(mapped),
       signature_(upload.signature()),
-      program_(plan, mapped, upload, binding, find_passes),
+      program_(plan, mapped, upload, {binding, most_bound(device)}, find_passes),
       batch_(device, queue, kCommandCount) {
   allocate(upload);
   bind();
@@ -68,16 +76,20 @@ size_t Flight::bytes_down(bool with_map) const {
 
 void Flight::allocate(const Upload& upload) {
   const size_t tables = sizeof(uint32_t) * program_.tables.size();
-  const std::array sizes = {upload.bytes() + tables, sizeof(float) * program_.front,
-                            sizeof(float) * program_.back,
-                            sizeof(float) * program_.partials + bytes_down(true)};
-  // The shaders' offsets are signed.
-  const size_t limit = std::min<size_t>(device_.limits().maxStorageBufferRange, INT32_MAX);
+  // Signals, and the tables after them, are bound piece by piece.
+  const size_t frames = upload.bytes() + tables;
+  const bool in_pieces = upload.signals().pair_bytes > 0 && frames <= INT32_MAX;
+  std::array sizes = {in_pieces ? upload.signals().first_byte : frames, sizeof(float) * program_.front,
+                      sizeof(float) * program_.back, sizeof(float) * program_.partials + bytes_down(true)};
+  const size_t limit = most_bound(device_);
   if (const size_t largest = std::ranges::max(sizes); largest > limit) {
     throw device_.failure("there is too little memory: these pictures need a buffer of " +
                           std::to_string(largest >> 20) + " MB, and \"" + device_.name() +
                           "\" binds at most " + std::to_string(limit >> 20) + " MB; lower analysis-size");
   }
+  frames_bound_ = std::min(frames, limit);
+  sizes[0] =
+      std::max(frames, std::ranges::max(program_.dispatches, {}, &Dispatch::window).window + frames_bound_);
   for (size_t i = 0; i < sizes.size(); ++i)
     storage_[i] = device_.allocate(sizes[i], i == 0 ? Device::Use::uploaded : Device::Use::device);
   staging_ = device_.allocate(upload.staged_bytes() + tables, Device::Use::upload);
@@ -86,8 +98,8 @@ void Flight::allocate(const Upload& upload) {
 
 void Flight::bind() {
   using enum vk::DescriptorType;
-  const std::array<vk::DescriptorPoolSize, 2> kinds = {
-      {{eStorageBuffer, Device::kStorageBuffers}, {eUniformBuffer, 1}}};
+  const std::array<vk::DescriptorPoolSize, 3> kinds = {
+      {{eStorageBufferDynamic, 1}, {eStorageBuffer, Device::kStorageBuffers - 1}, {eUniformBuffer, 1}}};
   descriptors_ = vk::raii::DescriptorPool(
       device_.handle(),
       vk::DescriptorPoolCreateInfo(vk::DescriptorPoolCreateFlagBits::eFreeDescriptorSet, 1, kinds));
@@ -98,9 +110,11 @@ void Flight::bind() {
   for (uint32_t i = 0; i <= Device::kStorageBuffers; ++i) {
     const bool sides = i == Device::kStorageBuffers;
     const vk::DescriptorBufferInfo buffer(*storage_[sides ? 0 : i].handle, 0,
-                                          sides ? shader::kSideCount * sizeof(shader::Side) : VK_WHOLE_SIZE);
+                                          sides    ? shader::kSideCount * sizeof(shader::Side)
+                                          : i == 0 ? frames_bound_
+                                                   : VK_WHOLE_SIZE);
     device_.handle().updateDescriptorSets(
-        vk::WriteDescriptorSet(*set_, i, 0, sides ? eUniformBuffer : eStorageBuffer, {}, buffer), {});
+        vk::WriteDescriptorSet(*set_, i, 0, Device::descriptor_type(i), {}, buffer), {});
   }
 }
 
@@ -136,8 +150,12 @@ void Flight::record(const vk::raii::CommandBuffer& commands, bool with_map) {
   }
   // After a transfer queue's upload, the semaphore is the barrier.
   if (!transfers_) barrier(commands, std::span(own).first(1));
-  commands.bindDescriptorSets(vk::PipelineBindPoint::eCompute, device_.layout(), 0, *set_, {});
+  std::optional<uint32_t> window;
   for (Program::Dispatch dispatch : program_.dispatches) {
+    if (window != dispatch.window) {
+      window = static_cast<uint32_t>(dispatch.window);
+      commands.bindDescriptorSets(vk::PipelineBindPoint::eCompute, device_.layout(), 0, *set_, *window);
+    }
     if (!with_map) dispatch.pass.map = shader::kNowhere;
     commands.bindPipeline(vk::PipelineBindPoint::eCompute, device_.pipeline(dispatch.code));
     commands.pushConstants<shader::Pass>(device_.layout(), vk::ShaderStageFlagBits::eCompute, 0,

@@ -35,6 +35,7 @@ class Flight {
   std::array<Buffer, Device::kStorageBuffers> storage_;  // frames, front, back, results
   Buffer staging_;                                       // the samples as in `frames`, and then the tables
   Buffer readback_;
+  size_t frames_bound_ = 0;  // bytes
   vk::raii::DescriptorPool descriptors_ = nullptr;
   vk::raii::DescriptorSet set_ = nullptr;
   vk::raii::QueryPool clock_ = nullptr;

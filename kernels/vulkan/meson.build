@@ -12,6 +12,7 @@ vulkan_kernels = declare_dependency(
     'passes/adm.cc',
     'passes/butteraugli.cc',
     'passes/cambi.cc',
+    'passes/cvvdp.cc',
     'passes/motion.cc',
     'passes/ms_ssim.cc',
     'passes/psnr.cc',

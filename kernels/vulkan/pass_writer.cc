@@ -1,6 +1,19 @@
 #include "kernels/vulkan/pass_writer.h"
 
+#include <bit>
+
 namespace vq::vulkan {
+
+int PassWriter::bind_frames(Dispatch& dispatch, size_t first, size_t bytes) const {
+  dispatch.window = first + bytes <= bindings_.most ? 0 : first / kWindowAlignment * kWindowAlignment;
+  return static_cast<int>(first - dispatch.window);
+}
+
+int PassWriter::add_table(Dispatch& dispatch, std::span<const float> values) {
+  const size_t first = upload_.bytes() + sizeof(uint32_t) * program_.tables.size();
+  for (const float value : values) program_.tables.push_back(std::bit_cast<uint32_t>(value));
+  return bind_frames(dispatch, first, values.size_bytes()) / static_cast<int>(sizeof(uint32_t));
+}
 
 Dispatch PassWriter::over(Code code, Size plane, Size grid, int layer) const {
   const shader::Pass pass = {.width = plane.width,

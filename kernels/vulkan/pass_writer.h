@@ -10,14 +10,28 @@ namespace vq::vulkan {
 class PassWriter {
  public:
   // `index` is the task's in the plan. `mapped` may be null.
-  PassWriter(Program& program, const FeatureTask& task, size_t index, const Recipe* mapped, size_t binding)
-      : program_(program), task_(task), index_(index), mapped_(mapped), binding_(binding) {}
+  PassWriter(Program& program, const Upload& upload, const FeatureTask& task, size_t index,
+             const Recipe* mapped, Bindings bindings)
+      : program_(program),
+        upload_(upload),
+        task_(task),
+        index_(index),
+        mapped_(mapped),
+        bindings_(bindings) {}
 
+  const Upload& upload() const { return upload_; }
   const FeatureTask& task() const { return task_; }
   Size grid(int layer) const { return task_.layers[layer].grid.size; }
   int variants() const { return static_cast<int>(task_.variants.size()); }
   // The most that a buffer should hold, for passes that can work in bands.
-  size_t binding_floats() const { return binding_ / sizeof(float); }
+  size_t binding_floats() const { return bindings_.wanted / sizeof(float); }
+  // The most bytes that bind_frames() can show.
+  size_t window_bytes() const { return bindings_.most - kWindowAlignment; }
+  // Lets the dispatch read these bytes of `frames`, which may be larger than the device can bind. Returns the
+  // byte at which it finds the first of them.
+  int bind_frames(Dispatch& dispatch, size_t first, size_t bytes) const;
+  // Puts the values into `frames` for that dispatch, and returns the word at which it finds them.
+  int add_table(Dispatch& dispatch, std::span<const float> values);
 
   // A dispatch that reads the task's pictures, with an invocation for each place of the grid.
   Dispatch over(Code code, Size plane, Size grid, int layer = 0) const;
@@ -48,10 +62,11 @@ class PassWriter {
 
  private:
   Program& program_;
+  const Upload& upload_;
   const FeatureTask& task_;
   size_t index_;
   const Recipe* mapped_;
-  size_t binding_;
+  Bindings bindings_;
 };
 
 // Each is defined in passes/NAME.cc.

@@ -16,11 +16,12 @@ Passes passes_of(const FeatureInfo& feature) {
   return kPasses[index];
 }
 
-Program::Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding,
+Program::Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, Bindings bindings,
                  PassFinder find_passes) {
   write_scaling(*this, upload);
   for (size_t task = 0; task < plan.tasks.size(); ++task) {
-    PassWriter writer(*this, plan.tasks[task], task, mapped ? plan.recipe(*mapped) : nullptr, binding);
+    PassWriter writer(*this, upload, plan.tasks[task], task, mapped ? plan.recipe(*mapped) : nullptr,
+                      bindings);
     find_passes (*plan.tasks[task].feature)(writer);
     cells += plan.tasks[task].cells;
   }

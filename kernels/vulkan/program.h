@@ -7,6 +7,14 @@
 
 namespace vq::vulkan {
 
+// In bytes.
+struct Bindings {
+  size_t wanted;  // what can work in bands keeps its buffers within this
+  size_t most;    // that the device binds at once
+};
+// Every device can bind a buffer from any multiple of this.
+inline constexpr size_t kWindowAlignment = 256;
+
 // The `results` buffer holds the partial sums, then the finished sums, the features' cells and the map. Sizes
 // count floats.
 struct Program {
@@ -15,6 +23,7 @@ struct Program {
     shader::Pass pass;
     Size groups;
     bool writes_cells = false;  // at its target
+    size_t window = 0;          // the byte from which `frames` is bound
   };
   // A finished sum is a pair of floats. It is the `index`th of a task's layer.
   struct Total {
@@ -24,8 +33,7 @@ struct Program {
     int index;
   };
 
-  // What can work in bands keeps its buffers within `binding` bytes.
-  Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, size_t binding,
+  Program(const Plan& plan, std::optional<Metric> mapped, const Upload& upload, Bindings bindings,
           PassFinder find_passes);
   // `finished` begins at the totals.
   void read(const float* finished, Results& results, MapLayers* map) const;

@@ -78,7 +78,8 @@ bool scales_on_device(const Plan& plan) {
   const auto& [a, b] = std::tie(plan.reference, plan.distorted);
   if (a.size == plan.compared.size && b.size == plan.compared.size) return false;
   if (!same_code_values(a, b) || a.sub_x != b.sub_x || a.sub_y != b.sub_y) return false;
-  if (a.interlaced || b.window != Window{} || !plan.settings.ignored.empty()) return false;
+  if (plan.needs_signal || a.interlaced || b.window != Window{} || !plan.settings.ignored.empty())
+    return false;
   if (plan.settings.by_area()) return !plan.needs_video;
   if (a.size != plan.compared.size) {
     return !plan.needs_video && Resampling{a, plan.compared}.is_known() &&

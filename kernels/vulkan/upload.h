@@ -33,10 +33,18 @@ class Upload {
     std::optional<Scaler> scaler;  // none: by area
   };
 
+  // The pair's signals, and then those of each earlier pair, all laid out alike.
+  struct Signals {
+    size_t first_byte = 0;
+    size_t pair_bytes = 0;  // 0 if there are none
+  };
+
   void restart();
   // `side` counts as in the shaders. A neighbour shares no span, so that the layout is the same when frames
   // repeat.
   void add(int side, const Picture& picture, int depth, int planes, const DeviceFrame* resident);
+  // After all other pictures: the next of the Signals.
+  void add_signals(const PicturePair& pair);
   // After all that goes up: makes room for a side that the device writes.
   void add_scaled(const Scaling& scaling);
 
@@ -44,6 +52,8 @@ class Upload {
   const std::vector<int64_t>& signature() const { return signature_; }
   const std::vector<Span>& spans() const { return spans_; }
   const std::vector<Scaling>& scalings() const { return scalings_; }
+  const Signals& signals() const { return signals_; }
+  const Format& format(int side) const { return formats_[side]; }
   size_t bytes() const { return end_; }
   // As far as the host writes.
   size_t staged_bytes() const;
@@ -55,14 +65,18 @@ class Upload {
   void write_samples(uint8_t* buffer) const;
 
  private:
+  // Both share the spans from `first_shared` on.
   const Span& span_for(const Picture& picture, int plane, int planes, const DeviceFrame* resident,
-                       bool shares);
+                       size_t first_shared);
+  shader::Side lay_out(const Picture& picture, int depth, int planes, const DeviceFrame* resident,
+                       size_t first_shared);
 
   std::array<shader::Side, shader::kSideCount> sides_{};
   std::array<Format, shader::kSideCount> formats_;
   std::vector<Span> spans_;
   std::vector<Scaling> scalings_;
   std::vector<int64_t> signature_;
+  Signals signals_;
   size_t end_ = 0;
 };
 

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "lib/config/model_reader.h"
+#include "lib/config/vision_reader.h"
 
 namespace vq {
 namespace {
@@ -70,13 +71,47 @@ std::string read_file(const fs::path& path) {
   return text;
 }
 
+bool is_path(const std::string& name) {
+  return name.find('/') != std::string::npos || name.ends_with(".json");
+}
+
+std::string vision_file(const char* name) {
+  const fs::path path = model_folder() / "cvvdp" / name;
+  try {
+    return read_file(path);
+  } catch (const Error& error) {
+    throw Error(path.string() + ": " + error.what() +
+                ". Run dev/setup models in gst-vq's source, or set GST_VQ_MODELS to a folder that has it");
+  }
+}
+
+std::shared_ptr<const VisionModel> load_vision() try {
+  VisionModel vision =
+      parse_vision(vision_file("cvvdp_parameters.json"), vision_file("csf_lut_weber_fixed_size.json"));
+  vision.sdr = *load_display("standard_4k");
+  vision.pq = *load_display("standard_hdr_pq");
+  vision.hlg = *load_display("standard_hdr_hlg");
+  return std::make_shared<VisionModel>(std::move(vision));
+} catch (const Error& error) {
+  throw Error(std::string("ColorVideoVDP's data cannot be used: ") + error.what());
+}
+
 }  // namespace
+
+std::shared_ptr<const Display> load_display(const std::string& name) try {
+  const bool own = is_path(name);
+  Display display = parse_display(own ? read_file(name) : vision_file("display_models.json"), own ? "" : name,
+                                  vision_file("color_spaces.json"));
+  display.name = name;
+  return std::make_shared<Display>(std::move(display));
+} catch (const Error& error) {
+  throw Error("the display \"" + name + "\" cannot be used: " + error.what());
+}
 
 std::shared_ptr<const VmafModel> load_model(const std::string& name) {
   try {
     const bool phone = name == "phone";
-    const bool is_path = name.find('/') != std::string::npos || name.ends_with(".json");
-    const fs::path path = is_path ? fs::path(name) : find_model(phone ? kDefaultModels[0] : name);
+    const fs::path path = is_path(name) ? fs::path(name) : find_model(phone ? kDefaultModels[0] : name);
     VmafModel model = parse_model(read_file(path), phone);
     model.name = name;
     // Nothing within the older models says so.
@@ -88,6 +123,7 @@ std::shared_ptr<const VmafModel> load_model(const std::string& name) {
 }
 
 void complete_models(Settings& settings) {
+  if (settings.needs_display() && !settings.vision) settings.vision = load_vision();
   for (size_t i = 0; i < settings.models.size(); ++i) {
     if (settings.metrics.has(Settings::kModelled[i]) && !settings.models[i])
       settings.models[i] = load_model(kDefaultModels[i]);

@@ -1,12 +1,13 @@
-// Finds VMAF's models, by name or by path.
+// Finds VMAF's models and ColorVideoVDP's data, by name or by path.
 #pragma once
 
 #include "kernels/prepare/settings.h"
 
 namespace vq {
 
-// Both throw Error, naming the model and the remedy.
+// All throw Error, naming the model and the remedy.
 std::shared_ptr<const VmafModel> load_model(const std::string& name);
+std::shared_ptr<const Display> load_display(const std::string& name);
 // Loads the default of each metric that is on and has no model.
 void complete_models(Settings& settings);
 

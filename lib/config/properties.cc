@@ -148,6 +148,8 @@ std::vector<std::string> idle_settings(const Config& config) {
     remarks.emplace_back("summary-at-key-frames is not used: only vqprobe sees the coded frames.");
   if (!config.vmaf_model.empty() && !metrics.has(Metric::vmaf))
     remarks.emplace_back("vmaf-model is not used: vmaf is not in metrics.");
+  if (config.scoring.display && !config.scoring.needs_display())
+    remarks.emplace_back("display is not used: cvvdp is not in metrics.");
   if (!config.scoring.analysis_size.empty() && !config.scoring.by_area())
     remarks.emplace_back("analysis-size is not used: compare-size is set.");
   if (config.simd && is_left_out(*config.simd)) {

@@ -183,6 +183,8 @@ std::vector<Property> make_table() {
               [](Config& c, int v) { c.scoring.sdr_transfer = static_cast<Transfer>(v); }),
       number({"intensity-target", "SDR white for Butteraugli, in cd/m2"},
              [](Config& c) -> float& { return c.scoring.intensity_target; }, 1, 10000),
+      text({"display", "What cvvdp's viewer watches: a name such as standard_fhd, or a JSON file; by default a 4K monitor for the stream's curve"},
+           [](Config& c, const std::string& v) { c.scoring.display = v.empty() ? nullptr : load_display(v); }),
 
       toggle({"frame-messages", "Post a vq-frame message for each scored frame"}, &Config::frame_messages),
       text({"log-file", "Gets a row per scored frame: CSV for .csv, else JSON Lines", kAtStart},

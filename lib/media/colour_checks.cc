@@ -127,9 +127,13 @@ void note_calibration(const Measurement& measurement, std::vector<Notice>& notic
     return measurement.scores.has(metric.id) && !metric.calibrated_for_hdr;
   });
   if (labels.empty()) return;
+  const MetricInfo& fit = *std::ranges::find_if(metric_table(), &MetricInfo::calibrated_for_hdr);
+  const std::string advice =
+      std::string(" For HDR, the metric to ask for is ") + fit.name + " (" + fit.label + ").";
   notices.push_back({.code = Code::uncalibrated,
                      .text = "Not calibrated for HDR: " + labels +
-                             ". Such scores rank encodes of one source, but the usual scales do not apply.",
+                             ". Such scores rank encodes of one source, but the usual scales do not apply." +
+                             (measurement.scores.has(fit.id) ? "" : advice),
                      .told = Told::as_finding,
                      .topic = labels});
 }

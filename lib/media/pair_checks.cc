@@ -158,6 +158,33 @@ void note_training(const Measurement& measurement, const Settings& settings, std
   }
 }
 
+void note_display(const Measurement& measurement, const Display& display, bool is_video, double rate,
+                  std::vector<Notice>& notices) {
+  if (is_video && rate == 0) {
+    notices.push_back({.code = Code::assumed,
+                       .text = "No frame rate is stated, so ColorVideoVDP takes it for " +
+                               std::to_string(kAssumedRate) +
+                               " a second. The rate changes its score, so state it if it is another.",
+                       .topic = "frame rate"});
+  }
+  const Size size = measurement.size;
+  const double ratio =
+      std::max(1.0 * size.width / display.resolution.width, 1.0 * size.height / display.resolution.height);
+  if (ratio > 0.75 && ratio < 1.25) return;
+  const auto fitted = [&](int side) {
+    return std::clamp(2 * static_cast<int>(std::lround(side / ratio / 2)), 2, kMaxSide);
+  };
+  notices.push_back(
+      {.code = Code::model_size,
+       .text = "ColorVideoVDP shows these " + to_string(size) + " pictures pixel for pixel on \"" +
+               display.name + "\", which has " + to_string(display.resolution) +
+               (ratio < 1 ? ". In that small window, fine damage shows less than on the full screen."
+                          : ". They are larger than that screen, so fine damage shows more than it would.") +
+               " Choose a display of their size, or let them fill this one with compare-size=" +
+               to_string(Size{fitted(size.width), fitted(size.height)}) + ".",
+       .topic = display.name});
+}
+
 namespace {
 
 std::string too_small_list(const Measurement& measurement) {

@@ -15,6 +15,10 @@ void note_scaling(const PicturePair& pictures, const PairFraming& framing, const
 void note_ignored(const std::vector<Rect>& regions, std::vector<Notice>& notices);
 // Remarks on a VMAF model that was trained for pictures of quite another size.
 void note_training(const Measurement& measurement, const Settings& settings, std::vector<Notice>& notices);
+// Of pictures that are far from the display's size, and of a video whose rate had to be assumed. `rate` is in
+// frames a second, or 0.
+void note_display(const Measurement& measurement, const Display& display, bool is_video, double rate,
+                  std::vector<Notice>& notices);
 void note_too_small(const Measurement& measurement, std::vector<Notice>& notices);
 // Names the metrics that the pictures are too small for. There must be one.
 std::string too_small_text(const Measurement& measurement);

@@ -39,6 +39,8 @@ Record describe_setup(const std::array<const Video*, 2>& videos,
     if (const VmafModel* model = config.scoring.model(metric))
       record.add(info(metric).name + std::string("-model"), model->name);
   }
+  if (const Display* display = config.scoring.display_for(meanings[kReference].colour))
+    record.add("display", display->name);
   return record.add("version", VQ_VERSION);
 }
 

@@ -57,11 +57,12 @@ Record metric_record(const MetricInfo& metric) {
   constexpr double kBestDecibels = 60;
   const bool decibels = metric.scale == Scale::decibels;
   Record record = {Message::metric};
-  record.add("label", metric.label).add("unit", decibels ? "dB" : "");
-  record.add("decimals", int64_t{metric.scale == Scale::similarity ? 4 : 2});
+  record.add("label", metric.label).add("unit", decibels ? "dB" : metric.scale == Scale::jod ? "JOD" : "");
+  record.add("decimals", int64_t{metric.scale == Scale::similarity ? 4 : metric.scale == Scale::jod ? 3 : 2});
   record.add("higher-is-better", metric.higher_is_better).add("rank", int64_t{metric.perceptual_rank});
   record.add("best", decibels ? kBestDecibels : score_at(metric.scale, 0));
-  return record.add("neighbours", metric.reach.any());
+  return record.add("neighbours", metric.reach.any())
+      .add("headline", metric.clip.is_headline ? "global" : "mean");
 }
 
 }  // namespace vq

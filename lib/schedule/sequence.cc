@@ -33,6 +33,13 @@ bool Neighbourhood::has_pixels() const {
   return true;
 }
 
+int Neighbourhood::distance_from(const Neighbourhood& earlier) const {
+  for (int back = 1; wanted == earlier.wanted && back <= present.distorted; ++back) {
+    if (links[-back] == earlier.links[0]) return back;
+  }
+  return 0;
+}
+
 void PairSequence::add(std::shared_ptr<const Video> reference, const std::shared_ptr<const Video>& distorted,
                        const void* identity, Reach reach, const std::shared_ptr<Neighbourhood>& window) {
   const auto link = std::make_shared<Neighbour>();

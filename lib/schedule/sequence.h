@@ -9,11 +9,15 @@
 
 namespace vq {
 
+struct KeptSignal;
+
 struct Neighbour {
   // The reference, and the distorted frame if a metric reads earlier ones. Null if its pixels were given up.
   std::shared_ptr<const Video> video;
   std::shared_ptr<const Video> distorted;
-  std::shared_ptr<MotionMemo> memo;  // last, so that it goes before the pixels do
+  std::mutex mutex;
+  std::shared_ptr<KeptSignal> signal;  // under that mutex; the scoring threads make it
+  std::shared_ptr<MotionMemo> memo;    // last, so that it goes before the pixels do
 };
 
 // What one pair has been given of its sequence.
@@ -26,6 +30,8 @@ struct Neighbourhood {
   bool complete() const { return closed || present.after == wanted.after; }
   // Whether every frame that is present still has them.
   bool has_pixels() const;
+  // How many pairs back the other's own pair lies, if this one reads both its sides; else 0.
+  int distance_from(const Neighbourhood& earlier) const;
 };
 
 // Not thread-safe.

@@ -1,5 +1,7 @@
 #include "lib/score/pair_scorer.h"
 
+#include <utility>
+
 #include "kernels/picture/colour.h"
 #include "lib/flow/tick_filter.h"
 #include "lib/media/colour_checks.h"
@@ -41,10 +43,15 @@ std::vector<Rect> within_crop(const std::vector<Rect>& regions, Size whole, cons
 
 }  // namespace
 
-double frame_rate_of(const Decision& pair) {
-  const bool own = pair.distorted.video && pair.distorted.video->format->rate.known();
-  const Frame& frame = own ? pair.distorted : pair.reference.value();
-  if (!frame.video || !frame.video->format->rate.known()) return 0;
+double frame_rate_of(const Decision& pair, Timeline timeline) {
+  const auto states_rate = [](const Frame& frame) {
+    return frame.video && frame.video->format->rate.known();
+  };
+  const Frame& reference = pair.reference.value();
+  const bool by_reference =
+      timeline == Timeline::reference ? states_rate(reference) : !states_rate(pair.distorted);
+  const Frame& frame = by_reference ? reference : pair.distorted;
+  if (!states_rate(frame)) return 0;
   const auto [frames, seconds] = frame.video->format->rate;
   // A stream may state its time base in place of the rate.
   if (frames / seconds > kSecond / TickFilter::kShortestBelieved && frame.running_duration > 0)
@@ -54,9 +61,14 @@ double frame_rate_of(const Decision& pair) {
 
 void PairScorer::score(Outcome& outcome, const Task& task) {
   try {
-    measure(outcome, task);
+    measure(outcome, task, std::exchange(next_turn_, 0) == task.turn ? task.turn : 0);
     note_too_small(outcome.measurement, outcome.notices);
     note_training(outcome.measurement, task.config->scoring, outcome.notices);
+    const Settings& settings = task.config->scoring;
+    if (const Display* display = settings.display_for(meanings_[kReference].colour)) {
+      note_display(outcome.measurement, *display, task.window != nullptr && task.window->present.any(),
+                   frame_rate_of(outcome.pair, task.config->timeline), outcome.notices);
+    }
     if (meanings_[kReference].colour.hdr()) note_calibration(outcome.measurement, outcome.notices);
     outcome.fate = outcome.measurement.scores.empty() ? Fate::failed : Fate::scored;
   } catch (const std::exception& error) {
@@ -65,20 +77,21 @@ void PairScorer::score(Outcome& outcome, const Task& task) {
   }
 }
 
-void PairScorer::follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
+bool PairScorer::follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
                         const std::shared_ptr<const Config>& config) {
   Circumstances now = {{videos[0]->format, videos[1]->format},
                        {videos[0]->size, videos[1]->size},
                        config,
                        framing,
                        videos[0]->interlaced && videos[1]->interlaced};
-  if (now == circumstances_) return;
+  if (now == circumstances_) return true;
   circumstances_ = {};  // until all of these have been made
   meanings_ = interpret(videos, *config);
   tags_differ_ = looks_different(meanings_[0].colour, meanings_[1].colour);
   ignored_ = within_crop(config->ignored, videos[kReference]->size, framing.crops[kReference]);
   setup_ = std::make_shared<Record>(describe_setup(videos, meanings_, framing, *config));
   circumstances_ = std::move(now);
+  return false;
 }
 
 void PairScorer::inspect(Outcome& outcome, const std::array<const MappedVideo*, 2>& mapped,
@@ -105,12 +118,11 @@ void PairScorer::inspect(Outcome& outcome, const std::array<const MappedVideo*, 
     outcome.diagnosis = describe_fault(*found, meanings_);
 }
 
-void PairScorer::measure(Outcome& outcome, const Task& task) {
-  const auto& [diagnoses, settings, map, live, window] = task;
-  const Config& config = *settings;
+void PairScorer::measure(Outcome& outcome, const Task& task, int turn) {
+  const Config& config = *task.config;
   const std::array videos = videos_of(outcome.pair);
   const PairFraming& framing = outcome.pair.framing;
-  follow(videos, framing, settings);
+  if (!follow(videos, framing, task.config)) turn = 0;
   const MappedVideo reference(*videos[0], kReference, meanings_[0], framing.crops[0], scratch_[0], false);
   MappedVideo distorted(*videos[1], kDistorted, meanings_[1], framing.crops[1], scratch_[1], false);
   const Window exact = config.scoring.by_area() ? Window() : exact_window(videos, framing);
@@ -119,41 +131,30 @@ void PairScorer::measure(Outcome& outcome, const Task& task) {
   inspect(outcome, {&reference, &distorted}, pictures, task);
   outcome.setup = setup_;
 
-  Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair));
+  Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair, config.timeline));
   scoring.ignored = ignored_;
-  Neighbours neighbours = {window != nullptr ? window->present : Reach{}};
-  std::vector<MappedVideo> around;
-  around.reserve(neighbours.present.before + neighbours.present.after + neighbours.present.distorted);
-  const auto open = [&](const Video& video, Side side, int at) {
-    MappedVideo& mapped =
-        around.emplace_back(video, side, meanings_[side], framing.crops[side], scratch_around_[side][at]);
-    if (side == kDistorted) mapped.set_window(exact);
-    return &mapped.picture();
-  };
-  for (int at = -neighbours.present.before; window != nullptr && at <= neighbours.present.after; ++at) {
-    Neighbour& link = *window->links[at];
-    neighbours.memos[at] = link.memo.get();
-    if (at == 0) continue;
-    neighbours.pictures[at] = open(*link.video, kReference, at);
-    if (neighbours.has_distorted(at)) neighbours.distorted[at] = open(*link.distorted, kDistorted, at);
-  }
+  NeighbourOpener around(circumstances_, meanings_, exact, scratch_around_);
+  if (task.window != nullptr) around.open(*task.window);
   const bool resident = videos[0]->resident || videos[1]->resident;
   if (config.backend == Backend::vulkan || (config.backend == Backend::automatic && resident)) {
     try {
-      const bool from_memory = live || reference.is_flattened() || distorted.is_flattened();
+      const bool from_memory = task.live || reference.is_flattened() || distorted.is_flattened();
       Accelerator::Result result =
-          accelerator_.score(pictures, neighbours, videos, scoring, map, from_memory);
+          accelerator_.score(pictures, around.neighbours, videos, scoring, task.map, from_memory);
       outcome.measurement = result.measurement;
       outcome.backend = std::move(result.backend);
       return;
     } catch (const DeviceError& error) {
-      if (!live) throw Error(error.what() + std::string(" Set device, or backend=cpu."));
+      if (!task.live) throw Error(error.what() + std::string(" Set device, or backend=cpu."));
       outcome.notices.push_back(
           {Code::fallback, error.what() + std::string(" Scoring carries on with the CPU.")});
     }
   }
   download(videos);
-  outcome.measurement = cpu_->score(pictures, scoring, map, neighbours);
+  if (task.window != nullptr) around.open_run(*task.window, task.upcoming);
+  around.neighbours.run.turn = turn;
+  outcome.measurement = cpu_->score(pictures, scoring, task.map, around.neighbours);
+  if (turn == task.turn) next_turn_ = turn + 1;
   outcome.backend = cpu_->name(config.scoring);
 }
 

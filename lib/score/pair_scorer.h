@@ -5,12 +5,13 @@
 #include "lib/report/outcome.h"
 #include "lib/schedule/sequence.h"
 #include "lib/score/accelerator.h"
+#include "lib/score/neighbour_opener.h"
 
 namespace vq {
 
-// In frames a second: the distorted side's, as FFmpeg's filters take it, or else the reference's. 0 if
-// neither states one. The pair must have a reference.
-double frame_rate_of(const Decision& pair);
+// In frames a second: that of the side whose frames are each scored once, or else the other's. 0 if neither
+// states one. The pair must have a reference.
+double frame_rate_of(const Decision& pair, Timeline timeline);
 
 // One per scoring thread; it keeps that thread's working memory.
 class PairScorer {
@@ -21,6 +22,9 @@ class PairScorer {
     std::optional<MapRequest> map;
     bool live;                    // the CPU stands in for a device that fails
     const Neighbourhood* window;  // may be null
+    // Of a run, as in Neighbours::Run: the first is given the windows of the others, which then come in turn.
+    std::span<const Neighbourhood* const> upcoming;
+    int turn = 0;
   };
 
   explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
@@ -28,26 +32,18 @@ class PairScorer {
   void score(Outcome& outcome, const Task& task);
 
  private:
-  // All that the reading of a pair depends on.
-  struct Circumstances {
-    std::array<std::shared_ptr<const StreamFormat>, 2> formats;
-    std::array<Size, 2> sizes;
-    std::shared_ptr<const Config> config;
-    PairFraming framing;
-    bool interlaced = false;  // both
-    bool operator==(const Circumstances&) const = default;
-  };
-
-  void follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
+  // Returns whether they are as for the last pair.
+  bool follow(const std::array<const Video*, 2>& videos, const PairFraming& framing,
               const std::shared_ptr<const Config>& config);
   void inspect(Outcome& outcome, const std::array<const MappedVideo*, 2>& mapped, const PicturePair& pictures,
                const Task& task) const;
-  void measure(Outcome& outcome, const Task& task);
+  void measure(Outcome& outcome, const Task& task, int turn);
 
   Accelerator& accelerator_;
   std::unique_ptr<Scorer> cpu_ = make_cpu_scorer();
   std::array<MappedVideo::Scratch, 2> scratch_;
-  std::array<Around<MappedVideo::Scratch>, 2> scratch_around_;
+  NeighbourOpener::Scratch scratch_around_;
+  int next_turn_ = 0;  // in the run whose pairs have all been scored so far; 0 if there is none
   Circumstances circumstances_;
   std::array<Interpretation, 2> meanings_;
   bool tags_differ_ = false;

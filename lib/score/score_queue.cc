@@ -26,6 +26,16 @@ int threads_for(const Config& config) {
   return config.backend == Backend::vulkan ? Accelerator::kFlights : usable_cpus();
 }
 
+// A run for each thread, and one that waits, must fit in max-memory. A map has room for one pair at a time.
+int longest_run_for(const Job& job, int threads) {
+  const Config& config = *job.config;
+  if (job.map || config.backend == Backend::vulkan) return 1;
+  const Decision& pair = job.outcome.pair;
+  const uint64_t bytes = pair.distorted.video->bytes + pair.reference.value().video->bytes;
+  return static_cast<int>(std::clamp<uint64_t>(
+      config.max_memory / (threads + 1) / std::max<uint64_t>(bytes, 1), 1, config.scoring.longest_run()));
+}
+
 }  // namespace
 
 ScoreQueue::ScoreQueue(const Config& config, Threads where, std::function<void()> on_done)
@@ -68,7 +78,8 @@ Fate ScoreQueue::fate_of(const Job& job, Mode mode) {
 
 void ScoreQueue::join_sequence(Job& job) {
   const Decision& pair = job.outcome.pair;
-  if (pair.reference && pair.reference->video && pair.distorted.video) frame_rate_ = frame_rate_of(pair);
+  if (pair.reference && pair.reference->video && pair.distorted.video)
+    frame_rate_ = frame_rate_of(pair, job.config->timeline);
   const Reach reach = job.config->scoring.at_rate(frame_rate_).reach();
   if (pair.abandoned || !reach.any()) return sequence_.end();
   if (!pair.reference || pair.off_timeline) return;
@@ -82,7 +93,11 @@ void ScoreQueue::join_sequence(Job& job) {
       now.looks[side] = {video->size, video->format->name, video->format->depth};
   }
   if (std::exchange(course_, now) != now) sequence_.end();
-  if (job.admitted) job.window = std::make_shared<Neighbourhood>();
+  since_admitted_ = std::min(since_admitted_ + 1, reach.distorted + 1);
+  if (job.admitted) {
+    job.window = std::make_shared<Neighbourhood>();
+    job.pairs_held = std::exchange(since_admitted_, 0);
+  }
   const std::shared_ptr<const Video>& video = pair.reference->video;
   sequence_.add(video, pair.distorted.video, video ? video->identity() : nullptr, reach, job.window);
 }
@@ -104,6 +119,7 @@ bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode m
   if (job->admitted) {
     if (mode.for_heatmap && wanted.view.shows_map()) job->map = spare_map();
     background_ = mode.background;
+    longest_run_ = longest_run_for(*job, threads_);
     waiting_.push_back(job);
   } else {
     job->done = true;
@@ -134,6 +150,7 @@ bool ScoreQueue::release_waiting() {
       continue;
     }
     ++backlog_;
+    pairs_held_ += job.pairs_held;
     unstarted_.push_back(waiting_.front());
   }
   if (waiting_.empty()) {
@@ -177,54 +194,80 @@ std::shared_ptr<MapLayers> ScoreQueue::spare_map() {
           }};
 }
 
+// No job waits for a run to fill. They fill by themselves when scoring is what holds the stream up.
+ScoreQueue::Run ScoreQueue::take_run() {
+  Run run = {.first_turn = started_};
+  const auto follows = [&](const Job& job) {
+    const Job& last = *run.jobs[run.count - 1];
+    return run.count < longest_run_ && job.config == last.config && job.window && last.window &&
+           job.window->distance_from(*last.window) > 0;
+  };
+  do {
+    run.jobs[run.count++] = std::move(unstarted_.front());
+    unstarted_.pop_front();
+  } while (!unstarted_.empty() && follows(*unstarted_.front()));
+  started_ += run.count;
+  return run;
+}
+
 // Returns whether a job is done thereby, which it is if no thread can take it.
 bool ScoreQueue::dispatch() {
   bool done = false;
-  for (; where_ == Threads::shared && running_ < threads_ && !unstarted_.empty(); unstarted_.pop_front()) {
+  while (where_ == Threads::shared && running_ < threads_ && !unstarted_.empty()) {
+    const Run run = take_run();
     try {
       std::shared_ptr<WorkerPool>& pool = pools_[background_ ? 1 : 0];
       if (!pool) pool = WorkerPool::shared(background_);
-      pool->submit(threads_, [this, job = unstarted_.front(), turn = started_++]() mutable {
-        run(std::move(job), turn);
-      });
+      pool->submit(threads_, [this, own = run]() mutable { work_on(std::move(own)); });
       ++running_;
     } catch (const std::exception&) {
-      give_up(*unstarted_.front(), std::current_exception());
-      done = unstarted_.front()->done = true;
+      for (const std::shared_ptr<Job>& job : std::span(run.jobs).first(run.count)) {
+        give_up(*job, std::current_exception());
+        pairs_held_ -= job->pairs_held;
+        done = job->done = true;
+      }
     }
   }
   return done;
 }
 
-void ScoreQueue::score(Job& job, uint64_t turn, std::unique_lock<std::mutex>& lock) noexcept {
+void ScoreQueue::score(const Run& run, std::unique_lock<std::mutex>& lock) noexcept {
   std::unique_ptr<PairScorer> scorer = scorers_.empty() ? nullptr : std::move(scorers_.back());
   if (scorer) scorers_.pop_back();
   const bool live = background_;
   lock.unlock();
 
   const Nanos began = monotonic_now();
-  try {
-    if (!scorer) scorer = std::make_unique<PairScorer>(*accelerator_);
-    scorer->score(job.outcome,
-                  {is_examined(turn), job.config,
-                   job.map ? std::optional(MapRequest{job.map_metric, job.map.get()}) : std::nullopt, live,
-                   job.window.get()});
-  } catch (const std::exception&) {
-    give_up(job, std::current_exception());
+  std::array<const Neighbourhood*, kLongestRun> windows{};
+  for (int i = 0; i < run.count; ++i) windows[i] = run.jobs[i]->window.get();
+  for (int i = 0; i < run.count; ++i) {
+    Job& job = *run.jobs[i];
+    try {
+      if (!scorer) scorer = std::make_unique<PairScorer>(*accelerator_);
+      scorer->score(job.outcome,
+                    {is_examined(run.first_turn + i), job.config,
+                     job.map ? std::optional(MapRequest{job.map_metric, job.map.get()}) : std::nullopt, live,
+                     windows[i], std::span(windows).subspan(1, i == 0 ? run.count - 1 : 0), i});
+    } catch (const std::exception&) {
+      give_up(job, std::current_exception());
+    }
+    release_pictures(job);
   }
-  release_pictures(job);
-  job.cost = monotonic_now() - began;
+  const Nanos cost = (monotonic_now() - began) / run.count;
 
   lock.lock();
   if (scorer) scorers_.push_back(std::move(scorer));
-  governor_.record(job.cost);
-  job.done = true;
+  for (const std::shared_ptr<Job>& job : std::span(run.jobs).first(run.count)) {
+    governor_.record(job->cost = cost);
+    pairs_held_ -= job->pairs_held;
+    job->done = true;
+  }
 }
 
-void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) noexcept {
+void ScoreQueue::work_on(Run run) noexcept {
   std::unique_lock lock(mutex_);
-  score(*job, turn, lock);
-  job.reset();
+  score(run, lock);
+  run = {};
   --running_;
   ++notifying_;
   dispatch();
@@ -238,9 +281,7 @@ void ScoreQueue::run(std::shared_ptr<Job> job, uint64_t turn) noexcept {
 bool ScoreQueue::score_next() {
   std::unique_lock lock(mutex_);
   if (where_ != Threads::caller || unstarted_.empty()) return false;
-  const std::shared_ptr<Job> job = std::move(unstarted_.front());
-  unstarted_.pop_front();
-  score(*job, started_++, lock);
+  score(take_run(), lock);
   return true;
 }
 
@@ -266,11 +307,13 @@ bool ScoreQueue::idle() const {
 bool ScoreQueue::full() const {
   constexpr size_t kMostUnscored = 256;
   const std::lock_guard lock(mutex_);
-  // One frame waits for each thread. Frames that are not scored hold pictures only for a heatmap or a
-  // snapshot.
+  // One frame waits for each thread, or one run for all of them. With `interval`, a long history makes a job
+  // hold as much as a run. Frames that are not scored hold pictures only for a heatmap or a snapshot.
+  const bool holds_enough = pairs_held_ >= std::max((threads_ + 1) * longest_run_, 2 * threads_ + 1);
   const bool hold_pictures = !jobs_.empty() && jobs_.back()->keeps_pictures;
-  return backlog_ > 2 * threads_ ||
-         jobs_.size() - held_up_ > (hold_pictures ? 4 * static_cast<size_t>(threads_) : kMostUnscored);
+  return backlog_ > 2 * threads_ * longest_run_ || (holds_enough && backlog_ >= threads_) ||
+         jobs_.size() - held_up_ >
+             (hold_pictures ? (3 + longest_run_) * static_cast<size_t>(threads_) : kMostUnscored);
 }
 
 }  // namespace vq

@@ -22,7 +22,8 @@ struct Job {
   Metric map_metric = Metric::psnr;
   std::shared_ptr<MapLayers> map;
   std::shared_ptr<Neighbourhood> window;  // for metrics that look at neighbours
-  bool admitted = false;                  // to scoring
+  int pairs_held = 0;     // it and the earlier pairs that it reads, less those that the job before it holds
+  bool admitted = false;  // to scoring
   bool done = false;
   Nanos cost = 0;            // the wall time that scoring it took
   std::exception_ptr fault;  // if it failed for want of memory or of a thread
@@ -81,16 +82,24 @@ class ScoreQueue {
     bool operator==(const Course&) const = default;
   };
 
+  // Jobs that one thread scores in turn, so that a kernel can share work among them. See Neighbours::Run.
+  struct Run {
+    std::array<std::shared_ptr<Job>, kLongestRun> jobs;
+    int count = 0;
+    uint64_t first_turn = 0;  // among all that have been started
+  };
+
   // These need mutex_.
   Fate fate_of(const Job& job, Mode mode);
   void join_sequence(Job& job);
   bool release_waiting();
+  Run take_run();
   bool dispatch();
   std::shared_ptr<MapLayers> spare_map();
   // Releases the lock meanwhile.
-  void score(Job& job, uint64_t turn, std::unique_lock<std::mutex>& lock) noexcept;
+  void score(const Run& run, std::unique_lock<std::mutex>& lock) noexcept;
 
-  void run(std::shared_ptr<Job> job, uint64_t turn) noexcept;
+  void work_on(Run run) noexcept;
 
   const Threads where_;
   const int threads_;
@@ -113,6 +122,9 @@ class ScoreQueue {
   int running_ = 0;
   int notifying_ = 0;
   int backlog_ = 0;  // admitted, not waiting, and not yet handed back
+  int longest_run_ = 1;
+  int pairs_held_ = 0;      // by those of the backlog that are not yet scored
+  int since_admitted_ = 0;  // pairs that have joined the sequence
   std::vector<std::unique_ptr<PairScorer>> scorers_;
 
   struct SpareMaps {

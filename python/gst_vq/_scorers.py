@@ -47,13 +47,13 @@ def clear_cache() -> None:
 
 
 def _model_source(properties: Properties) -> object:
-    """Changes when the same properties would load another model."""
-    folder = os.environ.get("GST_VQ_MODELS")
-    for name, value in properties:
-        if name == "vmaf-model" and os.path.isfile(value):
-            file = os.stat(value)
-            return folder, file.st_dev, file.st_ino, file.st_size, file.st_mtime_ns
-    return folder
+    """Changes when the same properties would load another model or display."""
+    files = [
+        os.stat(value) for name, value in properties if name in ("vmaf-model", "display") and os.path.isfile(value)
+    ]
+    return os.environ.get("GST_VQ_MODELS"), [
+        (file.st_dev, file.st_ino, file.st_size, file.st_mtime_ns) for file in files
+    ]
 
 
 # A scorer that uses Vulkan does not survive a fork.

@@ -21,7 +21,7 @@ PROGRAMS = BUILD / "tests"
 FOLDER = BUILD / "footage"
 ROUNDS = 5
 METRICS = ["psnr", "ssim-fast", "ssim-block", "ssim", "psnr-hvs", "ms-ssim", "ssimulacra2", "butteraugli"]
-METRICS += ["xpsnr", "cambi", "vmaf-v1", "vmaf"]
+METRICS += ["xpsnr", "cambi", "vmaf-v1", "vmaf", "cvvdp"]
 
 
 def lines(program, *arguments):

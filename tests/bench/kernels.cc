@@ -39,12 +39,13 @@ Work just_read(const Inputs& in) {
 }
 
 // As in the element, a frame's difference from the one before is taken once for the pairs that need it.
-Work scoring(const Inputs& in, Settings settings, bool with_map) {
+// And as when scoring holds the stream up, the pairs come in runs.
+Work scoring(const Inputs& in, Settings settings, bool with_map, int run = kLongestRun) {
   complete_models(settings);
-  return [&in, settings, with_map, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers(),
+  return [&in, settings, with_map, run, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers(),
           memos = Around<std::shared_ptr<MotionMemo>>()](size_t frame) mutable {
     Neighbours neighbours = {settings.reach()};
-    Around<Picture> pictures;
+    Around<PicturePair> pairs;
     const Reach reach = neighbours.present;
     for (int at = -reach.before; at <= reach.after; ++at) {
       memos[at] = at < reach.after ? memos[at + 1] : nullptr;
@@ -52,9 +53,20 @@ Work scoring(const Inputs& in, Settings settings, bool with_map) {
     }
     const size_t frames = in.reference.frames.size();
     for (int at = -reach.before; at <= reach.after; ++at) {
-      neighbours.pictures[at] = &(pictures[at] = in.reference[(frames + frame + at) % frames]);
+      pairs[at] = in[(kLongestReach.before * frames + frame + at) % frames];
+      neighbours.pictures[at] = &pairs[at].reference;
+      neighbours.distorted[at] = &pairs[at].distorted;
       neighbours.memos[at] = memos[at].get();
     }
+    std::array<int, kLongestRun> upcoming{};
+    std::array<Neighbours::Run::Pair, kLongestRun> later;
+    const int turn = static_cast<int>(frame) % run;
+    const size_t others = turn == 0 ? run - 1 : 0;
+    for (size_t i = 0; i < others; ++i) {
+      upcoming[i] = static_cast<int>(i) + 1;
+      later[i] = {in[(frame + i + 1) % frames]};
+    }
+    neighbours.run = {std::span(upcoming).first(others), std::span(later).first(others), turn};
     scorer->score(in[frame], settings,
                   with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours);
   };
@@ -140,10 +152,12 @@ Work work_for(const std::string& name, Inputs& in) {
   if (name == "diagnosis") return [&](size_t frame) { diagnose(in[frame]); };
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
   if (name == "vmaf+vmaf-neg") return scoring(in, {{Metric::vmaf, Metric::vmaf_neg}, in.level}, false);
-  if (name == "ssimulacra2-pq" || name == "ssimulacra2-hlg") {
+  if (name == "cvvdp-60") return scoring(in, Settings{{Metric::cvvdp}, in.level}.at_rate(60), false);
+  if (name == "cvvdp-singly") return scoring(in, {{Metric::cvvdp}, in.level}, false, 1);
+  if (name.ends_with("-pq") || name.ends_with("-hlg")) {
     in.reference.format.colour = in.distorted.format.colour = {
         false, Matrix::bt2020, name.ends_with("pq") ? Transfer::pq : Transfer::hlg, kBt2020Primaries};
-    return work_for("ssimulacra2", in);
+    return work_for(name.substr(0, name.rfind('-')), in);
   }
   if (name.ends_with("-540p")) {
     shrink(in.distorted);

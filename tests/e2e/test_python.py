@@ -16,6 +16,7 @@ import weakref
 import zipfile
 from fractions import Fraction
 
+import cvvdp
 import numpy as np
 import photos
 import PIL.Image
@@ -170,6 +171,21 @@ def test_clips_match_the_reference_programs(vq, case, tmp_path):
         assert result.summary[field] == pytest.approx(value, abs=sequence_tolerance(field)), field
     for field, values in answers.items():
         assert [frame[field] for frame in result.frames] == pytest.approx(values, abs=sequence_tolerance(field)), field
+
+
+@pytest.mark.parametrize("name", ["sdr-60", "pq", "still"])
+def test_clips_match_colorvideovdp(vq, name, tmp_path):
+    case, answers = cvvdp.CASES[name], json.loads(cvvdp.ANSWERS.read_text())[name]
+    pixels = "yuv444p" if case.depth == 8 else "yuv444p10le"
+    pairs = [
+        [vq.Picture(list(planes), format=pixels, colorimetry=case.colorimetry) for planes in pair]
+        for pair in zip(*cvvdp.planes_of(case, tmp_path), strict=True)
+    ]
+    result = compared(vq, pairs, metrics="cvvdp", rate=Fraction(case.rate), display=case.display)
+    assert [frame["cvvdp"] for frame in result.frames] == pytest.approx(answers["frames"], abs=0.002)
+    assert result.summary["cvvdp-global"] == pytest.approx(answers["global"], abs=0.002)
+    if case.frames == 1:
+        assert vq.score(*pairs[0], "cvvdp", display=case.display)["cvvdp"] == result.summary["cvvdp-global"]
 
 
 def test_images_score_as_their_files_do(vq, pair, tmp_path):

@@ -116,6 +116,7 @@ def test_ordinary_files_are_merged_without_their_videos(source, tmp_path, name):
         "--interval=7",
         "--start=3.3 --duration=11",
         "--alarms=psnr<45 --alarm-hold=6s",
+        "--metrics=cvvdp --display=standard_phone",
         "--vmaf-model=vmaf_v1.0.16_hfr_3d0h --metrics=vmaf",
     ],
 )

@@ -28,7 +28,8 @@ class Fuzzer {
     const Fields summary = rig_.summary();
     CHECK_EQ(summary["frames"], accepted);
     CHECK(!summary.has("psnr-mean") || std::isfinite(summary["psnr-mean"]));
-    for (const char* field : {"vmaf-mean", "vmaf-neg-mean", "vmaf-v1-mean", "cambi-mean", "xpsnr-mean"})
+    for (const char* field :
+         {"vmaf-mean", "vmaf-neg-mean", "vmaf-v1-mean", "cambi-mean", "xpsnr-mean", "cvvdp-global"})
       CHECK(!summary.has(field) || std::isfinite(summary[field]));
   }
 
@@ -43,7 +44,7 @@ class Fuzzer {
   }
 
   std::string properties() {
-    return "metrics=" + std::to_string(1 + below(chance(2) ? 255 : 8191)) + " align=" + number(4) +
+    return "metrics=" + std::to_string(1 + below(chance(2) ? 255 : 16383)) + " align=" + number(4) +
            " heatmap-mode=" + number(6) + " simd=" + one_of({"auto", "avx2", "sse4", "scalar"});
   }
 

@@ -6,7 +6,7 @@
 namespace vq::test {
 namespace {
 
-const std::string kTemporal = "metrics=vmaf+xpsnr ";
+const std::string kTemporal = "metrics=vmaf+xpsnr+cvvdp ";
 
 // Its motion differs from frame to frame.
 Paint moving(int frame, double gain = 1) {
@@ -21,19 +21,19 @@ void push_run(Rig& rig, int first, int end) {
 }
 
 using Column = std::vector<double>;
-std::array<Column, 2> scores_of(const Pipeline& pipeline) {
-  return {pipeline.column("vmaf"), pipeline.column("xpsnr")};
+std::array<Column, 3> scores_of(const Pipeline& pipeline) {
+  return {pipeline.column("vmaf"), pipeline.column("xpsnr"), pipeline.column("cvvdp")};
 }
 
 // Of runs that are each a sequence of their own.
-std::array<Column, 2> scored_apart(const std::vector<std::pair<int, int>>& runs,
+std::array<Column, 3> scored_apart(const std::vector<std::pair<int, int>>& runs,
                                    const std::string& more = "") {
-  std::array<Column, 2> all;
+  std::array<Column, 3> all;
   for (const auto& [first, end] : runs) {
     Rig rig(kTemporal + "threads=1 " + more);
     push_run(rig, first, end);
     CHECK_EQ(rig.finish()["scored"], end - first);
-    for (int i = 0; i < 2; ++i) std::ranges::copy(scores_of(rig)[i], std::back_inserter(all[i]));
+    for (int i = 0; i < 3; ++i) std::ranges::copy(scores_of(rig)[i], std::back_inserter(all[i]));
   }
   return all;
 }
@@ -48,7 +48,28 @@ VQ_LOOP_TEST(sampling_and_threads_change_no_score, 4) {
   for (const Fields& frame : rig.messages("vq-frame")) {
     const auto number = static_cast<size_t>(frame["frame"]);
     CHECK(frame["vmaf"] == expected[0][number] && frame["xpsnr"] == expected[1][number]);
+    CHECK(frame["cvvdp"] == expected[2][number]);
   }
+}
+
+// Slow scoring lets runs form, and a scaled rung's pictures are shared between their threads.
+VQ_LOOP_TEST(runs_of_a_scaled_rung_change_no_score, 3) {
+  const auto scores_with = [](const std::string& properties, bool in_step) {
+    Rig rig("metrics=cvvdp framing=scale compare-size=200x150 " + properties);
+    rig.distorted.set_caps(caps_of("NV12", 48, 36));
+    for (int i = 0; i < 24; ++i) {
+      rig.push_both(i, moving(i), moving(i, 0.6));
+      if (in_step) rig.wait_until([&] { return static_cast<int>(rig.count("vq-frame")) == i; });
+    }
+    rig.finish();
+    return rig.messages("vq-frame");
+  };
+  const auto expected = scores_with("threads=1 align=index", true);
+  const auto frames =
+      scores_with(std::array{"threads=1", "threads=3", "threads=1 interval=2"}[round_number()], false);
+  CHECK_EQ(frames.size(), round_number() < 2 ? 24 : 12);
+  for (const Fields& frame : frames)
+    CHECK(frame["cvvdp"] == expected[static_cast<size_t>(frame["frame"])]["cvvdp"]);
 }
 
 VQ_TEST(a_flush_starts_a_new_sequence) {
@@ -98,8 +119,8 @@ VQ_TEST(a_live_pair_does_not_wait_for_ever) {
   CHECK(scores_of(rig) == scored_apart({{0, 4}}));
 }
 
-VQ_LOOP_TEST(a_heatmap_prerolls_and_shows_every_frame, 3) {
-  const std::string metric = std::array{"vmaf", "vmaf-v1", "xpsnr"}[round_number()];
+VQ_LOOP_TEST(a_heatmap_prerolls_and_shows_every_frame, 4) {
+  const std::string metric = std::array{"vmaf", "vmaf-v1", "xpsnr", "cvvdp"}[round_number()];
   const std::string caps = caps_of("v210", 192, 108);
   Pipeline pipeline(
       comparison("framing=scale metrics=" + metric, bars(6, caps), bars(6, caps_of("RGBA", 96, 54))) +

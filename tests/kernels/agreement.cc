@@ -3,21 +3,6 @@
 namespace vq::test {
 namespace {
 
-Plain flattened(const Planes& planes, const std::vector<Layer>& layers) {
-  Plain sum;
-  for (size_t i = layers.size(); i-- > 0;) {
-    const Grid& to = layers[i].grid;
-    sum = Plain(to.size, [&](int x, int y) {
-      const double own = planes[i](x, y) * layers[i].weight;
-      if (i + 1 == layers.size()) return own;
-      const Grid& from = layers[i + 1].grid;
-      return own + sum.bilinear((to.origin_x + x * to.step_x - from.origin_x) / from.step_x,
-                                (to.origin_y + y * to.step_y - from.origin_y) / from.step_y);
-    });
-  }
-  return sum;
-}
-
 struct Tolerance {
   double score, relative_score, map, relative_map;
 };
@@ -46,6 +31,21 @@ testing::AssertionResult close_to(const Plain& expected, const Plain& actual, do
                                        << i % actual.size.width << "," << i / actual.size.width;
   }
   return testing::AssertionSuccess();
+}
+
+Plain flattened(const Planes& planes, const std::vector<Layer>& layers) {
+  Plain sum;
+  for (size_t i = layers.size(); i-- > 0;) {
+    const Grid& to = layers[i].grid;
+    sum = Plain(to.size, [&](int x, int y) {
+      const double own = planes[i](x, y) * layers[i].weight;
+      if (i + 1 == layers.size()) return own;
+      const Grid& from = layers[i + 1].grid;
+      return own + sum.bilinear((to.origin_x + x * to.step_x - from.origin_x) / from.step_x,
+                                (to.origin_y + y * to.step_y - from.origin_y) / from.step_y);
+    });
+  }
+  return sum;
 }
 
 Plain values_of(const Map& map) {

@@ -22,6 +22,8 @@ std::vector<Engine> engines();
 testing::AssertionResult close_to(const Plain& expected, const Plain& actual, double absolute,
                                   double relative = 0);
 Plain values_of(const Map& map);
+// The layers, weighted and summed on the finest grid.
+Plain flattened(const Planes& planes, const std::vector<Layer>& layers);
 
 // Checks the scores and every sample of the map.
 void expect_plain_answer(Metric metric, const TestPicture& a, const TestPicture& b);

@@ -32,11 +32,13 @@ std::vector<Engine> engines() {
 
 namespace {
 
-// Every neighbour that the metrics read is this picture.
-Neighbours all_alike(const Picture& picture) {
+// Every neighbour that the metrics read is this pair.
+Neighbours all_alike(const Picture& picture, const Picture& distorted) {
   Neighbours neighbours = {all_metrics().reach()};
-  for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at)
+  for (int at = -neighbours.present.before; at <= neighbours.present.after; ++at) {
     neighbours.pictures[at] = &picture;
+    neighbours.distorted[at] = &distorted;
+  }
   return neighbours;
 }
 
@@ -51,7 +53,7 @@ TEST(Cpu, LevelsWithFusedMultiplyAddAgree) {
   Planes steps = a.codes;
   for (Plain& plane : steps) plane = each([](double value) { return std::floor(value / 4); }, plane);
   const TestPicture banded(format, steps);
-  const Neighbours neighbours = all_alike(b.picture);
+  const Neighbours neighbours = all_alike(b.picture, a.picture);
   for (const TestPicture* distorted : {&b, &banded}) {
     const auto scores_at = [&](Simd level) {
       return make_cpu_scorer()
@@ -77,7 +79,7 @@ TEST(Cpu, AllocatesNothingPerFrame) {
     Planes ramps;
     for (int p = 0; p < 3; ++p) ramps.emplace_back(distorted.plane_size(p), ramp);
     const TestPicture bands(distorted, ramps, 4);
-    const Neighbours neighbours = all_alike(a.picture);
+    const Neighbours neighbours = all_alike(a.picture, noise.picture);
     const Settings settings = all_metrics().at_rate(60);
     for (const MetricInfo& mapped : metric_table()) {
       const auto scorer = make_cpu_scorer();

@@ -93,12 +93,13 @@ TEST(Device, MapsAndScoresMatchTheCpuAlsoForAScaledRungInOtherColours) {
     for (const MetricInfo& metric : metric_table()) {
       if (is_video(metric.feature.input)) continue;
       std::array<MapLayers, 2> maps;
+      const Settings settings = {.metrics = {metric.id}, .vision = all_metrics().vision};
       const Scores expected =
           make_cpu_scorer()
-              ->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, maps.data()})
+              ->score({a.picture, b->picture}, settings, MapRequest{metric.id, maps.data()})
               .scores;
       const Scores actual =
-          scorer->score({a.picture, b->picture}, {{metric.id}}, MapRequest{metric.id, &maps[1]}).scores;
+          scorer->score({a.picture, b->picture}, settings, MapRequest{metric.id, &maps[1]}).scores;
       EXPECT_NEAR(actual[metric.id], expected[metric.id], 1e-4 * std::abs(expected[metric.id]))
           << metric.name;
       const Plain map = values_of(maps[0].layers.at(0));
@@ -207,6 +208,27 @@ TEST(Device, AHundredRunsGiveTheSameBits) {
     for (int run = 0; run < 100; ++run)
       ASSERT_TRUE(scorer->score({a.picture, b.picture}, settings).scores == first);
   }
+}
+
+// 31 pairs of 8 MB, where lavapipe binds 128 MB.
+TEST(Device, ReadsAHistoryThatItCannotBindAtOnce) {
+  const Format format = rgb({512, 288}, 16);
+  const TestPicture a(format, content(format), 8);
+  const std::array others = {TestPicture(format, noisy(a.codes, 900)),
+                             TestPicture(format, noisy(a.codes, 6000, 2))};
+  const Settings settings =
+      Settings{.metrics = {Metric::cvvdp, Metric::psnr}, .vision = all_metrics().vision}.at_rate(120);
+  Neighbours neighbours = {{30, 0, 30}};
+  for (int at = -30; at < 0; ++at) {
+    neighbours.pictures[at] = &a.picture;
+    neighbours.distorted[at] = &others[at < -18 ? 1 : 0].picture;
+  }
+  const PicturePair pair = {a.picture, others[0].picture};
+  const Scores expected = make_cpu_scorer()->score(pair, settings, {}, neighbours).scores;
+  const Scores actual = scorer->score(pair, settings, {}, neighbours).scores;
+  EXPECT_GT(scorer->costs.bytes_up, size_t{1} << 27);
+  EXPECT_NEAR(actual[Metric::cvvdp], expected[Metric::cvvdp], 0.001);
+  EXPECT_NEAR(actual[Metric::psnr], expected[Metric::psnr], 1e-4);
 }
 
 // On an eighth of a 1080p frame, since a software driver is slow, with an eighth of the memory.

@@ -20,10 +20,17 @@ std::vector<double> gaussian(double sigma, int radius);
 // `taps` run from the centre outwards.
 Plain filtered(const Plain& plane, const std::vector<double>& taps, Edge edge);
 Planes halved(const Planes& planes);
+// R'G'B' from 0 to 1, and its light. That is the scene's for HLG, and in units of 255 cd/m2 for PQ.
+std::array<double, 3> pixel_signal(const TestPicture& picture, int x, int y);
+double display_curve(Transfer transfer, double v);
 Planes linear_light(const TestPicture& picture);
 
 Answer plain_ssimulacra2(Planes a, Planes b);
 Answer plain_butteraugli(const Planes& a, const Planes& b, double nits);
+// Of the last of these pairs, which follow each other at that many frames a second.
+using Sequence = std::vector<std::array<TestPicture, 2>>;
+Answer plain_cvvdp(std::span<const Sequence::value_type> pairs, bool is_image, double rate,
+                   const VisionModel& vision, const Display& display);
 
 // Butteraugli's stages.
 Planes opsin(const Planes& light, const Planes& surroundings, double nits);

@@ -3,7 +3,6 @@
 #include "tests/kernels/formulas.h"
 
 namespace vq::test {
-namespace {
 
 double display_curve(Transfer transfer, double v) {
   if (transfer == Transfer::srgb) return v <= 0.04045 ? v / 12.92 : std::pow((v + 0.055) / 1.055, 2.4);
@@ -15,7 +14,7 @@ double display_curve(Transfer transfer, double v) {
          std::pow(std::max(p - 0.8359375, 0.0) / (18.8515625 - 18.6875 * p), 1 / 0.1593017578125);
 }
 
-std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
+std::array<double, 3> pixel_signal(const TestPicture& picture, int x, int y) {
   const Format& f = picture.picture.format;
   const double unit = 1 << (f.depth - 8);
   const auto level = [&](int p) {
@@ -44,7 +43,16 @@ std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
   } else {
     v = {level(0), level(1), level(2)};
   }
-  for (double& c : v) c = display_curve(f.colour.transfer, std::clamp(c, 0.0, 1.0));
+  for (double& c : v) c = std::clamp(c, 0.0, 1.0);
+  return v;
+}
+
+namespace {
+
+std::array<double, 3> pixel_light(const TestPicture& picture, int x, int y) {
+  const Format& f = picture.picture.format;
+  std::array<double, 3> v = pixel_signal(picture, x, y);
+  for (double& c : v) c = display_curve(f.colour.transfer, c);
   if (f.colour.transfer == Transfer::hlg) {
     const double gain = 1000.0 / 255 * std::pow(0.2627 * v[0] + 0.678 * v[1] + 0.0593 * v[2], 0.2);
     for (double& c : v) c *= gain;

@@ -26,6 +26,10 @@ const Json* metric_of_field(const std::string& field) {
   return nullptr;
 }
 
+std::string headline_of(const std::string& metric) {
+  return metric + '-' + metric_table()[metric]["headline"].get<std::string>();
+}
+
 bool is_witness(const std::string& metric) {
   const auto* found = std::ranges::find(vq::metric_table(), metric, &vq::MetricInfo::name);
   return found != vq::metric_table().end() && found->reads_reference && !found->reach.any();

@@ -5,11 +5,14 @@
 
 namespace tool {
 
-// By name: label, unit, decimals, higher-is-better, rank, best, stops, fields and neighbours.
+// By name: label, unit, decimals, higher-is-better, rank, best, stops, fields, neighbours and headline.
 const Json& metric_table();
 
 // The metric that has this score field, or null.
 const Json* metric_of_field(const std::string& field);
+
+// The field of the summary that stands for a whole clip: most metrics' mean.
+std::string headline_of(const std::string& metric);
 
 // Whether a metric's score depends on both pictures of a pair, and on no other.
 bool is_witness(const std::string& metric);

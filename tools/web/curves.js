@@ -47,7 +47,7 @@ function drawCurves(parent, name) {
   const metric = data.metrics[name];
   const points = data.files.map(
       ({path, series, bitrate, summary}, index) =>
-          ({x: bitrate / 1000, y: summary[`${name}-mean`], path, series, index}));
+          ({x: bitrate / 1000, y: summary[`${name}-${metric.headline}`], path, series, index}));
   const drawn = points.filter(({x, y}) => x > 0 && y !== undefined).sort((a, b) => a.x - b.x);
   const ink = theme.getPropertyValue('--ink');
   // A file at a lower frame rate may be worth keeping, but the line runs through the others.
@@ -77,7 +77,9 @@ function drawCurves(parent, name) {
       'div.curves',
       make(
           'h3', `${metric.label}${metric.unit && `, ${metric.unit}`} `,
-          make('span.muted', `mean; ${direction} is better`)));
+          make(
+              'span.muted',
+              `${metric.headline === 'mean' ? 'mean' : 'whole clip'}; ${direction} is better`)));
   parent.append(cell);
   const label = ({raw}) => `${raw.path}: ${Math.round(raw.x)} kb/s, ${reading(name, raw.y)}`;
   const options = {

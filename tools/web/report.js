@@ -14,8 +14,8 @@ function summaryRows({path, bitrate, summary, charts}, index) {
     frames
   ];
   const scores = Object.keys(charts).map((name) => {
-    const statistics =
-        data.metrics[name]['higher-is-better'] ? ['mean', 'p5', 'min'] : ['mean', 'p95', 'max'];
+    const worst = data.metrics[name]['higher-is-better'] ? ['p5', 'min'] : ['p95', 'max'];
+    const statistics = [data.metrics[name].headline, ...worst];
     const values = statistics.map((statistic) => reading(name, summary[`${name}-${statistic}`]));
     const hull = hasHulls ? [data.hulls[name]?.includes(index) ? '○' : ''] : [];
     const time = charts[name].worstAt === null ? '' : ` (${clock(charts[name].worstAt, 2)})`;
@@ -109,7 +109,7 @@ function setupTable(setup) {
                      .map((key) => `${key} ${setup[key]}, `)
                      .join('');
   const analysis = setup['analysis-size'] === 'none' ? '' : `, analysed at ${setup['analysis-size']}`;
-  const others = ['compare-size', 'ignore', 'alpha', 'reference-filter', 'distorted-filter']
+  const others = ['display', 'compare-size', 'ignore', 'alpha', 'reference-filter', 'distorted-filter']
                      .filter((key) => key in setup)
                      .map((key) => `${key} ${setup[key]}, `)
                      .join('');
@@ -166,6 +166,11 @@ const byRank = Object.keys(data.metrics).sort((a, b) => data.metrics[b].rank - d
 drawChoice(byRank);
 const caveats = new Set(data.files.flatMap(
     ({findings}) => findings.filter(({code}) => code === 'uncalibrated').map(({text}) => text)));
+const displays = new Set(data.files.flatMap(({setup}) => setup.flatMap(({display}) => display ?? [])));
+if (displays.size) {
+  caveats.add(`ColorVideoVDP is in JOD, on the display ${
+          [...displays].join(' or ')}. Its mean is the clip’s score, cvvdp-global.`);
+}
 section(
     make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)),
     ...[...caveats].map((text) => make('p.muted', text)));

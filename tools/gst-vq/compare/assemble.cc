@@ -33,9 +33,10 @@ void add_setups(std::vector<Json>& setups, const Segment& segment) {
   }
 }
 
-// Nothing is scored, so the model need not be on this machine.
+// Nothing is scored, so the model and the display need not be on this machine.
 vq::Config config_to_join(Settings properties, const Result& first) {
   properties.erase("vmaf-model");
+  properties.erase("display");
   properties["align"] = first.part->align;
   vq::Config config = config_of(properties);
   config.log = log_about(first.path);

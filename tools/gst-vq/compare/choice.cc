@@ -14,9 +14,9 @@ RateCurve points_of(const Results& results, const std::string& metric) {
   RateCurve points;
   for (size_t i = 0; i < results.files.size(); ++i) {
     const Result& result = results.files[i];
-    if (result.bitrate >= 1 && result.summary.contains(metric + "-mean"))
+    if (result.bitrate >= 1 && result.summary.contains(headline_of(metric)))
       points.push_back(
-          {std::round(result.bitrate), sign * result.summary[metric + "-mean"].get<double>(), i});
+          {std::round(result.bitrate), sign * result.summary[headline_of(metric)].get<double>(), i});
   }
   return points;
 }

@@ -96,6 +96,7 @@ constexpr auto kScoringSettings = std::to_array<std::string_view>({"metrics",
                                                                    "distorted-colorimetry",
                                                                    "sdr-transfer",
                                                                    "intensity-target",
+                                                                   "display",
                                                                    "alarms",
                                                                    "alarm-hold"});
 
@@ -267,7 +268,8 @@ Options parse_options(char** arguments) {
   if (options.duration == 0U) throw Failure("--duration must be more than 0");
   std::erase_if(options.properties, [](const auto& property) { return property.second.empty(); });
   const bool asks_for_vmaf = !options.vmaf_log.empty() || options.properties.contains("vmaf-model");
-  options.properties.try_emplace("metrics", kUsualMetrics + std::string(asks_for_vmaf ? "+vmaf" : ""));
+  options.properties.try_emplace("metrics", kUsualMetrics + std::string(asks_for_vmaf ? "+vmaf" : "") +
+                                                (options.properties.contains("display") ? "+cvvdp" : ""));
   if (options.properties.contains("log-file") && files.size() > 2)
     throw Failure("--log-file takes one distorted file; use --csv or --json for several");
   for (auto& [name, text] : options.properties) {
@@ -281,7 +283,9 @@ Options parse_options(char** arguments) {
   options.settings = settings_of(options);
   std::vector<std::string> inputs;
   std::ranges::transform(files, std::back_inserter(inputs), &Flags::File::name);
-  if (options.properties.contains("vmaf-model")) inputs.push_back(options.properties.at("vmaf-model"));
+  for (const char* name : {"vmaf-model", "display"}) {
+    if (options.properties.contains(name)) inputs.push_back(options.properties.at(name));
+  }
   check_outputs(options, inputs);
   return options;
 }

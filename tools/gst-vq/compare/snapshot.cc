@@ -1,7 +1,6 @@
 #include "tools/gst-vq/compare/snapshot.h"
 
 #include <cmath>
-#include <deque>
 
 #include "gst/media/canvas.h"
 #include "lib/config/properties.h"
@@ -13,7 +12,7 @@ namespace tool {
 namespace {
 
 using Video = std::shared_ptr<const vq::Video>;
-using Videos = std::deque<Video>;
+using Videos = std::vector<Video>;
 constexpr GstClockTime kPatience = 60 * GST_SECOND;
 
 // The score by which a pair is known again.
@@ -23,17 +22,48 @@ struct Witness {
   double tolerance = 0;
 };
 
-// The frame on screen at that time, after up to two from `lead` before it. The first frame of a range has the
-// range's time, which lies inside it.
-Videos find_frames(const Input& input, GstClockTime time, GstClockTime lead, bool by_seeking) {
+// By side, in each file's own time, and oldest first: a pair, after those before it that a metric reads.
+using Moments = std::array<std::vector<GstClockTime>, 2>;
+
+Moments moments_of(const Result& result, const Json& frame, const std::string& metric) {
+  constexpr std::array kTimes = {"reference-stream-time", "stream-time"};
+  const bool by_reference =
+      result.properties.contains("timeline") && result.properties.at("timeline") == "reference";
+  const double rate = (by_reference ? result.reference_timing : result.timing).rate;
+  const vq::Metric id = vq::fields()[vq::find_field(metric).value()].metric;
+  const int earlier = vq::Settings{.metrics = {id}}.at_rate(rate).reach().before;
+  size_t row = result.frames.lower_bound("frame", frame["frame"]);
+  while (row + 1 < result.frames.size() && result.frames.at(kTimes[0], row) < frame[kTimes[0]]) ++row;
+  // Pairs that were not scored left no row, and are found by the rate.
+  const bool has_every_row = result.summary["skipped"] == 0;
+  Moments moments;
+  for (int back = rate > 0 ? earlier : 0; back >= 0; --back) {
+    if (back > 0 && has_every_row && row < static_cast<size_t>(back)) continue;
+    std::array<double, 2> times{};
+    for (size_t side = 0; side < 2; ++side) {
+      times[side] = back == 0       ? frame[kTimes[side]].get<double>()
+                    : has_every_row ? result.frames.at(kTimes[side], row - back)
+                                    : frame[kTimes[side]].get<double>() - (back - 0.5) * GST_SECOND / rate;
+    }
+    for (size_t side = 0; side < 2 && times[0] >= 0 && times[1] >= 0; ++side)
+      moments[side].push_back(static_cast<GstClockTime>(times[side]));
+  }
+  if (moments[0].empty()) throw Failure("it has no time to be found by");
+  return moments;
+}
+
+// The frame on screen at each of those times. The first frame of a range has the range's time, which lies
+// inside it.
+Videos find_frames(const Input& input, const std::vector<GstClockTime>& times, bool by_seeking) {
   const std::unique_ptr<Reader> reader = open_reader(input.name, input.reading);
-  if (by_seeking) reader->approach(time - std::min(time, lead));
-  Videos videos;
+  if (by_seeking) reader->approach(std::ranges::min(times));
+  Videos videos(times.size());
   const auto keep = [&](const Picture& picture) {
-    videos.push_back(picture.video);
-    if (videos.size() > (lead > 0 ? 3U : 1U)) videos.pop_front();
+    for (size_t i = 0; i < times.size(); ++i) {
+      if (!videos[i] || picture.time <= times[i] + GST_MSECOND / 2) videos[i] = picture.video;
+    }
   };
-  const Picture picture = skip_to(*reader, time, keep).first;
+  const Picture picture = skip_to(*reader, std::ranges::max(times), keep).first;
   if (!picture) throw Failure("the frame could not be decoded again");
   keep(picture);
   return videos;
@@ -57,17 +87,17 @@ std::string data_url(const vq::Image& canvas, vq::Simd level, const std::string&
   return "data:" + type + ";base64," + text;
 }
 
-// Scores a distorted frame against each reference frame in turn, and keeps the last pair.
+// Scores the pairs in turn, and keeps the last.
 class LastPair final : private vq::Host {
  public:
   // Throws vq::Error.
-  LastPair(const Settings& properties, const Videos& references, const Video& distorted) {
+  LastPair(const Settings& properties, const Videos& references, const Videos& distorted) {
     vq::Config config = vq::ready_to_start(config_of(properties));
     config.one_feeder = true;
     vq::Comparison comparison(std::make_shared<vq::Config>(config), *this, vq::Threads::caller);
-    for (const Video& reference : references) {
-      comparison.add(vq::kReference, {reference});
-      comparison.add(vq::kDistorted, {distorted});
+    for (size_t i = 0; i < references.size(); ++i) {
+      comparison.add(vq::kReference, {references[i]});
+      comparison.add(vq::kDistorted, {distorted[i]});
     }
     comparison.end(vq::kReference);
     comparison.end(vq::kDistorted);
@@ -112,14 +142,14 @@ class LastPair final : private vq::Host {
 
 // The engine draws all three, so that they are cropped and scaled as they were compared. Null if the witness
 // scores the pair otherwise than it did.
-Json render(Settings properties, const Videos& references, const Video& distorted, const std::string& metric,
+Json render(Settings properties, const Videos& references, const Videos& distorted, const std::string& metric,
             const Witness& witness) try {
   for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features", "timeline",
                            "heatmap-mode", "heatmap-metric"})
     properties.erase(name);
   properties["align"] = "index";
   properties["metrics"] = witness.metric;
-  const LastPair plain(properties, {references.back()}, distorted);
+  const LastPair plain(properties, {references.back()}, {distorted.back()});
   if (witness.score && std::abs(plain.score(witness.metric) - *witness.score) > witness.tolerance)
     return nullptr;
   properties["metrics"] = metric;
@@ -158,13 +188,12 @@ Json snapshot(const Results& results, const Result& result, const Json& frame, c
   // Shards are scored before a report is asked for. Their videos are known again by their digests.
   if (!witness.score && !(result.stored && !result.origin.version.empty()))
     throw Failure("it has no score to be known again by");
-  const GstClockTime lead = metric_table()[metric]["neighbours"] == true ? GST_SECOND / 4 : 0;
+  const Moments moments = moments_of(result, frame, metric);
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
-      const Videos references =
-          find_frames(*results.reading, frame["reference-stream-time"], lead, by_seeking);
-      const Video distorted = find_frames(*result.reading, frame["stream-time"], 0, by_seeking).back();
+      const Videos references = find_frames(*results.reading, moments[vq::kReference], by_seeking);
+      const Videos distorted = find_frames(*result.reading, moments[vq::kDistorted], by_seeking);
       Json pictures = render(framed, references, distorted, metric, witness);
       if (!pictures.is_null()) return pictures;
     } catch (const Failure&) {

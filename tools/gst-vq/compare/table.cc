@@ -26,8 +26,9 @@ std::vector<Row> rows_of(const Result& result, const Choice& choice, size_t inde
     const auto statistic = [&](const char* suffix) {
       return fixed(summary[name + suffix], metric["decimals"]);
     };
-    rows.push_back({"", "", "", metric["label"], statistic("-mean"), statistic(higher ? "-p5" : "-p95"),
-                    statistic(higher ? "-min" : "-max"), frame_cell(result, summary[name + "-worst-frame"])});
+    rows.push_back({"", "", "", metric["label"], fixed(summary[headline_of(name)], metric["decimals"]),
+                    statistic(higher ? "-p5" : "-p95"), statistic(higher ? "-min" : "-max"),
+                    frame_cell(result, summary[name + "-worst-frame"])});
     if (!choice.hulls.empty()) rows.back().emplace_back(choice.on_hull(index, name) ? "*" : "");
   }
   if (rows.empty()) rows.emplace_back(8, "-");
@@ -64,6 +65,19 @@ void write_rows(std::ostream& out, const std::vector<Row>& rows) {
     }
     out << line.substr(0, line.find_last_not_of(' ') + 1) << '\n';
   }
+}
+
+// A score in JOD means nothing without its display.
+void write_displays(std::ostream& out, const Results& results) {
+  Row displays;
+  for (const Result& result : results.files) {
+    for (const Json& setup : result.setups) {
+      if (setup.contains("display")) add_once(displays, printable(setup["display"]));
+    }
+  }
+  if (displays.empty()) return;
+  out << "\nColorVideoVDP is in JOD, on the display " << joined(displays, " or ")
+      << ". Its mean is the clip's score, cvvdp-global.\n";
 }
 
 void write_savings(std::ostream& out, const Choice& choice) {
@@ -121,6 +135,7 @@ void write_table(std::ostream& out, const Results& results) {
   for (size_t i = 0; i < results.files.size(); ++i)
     std::ranges::move(rows_of(results.files[i], choice, i), std::back_inserter(rows));
   write_rows(out, rows);
+  write_displays(out, results);
   write_findings(out, results, true);
   if (!choice.hulls.empty()) out << "\n* On the convex hull of that metric against bitrate: worth keeping.\n";
   if (!choice.savings.empty()) write_savings(out, choice);

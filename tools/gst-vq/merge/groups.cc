@@ -137,8 +137,9 @@ std::vector<std::string> incomparable(const std::vector<Group>& groups) {
     const Origin& own = group[0].result->origin;
     const Origin& theirs = first.result->origin;
     if (own.version.empty() || theirs.version.empty()) continue;
-    for (const char* flag : {"start", "duration", "reference-stream", "vmaf-model", "analysis-size", "scaler",
-                             "reference-crop", "reference-colorimetry", "sdr-transfer", "intensity-target"}) {
+    for (const char* flag :
+         {"start", "duration", "reference-stream", "vmaf-model", "analysis-size", "scaler", "reference-crop",
+          "reference-colorimetry", "sdr-transfer", "intensity-target", "display"}) {
       if (setting(own, flag) == setting(theirs, flag)) continue;
       add_once(lines, group[0].source + ": it was made with " + setting(own, flag) + ", and " + first.source +
                           " with " + setting(theirs, flag) + ", so their scores may not be comparable.");

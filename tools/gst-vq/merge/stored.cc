@@ -90,12 +90,14 @@ void check_summary(const Json& summary) {
     if (!name.ends_with("-mean") || !metric_table().contains(name.substr(0, name.size() - 5))) continue;
     for (const char* statistic : {"min", "max", "p5", "p95", "worst-frame"})
       require(summary, name.substr(0, name.size() - 4) + statistic, &Json::is_number);
+    require(summary, headline_of(name.substr(0, name.size() - 5)), &Json::is_number);
   }
 }
 
 void check_setup(const Json& setup) {
   require(setup, "frame", &Json::is_number_unsigned);
   require(setup, "scaler analysis-size", &Json::is_string);
+  if (setup.contains("display")) require(setup, "display", &Json::is_string);
   for (const std::string side : kSides) {
     require(setup, side + "-size " + side + "-crop " + side + "-crop-from " + side + "-assumed",
             &Json::is_string);

@@ -1,0 +1,168 @@
+// From a row of code values to R'G'B', and on through a curve: chroma upsampling, range and matrix in one
+// pass.
+#if defined(VQ_PREPARE_SIGNAL_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef VQ_PREPARE_SIGNAL_ROWS_INL_H
+#undef VQ_PREPARE_SIGNAL_ROWS_INL_H
+#else
+#define VQ_PREPARE_SIGNAL_ROWS_INL_H
+#endif
+
+#include "kernels/picture/colour.h"
+#include "kernels/picture/row_ring.h"
+#include "kernels/prepare/unpack.h"
+#include "kernels/simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace vq::HWY_NAMESPACE {
+
+using Rgb = Pack<3>;
+
+// To the scene's light. The exponential part is fitted around 3/4, to 3e-6 of its value.
+struct HlgCurve {
+  static constexpr std::array kFit = {0.264962275F, 1.3489873F,  3.77182941F, 7.02781443F,
+                                      9.80450389F,  11.0559411F, 10.915573F,  7.84813685F};
+  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+    const Rgb x = clamp(signal, zero(), splat(1));
+    const auto choose = [](V value, V curved) VQ_LAMBDA {
+      return hn::IfThenElse(value > splat(0.5F), curved, square(value) * splat(1.0F / 3));
+    };
+    return zip(choose, x, horner<kFit.size() - 1>(x - splat(0.75F), kFit.data()));
+  }
+};
+
+// For pictures of one format, each read from its top. It may take turns among several.
+class SignalRows {
+ public:
+  SignalRows(Simd level, const Format& format) : level_(level), format_(format) {
+    const Affine affine = codes_to_rgb(format);
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) matrix_[i][j] = static_cast<float>(affine.matrix[i][j]);
+      offset_[i] = static_cast<float>(affine.offset[i]);
+      for (auto& row : unpacked_[i]) row.resize(static_cast<size_t>(format.size.width) * format.bytes());
+    }
+    for (RowRing& row : chroma_) row = RowRing(format.size.width, 1, 1);
+
+    // Each output vector draws on the chroma vector that starts one sample before its own.
+    for (int lane = 0; lane < N; ++lane) {
+      const float at = (static_cast<float>(lane) - format.site_x) / 2 + 1;
+      left_[lane] = static_cast<int>(at);
+      right_[lane] = std::min(left_[lane] + 1, N - 1);
+      share_[lane] = at - static_cast<float>(left_[lane]);
+    }
+  }
+
+  // Writes curve(R'G'B'), which is not yet clamped. Each row needs room for a vector before it.
+  template <class Curve>
+  void decode(const Picture& picture, int y, const std::array<float*, 3>& rgb, const Curve& curve) {
+    if (y == 0) unpacked_from_ = {};
+    format_.bytes() == 1 ? decode_as<uint8_t>(picture, y, rgb, curve)
+                         : decode_as<uint16_t>(picture, y, rgb, curve);
+  }
+
+ private:
+  template <class T>
+  const T* row(const Picture& picture, int p, int y) {
+    const Plane& plane = picture.planes[p];
+    if (is_plain(plane, sizeof(T))) return reinterpret_cast<const T*>(plane.row(y));
+    const int slot = y & (format_.interlaced ? 3 : 1);
+    uint8_t* copy = unpacked_[p][slot].data();
+    if (unpacked_from_[p][slot] != plane.row(y))
+      unpack_row(level_, plane, y, format_.plane_size(p).width, 0, sizeof(T), copy);
+    unpacked_from_[p][slot] = plane.row(y);
+    return reinterpret_cast<const T*>(copy);
+  }
+
+  // A chroma plane at the height of luma row y, from the rows of the same field.
+  template <class T>
+  HWY_NOINLINE const float* chroma_row(const Picture& picture, int p, int y) {
+    const Size size = format_.plane_size(p);
+    const int pitch = format_.interlaced && format_.sub_y != 0 ? 2 : 1;
+    const int top = pitch == 2 ? format_.first_row(p, y & 1) : 0;
+    const auto position = static_cast<float>(y - 2 * top);
+    const int last = (size.height - 1 - top) / pitch;
+    const float at = std::clamp(
+        format_.sub_y != 0 ? (position - format_.site_y) / static_cast<float>(2 * pitch) : position, 0.0F,
+        static_cast<float>(last));
+    const int first = static_cast<int>(at);
+    const float share = at - static_cast<float>(first);
+    const T* upper = row<T>(picture, p, top + pitch * first);
+    const T* lower = share > 0 ? row<T>(picture, p, top + pitch * (first + 1)) : upper;
+    float* to = chroma_[p - 1].row(0);
+    for_vectors(size.width, [=](int x, auto loader) VQ_LAMBDA {
+      fetch_ahead(lower + x, kFarAhead);
+      store(lerp(samples(loader, upper + x), samples(loader, lower + x), splat(share)), to + x);
+    });
+    to[-1] = to[0];
+    to[size.width] = to[size.width - 1];
+    return to;
+  }
+
+  template <class T, class Curve>
+  HWY_NOINLINE void decode_as(const Picture& picture, int y, const std::array<float*, 3> rgb,
+                              const Curve& given) {
+    const Curve curve = given;  // a copy, which the stores cannot touch
+    const V gain = splat(matrix_[0][0]);
+    const Rgb offset = {splat(offset_[0]), splat(offset_[1]), splat(offset_[2])};
+    const int width = format_.size.width;
+    const auto put = [&](const Rgb& signal, int x) VQ_LAMBDA {
+      const Rgb light = curve(signal);
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) store(light.v[c], rgb[c] + x);
+    };
+    if (format_.family != Family::yuv) {
+      std::array<const T*, 3> from{};
+      for (int c = 0; c < 3; ++c) from[c] = row<T>(picture, c % format_.planes(), y);
+      for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
+        put(fma(make_pack<3>([&](int c) VQ_LAMBDA { return samples(loader, from[c] + x); }), gain,
+                offset.v[0]),
+            x);
+      });
+      return;
+    }
+
+    const T* luma = row<T>(picture, 0, y);
+    const float* cb = chroma_row<T>(picture, 1, y);
+    const float* cr = chroma_row<T>(picture, 2, y);
+    const V r_of_v = splat(matrix_[0][2]);
+    const V g_of_u = splat(matrix_[1][1]);
+    const V g_of_v = splat(matrix_[1][2]);
+    const V b_of_u = splat(matrix_[2][1]);
+    const auto left = hn::IndicesFromVec(kFloats, load(left_.data()));
+    const auto right = hn::IndicesFromVec(kFloats, load(right_.data()));
+    const V share = load(share_.data());
+    const bool subsampled = format_.sub_x != 0;
+    const auto chroma_at = [&](const float* from, int x) VQ_LAMBDA {
+      if (!subsampled) return load(from + x);
+      const V near = load(from + (x >> 1) - 1);
+      return lerp(hn::TableLookupLanes(near, left), hn::TableLookupLanes(near, right), share);
+    };
+    // Each vector's signal is made while the one before it goes through the curve.
+    Rgb signal = offset;
+    for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
+      fetch_ahead(luma + x, kFarAhead);
+      const Rgb grey = fma(samples(loader, luma + x), gain, offset);
+      const V u = chroma_at(cb, x);
+      const V v = chroma_at(cr, x);
+      put(signal, x - N);
+      signal = {fma(v, r_of_v, grey.v[0]), fma(v, g_of_v, fma(u, g_of_u, grey.v[1])),
+                fma(u, b_of_u, grey.v[2])};
+    });
+    put(signal, round_up(width, N) - N);
+  }
+
+  Simd level_;
+  Format format_;
+  std::array<std::array<float, 3>, 3> matrix_{};
+  std::array<float, 3> offset_{};
+  std::array<int32_t, N> left_{};
+  std::array<int32_t, N> right_{};
+  std::array<float, N> share_{};
+  std::array<RowRing, 2> chroma_;
+  std::array<std::array<AlignedVector<uint8_t>, 4>, 3> unpacked_;
+  std::array<std::array<const uint8_t*, 4>, 3> unpacked_from_{};
+};
+
+}  // namespace vq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
