@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import pytest
 from browser import CHARTS, opened
-from support import ROOT, TOOL, code_blocks, eventually, fetch, fetch_text, free_port, run, succeed
+from support import ROOT, TOOL, code_blocks, eventually, fetch, fetch_text, ffmpeg, free_port, run, succeed
 
 MARKUP = '<b>a\\"b</b>'
 
@@ -192,6 +192,35 @@ def test_it_outlives_its_sources_and_its_counters_never_go_back(tmp_path):
         assert all(after[name] >= before[name] for name in before if re.match(r"\w+_(total|count|bucket)", name))
     for log in "scores.csv", "scores.2.csv", "scores.3.csv":
         assert len((tmp_path / log).read_text().splitlines()) == 11
+
+
+def test_a_restart_is_no_recovery_but_a_mended_source_is(clips, tmp_path):
+    def play(*filters):
+        ffmpeg("-i", clips / "source.mkv", *filters, "-qp", 0, "-preset", "ultrafast", tmp_path / "next.mkv")
+        (tmp_path / "next.mkv").replace(tmp_path / "feed.mkv")
+
+    play("-t", 1, "-vf", "drawbox=t=fill")
+    probe = 'vqprobe name=vq encoder="x264enc tune=zerolatency" metrics=psnr alarms=black alarm-hold=300000000'
+    with monitor(
+        "--restart", f"filesrc location={tmp_path}/feed.mkv ! decodebin ! {probe} ! fakesink sync=true"
+    ) as url:
+        eventually(lambda: gauges(url)['vq_frames_total{element="vq",outcome="scored"}'] >= 50)
+        assert [change["active"] for change in json.loads(fetch_text(url + "alarms"))] == [True]
+        play()
+        eventually(lambda: [change["active"] for change in json.loads(fetch_text(url + "alarms"))] == [True, False])
+
+
+def test_without_frame_messages_scores_and_incidents_are_still_told():
+    line = channel("quiet", 30)
+    with monitor(*line[:-2], "frame-messages=false", *line[-2:]) as url:
+        (incident,) = eventually(lambda: json.loads(fetch_text(url + "incidents")))
+        counts = gauges(url)
+    assert (
+        counts['vq_score_count{element="quiet",field="psnr"}']
+        == counts['vq_frames_total{element="quiet",outcome="scored"}']
+        > 0
+    )
+    assert incident["scores"]["ssimulacra2"] < 99 and incident["bitrate"] > 0
 
 
 def test_a_source_that_fails_is_tried_until_it_is_there(clips, tmp_path):

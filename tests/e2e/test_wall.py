@@ -157,7 +157,9 @@ def test_the_tracer_follows_elements_that_come_and_go(clip):
         station.end()
 
 
-@pytest.mark.parametrize("parameters", ['listen="nowhere"', "colour=red", "state-limit=lots"])
+@pytest.mark.parametrize(
+    "parameters", ['listen="nowhere"', "colour=red", "state-limit=lots", "state-limit=256", 'state-dir=""']
+)
 def test_a_tracer_that_cannot_serve_says_why_and_the_application_goes_on(parameters, monkeypatch):
     monkeypatch.setenv("GST_TRACERS", f"vqmonitor({parameters})")
     done = run("gst-launch-1.0", *"videotestsrc num-buffers=3 ! vqprobe encoder=jpegenc ! fakesink".split())

@@ -37,10 +37,13 @@ void extend(std::deque<Channel::Point>& history, Channel::Point point) {
   history.push_back(point);
 }
 
-void add_recent(Channel::Score& score, double value) {
-  score.recent_sum += value;
-  if (score.recent_count++ == 0 || (value < score.recent_worst) == score.higher_is_better)
+void add_frames(Channel::Score& score, double value, uint64_t frames) {
+  score.counts[std::ranges::lower_bound(score.bounds, value) - score.bounds.begin()] += frames;
+  score.sum += value * static_cast<double>(frames);
+  score.recent_sum += value * static_cast<double>(frames);
+  if (score.recent_count == 0 || (value < score.recent_worst) == score.higher_is_better)
     score.recent_worst = value;
+  score.recent_count += frames;
 }
 
 }  // namespace
@@ -64,12 +67,7 @@ void Channel::add_frame(const Json& frame, const Json& metrics) {
       }
     }
     const auto found = scores.find(field);
-    if (found == scores.end()) continue;
-    Score& score = found->second;
-    const double number = value;
-    ++score.counts[std::ranges::lower_bound(score.bounds, number) - score.bounds.begin()];
-    score.sum += number;
-    add_recent(score, number);
+    if (found != scores.end()) add_frames(found->second, value, 1);
   }
 }
 
@@ -81,9 +79,10 @@ void Channel::add_means(const Json& stats, const Json& metrics) {
     for (const std::string field : metric["fields"]) {
       const std::string key = field + "-mean";
       if (after > before && stats.contains(key))
-        add_recent(
+        add_frames(
             score_of(field, metric, name),
-            (after * stats.value(key, 0.0) - before * reading.stats.value(key, 0.0)) / (after - before));
+            (after * stats.value(key, 0.0) - before * reading.stats.value(key, 0.0)) / (after - before),
+            static_cast<uint64_t>(after - before));
     }
   }
 }
@@ -109,7 +108,13 @@ void Channel::set_status(const Json& status, double now) {
 void Channel::add_bitrate(const Reading& now_read, double now) {
   const Json end = now_read.stats.value("end", Json());
   if (!now_read.bytes || end.is_null()) return;
+  if (rules.contains(kNoSignal) && is_dead(now)) {
+    coded_until_.reset();
+    return extend(bitrates, {now, 0, 0});
+  }
   const std::pair<uint64_t, uint64_t> until = {*now_read.bytes, end};
+  if (reading.bytes.value_or(0) == 0 && now_read.stats.contains("bytes"))
+    coded_until_ = {0, now_read.stats.value("start", until.second)};
   const auto [bytes, time] = coded_until_.value_or(until);
   if (until.second >= time && until.second - time < GST_SECOND / 2 && coded_until_) return;
   coded_until_ = until;
@@ -119,12 +124,16 @@ void Channel::add_bitrate(const Reading& now_read, double now) {
   extend(bitrates, {now, bitrate, bitrate});
 }
 
-void Channel::tick(Reading now_read, const Json& metrics, double now) {
+void Channel::catch_up(Reading now_read, const Json& metrics, double now) {
   // The element has begun another run, of which the monitor is yet to hear.
   if (now_read.stats.value("frames", 0.0) < reading.stats.value("frames", 0.0)) return;
   if (!now_read.frame_messages) add_means(now_read.stats, metrics);
   add_bitrate(now_read, now);
   reading = std::move(now_read);
+}
+
+void Channel::tick(Reading now_read, const Json& metrics, double now) {
+  catch_up(std::move(now_read), metrics, now);
   for (const std::string& rule : reading.rules) rules.try_emplace(rule);
   std::erase_if(rules, [&](const auto& entry) {
     return !entry.second.posted && !entry.second.raised &&

@@ -34,6 +34,8 @@ struct Channel {
     bool posted = false;  // as active, by the element
     bool raised = false;
     uint64_t times = 0;  // that it was raised
+    // If an element posted it before a restart: for how many seconds its successors have had frames.
+    std::optional<double> carried_for;
   };
   struct Note {
     double time;
@@ -48,6 +50,8 @@ struct Channel {
   void set_status(const Json& status, double now);
   // Every second: adds a point to the history.
   void tick(Reading now_read, const Json& metrics, double now);
+  // Between two ticks: takes in the scores and the bytes since the last.
+  void catch_up(Reading now_read, const Json& metrics, double now);
   // Its counts so far are set aside.
   void end_run();
 

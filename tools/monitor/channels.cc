@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "lib/finding/rule_text.h"
+
 namespace tool {
 
 void Channels::attach(const std::string& label, std::shared_ptr<GstElement> element) {
@@ -77,6 +79,35 @@ std::vector<Json> Channels::clear_posted(const std::string& label) {
     if (std::exchange(rule.posted, false)) messages.push_back(own_alarm(label, text, false));
   }
   return messages;
+}
+
+void Channels::carry_posted(const std::string& label) {
+  for (auto& [text, rule] : channels_.at(label).rules) {
+    if (rule.posted && !rule.carried_for) rule.carried_for = 0;
+  }
+}
+
+// It takes at most three holds to raise a rule, after the stretch that it names.
+std::vector<Json> Channels::clear_carried(const std::string& label) {
+  Channel& channel = channels_.at(label);
+  const bool flows = channel.heard && channel.playing && channel.age(now()) < 1;
+  std::vector<Json> messages;
+  for (auto& [text, rule] : channel.rules) {
+    if (!rule.carried_for) continue;
+    *rule.carried_for += flows ? 1 : 0;
+    const std::vector<std::string> stretch = match(R"(@\s*(.*)$)", text);
+    const double seconds =
+        stretch.empty() ? 0 : static_cast<double>(vq::parse_stretch(stretch[0]).value_or(0)) / GST_SECOND;
+    if (text != "no-signal" && *rule.carried_for <= 1 + seconds + 3 * channel.reading.hold) continue;
+    rule.carried_for.reset();
+    if (std::exchange(rule.posted, false)) messages.push_back(own_alarm(label, text, false));
+  }
+  return messages;
+}
+
+void Channels::catch_up(const std::string& label) {
+  if (const auto scorer = scorers_.find(label); scorer != scorers_.end())
+    channels_.at(label).catch_up(scorer->second.read(), metrics_, now());
 }
 
 bool Channels::up() const {

@@ -37,6 +37,12 @@ class Channels {
   std::vector<Json> changes_of(const std::string& label, const Json& cause = nullptr);
   // Takes back the alarms that an element has left raised, and gives the messages that it would have posted.
   std::vector<Json> clear_posted(const std::string& label);
+  // A restart is no recovery: what was raised stays so, until the new element has had the time to raise it.
+  void carry_posted(const std::string& label);
+  // After that, and then every second: the vq-alarm messages for those whose time is over.
+  std::vector<Json> clear_carried(const std::string& label);
+  // Reads the element now, and not only at the next tick.
+  void catch_up(const std::string& label);
 
   const std::map<std::string, Channel>& all() const { return channels_; }
   bool up() const;

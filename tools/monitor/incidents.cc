@@ -42,6 +42,7 @@ void Incidents::load() {
   constexpr uint64_t kLongestRecord = 1 << 20;
   const std::map<std::string, uint64_t> files = shelf_->list();
   std::vector<Json> changes;
+  size_t left_out = 0;
   for (const auto& [name, size] : files) {
     const std::vector<std::string> parts = match(R"(^incident-(\d{8,15})(\.json$)?)", name);
     if (parts.empty()) continue;
@@ -52,7 +53,9 @@ void Incidents::load() {
         size < kLongestRecord ? Json::parse(shelf_->get(name).value_or(""), nullptr, false) : Json();
     if (!is_record(record)) {
       fault_ =
-          "the state-dir has an incident that is damaged or of a later release, and is left out: " + name;
+          "the state-dir has an incident that is damaged or of a later release, and is left out: " + name +
+          (left_out > 0 ? ", and " + std::to_string(left_out) + " more before it" : "");
+      ++left_out;
       continue;
     }
     Incident& incident = incidents_[id] = {record, false, size};

@@ -10,6 +10,7 @@ namespace tool {
 namespace {
 
 constexpr uint64_t kStateOnDisk = uint64_t{256} << 20;
+constexpr uint64_t kLeastState = uint64_t{16} << 10;
 constexpr uint64_t kStateInMemory = uint64_t{32} << 20;
 
 Reply json_reply(const Json& body) { return {.body = dump(body)}; }
@@ -23,8 +24,10 @@ std::string alarm_line(const Json& change) {
   const bool measures = rule.find_first_of("<>") != std::string::npos;
   return "gst-vq: alarm: " + std::string(stamp) + ' ' + change["element"].get<std::string>() + ": " + rule +
          (change["active"] == false ? " is cleared"
-          : measures                ? " is raised at " + fixed(change["value"], 2)
-                                    : " is raised");
+          : rule.starts_with("bitrate")
+              ? " is raised at " + fixed(change["value"].get<double>() / 1000, 0) + " kbit/s"
+          : measures ? " is raised at " + fixed(change["value"], 2)
+                     : " is raised");
 }
 
 // JSON has replaced what is not UTF-8 in a label, so a client asks for it in that form.
@@ -48,6 +51,7 @@ void MonitorOptions::set(const std::string& name, const std::string& value) {
   if (name == "listen") {
     listen = value;
   } else if (name == "state-dir") {
+    if (value.empty()) throw Failure("state-dir names no folder");
     state_dir = value;
   } else if (name == "pictures") {
     if (value != "auto" && value != "on" && value != "off")
@@ -58,6 +62,9 @@ void MonitorOptions::set(const std::string& name, const std::string& value) {
     if (parts.empty()) throw Failure("state-limit: \"" + value + "\" is not a size such as 500M");
     state_limit = std::stoull(parts[0])
                   << (parts[1].empty() ? 0 : 10 * (1 + std::string_view("kMG").find(parts[1])));
+    // A forgotten unit would otherwise delete every stored incident.
+    if (state_limit < kLeastState)
+      throw Failure("state-limit: " + value + " is less than 16k; give a size such as 500M");
   } else {
     throw Failure("there is no setting called \"" + name +
                   "\"; there are listen, pictures, state-dir and state-limit");
@@ -90,7 +97,13 @@ void Service::prepare(GstElement* element, const MonitorOptions& options) {
 
 void Service::attach(const std::string& label, std::shared_ptr<GstElement> element) {
   channels_.attach(label, std::move(element));
-  clear_alarms(label);
+  channels_.carry_posted(label);
+  follow_alarms(label);
+}
+
+void Service::follow_alarms(const std::string& label) {
+  for (const Json& message : channels_.clear_carried(label)) broadcast("vq-alarm", message);
+  record_changes(label);
 }
 
 void Service::clear_alarms(const std::string& label) {
@@ -116,7 +129,9 @@ void Service::take(const std::string& label, GstMessage* message) {
   if (kind == "vq-finding" && fields["level"] == "defect")
     channel->add_note({channels_.now(), fields["text"], false});
   if (kind == "vq-alarm") {
-    channel->rules[fields["rule"]].posted = fields["active"];
+    Channel::Rule& rule = channel->rules[fields["rule"]];
+    rule.posted = fields["active"];
+    rule.carried_for.reset();
     channels_.refresh();
     record_changes(label, fields);
   }
@@ -130,6 +145,7 @@ void Service::record_changes(const std::string& label, const Json& cause) {
       incidents_.close(change);
       continue;
     }
+    channels_.catch_up(label);
     const uint64_t id = incidents_.open(change, circumstances_of(channels_, label));
     const std::shared_ptr<GstElement> element = channels_.element_of(label);
     if (!element || change != cause || options_.pictures == MonitorOptions::Showing::off) continue;
@@ -145,7 +161,7 @@ void Service::record_changes(const std::string& label, const Json& cause) {
 void Service::tick() {
   constexpr double kQuiet = 600;  // seconds between complaints
   channels_.tick();
-  for (const auto& [label, channel] : channels_.all()) record_changes(label);
+  for (const auto& [label, channel] : channels_.all()) follow_alarms(label);
   const std::optional<std::string> fault = incidents_.take_fault();
   if (fault && (!complained_at_ || channels_.now() - *complained_at_ > kQuiet)) {
     complained_at_ = channels_.now();

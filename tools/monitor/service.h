@@ -50,6 +50,7 @@ class Service {
 
  private:
   void broadcast(const std::string& kind, const Json& message);
+  void follow_alarms(const std::string& label);
   void record_changes(const std::string& label, const Json& cause = nullptr);
   std::optional<Reply> route(const Request& request);
   std::optional<Reply> route_picture(const Request& request);

@@ -45,6 +45,7 @@ Condition condition_of(const Channel& channel, const Tile& tile, bool scored, do
 }
 
 Tile::Tile(const Channels& channels, const std::string& label) {
+  constexpr double kStillScored = 2.5;  // seconds; a ruined feed is scored, though it looks like no reference
   const Channel& channel = channels.all().at(label);
   const double now = channels.now();
   const bool flows = !channel.is_dead(now);
@@ -55,7 +56,8 @@ Tile::Tile(const Channels& channels, const std::string& label) {
   alarms = raised.size();
   Json score;
   if (const std::string name = channel.main_metric(channels.metrics(), now);
-      !name.empty() && channel.is_locked(now) && !channel.reading.suspended) {
+      !name.empty() && flows && !channel.reading.suspended &&
+      (channel.locked || now - channel.scores.at(name).history.back().time < kStillScored)) {
     const Json& metric = channels.metrics()[name];
     const double value = Channel::lately(channel.scores.at(name).history, now).value_or(0);
     severity = severity_of(value, metric);
@@ -201,7 +203,8 @@ Json circumstances_of(const Channels& channels, const std::string& label) {
   }
   if (!channel.playing && !channels.trouble.empty())
     notes.push_back("The pipeline is down: " + channels.trouble);
-  const bool has_bitrate = !channel.is_dead(now) && Channel::lately(channel.bitrates, now);
+  const bool has_bitrate =
+      !channel.is_dead(now) && Channel::lately(channel.bitrates, now) && channel.bitrates.back().mean > 0;
   return {{"scores", scores},
           {"bitrate", has_bitrate ? Json(channel.bitrates.back().mean) : Json()},
           {"notes", notes}};

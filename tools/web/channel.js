@@ -71,9 +71,11 @@ class History {
       free = place + width + 6;
     }
     ctx.setLineDash([6, 4]);
+    free = left + 4;
     for (const {rule, limit} of this.limits) {
       ctx.stroke(new Path2D(`M${left} ${y.getPixelForValue(limit)}H${right}`));
-      ctx.fillText(rule, left + 4, y.getPixelForValue(limit) - 4);
+      ctx.fillText(rule, free, y.getPixelForValue(limit) - 4);
+      free += ctx.measureText(rule).width + 10;
     }
     ctx.restore();
   }

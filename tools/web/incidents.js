@@ -27,9 +27,10 @@ function entryOf(incident, pictures) {
   const number = (figure) => figure.toLocaleString('en', {maximumSignificantDigits: 4});
   const readings = Object.entries(scores).map(([field, score]) => `${field} ${number(score)}`);
   if (typeof bitrate === 'number') readings.push(bitrateText(bitrate));
+  const reached = rule.startsWith('bitrate') ? bitrateText(value) : number(value);
   const facts = make(
       'div', make(`p.${open ? 'bad' : 'muted'}`, outcome),
-      make('h3', channelLink(element, element), `: ${rule}`, /[<>]/.test(rule) ? ` at ${number(value)}` : ''),
+      make('h3', channelLink(element, element), `: ${rule}`, /[<>]/.test(rule) ? ` at ${reached}` : ''),
       make('p', dateAndTime(start), end ? ` to ${timeOfDay(end)}` : ''),
       make('p.muted', readings.join(' · ')), ...notes.map((note) => make('p.muted', String(note))));
   return make(

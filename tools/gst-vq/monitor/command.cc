@@ -116,8 +116,9 @@ class Monitor {
     if (failed && !restarts_ && (!ending_ || had_feed_)) throw Failure(cause);
     if (!restarts_ || ending_) return end();
     if (g_get_monotonic_time() - started_at_ > kGoodRun) pause_ = kFirstPause;
-    service_.print("gst-vq: warning: " + cause + "; starting again in " +
-                   fixed(static_cast<double>(pause_) / G_TIME_SPAN_SECOND, 1) + " s");
+    service_.print("gst-vq: warning: " + cause.substr(0, cause.find_last_not_of('.') + 1) +
+                   "; starting again in " + fixed(static_cast<double>(pause_) / G_TIME_SPAN_SECOND, 1) +
+                   " s");
     start_at_ = after(pause_);
     pause_ = std::min(2 * pause_, kLongestPause);
     launch_->stop();
