@@ -8,25 +8,30 @@
 #include "shaders/cvvdp.glsl"
 
 const int kRadius = kCvvdpMaskRadius;
-shared vec4 across[kGroupHeight + 2 * kRadius][kGroupWidth];
+const ivec2 kSpan = ivec2(kGroupWidth, kGroupHeight) + 2 * kRadius;
+shared vec4 tile[kSpan.y][kSpan.x];
+shared vec4 down[kGroupHeight][kSpan.x];
 
 float tap(int k) { return pass.weights[abs(k) / 4][abs(k) % 4]; }
 
 void main() {
   const ivec2 at = ivec2(gl_GlobalInvocationID.xy);
-  [[dont_unroll]] for (int row = LOCAL.y; row < across.length(); row += kGroupHeight) {
-    const int y = at.y - LOCAL.y - kRadius + row;
+  [[dont_unroll]] for (int i = INDEX; i < kSpan.x * kSpan.y; i += kInvocations)
+    tile[i / kSpan.x][i % kSpan.x] =
+        get(reflected(at - LOCAL - kRadius + ivec2(i % kSpan.x, i / kSpan.x), SIZE), 1);
+  barrier();
+  [[dont_unroll]] for (int x = LOCAL.x; x < kSpan.x; x += kGroupWidth) {
     vec4 sum = vec4(0);
     [[unroll]] for (int k = -kRadius; k <= kRadius; ++k)
-      sum += tap(k) * get(reflected(ivec2(at.x + k, y), SIZE), 1);
-    across[row][LOCAL.x] = sum;
+      sum += tap(k) * tile[LOCAL.y + kRadius + k][x];
+    down[LOCAL.y][x] = sum;
   }
   barrier();
   vec4 errors = vec4(0);
   if (inside(at, SIZE)) {
     vec4 maskers = vec4(0);
     [[unroll]] for (int k = -kRadius; k <= kRadius; ++k)
-      maskers += tap(k) * across[LOCAL.y + kRadius + k][LOCAL.x];
+      maskers += tap(k) * down[LOCAL.y][LOCAL.x + kRadius + k];
     const mat4 masking = mat4(four_at(kCvvdpMasking), four_at(kCvvdpMasking + 4), four_at(kCvvdpMasking + 8),
                               four_at(kCvvdpMasking + 12));
     const vec4 masks = 1 + masking * pow(maskers * pass.weights[1].w + kCvvdpEpsilon, pass.weights[2]);

@@ -1,12 +1,13 @@
 // From the uploaded planes to code values and to linear light.
 
-// Added to every address, in bytes, to read another frame that is laid out like the side's own.
-int frame_offset = 0;
+// `where` is one of a side's planes, and `mask` has a sample's bits.
+int sample_in(ivec4 where, int mask, ivec2 at) {
+  const int byte = where.x + at.y * where.y + at.x * where.z;
+  return (int(frames[byte >> 2] >> (8 * (byte & 3))) & mask) >> where.w;
+}
 
 int stored(int side, int plane, ivec2 at) {
-  const ivec4 where = sides[side].planes[plane];
-  const int byte = where.x + frame_offset + at.y * where.y + at.x * where.z;
-  return (int(frames[byte >> 2] >> (8 * (byte & 3))) & sides[side].samples.x) >> where.w;
+  return sample_in(sides[side].planes[plane], sides[side].samples.x, at);
 }
 
 int code(int side, int plane, ivec2 at) { return stored(side, plane, at) << sides[side].samples.y; }
@@ -33,9 +34,9 @@ float ssim_error(vec4 means, float c1, float c2) {
   return luminance + structure - luminance * structure;
 }
 
-vec2 chroma_at(int side, ivec2 at) {
-  at = clamp(at, ivec2(0), sides[side].chroma.xy);
-  return vec2(stored(side, 1, at), stored(side, 2, at));
+vec2 chroma_at(Side side, ivec2 at) {
+  at = clamp(at, ivec2(0), side.chroma.xy);
+  return vec2(sample_in(side.planes[1], side.samples.x, at), sample_in(side.planes[2], side.samples.x, at));
 }
 
 float lerp(float from, float to, float share) { return from + (to - from) * share; }
@@ -54,31 +55,30 @@ float display_curve(ivec4 curve, float value) {
 }
 
 // R'G'B' from 0 to 1.
-vec3 signal(int side, ivec2 at) {
-  vec4 codes = vec4(stored(side, 0, at), 0, 0, 1);
-  if (sides[side].chroma.zw == ivec2(0)) {
+vec3 signal(Side side, ivec2 at) {
+  vec4 codes = vec4(sample_in(side.planes[0], side.samples.x, at), 0, 0, 1);
+  if (side.chroma.zw == ivec2(0)) {
     codes.yz = chroma_at(side, at);
   } else {
     // By field, the rows of chroma that count are top, top + 2 and so on.
-    const int by_field = sides[side].curve.z;
-    const int top = (at.y ^ sides[side].curve.w) & by_field;
-    const vec2 place = (vec2(at.x, at.y - 2 * top) - sides[side].site.xy) /
-                       vec2(1 << sides[side].chroma.z, 1 << (sides[side].chroma.w + by_field));
+    const int by_field = side.curve.z;
+    const int top = (at.y ^ side.curve.w) & by_field;
+    const vec2 place = (vec2(at.x, at.y - 2 * top) - side.site.xy) /
+                       vec2(1 << side.chroma.z, 1 << (side.chroma.w + by_field));
     const ivec2 first = ivec2(floor(place));
     const vec2 share = place - vec2(first);
-    const ivec2 rows =
-        top + (clamp(first.y + ivec2(0, 1), 0, (sides[side].chroma.y - top) >> by_field) << by_field);
+    const ivec2 rows = top + (clamp(first.y + ivec2(0, 1), 0, (side.chroma.y - top) >> by_field) << by_field);
     codes.yz = lerp(
         lerp(chroma_at(side, ivec2(first.x, rows.x)), chroma_at(side, ivec2(first.x + 1, rows.x)), share.x),
         lerp(chroma_at(side, ivec2(first.x, rows.y)), chroma_at(side, ivec2(first.x + 1, rows.y)), share.x),
         share.y);
   }
-  return clamp(codes * mat3x4(sides[side].matrix[0], sides[side].matrix[1], sides[side].matrix[2]), 0, 1);
+  return clamp(codes * mat3x4(side.matrix[0], side.matrix[1], side.matrix[2]), 0, 1);
 }
 
 vec3 light(int which, ivec2 at) {
   const int side = kLightSide + which;
-  vec3 rgb = signal(side, at);
+  vec3 rgb = signal(sides[side], at);
   for (int c = 0; c < 3; ++c) rgb[c] = display_curve(sides[side].curve, rgb[c]);
   if (sides[side].curve.x == kCurveHlg) {
     rgb *= kHlgGain * pow(max(dot(rgb, vec3(kHlgLuminance[0], kHlgLuminance[1], kHlgLuminance[2])), 1e-12),

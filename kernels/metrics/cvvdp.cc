@@ -23,6 +23,9 @@ Reach cvvdp_reach(const FeatureOptions& /*options*/, double rate) {
   return {pairs, 1, pairs};
 }
 
+// The pairs of a run take memory, of which a long history leaves less.
+int cvvdp_run(Reach reach) { return reach.distorted <= 8 ? kLongestRun : 4; }
+
 // In cycles a degree.
 double band_frequency(const Display& display, int layer) {
   const double nyquist = display.pixels_per_degree / 2;
@@ -249,7 +252,7 @@ MetricInfo describe_cvvdp() {
                   .make_kernel = make_cvvdp,
                   .reach = cvvdp_reach,
                   .least_alike_rate = [](double rate) { return rate; },
-                  .longest_run = kLongestRun},
+                  .longest_run = cvvdp_run},
       .pool = pool_cvvdp,
       .clip = {.terms = {{"", "visible-error"}}, .score = jod_of, .ends_summary = true, .is_headline = true},
       .calibrated_for_hdr = true};

@@ -25,10 +25,20 @@ std::array<RowRing, Count> cvvdp_rings(Size size, int capacity) {
   return rings;
 }
 
+// Of a level that is taken in strips, in its own samples. The others around them are there for the filters.
+struct CvvdpColumns {
+  int left = 0;  // in the whole level, where the strip's rows begin
+  int width = 0;
+  int begin = 0;  // in those rows, the columns that the strip measures
+  int end = 0;
+  CvvdpColumns halved() const { return {left / 2, divide_up(width, 2), begin / 2, divide_up(end, 2)}; }
+};
+
 // A level of the Gaussian pyramid: the rows that the next level's filter reaches.
 struct CvvdpLevel {
-  explicit CvvdpLevel(Size of) : size(of), planes(cvvdp_rings<kCvvdpPlanes>(of, 5)) {}
-  Size size;
+  explicit CvvdpLevel(Size most) : height(most.height), planes(cvvdp_rings<kCvvdpPlanes>(most, 5)) {}
+  int height;
+  CvvdpColumns columns;
   std::array<RowRing, kCvvdpPlanes> planes;
   int ready = 0;
 };
@@ -45,11 +55,14 @@ struct CvvdpCommon {
   const VisionModel& vision;
   std::vector<AlignedVector<float>> lines;   // for each band
   std::array<RowRing, kCvvdpChannels> rows;  // scratch
-  AnyPower power;
+  // Their errors change sign several times in each octave, and so cancel out of the sums.
+  Log2<4> log2;
+  Exp2<3> exp2;
 };
 
 class CvvdpBand {
  public:
+  // `size` is that of the widest strip.
   CvvdpBand(CvvdpCommon& common, int layer, Size size)
       : common_(&common),
         lines_(common.lines[layer].data()),
@@ -58,8 +71,10 @@ class CvvdpBand {
         maskers_(cvvdp_rings<kCvvdpChannels>(size, kBatch + 2 * kRadius)),
         differences_(cvvdp_rings<kCvvdpChannels>(size, kBatch + kRadius)) {}
 
-  // `map` may be null.
-  void restart(Map* map) {
+  // For the next strip. `map` may be null.
+  void restart(const CvvdpColumns& columns, Map* map) {
+    columns_ = columns;
+    size_.width = columns.width;
     map_ = map;
     taken_ = pooled_ = 0;
     sums_ = {};
@@ -68,14 +83,14 @@ class CvvdpBand {
 
   // Takes in every row whose background the coarser level now has.
   void advance(const CvvdpLevel& fine, const CvvdpLevel& coarse) {
-    const int end = coarse.ready == coarse.size.height ? size_.height : 2 * (coarse.ready - 1);
+    const int end = coarse.ready == coarse.height ? size_.height : 2 * (coarse.ready - 1);
     while (taken_ < end) {
       for (int x = 0; x < size_.width; x += kStretch) take_stretch(fine, coarse, x);
       spread_along();
       ++taken_;
       for (; pooled_ < size_.height && std::min(pooled_ + kBatch + kRadius, size_.height) <= taken_;
            pooled_ += kBatch)
-        map_ != nullptr ? pool_batch<true>() : pool_batch<false>();
+        pool_batch();
     }
   }
 
@@ -83,7 +98,7 @@ class CvvdpBand {
   using Channels = Pack<kCvvdpChannels>;
   static constexpr int kRadius = kCvvdpMaskRadius;
   static constexpr int kBatch = 4;      // rows that are filtered down together
-  static constexpr int kStretch = 256;  // columns whose intermediate values stay in the first cache
+  static constexpr int kStretch = 288;  // columns whose intermediate values stay in the first cache
   template <size_t Count>
   struct alignas(kAlignment) Samples : std::array<float, Count> {};
   using Stretch = Samples<kStretch>;
@@ -101,8 +116,8 @@ class CvvdpBand {
   }
 
   // The coarser level, at this one's row and columns.
-  HWY_INLINE void expand(const CvvdpLevel& coarse, int first, int count,
-                         std::array<Stretch, kCvvdpPlanes>& to) const {
+  HWY_NOINLINE void expand(const CvvdpLevel& coarse, int first, int count,
+                           std::array<Stretch, kCvvdpPlanes>& to) const {
     const V centre = splat(2 * kCvvdpPyramidTaps[0]);
     const V between = splat(2 * kCvvdpPyramidTaps[1]);
     const V outer = splat(2 * kCvvdpPyramidTaps[2]);
@@ -131,7 +146,7 @@ class CvvdpBand {
   }
 
   // Gives each pixel its four sensitivities, side by side. One load for all channels beats a gather for each.
-  HWY_INLINE void look_up(const Stretch& luminances, int count, float* to) const {
+  HWY_NOINLINE void look_up(const Stretch& luminances, int count, float* to) const {
     const float brightest = std::bit_cast<float>(((kCvvdpFirstLine + kCvvdpLines) << kCvvdpLineShift) - 1);
     Stretch backgrounds;
     alignas(kAlignment) std::array<int32_t, kStretch> entries;
@@ -178,19 +193,19 @@ class CvvdpBand {
       hn::LoadInterleaved4(kFloats, &interleaved[kCvvdpChannels * i], gains.v[0], gains.v[1], gains.v[2],
                            gains.v[3]);
       const auto adaptation = [&](int p) VQ_LAMBDA {
-        return splat(1) / hn::Max(load(&smooth[p][i]), splat(kCvvdpLeastBackground));
+        return splat(1) / at_least(load(&smooth[p][i]), splat(kCvvdpLeastBackground));
       };
       const std::array adapted = {adaptation(0), adaptation(kCvvdpChannels)};
       const auto contrast = [&](int side, int c) VQ_LAMBDA {
         const int p = kCvvdpChannels * side + c;
-        return hn::Min((load(sharp[p] + i) - load(&smooth[p][i])) * adapted[side], splat(kCvvdpMostContrast));
+        return at_most((load(sharp[p] + i) - load(&smooth[p][i])) * adapted[side], splat(kCvvdpMostContrast));
       };
       VQ_UNROLL
       for (int c = 0; c < kCvvdpChannels; ++c) {
         const V a = contrast(0, c);
         const V b = contrast(1, c);
         store(fma(hn::Abs(a - b), gains.v[c], splat(kCvvdpEpsilon)), differences[c] + i);
-        store(hn::Min(hn::Abs(a), hn::Abs(b)) * gains.v[c], maskers[c] + i);
+        store(at_most(hn::Abs(a), hn::Abs(b)) * gains.v[c], maskers[c] + i);
       }
     }
   }
@@ -213,16 +228,17 @@ class CvvdpBand {
     }
   }
 
-  static constexpr int kPooled = kStretch / 2;  // columns
-  using Maskers = std::array<std::array<Samples<kPooled>, kCvvdpChannels>, kBatch>;
+  static constexpr int kPooled = 256;  // columns
+  using Row = std::array<Samples<kPooled>, kCvvdpChannels>;
   using Windows = std::array<std::array<const float*, kBatch + 2 * kRadius>, kCvvdpChannels>;
 
-  HWY_NOINLINE void spread_down(const Windows& windows, int first, int count, Maskers& to) const {
+  HWY_NOINLINE void spread_down(const Windows& windows, int first, int count,
+                                std::array<Row, kBatch>& to) const {
     Taps<kRadius> taps;
     for (int k = 0; k <= kRadius; ++k)
       taps[k] = splat(taps_[k] * static_cast<float>(common_->vision.masker_gain));
     for (int c = 0; c < kCvvdpChannels; ++c) {
-      for (int i = 0; i < count; i += N) {
+      for (int i = 0; i < round_up(count, 4 * N); i += N) {
         std::array<V, kBatch> sums;
         VQ_UNROLL
         for (int r = 0; r < kBatch + 2 * kRadius; ++r)
@@ -233,56 +249,57 @@ class CvvdpBand {
     }
   }
 
-  // Turns the maskers of a row into what each channel's difference is divided by.
-  HWY_NOINLINE void mask_across(std::array<Samples<kPooled>, kCvvdpChannels>& row, int count) const {
-    const AnyPower power = common_->power;
-    const VisionModel& vision = common_->vision;
-    const Channels powers = splat_each(vision.masker_powers);
-    std::array<Channels, kCvvdpChannels> masking;
-    for (int c = 0; c < kCvvdpChannels; ++c) masking[c] = splat_each(vision.masking[c]);
-    for (int i = 0; i < count; i += N) {
-      const Channels raised = power(by_channel([&](int c) VQ_LAMBDA { return load(&row[c][i]); }), powers);
-      Channels sums = fma(raised.v[0], masking[0], splat(1));
-      VQ_UNROLL
-      for (int c = 1; c < kCvvdpChannels; ++c) sums = fma(raised.v[c], masking[c], sums);
-      VQ_UNROLL
-      for (int c = 0; c < kCvvdpChannels; ++c) store(sums.v[c], &row[c][i]);
-    }
+  // In two loops, each short enough for the processor to overlap its rounds.
+  HWY_NOINLINE void raise(const float* from, int count, double power, float* to) const {
+    const auto log2 = common_->log2;
+    for (int i = 0; i < count; i += 4 * N) store(log2(load_pack<4>(from + i)), to + i);
+    const auto exp2 = common_->exp2;
+    const V factor = splat(static_cast<float>(power));
+    transform_row(to, count, [&](const Pack<4>& octaves) VQ_LAMBDA { return exp2(octaves, factor); });
   }
 
-  template <bool Mapped>
+  // Both are raised to their powers. `map` may be null.
+  HWY_NOINLINE void mask(const Row& differences, const Row& maskers, int count, float* map,
+                         Channels& totals) const {
+    const VisionModel& vision = common_->vision;
+    const V saturation = splat(static_cast<float>(1 / vision.ceiling));
+    std::array<Channels, kCvvdpChannels> masking;
+    for (int c = 0; c < kCvvdpChannels; ++c) masking[c] = splat_each(vision.masking[c]);
+    const Channels weights = splat_each(vision.channel_weights);
+    Channels sums = totals;
+    for (int i = 0; i < count; i += N) {
+      const Channels raised = by_channel([&](int c) VQ_LAMBDA { return load(&differences[c][i]); });
+      Channels divisors = fma(raised, saturation, splat(1));
+      VQ_UNROLL
+      for (int c = 0; c < kCvvdpChannels; ++c) divisors = fma(load(&maskers[c][i]), masking[c], divisors);
+      Channels errors = raised / divisors;
+      if (i + N > count) errors = zip([&](V error) VQ_LAMBDA { return before(count, i, error); }, errors);
+      sums = fma(errors, errors, sums);
+      if (map != nullptr) store(hn::Sqrt(hn::Sqrt(sum_of(square(square(errors * weights))))), map + i);
+    }
+    totals = sums;
+  }
+
   HWY_NOINLINE void pool_batch() {
     Windows windows;
     for (int c = 0; c < kCvvdpChannels; ++c) {
       for (int r = 0; r < kBatch + 2 * kRadius; ++r)
         windows[c][r] = maskers_[c].row(reflect(pooled_ - kRadius + r, size_.height));
     }
-    const AnyPower power = common_->power;
     const VisionModel& vision = common_->vision;
-    const V difference_power = splat(static_cast<float>(vision.difference_power));
-    const V saturation = splat(static_cast<float>(1 / vision.ceiling));
-    const Channels weights = splat_each(vision.channel_weights);
     Channels sums = splat_each({});
-    for (int first = 0; first < size_.width; first += kPooled) {
-      const int count = std::min(kPooled, size_.width - first);
-      Maskers maskers;
+    for (int first = columns_.begin; first < columns_.end; first += kPooled) {
+      const int count = std::min(kPooled, columns_.end - first);
+      std::array<Row, kBatch> maskers;
       spread_down(windows, first, count, maskers);
-      for (int r = 0; r < std::min(kBatch, size_.height - pooled_); ++r) {
-        mask_across(maskers[r], count);
-        std::array<const float*, kCvvdpChannels> differences{};
-        for (int c = 0; c < kCvvdpChannels; ++c) differences[c] = differences_[c].row(pooled_ + r) + first;
-        for (int i = 0; i < count; i += N) {
-          const Channels raised =
-              power(by_channel([&](int c) VQ_LAMBDA { return load(differences[c] + i); }), difference_power);
-          Channels errors =
-              raised /
-              fma(raised, saturation, by_channel([&](int c) VQ_LAMBDA { return load(&maskers[r][c][i]); }));
-          if (i + N > count) errors = zip([&](V error) VQ_LAMBDA { return before(count, i, error); }, errors);
-          sums = fma(errors, errors, sums);
-          if constexpr (Mapped)
-            store(hn::Sqrt(hn::Sqrt(sum_of(square(square(errors * weights))))),
-                  map_->row(pooled_ + r) + first + i);
+      for (int r = 0, y = pooled_; r < kBatch && y < size_.height; ++r, ++y) {
+        Row differences;
+        for (int c = 0; c < kCvvdpChannels; ++c) {
+          raise(maskers[r][c].data(), count, vision.masker_powers[c], maskers[r][c].data());
+          raise(differences_[c].row(y) + first, count, vision.difference_power, differences[c].data());
         }
+        mask(differences, maskers[r], count, map_ != nullptr ? map_->row(y) + columns_.left + first : nullptr,
+             sums);
       }
     }
     for (int c = 0; c < kCvvdpChannels; ++c) sums_[c] += total(sums.v[c]);
@@ -290,7 +307,8 @@ class CvvdpBand {
 
   CvvdpCommon* common_;
   const float* lines_;
-  Size size_;
+  Size size_;  // of the strip
+  CvvdpColumns columns_;
   std::array<float, kRadius + 1> taps_;
   std::array<RowRing, kCvvdpChannels> maskers_;      // filtered along their rows
   std::array<RowRing, kCvvdpChannels> differences_;  // with kCvvdpEpsilon

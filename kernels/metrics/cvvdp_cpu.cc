@@ -1,8 +1,7 @@
 // ColorVideoVDP. A history of light would not fit in memory, so each row of every frame that the temporal
 // filters reach is converted anew. The pairs of a run share that work: each has a pyramid, and all of those
-// stream down the picture together.
+// stream down the picture together. To stay in the cache they do so in strips, for the two finest bands.
 #include <bit>
-#include <optional>
 
 #include "kernels/features/kernel.h"
 #include "kernels/metrics/cvvdp.h"
@@ -12,196 +11,197 @@
 #define HWY_TARGET_INCLUDE "kernels/metrics/cvvdp_cpu.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/metrics/cvvdp_band-inl.h"
 #include "kernels/metrics/cvvdp_display-inl.h"
+#include "kernels/metrics/cvvdp_pyramid-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 namespace {
 
-// One pair's channels, from their rows at full size to the sums of each band.
-class Pyramid {
- public:
-  Pyramid(const FeatureTask& task, CvvdpCommon& common) : scratch_(&common.rows[0]), baseband_(task.cells) {
-    for (const Layer& layer : task.layers) levels_.emplace_back(layer.grid.size);
-    for (int layer = 0; layer + 1 < std::ssize(levels_); ++layer)
-      bands_.emplace_back(common, layer, levels_[layer].size);
-  }
-
-  void restart(const std::array<Map*, kMaxLayers>& maps) {
-    for (CvvdpLevel& level : levels_) level.ready = 0;
-    for (size_t layer = 0; layer < bands_.size(); ++layer) bands_[layer].restart(maps[layer]);
-  }
-  // Where the next row goes; `commit` once all planes are written.
-  float* next(int plane) { return levels_[0].planes[plane].row(levels_[0].ready); }
-  void commit() { take(0); }
-
-  void read(LayerSums* sums, float* cells) const {
-    for (size_t layer = 0; layer < bands_.size(); ++layer) sums[layer] = bands_[layer].sums();
-    std::ranges::copy(baseband_, cells);
-  }
-
- private:
-  void take(size_t layer) {
-    CvvdpLevel& fine = levels_[layer];
-    const int y = fine.ready++;
-    if (layer > 0) bands_[layer - 1].advance(levels_[layer - 1], fine);
-    if (layer == bands_.size()) {
-      for (int i = 0; i < kCvvdpPlanes * fine.size.width; ++i)
-        baseband_[kCvvdpPlanes * y * fine.size.width + i] =
-            fine.planes[i % kCvvdpPlanes].row(y)[i / kCvvdpPlanes];
-      return;
-    }
-    CvvdpLevel& coarse = levels_[layer + 1];
-    while (coarse.ready < coarse.size.height && std::min(2 * coarse.ready + 2, fine.size.height - 1) <= y) {
-      reduce(fine, coarse);
-      take(layer + 1);
-    }
-  }
-
-  HWY_NOINLINE void reduce(const CvvdpLevel& fine, CvvdpLevel& coarse) {
-    const Taps<2> taps = splat_taps<2>(kCvvdpPyramidTaps);
-    const auto margin = cvvdp_right_margin(fine.size);
-    const int width = fine.size.width;
-    float* down = scratch_->row(0);
-    for (int p = 0; p < kCvvdpPlanes; ++p) {
-      const auto rows = fine.planes[p].mirrored_window<5>(2 * coarse.ready - 2);
-      for (int x = 0; x < width; x += N) {
-        store(fma(load(rows[0] + x) + load(rows[4] + x), taps[2],
-                  fma(load(rows[1] + x) + load(rows[3] + x), taps[1], load(rows[2] + x) * taps[0])),
-              down + x);
-      }
-      mirror_margins(down, width, 2);
-      for (int i = 0; i < 2; ++i)
-        down[width + i] = margin[i][0] * down[width - 1] + margin[i][1] * down[width - 2];
-      float* to = coarse.planes[p].row(coarse.ready);
-      for (int x = 0; 2 * x < width; x += N) {
-        const auto both = filter_along<2, 2>(taps, down + 2 * x);
-        store(hn::ConcatEven(kFloats, both[1], both[0]), to + x);
-      }
-      mirror_margins(to, coarse.size.width, 1);
-    }
-  }
-
-  RowRing* scratch_;
-  std::vector<CvvdpLevel> levels_;
-  std::vector<CvvdpBand> bands_;
-  std::vector<float> baseband_;
-};
+constexpr int kTransient = kCvvdpChannels - 1;
+constexpr int kStripBands = 2;
+constexpr int kWidestStrip = 640;
+// A strip is treated as a picture. What is wrong about its edges reaches no further than this into those
+// bands.
+constexpr int kOverlap = 24;
 
 class Cvvdp final : public Kernel {
  public:
-  explicit Cvvdp(const FeatureTask& task) : task_(task), taps_(cvvdp_temporal_taps(task)), common_(task) {
+  explicit Cvvdp(const FeatureTask& task)
+      : task_(task),
+        size_(task.format.size),
+        base_(static_cast<int>(task.layers.size()) - 1),
+        strip_bands_(std::min(kStripBands, base_)),
+        strip_(round_up(divide_up(size_.width, divide_up(size_.width, kWidestStrip)), kMaxLanes)),
+        widest_(std::min(strip_ + 2 * kOverlap, size_.width)),
+        common_(task),
+        coarse_(task, common_, strip_bands_, base_, task.layers[strip_bands_].grid.size.width) {
     frames_.reserve(task.reach.distorted + 1);
+    strips_.reserve(task.reach.distorted + 1);
   }
 
   void finish(Renditions& pictures) override {
-    const size_t turn = pictures.neighbours().run.turn;
-    const bool is_measured = turn > 0 && turn < run_ && map_of(0) == nullptr;
-    if (!is_measured) measure_run(pictures);
-    pyramids_[is_measured ? turn : 0].read(sums_, result_cells());
+    std::array<Map*, kMaxLayers> maps{};
+    for (int layer = 0; layer < base_; ++layer) maps[layer] = map_of(layer);
+    size_t turn = pictures.neighbours().run.turn;
+    if (turn == 0 || turn >= run_ || maps[0] != nullptr) {
+      measure_run(pictures, maps);
+      turn = 0;
+    }
+    std::copy_n(members_[turn].sums.begin(), strip_bands_, sums_);
+    measure_coarse_bands(members_[turn].pyramid, maps);
   }
 
  private:
-  // One row of a frame's light.
-  using Colours = std::array<RowRing, 3>;
+  // The filters take on the rest of the display's matrix.
+  struct Side {
+    Side(const FeatureTask& task, const Format& format)
+        : display(task, format), taps(cvvdp_temporal_taps(task)) {
+      for (int c = 0; c < kCvvdpChannels; ++c) {
+        double sum = -taps[0][c];
+        for (CvvdpWeights& tap : taps) {
+          sum += 2.0 * tap[c];
+          tap[c] = static_cast<float>(tap[c] * display.gain(c % kTransient));
+        }
+        offsets[c] = static_cast<float>(sum * display.offset(c % kTransient));
+      }
+    }
+    DisplayRows display;
+    std::vector<CvvdpWeights> taps;
+    CvvdpWeights offsets{};
+  };
 
-  void measure_run(Renditions& pictures) {
+  // One pair of a run.
+  struct Member {
+    CvvdpPyramid pyramid;
+    std::array<LayerSums, kStripBands> sums{};
+    // For each colour, the rows that the filters read, the newest first.
+    std::array<std::array<const float*, kLongestReach.distorted + 1>, 3> window{};
+  };
+
+  // Returns the pairs of the run.
+  std::span<Member> gather(Renditions& pictures) {
     const Neighbours& neighbours = pictures.neighbours();
     const int earlier = std::min(task_.reach.distorted, neighbours.present.distorted);
     const std::span<const int> upcoming = neighbours.run.upcoming;
-    run_ = 0;
     frames_.clear();
     for (int offset = -earlier; offset <= (upcoming.empty() ? 0 : upcoming.back()); ++offset)
       frames_.push_back(pictures.signal_at(offset));
+    for (int side = static_cast<int>(sides_.size()); side < 2; ++side)
+      sides_.emplace_back(task_, frames_[0][side].format);
     // Enough for the pairs to come too, which have a longer past.
     while (colours_.size() < frames_.size() + task_.reach.distorted - earlier)
-      colours_.push_back(cvvdp_rings<3>({task_.format.size.width, 1}, 1));
+      colours_.push_back(cvvdp_rings<3>({widest_, 1}, 1));
+    while (members_.size() <= upcoming.size())
+      members_.push_back({{task_, common_, 0, strip_bands_, widest_}});
 
-    const size_t count = 1 + upcoming.size();
-    for (size_t i = 0; i < count; ++i) {
-      if (i == pyramids_.size()) pyramids_.emplace_back(task_, common_);
-      std::array<Map*, kMaxLayers> maps{};
-      for (int layer = 0; i == 0 && layer < std::ssize(task_.layers); ++layer) maps[layer] = map_of(layer);
-      pyramids_[i].restart(maps);
+    for (size_t i = 0; i <= upcoming.size(); ++i) {
+      members_[i].sums = {};
       // The sequence's first frame stands in for those before it.
       const int newest = earlier + (i > 0 ? upcoming[i - 1] : 0);
       for (int c = 0; c < 3; ++c) {
         for (int age = 0; age <= task_.reach.distorted; ++age)
-          windows_[i][c][age] = colours_[std::max(newest - age, 0)][c].row(0);
+          members_[i].window[c][age] = colours_[std::max(newest - age, 0)][c].row(0);
       }
     }
+    return std::span(members_).first(1 + upcoming.size());
+  }
 
-    for (int y = 0; y < task_.format.size.height; ++y) {
-      for (int side = 0; side < 2; ++side) {
-        convert_row(side, y);
-        filter_row(side, count);
+  // The maps are the first pair's.
+  void measure_run(Renditions& pictures, const std::array<Map*, kMaxLayers>& maps) {
+    run_ = 0;
+    const std::span<Member> run = gather(pictures);
+    for (int x = 0; x < size_.width; x += strip_) {
+      const int left = std::max(x - kOverlap, 0);
+      const int width = std::min(x + strip_ + kOverlap, size_.width) - left;
+      const Rect region = {left, 0, {width, size_.height}};
+      strips_.clear();
+      for (const PicturePair& frame : frames_)
+        strips_.push_back({crop(frame.reference, region), crop(frame.distorted, region)});
+      for (Member& member : run) {
+        member.pyramid.restart({left, width, x - left, std::min(x + strip_, size_.width) - left},
+                               &member == run.data() ? maps : std::array<Map*, kMaxLayers>{});
       }
-      for (size_t i = 0; i < count; ++i) pyramids_[i].commit();
+      for (int y = 0; y < size_.height; ++y) {
+        for (int side = 0; side < 2; ++side) {
+          convert_row(side, y);
+          filter_row(side, width, run);
+        }
+        for (Member& member : run) member.pyramid.commit();
+      }
+      for (Member& member : run) member.pyramid.add_sums(member.sums.data());
     }
-    run_ = count;
+    run_ = run.size();
+  }
+
+  void measure_coarse_bands(const CvvdpPyramid& fine, const std::array<Map*, kMaxLayers>& maps) {
+    const auto [width, height] = task_.layers[strip_bands_].grid.size;
+    coarse_.restart({0, width, 0, width}, maps);
+    for (int y = 0; y < height; ++y) {
+      for (int p = 0; p < kCvvdpPlanes; ++p) std::copy_n(fine.rest(p, y), width, coarse_.next(p));
+      coarse_.commit();
+    }
+    coarse_.add_sums(sums_);
+    const int columns = task_.layers[base_].grid.size.width;
+    for (int i = 0; i < static_cast<int>(task_.cells); ++i)
+      result_cells()[i] =
+          coarse_.rest(i % kCvvdpPlanes, i / kCvvdpPlanes / columns)[i / kCvvdpPlanes % columns];
   }
 
   void convert_row(int side, int y) {
-    std::optional<DisplayRows>& display = displays_[side];
-    if (!display) display.emplace(task_, frames_[0][side].format);
-    for (size_t i = 0; i < frames_.size(); ++i)
-      display->convert(frames_[i][side], y,
-                       {colours_[i][0].row(0), colours_[i][1].row(0), colours_[i][2].row(0)});
+    for (size_t i = 0; i < strips_.size(); ++i)
+      sides_[side].display.convert(strips_[i][side], y,
+                                   {colours_[i][0].row(0), colours_[i][1].row(0), colours_[i][2].row(0)});
   }
 
-  // In stretches, so that the run's later pairs find the rows in the first cache.
-  void filter_row(int side, size_t count) {
-    constexpr int kStretch = 256;
-    std::array<std::array<float*, kCvvdpChannels>, kLongestRun> to{};
-    for (size_t i = 0; i < count; ++i) {
-      for (int c = 0; c < kCvvdpChannels; ++c) to[i][c] = pyramids_[i].next(kCvvdpChannels * side + c);
-    }
-    for (int c = 0; c < 3; ++c) {
-      for (int x = 0; x < task_.format.size.width; x += kStretch) {
-        const int end = std::min(x + kStretch, task_.format.size.width);
-        for (size_t i = 0; i < count; ++i)
-          c == 0 ? filter<true>(windows_[i][c].data(), c, x, end, to[i])
-                 : filter<false>(windows_[i][c].data(), c, x, end, to[i]);
-      }
+  // Colour by colour, so that the run's later pairs find the rows in the first cache.
+  HWY_NOINLINE void filter_row(int side, int width, std::span<Member> run) const {
+    const int first = kCvvdpChannels * side;
+    for (Member& member : run)
+      filter<true>(sides_[side], member.window[0].data(), 0, width, member.pyramid.next(first),
+                   member.pyramid.next(first + kTransient));
+    for (int c = 1; c < 3; ++c) {
+      for (Member& member : run)
+        filter<false>(sides_[side], member.window[c].data(), c, width, member.pyramid.next(first + c),
+                      nullptr);
     }
   }
 
   // Luminance goes through the transient filter too.
   template <bool Luminance>
-  HWY_INLINE void filter(const float* const* by_age, int c, int first, int end,
-                         const std::array<float*, kCvvdpChannels>& to) const {
-    constexpr int kTransient = kCvvdpChannels - 1;
+  HWY_INLINE void filter(const Side& side, const float* const* by_age, int c, int width, float* to,
+                         float* transient_to) const {
     const int half = task_.reach.distorted / 2;
-    const CvvdpWeights* taps = taps_.data();
-    for (int x = first; x < end; x += 4 * N) {
-      const auto frame = [&](int age) VQ_LAMBDA {
-        const float* from = by_age[age] + x;
-        return make_pack<4>([&](int i) VQ_LAMBDA { return load(from + i * N); });
-      };
+    const CvvdpWeights* taps = side.taps.data();
+    for (int x = 0; x < width; x += 4 * N) {
+      const auto frame = [&](int age) VQ_LAMBDA { return load_pack<4>(by_age[age] + x); };
       const Pack<4> centre = frame(half);
-      Pack<4> sustained = centre * splat(taps[0][c]);
-      Pack<4> transient = centre * splat(taps[0][kTransient]);
+      Pack<4> sustained = fma(centre, splat(taps[0][c]), splat(side.offsets[c]));
+      Pack<4> transient = fma(centre, splat(taps[0][kTransient]), splat(side.offsets[kTransient]));
       for (int k = 1; k <= half; ++k) {
         const Pack<4> both = frame(half - k) + frame(half + k);
         sustained = fma(both, splat(taps[k][c]), sustained);
         if constexpr (Luminance) transient = fma(both, splat(taps[k][kTransient]), transient);
       }
-      store(sustained, to[c] + x);
-      if constexpr (Luminance) store(transient, to[kTransient] + x);
+      store(sustained, to + x);
+      if constexpr (Luminance) store(transient, transient_to + x);
     }
   }
 
   const FeatureTask& task_;
-  const std::vector<CvvdpWeights> taps_;
+  const Size size_;
+  const int base_;  // the baseband's layer
+  const int strip_bands_;
+  const int strip_;   // the columns that each strip measures
+  const int widest_;  // and those that it holds
   CvvdpCommon common_;
-  std::array<std::optional<DisplayRows>, 2> displays_;
-  std::vector<PicturePair> frames_;  // that the run reaches, the oldest first
-  std::vector<Colours> colours_;     // for each of those
-  std::vector<Pyramid> pyramids_;    // for each pair of the run
-  // For each of those and each colour, the rows that its filters read, the newest first.
-  std::array<std::array<std::array<const float*, kLongestReach.distorted + 1>, 3>, kLongestRun> windows_{};
-  size_t run_ = 0;  // how many pyramids hold the last run's results
+  CvvdpPyramid coarse_;
+  std::vector<Side> sides_;
+  std::vector<PicturePair> frames_;              // that the run reaches, the oldest first
+  std::vector<PicturePair> strips_;              // of each of those
+  std::vector<std::array<RowRing, 3>> colours_;  // one row of each of those
+  std::vector<Member> members_;
+  size_t run_ = 0;  // how many of them hold the last run's results
 };
 
 std::unique_ptr<Kernel> create(const FeatureTask& task) { return std::make_unique<Cvvdp>(task); }

@@ -9,44 +9,78 @@
 #define VQ_METRICS_CVVDP_DISPLAY_INL_H
 #endif
 
-#include <variant>
-
 #include "kernels/metrics/cvvdp.h"
-#include "kernels/prepare/signal_rows-inl.h"
+#include "kernels/prepare/curves-inl.h"
+#include "kernels/prepare/light_rows.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
-// The straight part, plus t q(t) for the t beyond the knee. Relative error: 5e-5, and 1.5e-4 in the slope.
-class SrgbDisplay {
+// For one side's pictures, or strips of them. Each step has a loop of its own, short enough for the processor
+// to overlap its rounds. The rows need room for four vectors more.
+class DisplayRows {
  public:
-  explicit SrgbDisplay(const Display& display)
-      : gain(display.exposure / kSrgbSlope),
-        brightest_(static_cast<float>(std::min(to_signal(Transfer::srgb, 1 / display.exposure), 1.0))) {
+  DisplayRows(const FeatureTask& task, const Format& format)
+      : display_(*task.display), decoder_(make_signal_decoder(task.level, format)) {
+    const bool is_srgb = display_.curve == Display::Curve::srgb;
+    if (is_srgb) fit_srgb();
+    if (display_.curve == Display::Curve::pq) fit_pq();
+    const Affine affine = cvvdp_opponents(task, format.colour);
+    for (int i = 0; i < 3; ++i) {
+      const double green = affine.matrix[i][1];
+      matrix_[0][i] = static_cast<float>(affine.matrix[i][0] / green);
+      matrix_[1][i] = static_cast<float>(affine.matrix[i][2] / green);
+      gains_[i] = green * display_.exposure / (is_srgb ? kSrgbSlope : 1);
+      offsets_[i] = affine.offset[i];
+    }
+  }
+
+  // A colour is its row times this gain, plus this offset. That is left to the filter, which has fewer rows.
+  double gain(int c) const { return gains_[c]; }
+  double offset(int c) const { return offsets_[c]; }
+
+  void convert(const Picture& picture, int y, const std::array<float*, 3>& rows) {
+    const int width = picture.format.size.width;
+    decoder_->convert(picture, y, rows);
+    for (float* row : rows) {
+      switch (display_.curve) {
+        case Display::Curve::srgb: srgb(row, width); break;
+        case Display::Curve::gamma: gamma(row, width); break;
+        case Display::Curve::pq: pq(row, width); break;
+        case Display::Curve::hlg: transform_row(row, width, HlgCurve()); break;
+      }
+    }
+    if (display_.curve == Display::Curve::hlg) hlg_system_gamma(rows, width);
+    mix(rows, width);
+  }
+
+ private:
+  static constexpr int kSrgbDegree = 7;
+  static constexpr int kPqDegree = 13;
+
+  // In units of the straight part's slope: x, plus t q(t) for the t beyond the knee. Relative error: 5e-5,
+  // and 1.5e-4 in the slope.
+  void fit_srgb() {
+    brightest_ = static_cast<float>(std::min(to_signal(Transfer::srgb, 1 / display_.exposure), 1.0));
     const auto excess = [](double t, double) {
       return (to_linear(Transfer::srgb, kSrgbKnee + t) * kSrgbSlope - (kSrgbKnee + t)) / t;
     };
-    std::ranges::copy(chebyshev_fit(excess, 0, 0, 1 - kSrgbKnee, kDegree), fit_.begin());
+    std::ranges::copy(chebyshev_fit(excess, 0, 0, 1 - kSrgbKnee, kSrgbDegree), fit_.begin());
   }
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    const Rgb x = clamp(signal, zero(), splat(brightest_));
-    const Rgb t = max(x - splat(kSrgbKnee), zero());
-    return fma(t, horner<kDegree>(t, fit_.data()), x);
+  HWY_NOINLINE void srgb(float* row, int width) const {
+    const auto fit = fit_;
+    const V brightest = splat(brightest_);
+    transform_row(row, width, [&](const Pack<4>& signal) VQ_LAMBDA {
+      const auto x =
+          zip([&](V value) VQ_LAMBDA { return at_most(at_least(value, zero()), brightest); }, signal);
+      const auto t = zip([&](V value) VQ_LAMBDA { return at_least(value - splat(kSrgbKnee), zero()); }, x);
+      return fma(t, horner<kSrgbDegree>(t, fit.data()), x);
+    });
   }
 
-  double gain;  // that each curve's results still need
-
- private:
-  static constexpr int kDegree = 7;
-  float brightest_;
-  std::array<float, kDegree + 1> fit_{};
-};
-
-// q(sqrt(x))^4, fitted over the display's range. Relative error: below 5e-5.
-class PqDisplay {
- public:
-  explicit PqDisplay(const Display& display) : gain(display.exposure) {
-    const auto [low, high] = cvvdp_pq_range(display);
+  // q(sqrt(x))^4, fitted over the display's range. Relative error: below 5e-5.
+  void fit_pq() {
+    const auto [low, high] = cvvdp_pq_range(display_);
     darkest_ = static_cast<float>(low);
     brightest_ = static_cast<float>(high);
     centre_ = static_cast<float>((std::sqrt(low) + std::sqrt(high)) / 2);
@@ -54,102 +88,66 @@ class PqDisplay {
       return std::pow(to_linear(Transfer::pq, (centre + s) * (centre + s)) * kHdrUnitNits, 0.25);
     };
     std::ranges::copy(
-        chebyshev_fit(root, centre_, std::sqrt(low) - centre_, std::sqrt(high) - centre_, kDegree),
+        chebyshev_fit(root, centre_, std::sqrt(low) - centre_, std::sqrt(high) - centre_, kPqDegree),
         fit_.begin());
   }
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    const Rgb s = sqrt(clamp(signal, splat(darkest_), splat(brightest_))) - splat(centre_);
-    return square(square(horner<kDegree>(s, fit_.data())));
+  HWY_NOINLINE void pq(float* row, int width) const {
+    const auto fit = fit_;
+    const std::array limits = {splat(darkest_), splat(brightest_), splat(centre_)};
+    transform_row(row, width, [&](const Pack<4>& signal) VQ_LAMBDA {
+      return sqrt(clamp(signal, limits[0], limits[1])) - limits[2];
+    });
+    transform_row(row, width, [&](const Pack<4>& s) VQ_LAMBDA {
+      return square(square(horner<kPqDegree>(s, fit.data())));
+    });
   }
 
-  double gain;
-
- private:
-  static constexpr int kDegree = 13;
-  float darkest_;
-  float brightest_;
-  float centre_;
-  std::array<float, kDegree + 1> fit_{};
-};
-
-struct GammaDisplay {
-  explicit GammaDisplay(const Display& display)
-      : gain(display.exposure),
-        gamma(static_cast<float>(display.gamma)),
-        brightest(static_cast<float>(1 / display.exposure)) {}
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    return min(power(clamp(signal, splat(0x1p-24F), splat(1)), splat(gamma)), splat(brightest));
+  HWY_NOINLINE void gamma(float* row, int width) const {
+    const V power = splat(static_cast<float>(display_.gamma));
+    const V brightest = splat(static_cast<float>(1 / display_.exposure));
+    transform_row(row, width, [&](const Pack<4>& signal) VQ_LAMBDA {
+      return min(exp2_(log2_(clamp(signal, splat(0x1p-24F), splat(1))), power), brightest);
+    });
   }
 
-  double gain;
-  float gamma;
-  float brightest;
-  AnyPower power;
-};
-
-struct HlgDisplay : GammaDisplay {
-  using GammaDisplay::GammaDisplay;
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    const Rgb scene = HlgCurve()(signal);
-    Pack<1> luminance = {splat(1e-15F)};
-    VQ_UNROLL
-    for (int c = 0; c < 3; ++c) luminance = fma(scene.v[c], splat(kHlgLuminance[c]), luminance);
-    return min(scene * power(luminance, splat(gamma - 1)).v[0], splat(brightest));
-  }
-};
-
-// A curve, and the matrix after it.
-template <class Curve>
-struct Opponents {
-  Opponents(const Display& display, const Affine& affine) : curve(display) {
-    for (int i = 0; i < 3; ++i) {
-      for (int j = 0; j < 3; ++j) matrix[j][i] = static_cast<float>(affine.matrix[i][j] * curve.gain);
-      matrix[3][i] = static_cast<float>(affine.offset[i]);
+  HWY_NOINLINE void hlg_system_gamma(const std::array<float*, 3> rows, int width) const {
+    const V power = splat(static_cast<float>(display_.gamma - 1));
+    const V brightest = splat(static_cast<float>(1 / display_.exposure));
+    for (int x = 0; x < width; x += 4 * N) {
+      Pack<4> luminance = make_pack<4>([](int) VQ_LAMBDA { return splat(1e-15F); });
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c)
+        luminance = fma(load_pack<4>(rows[c] + x), splat(kHlgLuminance[c]), luminance);
+      const Pack<4> gain = exp2_(log2_(luminance), power);
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) store(min(load_pack<4>(rows[c] + x) * gain, brightest), rows[c] + x);
     }
   }
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
+
+  HWY_NOINLINE void mix(const std::array<float*, 3> rows, int width) const {
     const auto column = [&](int j) VQ_LAMBDA {
-      return make_pack<3>([&](int i) VQ_LAMBDA { return splat(matrix[j][i]); });
+      return make_pack<3>([&](int i) VQ_LAMBDA { return splat(matrix_[j][i]); });
     };
-    const Rgb light = curve(signal);
-    return fma(light.v[2], column(2), fma(light.v[1], column(1), fma(light.v[0], column(0), column(3))));
-  }
-
-  Curve curve;
-  std::array<std::array<float, 3>, 4> matrix{};  // by column
-};
-
-// For one side's pictures.
-class DisplayRows {
- public:
-  DisplayRows(const FeatureTask& task, const Format& format)
-      : signal_(task.level, format),
-        opponents_(choose(*task.display, cvvdp_opponents(task, format.colour))) {}
-
-  void convert(const Picture& picture, int y, const std::array<float*, 3>& colours) {
-    // Not std::visit, which would not be compiled for this instruction set.
-    if (const auto* srgb = std::get_if<0>(&opponents_)) signal_.decode(picture, y, colours, *srgb);
-    if (const auto* gamma = std::get_if<1>(&opponents_)) signal_.decode(picture, y, colours, *gamma);
-    if (const auto* pq = std::get_if<2>(&opponents_)) signal_.decode(picture, y, colours, *pq);
-    if (const auto* hlg = std::get_if<3>(&opponents_)) signal_.decode(picture, y, colours, *hlg);
-  }
-
- private:
-  using Any = std::variant<Opponents<SrgbDisplay>, Opponents<GammaDisplay>, Opponents<PqDisplay>,
-                           Opponents<HlgDisplay>>;
-
-  static Any choose(const Display& display, const Affine& affine) {
-    switch (display.curve) {
-      case Display::Curve::gamma: return Opponents<GammaDisplay>(display, affine);
-      case Display::Curve::pq: return Opponents<PqDisplay>(display, affine);
-      case Display::Curve::hlg: return Opponents<HlgDisplay>(display, affine);
-      case Display::Curve::srgb: break;
+    const Pack<3> red = column(0);
+    const Pack<3> blue = column(1);
+    for (int x = 0; x < width; x += N) {
+      const Pack<3> colours = fma(load(rows[2] + x), blue, fma(load(rows[0] + x), red, load(rows[1] + x)));
+      VQ_UNROLL
+      for (int c = 0; c < 3; ++c) store(colours.v[c], rows[c] + x);
     }
-    return Opponents<SrgbDisplay>(display, affine);
   }
 
-  SignalRows signal_;
-  Any opponents_;
+  const Display& display_;
+  std::unique_ptr<Linearizer> decoder_;
+  std::array<std::array<float, 3>, 2> matrix_{};  // the weights of red and of blue, where green's is 1
+  Vector3 gains_{};
+  Vector3 offsets_{};
+  std::array<float, kPqDegree + 1> fit_{};
+  float darkest_ = 0;  // signals
+  float brightest_ = 1;
+  float centre_ = 0;
+  Log2<5> log2_;
+  Exp2<4> exp2_;
 };
 
 }  // namespace vq::HWY_NAMESPACE

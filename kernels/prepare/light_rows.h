@@ -43,5 +43,8 @@ class Linearizer {
   virtual void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) = 0;
 };
 std::unique_ptr<Linearizer> make_linearizer(Simd level, const Format& format);
+// One that stops at R'G'B', not yet clamped. It also takes narrower parts of such pictures, and several in
+// turn.
+std::unique_ptr<Linearizer> make_signal_decoder(Simd level, const Format& format);
 
 }  // namespace vq

@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "kernels/prepare/linearizer.cc"
 #include <hwy/foreach_target.h>
 
+#include "kernels/prepare/curves-inl.h"
 #include "kernels/prepare/signal_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -130,6 +131,24 @@ class RowLinearizer final : public Linearizer {
   std::vector<float> table_;
 };
 
+class SignalDecoder final : public Linearizer {
+ public:
+  SignalDecoder(Simd level, const Format& format) : signal_(level, format) {}
+  void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) override {
+    signal_.decode(picture, y, rgb, NoCurve());
+  }
+
+ private:
+  struct NoCurve {
+    HWY_INLINE Rgb operator()(const Rgb& signal) const { return signal; }
+  };
+  SignalRows signal_;
+};
+
+std::unique_ptr<Linearizer> create_decoder(Simd level, const Format& format) {
+  return std::make_unique<SignalDecoder>(level, format);
+}
+
 std::unique_ptr<Linearizer> create(Simd level, const Format& format) {
   return std::make_unique<RowLinearizer>(level, format);
 }
@@ -140,6 +159,10 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace vq {
+
+std::unique_ptr<Linearizer> make_signal_decoder(Simd level, const Format& format) {
+  return VQ_FOR_LEVEL(level, create_decoder)(level, format);
+}
 
 std::unique_ptr<Linearizer> make_linearizer(Simd level, const Format& format) {
   return VQ_FOR_LEVEL(level, create)(level, format);

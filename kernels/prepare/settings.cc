@@ -31,8 +31,9 @@ const Display* Settings::display_for(const Colour& reference) const {
 
 int Settings::longest_run() const {
   int longest = 1;
-  for_features(*this, [&](const FeatureInfo& feature, const FeatureOptions& /*options*/) {
-    longest = std::max(longest, feature.longest_run);
+  for_features(*this, [&](const FeatureInfo& feature, const FeatureOptions& options) {
+    if (feature.longest_run != nullptr)
+      longest = std::max(longest, feature.longest_run(feature.reach_at(options, rate)));
   });
   return longest;
 }

@@ -17,20 +17,8 @@ namespace vq::HWY_NAMESPACE {
 
 using Rgb = Pack<3>;
 
-// To the scene's light. The exponential part is fitted around 3/4, to 3e-6 of its value.
-struct HlgCurve {
-  static constexpr std::array kFit = {0.264962275F, 1.3489873F,  3.77182941F, 7.02781443F,
-                                      9.80450389F,  11.0559411F, 10.915573F,  7.84813685F};
-  HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    const Rgb x = clamp(signal, zero(), splat(1));
-    const auto choose = [](V value, V curved) VQ_LAMBDA {
-      return hn::IfThenElse(value > splat(0.5F), curved, square(value) * splat(1.0F / 3));
-    };
-    return zip(choose, x, horner<kFit.size() - 1>(x - splat(0.75F), kFit.data()));
-  }
-};
-
-// For pictures of one format, each read from its top. It may take turns among several.
+// For pictures of one format, or narrower parts of them, each read from its top. It may take turns among
+// several.
 class SignalRows {
  public:
   SignalRows(Simd level, const Format& format) : level_(level), format_(format) {
@@ -60,6 +48,8 @@ class SignalRows {
   }
 
  private:
+  static constexpr int kRowsAhead = 2;  // that are asked for in good time
+
   template <class T>
   const T* row(const Picture& picture, int p, int y) {
     const Plane& plane = picture.planes[p];
@@ -67,7 +57,7 @@ class SignalRows {
     const int slot = y & (format_.interlaced ? 3 : 1);
     uint8_t* copy = unpacked_[p][slot].data();
     if (unpacked_from_[p][slot] != plane.row(y))
-      unpack_row(level_, plane, y, format_.plane_size(p).width, 0, sizeof(T), copy);
+      unpack_row(level_, plane, y, picture.format.plane_size(p).width, 0, sizeof(T), copy);
     unpacked_from_[p][slot] = plane.row(y);
     return reinterpret_cast<const T*>(copy);
   }
@@ -75,7 +65,7 @@ class SignalRows {
   // A chroma plane at the height of luma row y, from the rows of the same field.
   template <class T>
   HWY_NOINLINE const float* chroma_row(const Picture& picture, int p, int y) {
-    const Size size = format_.plane_size(p);
+    const Size size = picture.format.plane_size(p);
     const int pitch = format_.interlaced && format_.sub_y != 0 ? 2 : 1;
     const int top = pitch == 2 ? format_.first_row(p, y & 1) : 0;
     const auto position = static_cast<float>(y - 2 * top);
@@ -88,8 +78,9 @@ class SignalRows {
     const T* upper = row<T>(picture, p, top + pitch * first);
     const T* lower = share > 0 ? row<T>(picture, p, top + pitch * (first + 1)) : upper;
     float* to = chroma_[p - 1].row(0);
+    const ptrdiff_t ahead = kRowsAhead * picture.planes[p].stride;
     for_vectors(size.width, [=](int x, auto loader) VQ_LAMBDA {
-      fetch_ahead(lower + x, kFarAhead);
+      fetch_ahead(lower + x, ahead);
       store(lerp(samples(loader, upper + x), samples(loader, lower + x), splat(share)), to + x);
     });
     to[-1] = to[0];
@@ -103,7 +94,7 @@ class SignalRows {
     const Curve curve = given;  // a copy, which the stores cannot touch
     const V gain = splat(matrix_[0][0]);
     const Rgb offset = {splat(offset_[0]), splat(offset_[1]), splat(offset_[2])};
-    const int width = format_.size.width;
+    const int width = picture.format.size.width;
     const auto put = [&](const Rgb& signal, int x) VQ_LAMBDA {
       const Rgb light = curve(signal);
       VQ_UNROLL
@@ -121,6 +112,7 @@ class SignalRows {
     }
 
     const T* luma = row<T>(picture, 0, y);
+    const ptrdiff_t ahead = kRowsAhead * picture.planes[0].stride;
     const float* cb = chroma_row<T>(picture, 1, y);
     const float* cr = chroma_row<T>(picture, 2, y);
     const V r_of_v = splat(matrix_[0][2]);
@@ -139,7 +131,7 @@ class SignalRows {
     // Each vector's signal is made while the one before it goes through the curve.
     Rgb signal = offset;
     for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-      fetch_ahead(luma + x, kFarAhead);
+      fetch_ahead(luma + x, ahead);
       const Rgb grey = fma(samples(loader, luma + x), gain, offset);
       const V u = chroma_at(cb, x);
       const V v = chroma_at(cr, x);

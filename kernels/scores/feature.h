@@ -125,7 +125,8 @@ struct FeatureInfo {
   Reach (*reach)(const FeatureOptions& options, double rate) = nullptr;
   // The lowest frame rate at which it measures just as it does at `rate`. Null if no rate matters.
   double (*least_alike_rate)(double rate) = nullptr;
-  int longest_run = 1;  // more if its CPU kernel saves work by measuring neighbouring pairs in one go
+  // How many neighbouring pairs its CPU kernel had best measure in one go, up to kLongestRun. Optional.
+  int (*longest_run)(Reach reach) = nullptr;
 
   // The rest is for the features that models can read.
   std::span<const FeatureOutput> outputs;

@@ -23,6 +23,6 @@ inline constexpr Reach kLongestReach = {30, 2, 30};
 // In frames a second: what a metric that needs the rate takes for a stream that states none.
 inline constexpr int kAssumedRate = 30;
 // The most pairs that a kernel measures in one go; see Neighbours::Run.
-inline constexpr int kLongestRun = 4;
+inline constexpr int kLongestRun = 6;
 
 }  // namespace vq

@@ -79,33 +79,39 @@ class Log2 {
   std::array<float, Degree + 1> polynomial_{};
 };
 
-// A positive number to any power whose result is a normal float. Relative error: 4e-6, plus 1e-5 times the
-// power.
-class AnyPower {
+// 2 to the power of a product, which must give a normal float. Relative error: 4e-6 at degree 4, and 1e-4
+// at 3.
+template <int Degree>
+class Exp2 {
  public:
-  AnyPower() {
-    const auto fit = chebyshev_fit([](double x, double) { return std::exp2(x); }, 0, -0.5, 0.5, kDegree);
+  Exp2() {
+    const auto fit = chebyshev_fit([](double x, double) { return std::exp2(x); }, 0, -0.5, 0.5, Degree);
     std::copy(fit.begin(), fit.end(), polynomial_.begin());
   }
 
-  template <int Count, class Power>
-  HWY_INLINE Pack<Count> operator()(const Pack<Count>& x, const Power& power) const {
+  template <int Count>
+  HWY_INLINE Pack<Count> operator()(const Pack<Count>& x, V factor) const {
     // Adding this rounds to a whole number, and leaves that in the low bits.
     const V rounder = splat(0x1.8p23F);
-    const Pack<Count> octaves = log2_(x);
-    const Pack<Count> whole = fma(octaves, power, rounder);
+    const Pack<Count> whole = fma(x, factor, rounder);
     const auto scale = [](V value, V by) VQ_LAMBDA {
       return hn::BitCast(kFloats,
                          hn::BitCast(kInts, value) + hn::ShiftLeft<kMantissaBits>(hn::BitCast(kInts, by)));
     };
-    return zip(scale, horner<kDegree>(fma(octaves, power, rounder - whole), polynomial_.data()), whole);
+    return zip(scale, horner<Degree>(fma(x, factor, rounder - whole), polynomial_.data()), whole);
   }
 
  private:
-  static constexpr int kDegree = 4;
-  Log2<5> log2_;
-  std::array<float, kDegree + 1> polynomial_{};
+  std::array<float, Degree + 1> polynomial_{};
 };
+
+// Min and max where `bound` is not negative. As integers, they leave the multipliers free on AMD's cores.
+HWY_INLINE V at_most(V value, V bound) {
+  return hn::BitCast(kFloats, hn::Min(hn::BitCast(kInts, value), hn::BitCast(kInts, bound)));
+}
+HWY_INLINE V at_least(V value, V bound) {
+  return hn::BitCast(kFloats, hn::Max(hn::BitCast(kInts, value), hn::BitCast(kInts, bound)));
+}
 
 }  // namespace vq::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -100,13 +100,21 @@ HWY_INLINE V sum_of(const Pack<Count>& x) {
 }
 
 // Consecutive vectors.
-HWY_INLINE Wide load_wide(const float* from) {
-  return make_pack<kPackSize<Wide>>([=](int i) VQ_LAMBDA { return load(from + i * N); });
+template <int Count>
+HWY_INLINE Pack<Count> load_pack(const float* from) {
+  return make_pack<Count>([=](int i) VQ_LAMBDA { return load(from + i * N); });
 }
+HWY_INLINE Wide load_wide(const float* from) { return load_pack<kPackSize<Wide>>(from); }
 template <int Count>
 HWY_INLINE void store(const Pack<Count>& x, float* to) {
   VQ_UNROLL
   for (int i = 0; i < Count; ++i) store(x.v[i], to + i * N);
+}
+
+// Replaces a row by a function of it, four vectors at a time.
+template <class Function>
+HWY_INLINE void transform_row(float* row, int width, const Function& function) {
+  for (int x = 0; x < width; x += 4 * N) store(function(load_pack<4>(row + x)), row + x);
 }
 
 }  // namespace vq::HWY_NAMESPACE

@@ -27,13 +27,14 @@ int threads_for(const Config& config) {
 }
 
 // A run for each thread, and one that waits, must fit in max-memory. A map has room for one pair at a time.
-int longest_run_for(const Job& job, int threads) {
+int longest_run_for(const Job& job, double rate, int threads) {
   const Config& config = *job.config;
-  if (job.map || config.backend == Backend::vulkan) return 1;
+  if (!job.window || job.map || config.backend == Backend::vulkan) return 1;
   const Decision& pair = job.outcome.pair;
   const uint64_t bytes = pair.distorted.video->bytes + pair.reference.value().video->bytes;
-  return static_cast<int>(std::clamp<uint64_t>(
-      config.max_memory / (threads + 1) / std::max<uint64_t>(bytes, 1), 1, config.scoring.longest_run()));
+  return static_cast<int>(
+      std::clamp<uint64_t>(config.max_memory / (threads + 1) / std::max<uint64_t>(bytes, 1), 1,
+                           config.scoring.at_rate(rate).longest_run()));
 }
 
 }  // namespace
@@ -119,7 +120,7 @@ bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode m
   if (job->admitted) {
     if (mode.for_heatmap && wanted.view.shows_map()) job->map = spare_map();
     background_ = mode.background;
-    longest_run_ = longest_run_for(*job, threads_);
+    longest_run_ = longest_run_for(*job, frame_rate_, threads_);
     waiting_.push_back(job);
   } else {
     job->done = true;

@@ -91,6 +91,21 @@ def sequences(clip):
     table("VMAF, CAMBI and XPSNR", header, (row(*peer) for peer in peers.for_sequences(BUILD / "models")))
 
 
+def colorvideovdp(clip):
+    deep = raw_clip(FOLDER, depth=10)
+    cases = [(clip, "cvvdp"), (clip, "cvvdp-60"), (clip, "cvvdp-singly"), (deep, "cvvdp-pq"), (deep, "cvvdp-hlg")]
+
+    def row(on, case):
+        return [case, *side_by_side(lambda: kernel(on, case), lambda: kernel(on, "ssimulacra2"))]
+
+    table("ColorVideoVDP", ["Case", "Ours, ms", "ssimulacra2, ms", "Ratio"], (row(*case) for case in cases))
+    if python := os.environ.get("CVVDP_PYTHON"):
+        times = side_by_side(lambda: peers.colorvideovdp(clip, python), lambda: kernel(clip, "cvvdp"), 3)
+        table("Against its own program", ["cvvdp 0.5.7, ms", "Ours, ms", "Ratio"], [times])
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+    table("Its whole job", ["Pictures", "Frames", "Peak memory, MB"], jobs.memory_of_colorvideovdp())
+
+
 def costs(clip):
     deep = raw_clip(FOLDER, depth=10)
     cases = [
@@ -148,7 +163,7 @@ def through_element(clip):
         ]
 
     header = ["Metric", "One thread, ms", "Two threads, ms", "Gain", "Process CPU / kernel"]
-    table("Through the element", header, map(row, ["ssimulacra2", "butteraugli"]))
+    table("Through the element", header, map(row, ["ssimulacra2", "butteraugli", "cvvdp"]))
 
 
 def live(clip):
@@ -246,6 +261,7 @@ SECTIONS = {
         levels,
         against_peers,
         sequences,
+        colorvideovdp,
         costs,
         limits,
         scaling,

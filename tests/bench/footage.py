@@ -69,6 +69,16 @@ def encode(folder, name, repeats=1):
     return path
 
 
+def fast_encode(folder, name, height, repeats):
+    """The same at 60 frames a second."""
+    once, path = folder / f"{name}-{height}p60.mp4", folder / f"{name}-{height}p60-{repeats}.mp4"
+    if not once.exists():
+        ffmpeg("-r", 60, *pan(120, height * 16 // 9, height), *ENCODES[name][1].split(), once)
+    if not path.exists():
+        ffmpeg("-stream_loop", repeats - 1, "-i", once, "-c", "copy", path)
+    return path
+
+
 def long_encode(folder, name):
     """Two minutes at 720p, with x264's usual ten seconds between key frames."""
     path = folder / f"{name}-long.mp4"

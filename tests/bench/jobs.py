@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 import peers
-from footage import encode, long_encode
+from footage import encode, fast_encode, long_encode
 
 FILTERS = {"psnr": "psnr", "ssim-fast": "ssim", "vmaf": "libvmaf=n_threads=2"}
 LADDER = ["h264", "720p", "540p", "360p"]
@@ -48,6 +48,11 @@ class Jobs:
             yield self.against_ffmpeg("psnr", name, 10, 3)
         yield self.against_ffmpeg("psnr", "tiny", 100, 3)
         yield self.against_ffmpeg("vmaf", "h264", 1, 3)
+
+    def memory_of_colorvideovdp(self):
+        for height, repeats in (1080, 1), (1080, 4), (2160, 1):
+            files = [fast_encode(self.folder, name, height, repeats) for name in ("source", "h264")]
+            yield [f"{height}p60", 120 * repeats, peers.usage(self.program, "compare", *files, "--metrics=cvvdp").peak]
 
     def ladder(self):
         return self.ours("vmaf,ssimulacra2", LADDER).wall

@@ -40,10 +40,11 @@ Work just_read(const Inputs& in) {
 
 // As in the element, a frame's difference from the one before is taken once for the pairs that need it.
 // And as when scoring holds the stream up, the pairs come in runs.
-Work scoring(const Inputs& in, Settings settings, bool with_map, int run = kLongestRun) {
+Work scoring(const Inputs& in, Settings settings, bool with_map, bool in_runs = true) {
   complete_models(settings);
-  return [&in, settings, with_map, run, scorer = std::shared_ptr(make_cpu_scorer()), map = MapLayers(),
-          memos = Around<std::shared_ptr<MotionMemo>>()](size_t frame) mutable {
+  const int run = in_runs ? settings.longest_run() : 1;
+  return [&in, settings, with_map, run, turns = 0, scorer = std::shared_ptr(make_cpu_scorer()),
+          map = MapLayers(), memos = Around<std::shared_ptr<MotionMemo>>()](size_t frame) mutable {
     Neighbours neighbours = {settings.reach()};
     Around<PicturePair> pairs;
     const Reach reach = neighbours.present;
@@ -60,7 +61,7 @@ Work scoring(const Inputs& in, Settings settings, bool with_map, int run = kLong
     }
     std::array<int, kLongestRun> upcoming{};
     std::array<Neighbours::Run::Pair, kLongestRun> later;
-    const int turn = static_cast<int>(frame) % run;
+    const int turn = turns++ % run;
     const size_t others = turn == 0 ? run - 1 : 0;
     for (size_t i = 0; i < others; ++i) {
       upcoming[i] = static_cast<int>(i) + 1;
@@ -153,7 +154,7 @@ Work work_for(const std::string& name, Inputs& in) {
   if (name == "ssimulacra2-map") return scoring(in, {{Metric::ssimulacra2}, in.level}, true);
   if (name == "vmaf+vmaf-neg") return scoring(in, {{Metric::vmaf, Metric::vmaf_neg}, in.level}, false);
   if (name == "cvvdp-60") return scoring(in, Settings{{Metric::cvvdp}, in.level}.at_rate(60), false);
-  if (name == "cvvdp-singly") return scoring(in, {{Metric::cvvdp}, in.level}, false, 1);
+  if (name == "cvvdp-singly") return scoring(in, {{Metric::cvvdp}, in.level}, false, false);
   if (name.ends_with("-pq") || name.ends_with("-hlg")) {
     in.reference.format.colour = in.distorted.format.colour = {
         false, Matrix::bt2020, name.ends_with("pq") ? Transfer::pq : Transfer::hlg, kBt2020Primaries};
@@ -179,12 +180,13 @@ void measure(const std::string& name, Inputs in) {
   const double heap = heap_megabytes();
   const Work work = work_for(name, in);
   work(0);
-  const size_t frames = in.reference.frames.size();
+  // Whole runs of either length.
+  const size_t frames = in.reference.frames.size() * (name.starts_with("cvvdp") ? 3 : 1);
   std::vector<double> passes;
   for (const double began = milliseconds(CLOCK_THREAD_CPUTIME_ID);
        milliseconds(CLOCK_THREAD_CPUTIME_ID) - began < kLeastTime;) {
     const double start = milliseconds(CLOCK_THREAD_CPUTIME_ID);
-    for (size_t frame = 0; frame < frames; ++frame) work(frame);
+    for (size_t frame = 0; frame < frames; ++frame) work(frame % in.reference.frames.size());
     passes.push_back((milliseconds(CLOCK_THREAD_CPUTIME_ID) - start) / static_cast<double>(frames));
   }
   std::printf("%s %.4f %.2f\n", name.c_str(), percentile(passes, 50), heap_megabytes() - heap);

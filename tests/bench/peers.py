@@ -117,3 +117,21 @@ def installed():
     if subprocess.run(probe, capture_output=True, check=False).returncode == 0:
         found.insert(1, ("ssimulacra2", "vszip", vszip))
     return found
+
+
+def colorvideovdp(clip, python):
+    """Its metric alone, on one thread, from R'G'B' in memory: two frames more than a first two."""
+    script = f"""
+import time, numpy, pycvvdp, torch
+torch.set_num_threads(1)
+paths = {[str(clip.distorted), str(clip.reference)]}
+sides = [numpy.fromfile(path, numpy.uint8).reshape(-1, 1, {clip.height * 3 // 2}, {clip.width}) for path in paths]
+metric = pycvvdp.cvvdp(quiet=True)
+def cost(frames):
+    pair = [side[:frames, :, :{clip.height}].repeat(3, 1) for side in sides]
+    began = time.process_time()
+    metric.predict(*pair, "FCHW", 30)
+    return time.process_time() - began
+print((-cost(2) + cost(4)) / 2 * 1e3)
+"""
+    return float(subprocess.check_output([python, "-c", script], env=os.environ | {"OMP_NUM_THREADS": "1"}))

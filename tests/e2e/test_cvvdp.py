@@ -10,7 +10,7 @@ import PIL.Image
 import pytest
 from browser import opened
 from cvvdp import ANSWERS, CASES, OWN, write_case
-from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, peak_memory, refusal, run, succeed
+from support import FLOWER, TOOL, code_blocks, compare, encode, ffmpeg, launch, peak_memory, refusal, run, succeed
 
 CVVDP = "--metrics=cvvdp"
 
@@ -145,6 +145,12 @@ def test_what_cannot_be_shown_is_refused_by_name(tmp_path):
     for option, cause in cases.items():
         assert re.search(cause, refusal("compare", *pq, CVVDP, option, cwd=tmp_path)), option
     assert "display is not used" in run(TOOL, "compare", *pq, "--metrics=psnr", "--display=standard_4k").stderr
+
+
+def test_the_manuals_own_display_is_taken(tmp_path):
+    (tmp_path / "mine.json").write_text(*code_blocks("docs/cvvdp.md", "json"))
+    (result,) = compare(*write_case("pq", tmp_path), CVVDP, "--display=mine.json", cwd=tmp_path)
+    assert json.loads(ANSWERS.read_text())["pq"]["global"] < result["summary"]["cvvdp-global"] < 10
 
 
 def test_a_missing_rate_is_assumed_aloud():

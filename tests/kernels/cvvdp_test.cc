@@ -75,8 +75,17 @@ void expect_formula(const Sequence& pairs, int index, double rate,
 }
 
 TEST(Cvvdp, ImagesOfEveryParityAndOfTheLeastSize) {
-  for (const Size size :
-       {Size{4, 4}, {5, 4}, {7, 7}, {14, 13}, {13, 14}, {16, 33}, {65, 17}, {163, 141}, {522, 21}})
+  for (const Size size : {Size{4, 4},
+                          {5, 4},
+                          {7, 7},
+                          {14, 13},
+                          {13, 14},
+                          {16, 33},
+                          {65, 17},
+                          {163, 141},
+                          {641, 4},
+                          {1303, 18},
+                          {966, 35}})
     expect_formula(panning(yuv(size), 1), 0, 25);
 }
 
@@ -95,6 +104,9 @@ TEST(Cvvdp, Layouts) {
   expect_formula(panning(yuv(size, 12, 1, 0), 4), 3, 10);
   expect_formula(panning(rgb(size), 4, rgb(size, 16), 1, 4), 3, 10);
   expect_formula(panning(grey(size), 4), 3, 10);
+  Format centred = yuv({650, 10});
+  centred.site_x = 0.5;
+  expect_formula(panning(centred, 2, {}, 1, 2), 1, 8);
   expect_formula(panning(woven, 4, {}, 1, 2), 3, 10);
 }
 

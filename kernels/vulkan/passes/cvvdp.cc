@@ -76,7 +76,8 @@ void add_temporal_filters(PassWriter& writer) {
     filter.pass.second = std::min(age + together, pairs);
     const int found_at =
         writer.bind_frames(filter, first_byte + age * pair_bytes, (filter.pass.second - age) * pair_bytes);
-    filter.pass.band = {found_at - static_cast<int>(first_byte), static_cast<int>(pair_bytes)};
+    filter.pass.band = {found_at - static_cast<int>(first_byte), static_cast<int>(pair_bytes),
+                        display.curve == Display::Curve::srgb ? 1 : 0};
     filter.pass.factors[2] =
         static_cast<float>((display.curve == Display::Curve::pq ? display.peak : 1) / display.exposure);
     filter.pass.factors[3] = display.curve == Display::Curve::hlg ? static_cast<float>(display.gamma) : 0;
