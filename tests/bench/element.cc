@@ -10,6 +10,9 @@
 namespace vq::bench {
 namespace {
 
+// A temporal metric's work goes by the rate in the caps, also when the frames are not paced.
+int stated_rate(int rate) { return rate > 0 ? rate : 30; }
+
 void feed(GstElement* source, const Clip& clip, int frames, int rate) {
   const auto began = std::chrono::steady_clock::now();
   GstFlowReturn flow = GST_FLOW_OK;
@@ -18,7 +21,7 @@ void feed(GstElement* source, const Clip& clip, int frames, int rate) {
     const Owned<GstBuffer> buffer(
         gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<uint8_t*>(frame.data()),
                                     frame.size(), 0, frame.size(), nullptr, nullptr));
-    buffer->duration = GST_SECOND / std::max(rate, 1);
+    buffer->duration = GST_SECOND / stated_rate(rate);
     buffer->pts = i * buffer->duration;
     buffer->offset = i;
     if (rate > 0) std::this_thread::sleep_until(began + std::chrono::nanoseconds(buffer->pts));
@@ -34,7 +37,7 @@ void measure(const std::vector<std::string>& arguments) {
   const int frames = rate > 0 ? 10 * rate : arguments[3] == "butteraugli" ? 40 : 120;
   const std::string source =
       std::string(" appsrc format=time max-bytes=0 is-live=") + (rate > 0 ? "true" : "false") +
-      " caps=video/x-raw,format=I420,width=1920,height=1080,framerate=" + std::to_string(std::max(rate, 1)) +
+      " caps=video/x-raw,format=I420,width=1920,height=1080,framerate=" + std::to_string(stated_rate(rate)) +
       "/1";
   test::Pipeline pipeline("vqcompare name=vq metrics=" + arguments[3] + " threads=" + arguments[4] +
                           " ! fakesink async=false" + source + " name=a ! vq.reference" + source +

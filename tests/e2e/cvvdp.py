@@ -49,7 +49,7 @@ CASES = {
     "sdr-60": Case(193, 110, 20, "60000/1001", "bt709", "standard_phone"),
     "headset": Case(160, 145, 5, "90", "bt709", "standard_hmd"),
     "own": Case(200, 112, 6, "12", "bt709", "own.json"),
-    "pq": Case(258, 143, 16, "50", "bt2100-pq", ""),
+    "pq": Case(256, 143, 16, "50", "bt2100-pq", ""),
     "pq-dark": Case(192, 108, 8, "24", "bt2100-pq", "lg_oled_2026_hdr_pq", 8),
     "hlg": Case(256, 144, 10, "30000/1001", "bt2100-hlg", ""),
     "hlg-dark": Case(192, 108, 8, "25", "bt2100-hlg", "iphone_14_pro_hdr", 4),

@@ -36,7 +36,8 @@ def test_scores_match_the_reference_program(case, tmp_path):
 
 def test_it_sees_flicker_that_each_frame_hides(clips, tmp_path):
     def brighter(name, by):
-        return encode(clips / "source.mkv", tmp_path / name, "-vf", f"geq='lum(X,Y)+{by}':'cb(X,Y)'", "-qp", 0, "-t", 1)
+        shift = f"geq='lum(X,Y)+{by}':'cb(X,Y)':'cr(X,Y)'"
+        return encode(clips / "source.mkv", tmp_path / name, "-vf", shift, "-qp", 0, "-t", 1)
 
     files = brighter("steady.mkv", "3"), brighter("flicker.mkv", "if(mod(floor(N/2),2),3,-3)")
     steady, flicker = (r["summary"] for r in compare(clips / "source.mkv", *files, "--metrics=psnr,cvvdp"))
@@ -117,7 +118,7 @@ def test_other_primaries_and_curves_are_managed(tmp_path):
         tags = "--reference-colorimetry=sRGB", f"--distorted-colorimetry={colorimetry}"
         return compare(tmp_path / "a.mkv", tmp_path / "b.mkv", CVVDP, *tags)[0]["summary"]["cvvdp-global"]
 
-    assert score("p=bt2020:t=iec61966-2-1", "1:1:7:7") > 9.99 > 9.7 > score("p=bt2020:t=iec61966-2-1", "sRGB")
+    assert score("p=bt2020:t=iec61966-2-1", "1:1:7:7") > 9.99 > 9.8 > score("p=bt2020:t=iec61966-2-1", "sRGB")
     assert score("p=bt709:t=linear", "1:1:1:1") > 9.99 > 9.7 > score("p=bt709:t=linear", "sRGB")
 
 

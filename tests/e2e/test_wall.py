@@ -158,12 +158,19 @@ def test_the_tracer_follows_elements_that_come_and_go(clip):
 
 
 @pytest.mark.parametrize(
-    "parameters", ['listen="nowhere"', "colour=red", "state-limit=lots", "state-limit=256", 'state-dir=""']
+    ("parameters", "cause"),
+    [
+        ('listen="nowhere"', "nowhere"),
+        ("colour=red", "colour"),
+        ("state-limit=lots", "lots"),
+        ("state-limit=256", "less than 16k"),
+        ('state-dir=""', "names no folder"),
+    ],
 )
-def test_a_tracer_that_cannot_serve_says_why_and_the_application_goes_on(parameters, monkeypatch):
+def test_a_tracer_that_cannot_serve_says_why_and_the_application_goes_on(parameters, cause, monkeypatch):
     monkeypatch.setenv("GST_TRACERS", f"vqmonitor({parameters})")
     done = run("gst-launch-1.0", *"videotestsrc num-buffers=3 ! vqprobe encoder=jpegenc ! fakesink".split())
-    assert done.returncode == 0 and re.search("without vqmonitor: .*(nowhere|colour|lots)", done.stderr)
+    assert done.returncode == 0 and re.search(f"without vqmonitor: .*{cause}", done.stderr)
 
 
 def test_incidents_outlive_a_crash_within_the_stated_size(clip, tmp_path):
