@@ -39,6 +39,8 @@ HeatmapWriter::HeatmapWriter(const std::string& path, std::function<void(const s
   gst_bus_set_sync_handler(
       bus,
       [](GstBus*, GstMessage* message, gpointer self) {
+        if (message->type == GST_MESSAGE_ERROR)
+          static_cast<HeatmapWriter*>(self)->abandon_if_encoder(message->src);
         if (message->type == GST_MESSAGE_ERROR || message->type == GST_MESSAGE_EOS)
           static_cast<HeatmapWriter*>(self)->on_closed_(
               message->type == GST_MESSAGE_ERROR ? problem_text(message) : "");
@@ -50,6 +52,13 @@ HeatmapWriter::HeatmapWriter(const std::string& path, std::function<void(const s
       this, nullptr);
   input_ = hold(gst_element_get_static_pad(chain, "sink"));
   gst_pad_send_event(input_.get(), gst_event_new_stream_start("heatmap"));
+}
+
+// Once x264 has failed to allocate, it can wait for ever for a frame that it never began. Stopping the
+// element drains it, so it gets no further frame and is left as it is.
+void HeatmapWriter::abandon_if_encoder(GstObject* failed) {
+  if (std::string_view(GST_OBJECT_NAME(failed)) != "encoder" || abandoned_.exchange(true)) return;
+  gst_element_set_locked_state(GST_ELEMENT(gst_object_ref(failed)), TRUE);
 }
 
 // The encoder needs even sides. The pixels' shape makes up for what that takes off.
@@ -72,7 +81,7 @@ void HeatmapWriter::begin(const vq::StreamFormat& source, vq::Size size) {
 
 void HeatmapWriter::write(const vq::Job& job) {
   const vq::Frame& frame = job.outcome.pair.distorted;
-  if (!frame.video) return;
+  if (!frame.video || abandoned_) return;
   const vq::Image* canvas = painter_.paint(job, [&](vq::Size size) {
     if (!info_) begin(*frame.video->format, size);
     return vq::canvas_format({info_->width, info_->height}, vq::Family::yuv);
@@ -88,7 +97,9 @@ void HeatmapWriter::write(const vq::Job& job) {
                     ".");
 }
 
-void HeatmapWriter::end() const { send_end(hold(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "encoder"))); }
+void HeatmapWriter::end() const {
+  if (!abandoned_) send_end(hold(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "encoder")));
+}
 
 void HeatmapWriter::end_at_once() const {
   send_end(hold(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "muxer")));

@@ -3,6 +3,8 @@
 
 #include <gst/video/video.h>
 
+#include <atomic>
+
 #include "lib/heatmap/painter.h"
 #include "tools/gst-vq/support.h"
 
@@ -24,9 +26,11 @@ class HeatmapWriter {
   void stop() const { gst_element_set_state(pipeline_.get(), GST_STATE_NULL); }
 
  private:
+  void abandon_if_encoder(GstObject* failed);
   void begin(const vq::StreamFormat& source, vq::Size size);
 
   const std::function<void(const std::string&)> on_closed_;
+  std::atomic<bool> abandoned_ = false;
   vq::HeatmapPainter painter_;
   std::optional<GstVideoInfo> info_;
   std::shared_ptr<GstPad> input_;
