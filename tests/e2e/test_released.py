@@ -17,9 +17,7 @@ def today(tmp_path_factory):
 
 
 def losses(old, new, path=""):
-    """Additions are none, if a CSV file has them at the end of its rows."""
-    if path.endswith(".csv") and isinstance(new, str) and new.startswith(f"{old},"):
-        return []
+    """Additions are none."""
     if not isinstance(old, dict) or not isinstance(new, dict):
         return [] if old == new else [f"{path}: {old} is now {new}"]
     return [loss for key in old for loss in losses(old[key], new.get(key), f"{path}/{key}")]
@@ -27,7 +25,6 @@ def losses(old, new, path=""):
 
 def test_a_loss_is_noticed():
     assert len(losses({"a": {"b": 1, "c": 2}, "d": 3}, {"a": {"b": 2, "e": 4}, "d": 3})) == 2
-    assert len(losses({"a.csv": "x,y", "b.csv": "x,y"}, {"a.csv": "x,y,z", "b.csv": "x,z,y"})) == 1
 
 
 @pytest.mark.parametrize("release", FOLDERS, ids=lambda folder: folder.name)

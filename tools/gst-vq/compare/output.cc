@@ -120,10 +120,9 @@ void write_csv(std::ostream& out, const Results& results) {
       if (std::ranges::find(names, name) == names.end()) names.push_back(name);
     }
   }
-  // Scripts count columns, so those on the coding come last.
+  // Scripts count columns from either end, so version 1 has none on the coding.
+  std::erase_if(names, [](const std::string& name) { return name == "bytes" || name == "key-frame"; });
   names.emplace_back("partial");
-  std::ranges::stable_partition(
-      names, [](const std::string& name) { return name != "bytes" && name != "key-frame"; });
   out << "distorted";
   for (const std::string& name : names) out << ',' << name;
   out << '\n';
