@@ -1,6 +1,7 @@
 #include "kernels/inspect/luma_sums.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "kernels/inspect/luma_rows.h"
 
@@ -12,7 +13,7 @@ LumaSums::LumaSums(const Picture& picture, int finest)
       sums_(static_cast<size_t>(cells_.width + 1) * (cells_.height + 1)) {
   LumaRows rows;
   rows.reset(format_.size, cells_);
-  const double gain = 1.0 / (1 << (format_.depth - 8));
+  const double gain = std::ldexp(1.0, 8 - format_.depth);  // alpha may have 2 bits
   for (int y = 0; y < cells_.height; ++y) {
     const float* means = rows.row(picture, y);
     const double* above = &sums_[static_cast<size_t>(y) * (cells_.width + 1) + 1];

@@ -73,7 +73,11 @@ class CvvdpPyramid {
     const auto margin = cvvdp_right_margin({width, fine.height});
     float* even = common_->rows[0].row(0);
     float* odd = common_->rows[1].row(0);
-    const auto sample = [&](int x) -> float& { return ((x & 1) == 0 ? even : odd)[x >> 1]; };
+    const auto sample = [&](int x) -> float& {
+      // As one expression, GCC 12 compiles this wrongly under UBSan.
+      float* half = (x & 1) == 0 ? even : odd;
+      return half[x >> 1];
+    };
     for (int p = 0; p < kCvvdpPlanes; ++p) {
       const auto rows = fine.planes[p].mirrored_window<5>(2 * coarse.ready - 2);
       const auto down = [&](int x) VQ_LAMBDA {

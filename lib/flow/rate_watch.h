@@ -17,7 +17,7 @@ class RateWatch {
   void add(Nanos timestamp) {
     const Nanos before = std::exchange(previous_, timestamp);
     if (before == kNoTime || timestamp <= before) return;
-    steps_.push_back(timestamp - before);
+    steps_.push_back(std::min(timestamp - before, kLongestStep));
     if (steps_.size() > kProof) steps_.pop_front();
     if (4 * steps_.back() < 3 * shortest_) duration_ = shortest_ = steps_.back();
     for (size_t period = 1; period <= kLongestPattern && steps_.size() == kProof; ++period) {
@@ -41,6 +41,7 @@ class RateWatch {
  private:
   static constexpr size_t kProof = 12;
   static constexpr size_t kLongestPattern = 4;
+  static constexpr Nanos kLongestStep = 3'600'000'000'000;  // so that no timestamp overflows the sums
 
   Nanos previous_ = kNoTime;
   std::deque<Nanos> steps_;
