@@ -19,9 +19,9 @@ namespace vq::HWY_NAMESPACE {
 inline constexpr int kCvvdpMargin = 5 * kMaxLanes;
 
 template <size_t Count>
-std::array<RowRing, Count> cvvdp_rings(Size size, int capacity) {
+std::array<RowRing, Count> cvvdp_rings(Size size, int capacity, int margin = kCvvdpMargin) {
   std::array<RowRing, Count> rings;
-  for (RowRing& ring : rings) ring = RowRing(size.width, size.height, capacity, kCvvdpMargin);
+  for (RowRing& ring : rings) ring = RowRing(size.width, size.height, capacity, margin);
   return rings;
 }
 
@@ -34,9 +34,10 @@ struct CvvdpColumns {
   CvvdpColumns halved() const { return {left / 2, divide_up(width, 2), begin / 2, divide_up(end, 2)}; }
 };
 
-// A level of the Gaussian pyramid: the rows that the next level's filter reaches.
+// A level of the Gaussian pyramid: the rows that the next level's filter reaches from a batch of new ones.
 struct CvvdpLevel {
-  explicit CvvdpLevel(Size most) : height(most.height), planes(cvvdp_rings<kCvvdpPlanes>(most, 5)) {}
+  CvvdpLevel(Size most, int batch)
+      : height(most.height), planes(cvvdp_rings<kCvvdpPlanes>(most, 4 + batch)) {}
   int height;
   CvvdpColumns columns;
   std::array<RowRing, kCvvdpPlanes> planes;

@@ -21,6 +21,8 @@ namespace {
 constexpr int kTransient = kCvvdpChannels - 1;
 constexpr int kStripBands = 2;
 constexpr int kWidestStrip = 640;
+// The rows that a pyramid takes in its turn. Those of a whole run do not fit in the second cache together.
+constexpr int kTurnRows = 16;
 // A strip is treated as a picture. What is wrong about its edges reaches no further than this into those
 // bands.
 constexpr int kOverlap = 24;
@@ -35,7 +37,7 @@ class Cvvdp final : public Kernel {
         strip_(round_up(divide_up(size_.width, divide_up(size_.width, kWidestStrip)), kMaxLanes)),
         widest_(std::min(strip_ + 2 * kOverlap, size_.width)),
         common_(task),
-        coarse_(task, common_, strip_bands_, base_, task.layers[strip_bands_].grid.size.width) {
+        coarse_(task, common_, strip_bands_, base_, task.layers[strip_bands_].grid.size.width, 1) {
     frames_.reserve(task.reach.distorted + 1);
     strips_.reserve(task.reach.distorted + 1);
   }
@@ -93,7 +95,7 @@ class Cvvdp final : public Kernel {
     while (colours_.size() < frames_.size() + task_.reach.distorted - earlier)
       colours_.push_back(cvvdp_rings<3>({widest_, 1}, 1));
     while (members_.size() <= upcoming.size())
-      members_.push_back({{task_, common_, 0, strip_bands_, widest_}});
+      members_.push_back({{task_, common_, 0, strip_bands_, widest_, kTurnRows}});
 
     for (size_t i = 0; i <= upcoming.size(); ++i) {
       members_[i].sums = {};
@@ -125,9 +127,10 @@ class Cvvdp final : public Kernel {
       for (int y = 0; y < size_.height; ++y) {
         for (int side = 0; side < 2; ++side) {
           convert_row(side, y);
-          filter_row(side, width, run);
+          filter_row(side, y, width, run);
         }
-        for (Member& member : run) member.pyramid.commit();
+        if ((y + 1) % kTurnRows != 0 && y + 1 < size_.height) continue;
+        for (Member& member : run) member.pyramid.commit(y + 1);
       }
       for (Member& member : run) member.pyramid.add_sums(member.sums.data());
     }
@@ -138,8 +141,8 @@ class Cvvdp final : public Kernel {
     const auto [width, height] = task_.layers[strip_bands_].grid.size;
     coarse_.restart({0, width, 0, width}, maps);
     for (int y = 0; y < height; ++y) {
-      for (int p = 0; p < kCvvdpPlanes; ++p) std::copy_n(fine.rest(p, y), width, coarse_.next(p));
-      coarse_.commit();
+      for (int p = 0; p < kCvvdpPlanes; ++p) std::copy_n(fine.rest(p, y), width, coarse_.input(p, y));
+      coarse_.commit(y + 1);
     }
     coarse_.add_sums(sums_);
     const int columns = task_.layers[base_].grid.size.width;
@@ -155,14 +158,14 @@ class Cvvdp final : public Kernel {
   }
 
   // Colour by colour, so that the run's later pairs find the rows in the first cache.
-  HWY_NOINLINE void filter_row(int side, int width, std::span<Member> run) const {
+  HWY_NOINLINE void filter_row(int side, int y, int width, std::span<Member> run) const {
     const int first = kCvvdpChannels * side;
     for (Member& member : run)
-      filter<true>(sides_[side], member.window[0].data(), 0, width, member.pyramid.next(first),
-                   member.pyramid.next(first + kTransient));
+      filter<true>(sides_[side], member.window[0].data(), 0, width, member.pyramid.input(first, y),
+                   member.pyramid.input(first + kTransient, y));
     for (int c = 1; c < 3; ++c) {
       for (Member& member : run)
-        filter<false>(sides_[side], member.window[c].data(), c, width, member.pyramid.next(first + c),
+        filter<false>(sides_[side], member.window[c].data(), c, width, member.pyramid.input(first + c, y),
                       nullptr);
     }
   }

@@ -15,13 +15,13 @@ class CvvdpPyramid {
  public:
   // The bands from layer `first` up to `end`, in strips of up to `width` samples. The level that is left over
   // is kept whole.
-  CvvdpPyramid(const FeatureTask& task, CvvdpCommon& common, int first, int end, int width)
+  CvvdpPyramid(const FeatureTask& task, CvvdpCommon& common, int first, int end, int width, int batch)
       : common_(&common),
         first_(first),
-        rest_(cvvdp_rings<kCvvdpPlanes>(task.layers[end].grid.size, task.layers[end].grid.size.height)) {
+        rest_(cvvdp_rings<kCvvdpPlanes>(task.layers[end].grid.size, task.layers[end].grid.size.height, 0)) {
     for (int layer = first; layer <= end; ++layer, width = divide_up(width, 2)) {
       const Size size = {width, task.layers[layer].grid.size.height};
-      levels_.emplace_back(size);
+      levels_.emplace_back(size, layer == first ? batch : 1);
       if (layer < end) bands_.emplace_back(common, layer, size);
     }
   }
@@ -34,9 +34,12 @@ class CvvdpPyramid {
       if (i < bands_.size()) bands_[i].restart(columns, maps[first_ + i]);
     }
   }
-  // Where the next row goes; `commit` once all planes are written.
-  float* next(int plane) { return levels_[0].planes[plane].row(levels_[0].ready); }
-  void commit() { take(0); }
+  // Where a row goes. Up to `batch` of them may be written before they are committed.
+  float* input(int plane, int y) { return levels_[0].planes[plane].row(y); }
+  // All planes are written in the rows before `end`.
+  void commit(int end) {
+    while (levels_[0].ready < end) take(0);
+  }
 
   // After a strip's last row. The sums are by layer.
   void add_sums(LayerSums* sums) const {

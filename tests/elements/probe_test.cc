@@ -1,8 +1,13 @@
 // vqprobe, with real encoders.
+#include <sanitizer/lsan_interface.h>
+
 #include <filesystem>
 #include <fstream>
 
 #include "tests/elements/suite.h"
+
+#pragma weak __lsan_disable
+#pragma weak __lsan_enable
 
 namespace vq::test {
 namespace {
@@ -60,7 +65,10 @@ VQ_LOOP_TEST(frames_are_followed_through_a_videorate, 4) {
 }
 
 VQ_TEST(the_encoder_may_be_an_encodebin) {
+  // GStreamer 1.22 loses memory when it looks a profile up by its name.
+  if (__lsan_disable != nullptr) __lsan_disable();
   Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
+  if (__lsan_enable != nullptr) __lsan_enable();
   CHECK(pipeline.run().column("reference-frame") == counting(20));
   CHECK(pipeline.summary()["psnr-min"] > 20);
 }
