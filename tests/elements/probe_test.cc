@@ -65,12 +65,14 @@ VQ_LOOP_TEST(frames_are_followed_through_a_videorate, 4) {
 }
 
 VQ_TEST(the_encoder_may_be_an_encodebin) {
-  // GStreamer 1.22 loses memory when it looks a profile up by its name.
+  // GStreamer 1.22 loses 48 bytes with each profile that it frees. The leaks tracer still counts the objects.
   if (__lsan_disable != nullptr) __lsan_disable();
-  Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
+  {
+    Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
+    CHECK(pipeline.run().column("reference-frame") == counting(20));
+    CHECK(pipeline.summary()["psnr-min"] > 20);
+  }
   if (__lsan_enable != nullptr) __lsan_enable();
-  CHECK(pipeline.run().column("reference-frame") == counting(20));
-  CHECK(pipeline.summary()["psnr-min"] > 20);
 }
 
 VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
