@@ -108,7 +108,7 @@ test_environment = environment(e2e_environment + {
 pipeline = static_library('pipeline', 'support/pipeline.cc', include_directories: root, dependencies: gst_video, override_options: quickly)
 
 element_suites = ['stream', 'errors', 'input', 'memory', 'heatmap', 'sequence', 'live', 'probe', 'dynamic', 'fuzz', 'soak', 'tags']
-element_sources = files('elements/rig.cc', 'elements/suite.cc')
+element_sources = files('elements/glib_locks.cc', 'elements/rig.cc', 'elements/suite.cc')
 bench_programs = []
 if with_vulkan
   element_suites += 'vulkan'

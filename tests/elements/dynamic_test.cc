@@ -3,6 +3,7 @@
 #include <list>
 #include <random>
 
+#include "tests/elements/glib_locks.h"
 #include "tests/elements/suite.h"
 
 namespace vq::test {
@@ -16,11 +17,10 @@ void expect_soon(const std::shared_future<void>& done) {
 std::shared_future<void> in_probe_of(GstPad* pad, GstPadProbeType type, std::function<void()> action) {
   struct Once {
     std::packaged_task<void()> task;
-    std::atomic<bool> due = false;  // the thread sanitizer cannot see the pad's lock, which hands it over
+    std::atomic<bool> due = true;  // two threads may enter an idle probe
   };
   auto once = std::make_unique<Once>(std::packaged_task<void()>(std::move(action)));
   const std::shared_future<void> done = once->task.get_future().share();
-  once->due = true;
   gst_pad_add_probe(
       pad, type,
       [](GstPad*, GstPadProbeInfo*, gpointer data) {
@@ -121,6 +121,7 @@ class LiveRung {
 };
 
 VQ_LOOP_TEST(rungs_and_heatmaps_come_and_go, 3) {
+  show_glib_locks_to_the_sanitizer();
   std::mt19937 random(round_number());
   Pipeline pipeline(bars(-1, caps_of("I420", 96, 64, 100), "is-live=true") +
                     " ! tee name=tee ! fakesink sync=false async=false");
