@@ -20,7 +20,7 @@ std::shared_future<void> in_probe_of(GstPad* pad, GstPadProbeType type, std::fun
     std::atomic<bool> due = true;  // two threads may enter an idle probe
   };
   auto once = std::make_unique<Once>(std::packaged_task<void()>(std::move(action)));
-  const std::shared_future<void> done = once->task.get_future().share();
+  std::shared_future<void> done = once->task.get_future().share();
   gst_pad_add_probe(
       pad, type,
       [](GstPad*, GstPadProbeInfo*, gpointer data) {

@@ -1,13 +1,12 @@
 // vqprobe, with real encoders.
-#include <sanitizer/lsan_interface.h>
-
 #include <filesystem>
 #include <fstream>
 
 #include "tests/elements/suite.h"
 
-#pragma weak __lsan_disable
-#pragma weak __lsan_enable
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 namespace vq::test {
 namespace {
@@ -65,14 +64,13 @@ VQ_LOOP_TEST(frames_are_followed_through_a_videorate, 4) {
 }
 
 VQ_TEST(the_encoder_may_be_an_encodebin) {
+#ifdef __SANITIZE_ADDRESS__
   // GStreamer 1.22 loses 48 bytes with each profile that it frees. The leaks tracer still counts the objects.
-  if (__lsan_disable != nullptr) __lsan_disable();
-  {
-    Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
-    CHECK(pipeline.run().column("reference-frame") == counting(20));
-    CHECK(pipeline.summary()["psnr-min"] > 20);
-  }
-  if (__lsan_enable != nullptr) __lsan_enable();
+  const __lsan::ScopedDisabler unwatched;
+#endif
+  Pipeline pipeline(bars(20) + probe("encodebin profile=video/x-vp8"));
+  CHECK(pipeline.run().column("reference-frame") == counting(20));
+  CHECK(pipeline.summary()["psnr-min"] > 20);
 }
 
 VQ_TEST(the_encoder_may_be_an_element_and_the_probe_restarts) {
