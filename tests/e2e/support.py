@@ -20,6 +20,11 @@ DIRECT = {name: value for name, value in os.environ.items() if not name.lower().
 fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
 
+def sample(cases, every, first=0):
+    """Of a long sweep. With VQ_SWEEP set, as dev/check-release has it, that is all of it."""
+    return list(cases) if os.environ.get("VQ_SWEEP") else list(cases)[first % every :: every]
+
+
 def run(*command, **options):
     return subprocess.run(
         [str(part) for part in command], capture_output=True, text=True, timeout=120, check=False, **options

@@ -5,7 +5,7 @@ import re
 
 import pytest
 from encodes import BIRD, BULLETS, OVERLAYS
-from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, refusal, run, succeed
+from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, refusal, run, sample, succeed
 from test_shards import merges_exactly, shard
 
 RENUMBER = "settb=1/25,setpts=N"
@@ -252,7 +252,7 @@ def test_a_lower_rate_pushes_no_file_off_the_hull(made, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["freeze", "freeze-to-the-end", "pause", "doubled", "headless", "fast", "cropped", "squeezed"]
+    "name", sample(["freeze", "freeze-to-the-end", "pause", "doubled", "headless", "fast", "cropped", "squeezed"], 2)
 )
 def test_merged_shards_have_the_findings_of_one_run(made, tmp_path, name):
     result, _ = merges_exactly(tmp_path, 3, made / "source.mkv", made / f"{name}.mp4", "--metrics=psnr")

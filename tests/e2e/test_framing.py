@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from encodes import BIRD, ENCODERS
-from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, run
+from support import FLOWER, TOOL, compare, encode, ffmpeg, launch, run, sample
 
 LOSSLESS = ["-qp", 0, "-preset", "ultrafast"]
 
@@ -66,7 +66,7 @@ def crops(result):
         ("pad=640:480:0:60", "pad=640:480:0:60,scale=320:240", (None, None)),
     ],
 )
-@pytest.mark.parametrize("crf", [18, 34])
+@pytest.mark.parametrize("crf", sample([34, 18], 2))
 def test_the_framing_is_found_to_the_pixel(bird, tmp_path, to_reference, to_distorted, expected, crf):
     reference = encode(bird, tmp_path / "a.mkv", "-vf", to_reference, *LOSSLESS)
     distorted = encode(bird, tmp_path / "b.mkv", "-vf", to_distorted, "-crf", crf)

@@ -23,7 +23,7 @@ from encodes import (
     true_partners,
 )
 from films import cut_film
-from support import DIRECT, TOOL, compare, encode, ffmpeg, launch, run, serving
+from support import DIRECT, TOOL, compare, encode, ffmpeg, launch, run, sample, serving
 
 # On unedited encodes a wrong frame can fit this much better than the right one, so less decides nothing.
 UNDECIDABLE_DB = 2.2
@@ -50,13 +50,13 @@ def encodes(tmp_path_factory):
     """By content: its source, its frames, and each encode with its level and its script."""
     folder = tmp_path_factory.mktemp("encodes")
     foreign = foreign_frames(folder)
-    made, seed = {}, 0
+    made = {}
     with ThreadPoolExecutor(2) as pool:
-        for content, recipe in CONTENTS.items():
+        for row, (content, recipe) in enumerate(CONTENTS.items()):
             frames, jobs = render(*recipe, folder / f"{content}.y4m"), []
-            for encoder in ENCODERS:
-                for level in range(3):
-                    seed += 1
+            for column, encoder in enumerate(ENCODERS):
+                for level in sample(range(3), 3, row + column):
+                    seed = 1 + level + 3 * (column + len(ENCODERS) * row)
                     for name, script in (("whole", UNEDITED), ("edited", edit_script(seed * 7 + seed // 4))):
                         path = folder / f"{content}-{encoder}-{level}-{name}.mkv"
                         job = pool.submit(encode_script, frames, foreign, script, encoder, level, path)

@@ -10,7 +10,7 @@ import subprocess
 import pytest
 from encodes import FOREIGN
 from films import cut_film
-from support import DIRECT, TOOL, encode, eventually, ffmpeg, peak_memory, refusal, run, serving, succeed
+from support import DIRECT, TOOL, encode, eventually, ffmpeg, peak_memory, refusal, run, sample, serving, succeed
 
 NEIGHBOURLY = "--metrics=psnr,vmaf,xpsnr"
 X264 = "-preset veryfast -crf 22"
@@ -67,7 +67,7 @@ def random_script(chance):
     return script + list(range(at, at + 80))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("VQ_SHARD_SEEDS", "5"))))
+@pytest.mark.parametrize("seed", sample(range(24), 7))
 def test_any_edit_in_any_number_of_shards(films, tmp_path, seed):
     chance = random.Random(seed)
     name, script = list(ENCODES)[seed % len(ENCODES)], random_script(chance)
@@ -100,7 +100,7 @@ PLAIN = {
 }
 
 
-@pytest.mark.parametrize("name", PLAIN)
+@pytest.mark.parametrize("name", sample(PLAIN, 2))
 def test_ordinary_files_are_merged_without_their_videos(source, tmp_path, name):
     ffmpeg("-i", source, *PLAIN[name].split(), tmp_path / name)
     single, read_again = merges_exactly(tmp_path, 5, source, tmp_path / name, NEIGHBOURLY)

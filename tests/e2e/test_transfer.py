@@ -12,7 +12,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import DIRECT, TOOL, encode, ffmpeg, free_port, run, succeed
+from support import DIRECT, TOOL, encode, ffmpeg, free_port, run, sample, succeed
 
 SEGMENTS = {"h.m3u8": "h{}.ts", "f.m3u8": "f{}.m4s", "d.mpd": "d-{}.m4s"}
 
@@ -93,7 +93,7 @@ def complaint(done):
 
 
 @pytest.mark.parametrize("playlist", SEGMENTS)
-@pytest.mark.parametrize("index", [0, 2, 4])
+@pytest.mark.parametrize("index", sample([0, 2, 4], 2))
 @pytest.mark.parametrize("content", [None, b"", b"<html>Try again later</html>" * 30])
 def test_a_bad_segment_is_named_on_either_side(site, tmp_path, playlist, index, content):
     folder = shutil.copytree(site, tmp_path / "site")
