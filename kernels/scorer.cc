@@ -52,6 +52,7 @@ Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std
   result.too_small = plan.too_small;
   result.size = plan.compared.size;
   result.smallest = plan.smallest;
+  result.refusal = plan.refusal;
   for (const Recipe& recipe : plan.recipes) {
     for (const Recipe::Source& source : recipe.sources)
       demand_finite(results_[source.task].sums, recipe.metric);

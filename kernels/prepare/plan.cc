@@ -64,7 +64,13 @@ Plan::Plan(const Format& reference_format, const Format& distorted_format, const
   for (const MetricInfo& metric : metric_table()) {
     if (!settings.metrics.has(metric.id)) continue;
     if (large_enough(metric.id, metric.reads_reference ? compared : distorted)) {
-      list_map_layers(recipes.emplace_back(metric.is_modelled() ? add_modelled(metric) : add_own(metric)));
+      try {
+        list_map_layers(recipes.emplace_back(metric.is_modelled() ? add_modelled(metric) : add_own(metric)));
+      } catch (const Error& error) {
+        if (!settings.outlasts_refusal || metric.is_modelled() || metric.feature.input != Input::signal)
+          throw;
+        refusal = error.what();
+      }
     } else {
       too_small.add(metric.id);
       compared_is_too_small = compared_is_too_small || metric.reads_reference;

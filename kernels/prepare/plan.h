@@ -29,7 +29,8 @@ struct Plan {
   Reach reach;                  // of the tasks that read video, which may be less than that of the settings
   int earlier_signals = 0;      // the earlier pairs that the tasks with Input::signal read
   MetricSet too_small;
-  Size smallest;  // as in Measurement
+  Size smallest;        // as in Measurement
+  std::string refusal;  // likewise
 
   // What the tasks read row by row.
   bool needs_luma = false;

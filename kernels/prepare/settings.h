@@ -20,6 +20,8 @@ struct Settings {
   std::shared_ptr<const VisionModel> vision;               // for the metrics that model a display
   std::shared_ptr<const Display> display;  // null: the vision model's usual one for the reference's curve
   bool names_features = false;
+  // Where a display's metric cannot take the pair, the others carry on. Otherwise that is an error.
+  bool outlasts_refusal = false;
   double rate = 0;  // in frames a second, or 0; set by at_rate()
 
   static constexpr std::array kModelled = {Metric::vmaf, Metric::vmaf_neg, Metric::vmaf_v1};

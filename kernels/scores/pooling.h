@@ -49,8 +49,9 @@ struct Measurement {
   OptionalValues<kMaxTerms> terms;                       // for pooling a clip, indexed like clip_terms()
   std::vector<std::pair<std::string, double>> features;  // of VMAF, if the settings ask for them
   MetricSet too_small;
-  Size size;      // at which the pictures were compared
-  Size smallest;  // that, or the distorted picture's own if no metric in too_small reads the reference
+  Size size;            // at which the pictures were compared
+  Size smallest;        // that, or the distorted picture's own if no metric in too_small reads the reference
+  std::string refusal;  // why a metric was left out, with Settings::outlasts_refusal
 };
 
 // Of an error that is relative to the squared peak; at most `cap`.

@@ -71,10 +71,6 @@ std::string read_file(const fs::path& path) {
   return text;
 }
 
-bool is_path(const std::string& name) {
-  return name.find('/') != std::string::npos || name.ends_with(".json");
-}
-
 std::string vision_file(const char* name) {
   const fs::path path = model_folder() / "cvvdp" / name;
   try {
@@ -97,6 +93,10 @@ std::shared_ptr<const VisionModel> load_vision() try {
 }
 
 }  // namespace
+
+bool is_path(const std::string& name) {
+  return name.find('/') != std::string::npos || name.ends_with(".json");
+}
 
 std::shared_ptr<const Display> load_display(const std::string& name) try {
   const bool own = is_path(name);

@@ -5,6 +5,9 @@
 
 namespace vq {
 
+// Whether the name of a model or a display is that of a user's own file.
+bool is_path(const std::string& name);
+
 // All throw Error, naming the model and the remedy.
 std::shared_ptr<const VmafModel> load_model(const std::string& name);
 std::shared_ptr<const Display> load_display(const std::string& name);

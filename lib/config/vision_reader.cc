@@ -114,6 +114,8 @@ void refuse_misspellings(const Json& display) {
       if (stem(known) == stem(key)) meant.append(meant.empty() ? "" : " or ").append(known);
     }
     if (!meant.empty()) throw Error("it has " + quoted_name(key) + ", where it should say " + meant);
+    if (item.value().is_number())
+      throw Error("it has a number under " + quoted_name(key) + ", which is no key of a display");
   }
 }
 
@@ -125,9 +127,12 @@ double pixels_per_degree(const Json& display, Size resolution) {
           optional_number(display, "pixels_per_degree", kFewest, Display::kMostPixelsPerDegree))
     return *given;
   const auto metres = [&](const std::string& length) {
-    if (const auto value = optional_number(display, (length + "_meters").c_str(), 0.001, 1000)) return *value;
-    if (const auto value = optional_number(display, (length + "_inches").c_str(), 0.04, 40000))
-      return *value * kInch;
+    const auto metric = optional_number(display, (length + "_meters").c_str(), 0.001, 1000);
+    const auto inches = optional_number(display, (length + "_inches").c_str(), 0.04, 40000);
+    if (metric && inches && std::abs(*inches * kInch - *metric) > 0.02 * *metric)
+      throw Error("its " + length + "_meters and " + length + "_inches disagree");
+    if (metric) return *metric;
+    if (inches) return *inches * kInch;
     throw Error("it has no " + length + "_meters or " + length + "_inches, and no pixels_per_degree");
   };
   const std::optional<double> field = optional_number(display, "fov_diagonal", 1, 179);
@@ -224,7 +229,9 @@ Display parse_display(std::string_view displays, const std::string& name, std::s
         R"(it must hold just one display under a name, as in {"mine": {"resolution": [1920, 1080], ...}})");
   if (!name.empty() && !all.contains(name)) {
     std::string list;
-    for (const auto& item : all.items()) list += item.key() + ", ";
+    for (const auto& item : all.items()) {
+      if (item.key().find("linear") == std::string::npos) list += item.key() + ", ";
+    }
     throw Error("there is no such display; there are " + list + "or the path of a JSON file");
   }
   const Json& about = name.empty() ? all.front() : all[name];

@@ -57,6 +57,13 @@ class Cadence {
                                                                                 : Fit::possible;
   }
 
+  // Whether a converter to a lower rate may have begun with this frame, in place of the one that is due.
+  bool may_open_with(Span distorted, Span reference) const {
+    const Nanos due = due_time(distorted);
+    return due != kNoTime && reference.known() && reference.begin > due &&
+           reference.begin + reference.length <= due + distorted.length + kRounding;
+  }
+
   // Takes the pair as right.
   Cadence after(Span distorted, Span reference) const {
     if (!distorted.known() || !reference.known()) return {};

@@ -238,6 +238,8 @@ class PathSearch::Extension {
       const float resume = from.mode == Mode::frozen ? kCatchUp : search_.started() ? kRelock : 0;
       allow(usual, !from.moving() ? resume : counts ? repeat : 0, true);
     }
+    if (!search_.started() && !counts && from.cadence.may_open_with(frame_.span, partner.span))
+      allow(usual, kOtherRounding);
     if (!from.moving()) return ways;
 
     const bool by_time = search_.rules_.by_time;

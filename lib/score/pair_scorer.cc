@@ -65,7 +65,9 @@ void PairScorer::score(Outcome& outcome, const Task& task) {
     note_too_small(outcome.measurement, outcome.notices);
     note_training(outcome.measurement, task.config->scoring, outcome.notices);
     const Settings& settings = task.config->scoring;
-    if (const Display* display = settings.display_for(meanings_[kReference].colour)) {
+    if (!outcome.measurement.refusal.empty()) {
+      outcome.notices.push_back(failure(Error(outcome.measurement.refusal + " Its score is left out.")));
+    } else if (const Display* display = settings.display_for(meanings_[kReference].colour)) {
       note_display(outcome.measurement, *display, task.window != nullptr && task.window->present.any(),
                    frame_rate_of(outcome.pair, task.config->timeline), outcome.notices);
     }
@@ -133,6 +135,7 @@ void PairScorer::measure(Outcome& outcome, const Task& task, int turn) {
 
   Settings scoring = config.scoring.at_rate(frame_rate_of(outcome.pair, config.timeline));
   scoring.ignored = ignored_;
+  scoring.outlasts_refusal = task.live;
   NeighbourOpener around(circumstances_, meanings_, exact, scratch_around_);
   if (task.window != nullptr) around.open(*task.window);
   const bool resident = videos[0]->resident || videos[1]->resident;

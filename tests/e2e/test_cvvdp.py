@@ -67,9 +67,39 @@ def test_the_clips_score_is_shown_drawn_and_gated(clips, tmp_path):
         assert page.errors == []
     # The worst frame comes after the blur, so only the pairs before it can make its heatmap red.
     assert worst["frame"] > 54
-    heatmap = PIL.Image.open(io.BytesIO(base64.b64decode(worst["pictures"]["heatmap"].split(",")[1])))
-    red, green, _ = np.asarray(heatmap)[:120].mean((0, 1))
+    heatmap, reference, distorted = (
+        np.asarray(PIL.Image.open(io.BytesIO(base64.b64decode(worst["pictures"][name].split(",")[1]))), float)
+        for name in ("heatmap", "reference", "distorted")
+    )
+    red, green, _ = heatmap[:120].mean((0, 1))
     assert red > green + 40
+    # The pictures are those that were blurred.
+    assert 50 <= worst["frame"] - worst["pictures"]["lag"] <= 54 and "4 frames earlier" in text
+    assert np.abs(np.diff(distorted, axis=1)).mean() < 0.6 * np.abs(np.diff(reference, axis=1)).mean()
+
+
+@pytest.mark.parametrize(("rate", "setting", "cause"), [(30, "display=standard_hdr_pq", "PQ"), (144, "", "120")])
+def test_live_the_other_metrics_outlast_its_refusal(rate, setting, cause):
+    line = f"videotestsrc is-live=true num-buffers={rate} pattern=snow ! video/x-raw,format=I420,framerate={rate}/1"
+    line += f" ! vqprobe metrics=cvvdp+psnr {setting} alarms=psnr<40 alarm-hold=200000000 encoder=jpegenc ! fakesink"
+    done = run("gst-launch-1.0", "-m", *line.split())
+    assert done.returncode == 0 and "vq-alarm" in done.stdout and " cvvdp=" not in done.stdout
+    assert len(re.findall(rf"^WARNING.*{cause}.*left out", done.stdout + done.stderr, re.MULTILINE)) == 1
+
+
+def test_merge_notices_a_display_file_that_was_edited(clips, tmp_path):
+    def score(name, peak, *options):
+        (tmp_path / "tv.json").write_text(json.dumps({"tv": OWN | {"max_luminance": peak}}))
+        files = clips / "source.mkv", clips / "poor.mp4"
+        succeed(TOOL, "compare", *files, CVVDP, "--display=tv.json", *options, "--json", name, cwd=tmp_path)
+        return name
+
+    first, second = (score(f"{index}.json", 200, f"--shard={index}/2") for index in range(2))
+    dim = score("dim.json", 2, "--shard=1/2")
+    assert "the file of --display tv.json differs" in refusal("merge", first, dim, cwd=tmp_path)
+    succeed(TOOL, "merge", first, second, "--json=whole.json", cwd=tmp_path)
+    done = run(TOOL, "merge", "whole.json", score("other.json", 2), cwd=tmp_path)
+    assert done.returncode == 0 and "tv.json differs" in done.stderr
 
 
 def test_the_element_gives_the_programs_scores_and_raises_alarms(clips):

@@ -199,6 +199,18 @@ def test_another_rate_is_no_event(encodes, tmp_path, content, filters, rate):
     assert np.abs(apart).max() <= (content == "slow")
 
 
+@pytest.mark.parametrize("rate", [15, 10, 7.5])
+def test_a_lower_rate_may_begin_with_a_later_frame(encodes, tmp_path, rate):
+    """Matroska rounds its times to milliseconds, so that FFmpeg picks its frames unevenly."""
+    source, numbers = tmp_path / "source.mkv", tmp_path / "numbers.mkv"
+    ffmpeg("-r", 30, "-i", encodes["fast"][0], "-qp", 0, "-preset", "ultrafast", source)
+    ffmpeg("-f", "lavfi", "-i", f"color=s=2x2:r=30:d={FRAMES / 30},format=gray,geq=N", "-c:v", "ffv1", numbers)
+    ffmpeg("-i", numbers, "-vf", f"fps={rate}", "-f", "rawvideo", tmp_path / "picked")
+    (result,) = quick(source, encode(source, tmp_path / "a.mp4", "-vf", f"fps={rate}"), "--fail-if=defect,warning")
+    assert partners(result) == list((tmp_path / "picked").read_bytes()[::4])
+    assert partners(result)[0] > 0
+
+
 def test_timestamps_that_mislead(encodes, tmp_path):
     source = encodes["fast"][0]
     variable = encode(

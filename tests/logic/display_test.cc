@@ -44,7 +44,7 @@ TEST(Display, WhatIsMalformedOrAbsurdIsNamed) {
       {"2000", "\"bright\"", "max_luminance is not a number"},
       {R"("max_luminance": 2000,)", "", "no max_luminance"},
       {"1000,", "0.5,", "contrast is 0.5"},
-      {"\"contrast\"", "\"min_luminance\": 3000, \"x\"", "min_luminance is 3000"},
+      {"\"contrast\"", "\"min_luminance\": 3000, \"contrast\"", "min_luminance is 3000"},
       {"250", "-1", "E_ambient is -1"},
       {"0.005", "2", "k_refl is 2"},
       {R"(250, "k_refl": 0.005)", R"(100000, "k_refl": 0.5)", "reflect more light"},
@@ -55,6 +55,8 @@ TEST(Display, WhatIsMalformedOrAbsurdIsNamed) {
       {"0.7472", "0.001", "pixels to a degree"},
       {R"("viewing_distance_meters": 0.7472,)", "", "no viewing_distance_meters"},
       {"E_ambient", "e_ambient", "should say E_ambient"},
+      {"E_ambient", "ambient_lux", "no key of a display"},
+      {R"("name": "Mine")", R"("viewing_distance_inches": 10)", "disagree"},
       {"colorspace", "colourspace", "should say colorspace"},
       {"sRGB", "Rec709", "\"Rec709\""},
       {"sRGB", "light", "linear light"}};

@@ -149,6 +149,10 @@ function drawFile({path, setup, findings, worst, lead}, index) {
     const time = frame['stream-time'] === null ? '' : ` at ${clock(frame.seconds, 2)}`;
     const title =
         make('h3', `Frame ${frame.frame}${time}: ${data.metrics[lead].label} ${reading(lead, frame[lead])}`);
+    const lag = frame.pictures?.lag;
+    if (lag)
+      title.append(make(
+          'span.muted', `, from the pictures ${lag} ${lag > 1 ? 'frames' : 'frame'} earlier, shown here`));
     card.append(
         ...(frame.pictures ? viewer(title, frame.pictures) :
                              [title, make('p.muted', `No pictures: ${frame.excuse}.`)]));
@@ -169,7 +173,7 @@ const caveats = new Set(data.files.flatMap(
 const displays = new Set(data.files.flatMap(({setup}) => setup.flatMap(({display}) => display ?? [])));
 if (displays.size) {
   caveats.add(`ColorVideoVDP is in JOD, on the display ${
-          [...displays].join(' or ')}. Its mean is the clip’s score, cvvdp-global.`);
+          [...displays].join(' or ')}. Under Mean is the clip’s score, cvvdp-global.`);
 }
 section(
     make('table', make('tr', ...header.map((text) => make('th', text))), ...data.files.flatMap(summaryRows)),

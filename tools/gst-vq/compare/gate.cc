@@ -57,7 +57,8 @@ Gate::Rule Gate::parse(const std::string& text, const std::vector<std::string>& 
         match("^(.*?)-(harmonic-mean|mean|min|max|stddev|p1|p5|median|p95|p99|global)$", rule.field);
     metric = score.empty() ? nullptr : metric_of_field(score[0]);
     if (metric_of_field(rule.field) != nullptr)
-      throw fail("the summary has no such field; write " + rule.field + "-mean, " + rule.field +
+      throw fail("the summary has no such field; write " + rule.field +
+                 (rule.field == "cvvdp" ? "-global, " : "-mean, ") + rule.field +
                  "-min, or a stretch such as " + text + "@1s");
     if (metric == nullptr || (score[1] == "harmonic-mean" && !score[0].starts_with("vmaf")))
       throw fail(

@@ -7,8 +7,10 @@
 #include <set>
 
 #include "lib/config/colorimetry.h"
+#include "lib/config/model_store.h"
 #include "tools/gst-vq/compare/flags.h"
 #include "tools/gst-vq/compare/values.h"
+#include "tools/gst-vq/input/identity.h"
 #include "tools/gst-vq/input/members.h"
 #include "tools/gst-vq/metrics.h"
 
@@ -284,7 +286,10 @@ Options parse_options(char** arguments) {
   std::vector<std::string> inputs;
   std::ranges::transform(files, std::back_inserter(inputs), &Flags::File::name);
   for (const char* name : {"vmaf-model", "display"}) {
-    if (options.properties.contains(name)) inputs.push_back(options.properties.at(name));
+    if (!options.properties.contains(name)) continue;
+    const std::string& value = inputs.emplace_back(options.properties.at(name));
+    if (std::string digest = vq::is_path(value) ? digest_of(value) : ""; !digest.empty())
+      options.digests[name] = std::move(digest);
   }
   check_outputs(options, inputs);
   return options;

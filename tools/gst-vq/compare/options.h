@@ -39,7 +39,8 @@ struct Options {
   std::optional<Shard> shard;
   Settings properties;  // of the engine, in its own spelling
   Settings
-      settings;  // the flags that bear on the results, in one spelling and without those at their default
+      settings;      // the flags that bear on the results, in one spelling and without those at their default
+  Settings digests;  // of the user's own files that those name: a model, or a display
 
   bool ranged() const { return start > 0 || duration; }
   // As given, or "auto".

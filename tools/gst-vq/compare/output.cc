@@ -85,6 +85,7 @@ Json describe_file(const Results& results, size_t index, const Choice& choice) {
                       {"reference", origin.identities[0]},
                       {"distorted", origin.identities[1]},
                       {"settings", origin.settings}};
+    if (!origin.digests.empty()) file["origin"]["digests"] = origin.digests;
   }
   if (result.piece) file["stretch"] = describe_piece(*result.piece);
   return file;

@@ -192,7 +192,10 @@ class PassRun {
     result.series = options_.distorted[file.index].series;
     result.properties = options_.properties;
     if (reference_identity_)
-      result.origin = {VQ_VERSION, {*reference_identity_, identity_of(source.reader())}, options_.settings};
+      result.origin = {VQ_VERSION,
+                       {*reference_identity_, identity_of(source.reader())},
+                       options_.settings,
+                       options_.digests};
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
     const std::string align = pass_.purpose == Purpose::survey ? "survey"
                               : stills && result.automatic     ? "index"

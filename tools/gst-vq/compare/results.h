@@ -29,6 +29,7 @@ struct Origin {
   std::string version;  // empty if it was not recorded
   std::array<std::string, 2> identities;
   Settings settings;
+  Settings digests;  // as in Options
   bool operator==(const Origin&) const = default;
 };
 

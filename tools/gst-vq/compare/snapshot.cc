@@ -25,13 +25,21 @@ struct Witness {
 // By side, in each file's own time, and oldest first: a pair, after those before it that a metric reads.
 using Moments = std::array<std::vector<GstClockTime>, 2>;
 
-Moments moments_of(const Result& result, const Json& frame, const std::string& metric) {
-  constexpr std::array kTimes = {"reference-stream-time", "stream-time"};
+double rate_of(const Result& result) {
   const bool by_reference =
       result.properties.contains("timeline") && result.properties.at("timeline") == "reference";
-  const double rate = (by_reference ? result.reference_timing : result.timing).rate;
+  return (by_reference ? result.reference_timing : result.timing).rate;
+}
+
+int earlier_pairs(const Result& result, const std::string& metric) {
   const vq::Metric id = vq::fields()[vq::find_field(metric).value()].metric;
-  const int earlier = vq::Settings{.metrics = {id}}.at_rate(rate).reach().before;
+  return vq::Settings{.metrics = {id}}.at_rate(rate_of(result)).reach().before;
+}
+
+Moments moments_of(const Result& result, const Json& frame, const std::string& metric) {
+  constexpr std::array kTimes = {"reference-stream-time", "stream-time"};
+  const double rate = rate_of(result);
+  const int earlier = earlier_pairs(result, metric);
   size_t row = result.frames.lower_bound("frame", frame["frame"]);
   while (row + 1 < result.frames.size() && result.frames.at(kTimes[0], row) < frame[kTimes[0]]) ++row;
   // Pairs that were not scored left no row, and are found by the rate.
@@ -110,6 +118,9 @@ class LastPair final : private vq::Host {
     return scores.has(index) ? scores[index] : HUGE_VAL;
   }
 
+  // The map is to be drawn on that one's pictures.
+  void show_on(const LastPair& other) { job_->outcome.pair = other.job_->outcome.pair; }
+
   // As a data URL. The picture is as wide as `width`, whatever its crop.
   std::string draw(vq::ViewMode mode, double split_position, int width) const {
     const bool is_map = mode == vq::ViewMode::overlay;
@@ -141,22 +152,30 @@ class LastPair final : private vq::Host {
 };
 
 // The engine draws all three, so that they are cropped and scaled as they were compared. Null if the witness
-// scores the pair otherwise than it did.
+// scores the pair otherwise than it did. They show the pair `lag` before the last.
 Json render(Settings properties, const Videos& references, const Videos& distorted, const std::string& metric,
-            const Witness& witness) try {
+            const Witness& witness, size_t lag) try {
   for (const char* name : {"log-file", "interval", "alarms", "overload", "zoom", "vmaf-features", "timeline",
                            "heatmap-mode", "heatmap-metric"})
     properties.erase(name);
   properties["align"] = "index";
   properties["metrics"] = witness.metric;
-  const LastPair plain(properties, {references.back()}, {distorted.back()});
-  if (witness.score && std::abs(plain.score(witness.metric) - *witness.score) > witness.tolerance)
+  const auto alone = [&](size_t back) {
+    const size_t i = references.size() - 1 - back;
+    return std::make_shared<LastPair>(properties, Videos{references[i]}, Videos{distorted[i]});
+  };
+  const auto last = alone(0);
+  if (witness.score && std::abs(last->score(witness.metric) - *witness.score) > witness.tolerance)
     return nullptr;
+  const auto shown = lag > 0 ? alone(lag) : last;
   properties["metrics"] = metric;
+  LastPair mapped(properties, references, distorted);
+  if (lag > 0) mapped.show_on(*shown);
   const int width = references.back()->size.width;
-  return {{"reference", plain.draw(vq::ViewMode::split, 1, width)},
-          {"distorted", plain.draw(vq::ViewMode::split, 0, width)},
-          {"heatmap", LastPair(properties, references, distorted).draw(vq::ViewMode::overlay, 0, width)}};
+  return {{"reference", shown->draw(vq::ViewMode::split, 1, width)},
+          {"distorted", shown->draw(vq::ViewMode::split, 0, width)},
+          {"heatmap", mapped.draw(vq::ViewMode::overlay, 0, width)},
+          {"lag", lag}};
 } catch (const vq::Error& error) {
   throw Failure(error.what());
 }
@@ -189,12 +208,15 @@ Json snapshot(const Results& results, const Result& result, const Json& frame, c
   if (!witness.score && !(result.stored && !result.origin.version.empty()))
     throw Failure("it has no score to be known again by");
   const Moments moments = moments_of(result, frame, metric);
+  // ColorVideoVDP's filters are centred on the middle of the pairs that they read.
+  const size_t lag =
+      metric == "cvvdp" ? std::min<size_t>(earlier_pairs(result, metric) / 2, moments[0].size() - 1) : 0;
   for (const bool by_seeking : {true, false}) {
     try {
       if (interrupted()) throw Failure("the program was interrupted");
       const Videos references = find_frames(*results.reading, moments[vq::kReference], by_seeking);
       const Videos distorted = find_frames(*result.reading, moments[vq::kDistorted], by_seeking);
-      Json pictures = render(framed, references, distorted, metric, witness);
+      Json pictures = render(framed, references, distorted, metric, witness, lag);
       if (!pictures.is_null()) return pictures;
     } catch (const Failure&) {
       if (!by_seeking) throw;

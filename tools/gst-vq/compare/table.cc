@@ -77,7 +77,7 @@ void write_displays(std::ostream& out, const Results& results) {
   }
   if (displays.empty()) return;
   out << "\nColorVideoVDP is in JOD, on the display " << joined(displays, " or ")
-      << ". Its mean is the clip's score, cvvdp-global.\n";
+      << ". Under Mean is the clip's score, cvvdp-global.\n";
 }
 
 void write_savings(std::ostream& out, const Choice& choice) {

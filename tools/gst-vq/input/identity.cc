@@ -1,13 +1,15 @@
 #include "tools/gst-vq/input/identity.h"
 
+#include <filesystem>
 #include <fstream>
 
 namespace tool {
 
+constexpr size_t kDigits = 32;
+
 std::string identity_of(const Reader& reader) {
   constexpr size_t kSamples = 256;
   constexpr size_t kSampleBytes = 4096;
-  constexpr size_t kDigits = 32;
   const Location& location = reader.location();
   if (location.kind() == Location::Kind::pipe) return "";
   g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
@@ -33,6 +35,19 @@ std::string identity_of(const Reader& reader) {
     }
   }
   return std::string(g_checksum_get_string(digest), kDigits);
+}
+
+std::string digest_of(const std::string& path) {
+  constexpr uintmax_t kLargest = uintmax_t{64} << 20;
+  std::error_code error;
+  g_autofree gchar* bytes = nullptr;
+  gsize size = 0;
+  if (std::filesystem::file_size(path, error) > kLargest ||
+      !g_file_get_contents(path.c_str(), &bytes, &size, nullptr))
+    return "";
+  g_autofree gchar* digest =
+      g_compute_checksum_for_data(G_CHECKSUM_SHA256, reinterpret_cast<const guchar*>(bytes), size);
+  return {digest, kDigits};
 }
 
 }  // namespace tool

@@ -105,6 +105,15 @@ class StoredRun {
                                " is not here, unchanged, to be read again. Merge where the shards ran" +
                                (places(videos[0] ? 1 : 0).empty() ? ", with --fetch on" : "")));
     }
+    for (const auto& [flag, digest] : group_[0].result->origin.digests) {
+      if (options_.digests.contains(flag) && options_.digests.at(flag) == digest) continue;
+      throw Failure(std::string(name)
+                        .append(": it must be scored again ")
+                        .append(span)
+                        .append(", and the file of --")
+                        .append(flag)
+                        .append(" is not here, unchanged"));
+    }
     std::cerr << "gst-vq: " << printable(name) << ": scoring " << span << " again, across a seam\n";
     Options again = options_;
     again.reference = *videos[0];

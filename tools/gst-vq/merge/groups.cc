@@ -9,6 +9,16 @@ std::string setting(const Origin& origin, const std::string& name) {
   return origin.settings.contains(name) ? "--" + name + ' ' + origin.settings.at(name) : "no --" + name;
 }
 
+// The setting whose file has changed between the two, or nothing.
+std::string edited(const Origin& origin, const Origin& other) {
+  for (const auto& [name, digest] : origin.digests) {
+    if (other.digests.contains(name) && other.digests.at(name) != digest &&
+        setting(origin, name) == setting(other, name))
+      return setting(origin, name);
+  }
+  return "";
+}
+
 void check_reference(const Entry& entry, const Entry& first) {
   const std::string& own = entry.result->origin.identities[0];
   const std::string& other = first.result->origin.identities[0];
@@ -36,6 +46,9 @@ std::string difference(const Entry& entry, const Entry& other) {
                setting(theirs, flag);
     }
   }
+  if (const std::string changed = edited(own, theirs); !changed.empty())
+    return "it was made with other settings: the file of " + changed + " differs from that of " +
+           other.source;
   if (entry.shard->count == other.shard->count) return "";
   return "it is one of " + std::to_string(entry.shard->count) + " shards, and " + other.source + " one of " +
          std::to_string(other.shard->count);
@@ -143,6 +156,10 @@ std::vector<std::string> incomparable(const std::vector<Group>& groups) {
       if (setting(own, flag) == setting(theirs, flag)) continue;
       add_once(lines, group[0].source + ": it was made with " + setting(own, flag) + ", and " + first.source +
                           " with " + setting(theirs, flag) + ", so their scores may not be comparable.");
+    }
+    if (const std::string changed = edited(own, theirs); !changed.empty()) {
+      add_once(lines, group[0].source + ": the file of " + changed + " differs from that of " + first.source +
+                          ", so their scores may not be comparable.");
     }
   }
   return lines;

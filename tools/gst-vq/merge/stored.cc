@@ -214,8 +214,10 @@ Result read_file(const Json& file, Lists& lists, const Results& results) {
   }
   if (file.contains("origin") || results.shard) {
     const Json& origin = file.at("origin");
-    result.origin = {
-        origin.at("version"), {origin.at("reference"), origin.at("distorted")}, origin.at("settings")};
+    result.origin = {origin.at("version"),
+                     {origin.at("reference"), origin.at("distorted")},
+                     origin.at("settings"),
+                     origin.value("digests", Settings())};
   }
   if (results.shard) read_part(file.at("stretch"), lists, result);
   for (const Json& setup : result.setups) check_setup(setup);
