@@ -74,7 +74,7 @@ def test_the_clips_score_is_shown_drawn_and_gated(clips, tmp_path):
     red, green, _ = heatmap[:120].mean((0, 1))
     assert red > green + 40
     # The pictures are those that were blurred.
-    assert 50 <= worst["frame"] - worst["pictures"]["lag"] <= 54 and "4 frames earlier" in text
+    assert 50 <= worst["frame"] - worst["lag"] <= 54 and "4 frames earlier" in text
     assert np.abs(np.diff(distorted, axis=1)).mean() < 0.6 * np.abs(np.diff(reference, axis=1)).mean()
 
 

@@ -149,7 +149,7 @@ function drawFile({path, setup, findings, worst, lead}, index) {
     const time = frame['stream-time'] === null ? '' : ` at ${clock(frame.seconds, 2)}`;
     const title =
         make('h3', `Frame ${frame.frame}${time}: ${data.metrics[lead].label} ${reading(lead, frame[lead])}`);
-    const lag = frame.pictures?.lag;
+    const {lag} = frame;
     if (lag)
       title.append(make(
           'span.muted', `, from the pictures ${lag} ${lag > 1 ? 'frames' : 'frame'} earlier, shown here`));

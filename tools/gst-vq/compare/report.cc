@@ -80,7 +80,9 @@ Json worst_frames(const Results& results, const Result& result, const std::strin
     try {
       if (!pictured)
         throw Failure("only " + std::to_string(kMostPictured) + " files have them, those on the hull first");
-      frame["pictures"] = snapshot(results, result, frames.row(row), metric);
+      Snapshot shown = snapshot(results, result, frames.row(row), metric);
+      frame["pictures"] = std::move(shown.pictures);
+      frame["lag"] = shown.lag;
     } catch (const Failure& failure) {
       frame["excuse"] = failure.what();
     }

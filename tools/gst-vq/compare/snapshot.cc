@@ -174,15 +174,15 @@ Json render(Settings properties, const Videos& references, const Videos& distort
   const int width = references.back()->size.width;
   return {{"reference", shown->draw(vq::ViewMode::split, 1, width)},
           {"distorted", shown->draw(vq::ViewMode::split, 0, width)},
-          {"heatmap", mapped.draw(vq::ViewMode::overlay, 0, width)},
-          {"lag", lag}};
+          {"heatmap", mapped.draw(vq::ViewMode::overlay, 0, width)}};
 } catch (const vq::Error& error) {
   throw Failure(error.what());
 }
 
 }  // namespace
 
-Json snapshot(const Results& results, const Result& result, const Json& frame, const std::string& metric) {
+Snapshot snapshot(const Results& results, const Result& result, const Json& frame,
+                  const std::string& metric) {
   constexpr double kOtherMachine = 1e-4;  // its instruction set sums in another order
   if (!results.reading || !result.reading) {
     throw Failure(result.stored ? "the videos that were compared are not here"
@@ -217,7 +217,7 @@ Json snapshot(const Results& results, const Result& result, const Json& frame, c
       const Videos references = find_frames(*results.reading, moments[vq::kReference], by_seeking);
       const Videos distorted = find_frames(*result.reading, moments[vq::kDistorted], by_seeking);
       Json pictures = render(framed, references, distorted, metric, witness, lag);
-      if (!pictures.is_null()) return pictures;
+      if (!pictures.is_null()) return {std::move(pictures), lag};
     } catch (const Failure&) {
       if (!by_seeking) throw;
     }
