@@ -89,6 +89,19 @@ test(
   timeout: 600,
 )
 
+test(
+  'incidents',
+  executable(
+    'test-incidents',
+    'logic/incidents_test.cc',
+    '../lib/schedule/errands.cc',
+    include_directories: root,
+    dependencies: [monitor, gtest],
+    override_options: quickly,
+  ),
+  suite: 'logic',
+)
+
 # The distribution's Python, which has its NumPy and GObject bindings.
 python = find_program('/usr/bin/python3', 'python3')
 e2e_environment = {

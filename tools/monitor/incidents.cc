@@ -21,6 +21,12 @@ bool is_change(const Json& change) {
          change.value("wall-time", Json()).is_number_unsigned() && change.value("value", Json()).is_number();
 }
 
+uint64_t time_of(const Json& change) { return change["wall-time"]; }
+
+bool same_alarm(const Json& a, const Json& b) {
+  return a["rule"] == b["rule"] && a["element"] == b["element"];
+}
+
 bool is_record(const Json& record) {
   if (!record.is_object() || record.value("version", Json()) != kFormatVersion || !record.contains("cleared"))
     return false;
@@ -68,8 +74,7 @@ void Incidents::load() {
       if (!record[change].is_null()) changes.push_back(record[change]);
     }
   }
-  std::ranges::stable_sort(changes, {},
-                           [](const Json& change) { return change["wall-time"].get<uint64_t>(); });
+  std::ranges::stable_sort(changes, {}, time_of);
   for (const Json& change : changes) remember(change);
   make_room(0);
 }
@@ -80,9 +85,14 @@ void Incidents::post(std::function<void(Shelf&)> task) {
     fault_ = "the state-dir's disk does not keep up, so incidents are not all stored";
 }
 
+// Elements post from their own threads, so changes arrive out of time. Those of one alarm keep their order,
+// also where the clock is set back.
 void Incidents::remember(const Json& change) {
-  if (changes_.size() == kMost) changes_.pop_front();
-  changes_.push_back(change);
+  const auto before = std::find_if(changes_.rbegin(), changes_.rend(), [&](const Json& other) {
+    return time_of(other) <= time_of(change) || same_alarm(other, change);
+  });
+  changes_.insert(before.base(), change);
+  if (changes_.size() > kMost) changes_.pop_front();
   ++version_;
 }
 
@@ -108,9 +118,7 @@ uint64_t Incidents::open(const Json& change, Json circumstances) {
 void Incidents::close(const Json& change) {
   remember(change);
   for (auto& [id, incident] : incidents_) {
-    const Json& raised = incident.record["raised"];
-    if (!incident.open || raised["rule"] != change["rule"] || raised["element"] != change["element"])
-      continue;
+    if (!incident.open || !same_alarm(incident.record["raised"], change)) continue;
     incident.open = false;
     incident.record["cleared"] = change;
     return store(id);
