@@ -1,5 +1,7 @@
 #include "gst/compare/pipeline_host.h"
 
+#include <utility>
+
 #include "gst/glue/surroundings.h"
 
 namespace vq {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "kernels/inspect/framing.h"
 #include "kernels/picture/colour.h"
