@@ -286,11 +286,16 @@ TEST(Comparison, OnTheCallersThreadStartsNoOther) {
   EXPECT_FALSE(read_column(comparison.get(), "vq-frame", "frame").empty());
 }
 
-// ThreadSanitizer lets no child of a process with threads start any.
-#ifndef __SANITIZE_THREAD__
 TEST(Comparison, AChildMakesItsOwnAndIsRefusedItsParents) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  // The sanitizers need a parent with one thread. ASan's allocator stays locked in the child if another
+  // thread was in it at the fork, and TSan lets no child of a process with threads start any.
+  constexpr unsigned flags = VQ_CALLER_THREAD;
+#else
+  constexpr unsigned flags = 0;
+#endif
   Clip clip(0);
-  auto inherited = comparison_of({});
+  auto inherited = comparison_of({}, flags);
   for (int round = 0; round < 20; ++round) {
     ASSERT_EQ(add_pair(inherited.get(), clip, round, clip, round), VQ_OK);
     const pid_t child = fork();
@@ -312,7 +317,6 @@ TEST(Comparison, AChildMakesItsOwnAndIsRefusedItsParents) {
   EXPECT_EQ(vq_comparison_finish(inherited.get()), VQ_OK);
   EXPECT_EQ(read_column(inherited.get(), "vq-frame", "frame").size(), 20);
 }
-#endif
 
 }  // namespace
 }  // namespace vq::test
