@@ -176,7 +176,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'choosing', 'embedding', 'sequences', 'cvvdp', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'ladders', 'shots', 'choosing', 'embedding', 'sequences', 'cvvdp', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

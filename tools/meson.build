@@ -1,6 +1,7 @@
 wanted = get_option('tool')
-has_charts = import('fs').is_file(get_option('chartjs') / 'chart.min.js')
-if not wanted.require(has_charts, error_message: 'the chartjs option names no folder with chart.min.js').allowed()
+fs = import('fs')
+has_charts = fs.is_file(get_option('chartjs') / 'chart.min.js') and fs.is_file(get_option('dygraphs') / 'dygraph.min.js')
+if not wanted.require(has_charts, error_message: 'the options chartjs and dygraphs must name the folders with chart.min.js and dygraph.min.js').allowed()
   tool = disabler()
   monitor = disabler()
   pages = disabler()
@@ -15,7 +16,7 @@ monitor_dependencies = [
   gst_video,
   threads,
 ]
-pages = import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs')])
+pages = import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs'), get_option('dygraphs')])
 # The program and the tracer share it. It reaches the elements only through GStreamer.
 monitor = declare_dependency(
   link_with: static_library(

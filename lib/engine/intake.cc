@@ -28,6 +28,7 @@ Lifecycle::Arrival Intake::take(InputFrame input, const Config& config, Nanos ar
   frame.arrival = arrived;
   frame.fixed_rate = input.video->format->rate.known();
   frame.coding = input.coding;
+  frame.print = std::move(input.print);
   count(frame, config);
   frame.number_in_whole = input.number_in_whole.value_or(frame.number);
   frame.context = config.part && input.context;

@@ -22,6 +22,8 @@ struct InputFrame {
   std::optional<uint64_t> number_in_whole;
   bool context = false;
   std::optional<Coding> coding;
+  // From a WholePrinter, if the host has it already. Several comparisons can then share it.
+  std::shared_ptr<const Fingerprint> print;
 };
 
 // Used only by the thread that feeds its side.

@@ -62,6 +62,8 @@ enum class Code {
   conversion,
   ignored,
   uncalibrated,
+  bandwidth,
+  peak,
 };
 
 struct CodeInfo {
@@ -117,6 +119,8 @@ inline constexpr auto kCodes = std::to_array<CodeInfo>({
      Level::warning},                           // The curves or primaries differ, and so do the samples.
     {Code::ignored, "ignored", Level::remark},  // Parts of the picture count as equal.
     {Code::uncalibrated, "uncalibrated", Level::remark},  // Metrics were not calibrated for HDR.
+    {Code::bandwidth, "bandwidth", Level::warning},  // A rendition needs more than its manifest declares.
+    {Code::peak, "peak", Level::remark},  // Only its worst second does, which a player's buffer absorbs.
 });
 static_assert([] {
   for (size_t i = 0; i < kCodes.size(); ++i) {

@@ -7,6 +7,12 @@ std::optional<Rect> given_crop(const Video& video, Side side, const Config& conf
   return crop && (crop->of.empty() || crop->of == video.size) ? std::optional(crop->region) : std::nullopt;
 }
 
+std::shared_ptr<const Fingerprint> WholePrinter::take(const Video& video, Side side, const Config& config) {
+  const Interpretation levels = {{.full_range = is_full_range(*video.format, side, config)}};
+  const MappedVideo mapped(video, side, levels, std::nullopt, scratch_);
+  return std::make_shared<Fingerprint>(fingerprinter_.take(mapped.picture()));
+}
+
 void Printer::take_print(Frame& frame, const Video& video, Side side, const Config& config) {
   Latest other;
   {
@@ -16,12 +22,13 @@ void Printer::take_print(Frame& frame, const Video& video, Side side, const Conf
     if (latest_[side].has_alpha != video.format->has_alpha && other.has_alpha && other.has_come) ++version_;
     latest_[side] = {true, video.format->has_alpha, frame.running_duration};
   }
-  const MappedVideo mapped = print(tools_[side], frame, video, side, config);
+  const MappedVideo mapped = print(tools_[side], frame, video, side, config, frame.print != nullptr);
   if (!other.has_come || is_pulldown_of(frame.running_duration, other.duration))
     frame.telecined = pulldown_[side].add(mapped.picture());
 }
 
-MappedVideo Printer::print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config) {
+MappedVideo Printer::print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config,
+                           bool has_whole) {
   std::optional<Rect> crop = given_crop(video, side, config);
   Interpretation levels = {{.full_range = is_full_range(*video.format, side, config)}};
   {
@@ -31,7 +38,8 @@ MappedVideo Printer::print(Tools& tools, Frame& frame, const Video& video, Side 
     frame.outline = version_;
   }
   MappedVideo mapped(video, side, levels, crop, tools.scratch);
-  frame.print = std::make_shared<Fingerprint>(tools.fingerprinter.take(mapped.picture()));
+  if (!has_whole || crop || mapped.is_flattened())
+    frame.print = std::make_shared<Fingerprint>(tools.fingerprinter.take(mapped.picture()));
   return mapped;
 }
 
@@ -44,7 +52,7 @@ void Printer::set_outline(const Outline& outline) {
 void Printer::refresh(Frame& frame, Side side, const Config& config) {
   if (frame.outline == version_ || !frame.print || !frame.video) return;
   try {
-    print(tools_.back(), frame, *frame.video, side, config);
+    print(tools_.back(), frame, *frame.video, side, config, false);
   } catch (const Error&) {
     return;  // a crop was set meanwhile that does not fit, which scoring will report
   }

@@ -14,10 +14,22 @@ using Outline = std::array<Crop, 2>;
 // What the properties crop from this frame.
 std::optional<Rect> given_crop(const Video& video, Side side, const Config& config);
 
+// For a host that gives one side's frames to several comparisons. For one thread at a time.
+class WholePrinter {
+ public:
+  // Of all of the picture, with no regard to its alpha. Throws Error as MappedVideo does.
+  std::shared_ptr<const Fingerprint> take(const Video& video, Side side, const Config& config);
+
+ private:
+  Fingerprinter fingerprinter_;
+  MappedVideo::Scratch scratch_;
+};
+
 class Printer {
  public:
   // Each side's own thread may call this at any time, for its frames in order. It also looks for telecine.
-  // Throws Error as MappedVideo does.
+  // A print that the frame has from a WholePrinter is kept, if that is the one that is needed. Throws Error
+  // as MappedVideo does.
   void take_print(Frame& frame, const Video& video, Side side, const Config& config);
 
   // These need the pairer's lock.
@@ -39,7 +51,8 @@ class Printer {
     bool has_alpha = true;
     Nanos duration = 0;
   };
-  MappedVideo print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config);
+  MappedVideo print(Tools& tools, Frame& frame, const Video& video, Side side, const Config& config,
+                    bool has_whole);
 
   std::array<Tools, 3> tools_;  // of the two sides, and under the pairer's lock
   std::array<PulldownWatch, 2> pulldown_;

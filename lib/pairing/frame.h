@@ -24,10 +24,16 @@ inline constexpr std::array<const char*, 2> kSideNames = {"reference", "distorte
 
 struct Video;  // the pixels, which pairing never looks at
 
+enum class FrameType { intra, predicted, bidirectional };
+inline constexpr std::array<const char*, 3> kFrameTypeNames = {"I", "P", "B"};
+
 // Of a distorted frame, where the coded stream is seen.
 struct Coding {
   uint64_t bytes = 0;  // also of what was not decoded since the frame before
   bool key_frame = false;
+  // These two only where the decoder tells them.
+  std::optional<FrameType> type;
+  std::optional<double> qp;  // the mean over the picture, on its codec's scale
 };
 
 struct Frame {

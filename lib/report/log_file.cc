@@ -29,6 +29,7 @@ std::string text_of(const Record::Value& value) {
   if (const auto* time = std::get_if<Time>(&value)) return time->known() ? digits(time->value) : "";
   if (const auto* count = std::get_if<uint64_t>(&value)) return digits(*count);
   if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "true" : "false";
+  if (const auto* frame_type = std::get_if<std::string>(&value)) return '"' + *frame_type + '"';
   return digits(std::get<double>(value));
 }
 

@@ -24,8 +24,12 @@ Record frame_record(const Outcome& outcome) {
   if (reference) record.add("reference-stream-time", Time{reference->stream_time});
   add_scores(outcome.measurement.scores, record);
   if (frame.coding) {
-    const Coding coding = outcome.pair.still_on_screen ? Coding() : *frame.coding;
+    static constexpr Coding kNothingNew;
+    const Coding& coding = outcome.pair.still_on_screen ? kNothingNew : *frame.coding;
     record.add("bytes", coding.bytes).add("key-frame", coding.key_frame);
+    if (coding.type)
+      record.add("frame-type", std::string(kFrameTypeNames[static_cast<size_t>(*coding.type)]));
+    if (coding.qp) record.add("qp", *coding.qp);
   }
   return record;
 }
@@ -92,8 +96,13 @@ Outcome restore_pair(const FieldReader& field) {
   pair.misaligned_by = static_cast<int>(real("misaligned-by"));
   if (field("shown-frame")) pair.shown = whole("shown-frame", {});
   pair.still_on_screen = real("still-on-screen") != 0;
-  if (field("bytes"))
-    pair.distorted.coding = {static_cast<uint64_t>(whole("bytes", {})), real("key-frame") != 0};
+  if (field("bytes")) {
+    Coding coding = {static_cast<uint64_t>(whole("bytes", {})), real("key-frame") != 0};
+    if (field("frame-type"))
+      coding.type = static_cast<FrameType>(whole("frame-type", {}, kFrameTypeNames.size() - 1));
+    if (field("qp")) coding.qp = real("qp");
+    pair.distorted.coding = coding;
+  }
   if (field("air")) outcome.air = static_cast<Air>(whole("air", {}, static_cast<double>(Air::black)));
   outcome.stillness = {real("stands-still") != 0, real("halts") != 0};
 

@@ -15,6 +15,8 @@ CHARTS = """Object.values(window.Chart?.instances ?? {}).map((chart) => ({
   drawn: chart.ctx.getImageData(0, 0, chart.canvas.width, chart.canvas.height).data
     .some((red, i, all) => i % 4 === 0 && all[i + 2] > red + 100),
 }))"""
+IDLE = """document.querySelector('main[aria-busy=false]') && !document.querySelector('[aria-busy=true]') &&
+  !view.timeline.loading"""
 
 
 class Page:
@@ -44,7 +46,9 @@ class Page:
                 self.requests.append(message["params"]["request"]["url"])
 
     def value(self, expression):
-        return self.call("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
+        return self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)[
+            "result"
+        ].get("value")
 
     def texts(self, selector):
         return self.value(f"[...document.querySelectorAll({json.dumps(selector)})].map((each) => each.innerText)")
@@ -53,6 +57,34 @@ class Page:
         found = f"[...document.querySelectorAll({json.dumps(selector)})]"
         found += f".find((each) => each.innerText.includes({json.dumps(text)}))"
         assert self.value(f"{found}.click() ?? true")
+
+    def settle(self):
+        """Until a report has drawn what it was asked for."""
+        eventually(lambda: self.errors or self.value(IDLE))
+
+    def choose(self, label, text):
+        found = f"document.querySelector({json.dumps(f'select[aria-label={json.dumps(label)}]')})"
+        option = f"[...list.options].find((each) => each.text.startsWith({json.dumps(text)}))"
+        assert self.value(
+            f"{{const list = {found}; list.value = {option}.value; list.dispatchEvent(new Event('change'))}}"
+        )
+        self.settle()
+
+    def mouse(self, selector, *path, press=False, **more):
+        """Moves along those shares of an element's width and height, and drags if it is to `press`."""
+        found = f"document.querySelector({json.dumps(selector)})"
+        box = self.value(f"({found}.scrollIntoView({{block: 'center'}}), {found}.getBoundingClientRect().toJSON())")
+        points = [{"x": box["x"] + x * box["width"], "y": box["y"] + y * box["height"]} for x, y in path]
+        held = {"button": "left", "buttons": 1, "clickCount": 1} | more
+        steps = [("mouseMoved", points[0], {})]
+        if press:
+            steps += [("mousePressed", points[0], held), *(("mouseMoved", point, held) for point in points[1:])]
+            steps += [("mouseReleased", points[-1], held | {"buttons": 0})]
+        if "deltaY" in more:
+            steps += [("mouseWheel", points[0], {"deltaX": 0} | more)]
+        for kind, point, fields in steps:
+            self.call("Input.dispatchMouseEvent", type=kind, **point, **fields)
+        self.value("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
     def resize(self, width, height):
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
@@ -65,7 +97,7 @@ class Page:
 
 
 @contextmanager
-def opened(url, profile, ready=CHARTS):
+def opened(url, profile, ready=IDLE):
     # No name resolves, so that the browser's own services reach nothing.
     flags = [
         "--headless",

@@ -1,6 +1,7 @@
 import pytest
 from films import make_films
 from support import encode, ffmpeg, pan
+from titles import make_title
 
 
 @pytest.fixture(scope="session")
@@ -11,6 +12,13 @@ def clips(tmp_path_factory):
     encode(folder / "source.mkv", folder / "good.mp4", "-crf", 20)
     encode(folder / "source.mkv", folder / "poor.mp4", "-crf", 36)
     return folder
+
+
+@pytest.fixture(scope="session")
+def title(tmp_path_factory):
+    """A folder with a source.mkv of seven shots, the first frame of each, and the number of frames."""
+    folder = tmp_path_factory.mktemp("title")
+    return folder, *make_title(folder)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Seeded rate-quality curves. Run with PyPI's bjontegaard installed, it records that package's BD-rates."""
+"""Seeded rate-quality curves. Run with PyPI's bjontegaard installed, it records that package's BD-rates over their hulls."""
 
 import json
 import random
@@ -16,6 +16,16 @@ def curve(chance):
     return points
 
 
+def hull(points):
+    """Of rising points."""
+
+    def is_beaten(point):
+        mixes = ((a, b) for a in points for b in points if a[0] < point[0] < b[0])
+        return any((b[1] - a[1]) * (point[0] - a[0]) > (point[1] - a[1]) * (b[0] - a[0]) for a, b in mixes)
+
+    return [point for point in points if not is_beaten(point)]
+
+
 def cases():
     chance = random.Random(1)
     return curve(chance), [curve(chance) for _ in range(24)]
@@ -26,5 +36,5 @@ if __name__ == "__main__":
 
     anchor, others = cases()
     options = {"method": "pchip", "require_matching_points": False, "min_overlap": 0}
-    rates = [bjontegaard.bd_rate(*zip(*anchor), *zip(*other), **options) for other in others]
+    rates = [bjontegaard.bd_rate(*zip(*hull(anchor)), *zip(*hull(other)), **options) for other in others]
     ANSWERS.write_text(json.dumps({"bjontegaard": bjontegaard.__version__, "percent": rates}) + "\n")

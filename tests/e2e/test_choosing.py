@@ -39,11 +39,11 @@ def test_a_curve_without_a_bd_rate_gets_a_reason(tmp_path):
     anchor = [(100, 30), (200, 33), (400, 36), (800, 39)]
     series = {
         "anchor": anchor,
-        "half": [(rate // 2, mean) for rate, mean in anchor],
+        "half": [(rate // 2, mean) for rate, mean in [*anchor, (900, 38), (300, 33)]],
         "too few points": anchor[:3],
         "no overlap": [(rate, mean + 9) for rate, mean in anchor],
-        "not monotonic": [*anchor, (900, 38)],
-        "not monotonic: a tie": [*anchor, (900, 39)],
+        "not monotonic": [(rate, 80 - mean) for rate, mean in anchor],
+        "not monotonic: a tie": [(rate, 33) for rate, _ in anchor],
         "too few points: no bitrates": [(None, mean) for _, mean in anchor],
     }
     half, *others = judge(tmp_path, series)["bd-rate"]
@@ -89,9 +89,11 @@ def test_real_series_in_the_table_the_json_and_the_report(clips, tmp_path):
     assert table.count("  *") == sum(len(result["hull"]) for result in said["results"])
 
     with opened((tmp_path / "report.html").as_uri(), tmp_path / "profile") as page:
-        lines = page.value("Object.values(Chart.instances)[1].data.datasets.map(({data}) => data.map(({y}) => y))")
+        lines = page.value("view.curves.charts[1].data.datasets.map(({data}) => data.map(({y}) => y))")
         means = [result["summary"]["psnr-mean"] for result in said["results"]]
-        assert lines == [[*means[:3:-1], means[0]], [], means[3::-1], means[:3:-1]]
+        assert lines[:3] == [means, [*means[:3:-1], means[0]], []] and sorted(lines[3:]) == sorted(
+            [means[3::-1], means[:3:-1]]
+        )
         text = page.value("document.querySelector('.savings').innerText")
         assert (odd in text, f"{-said['bd-rate'][0]['percent']:.2f}%" in text, page.errors) == (True, True, [])
 

@@ -10,6 +10,7 @@ import PIL.Image
 import pytest
 from browser import opened
 from cvvdp import ANSWERS, CASES, OWN, write_case
+from reports import decoded
 from support import FLOWER, TOOL, code_blocks, compare, encode, ffmpeg, launch, peak_memory, refusal, run, succeed
 
 CVVDP = "--metrics=cvvdp"
@@ -61,20 +62,19 @@ def test_the_clips_score_is_shown_drawn_and_gated(clips, tmp_path):
     with opened((tmp_path / "r.html").as_uri(), tmp_path / "profile") as page:
         text = page.value("document.body.innerText")
         assert f"{whole:.3f}" in text and f"{mean:.3f}" not in text and "on the display standard_fhd" in text
-        drawn = page.value("Chart.getChart(document.querySelector('.curves canvas')).data.datasets[1].data")
-        assert whole in [point["y"] for point in drawn]
-        worst = page.value("data.files[0].worst[0]")
+        drawn = page.value(
+            "Chart.getChart(document.querySelector('.curves canvas')).data.datasets[0].data.map(({y}) => y)"
+        )
+        assert whole in drawn
+        frame, severities = page.value("[data.titles[0].frames[0], data.metrics.cvvdp.codes.severities]")
         assert page.errors == []
     # The worst frame comes after the blur, so only the pairs before it can make its heatmap red.
-    assert worst["frame"] > 54
-    heatmap, reference, distorted = (
-        np.asarray(PIL.Image.open(io.BytesIO(base64.b64decode(worst["pictures"][name].split(",")[1]))), float)
-        for name in ("heatmap", "reference", "distorted")
-    )
-    red, green, _ = heatmap[:120].mean((0, 1))
-    assert red > green + 40
+    worst = frame["views"][0]
+    assert worst["frame"]["frame"] > 54
+    assert np.take(severities, decoded(worst["map"]).astype(int)).mean() > 0.7
     # The pictures are those that were blurred.
-    assert 50 <= worst["frame"] - worst["lag"] <= 54 and "4 frames earlier" in text
+    assert 50 <= worst["frame"]["frame"] - worst["lag"] <= 54 and "4 frames earlier" in text
+    reference, distorted = decoded(frame["references"][worst["reference"]]), decoded(worst["picture"])
     assert np.abs(np.diff(distorted, axis=1)).mean() < 0.6 * np.abs(np.diff(reference, axis=1)).mean()
 
 

@@ -5,6 +5,7 @@ import random
 import shutil
 
 import pytest
+from reports import pictured
 from support import TOOL, encode, refusal, run, succeed
 
 
@@ -34,7 +35,7 @@ def test_every_output_and_the_gate_from_another_folder(shards, tmp_path):
     succeed(TOOL, "merge", *paths, "--json=a.json", "--vmaf-log=log.csv", "--report=a.html", cwd=tmp_path)
     assert (tmp_path / "a.json").read_text() == (shards / "single.json").read_text()
     assert (tmp_path / "log.csv").read_text() == (shards / "single.csv").read_text()
-    assert (tmp_path / "a.html").read_text().count("data:image/png") == 6
+    assert ["picture" in frame["views"][0] for frame in pictured(tmp_path / "a.html")] == [True] * 3
     assert [run(TOOL, "merge", *paths, f"--fail-if=missing>{n}").returncode for n in (2, 3)] == [1, 0]
     assert "psnr is not in --metrics" in refusal("merge", *paths, "--fail-if=psnr-min<30")
     for output in (paths[0], shards / "a.mp4"):

@@ -117,7 +117,7 @@ def test_prometheus_scrapes_two_monitors_and_answers_the_documented_queries(tmp_
 def test_a_channels_page_draws_live_scores_and_keeps_its_name_as_text(tmp_path):
     with monitor(*channel(MARKUP, 50)) as url:
         name = status(url)[0]["element"]
-        with opened(f"{url}#channel/{urllib.parse.quote(name, safe='')}", tmp_path) as page:
+        with opened(f"{url}#channel/{urllib.parse.quote(name, safe='')}", tmp_path, CHARTS) as page:
             eventually(
                 lambda: [len(chart["values"]) > 2 and chart["drawn"] for chart in page.value(CHARTS)] == [True] * 3
             )

@@ -96,7 +96,10 @@ def test_gates_and_the_report(clips, tmp_path):
     )
     assert done.returncode == 1 and "vmaf-harmonic-mean is" in done.stderr
     with opened((tmp_path / "r.html").as_uri(), tmp_path / "profile") as page:
-        assert page.value("data.files[0].worst.map((frame) => Object.keys(frame.pictures).length)") == [3, 3, 3]
+        assert (
+            page.value("data.titles[0].frames.map(({views: [{picture, map}]}) => Boolean(picture && map))")
+            == [True] * 3
+        )
         assert "vmaf-model vmaf_v0.6.1" in page.value("document.body.innerText")
         assert page.errors == []
 

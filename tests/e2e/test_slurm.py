@@ -117,7 +117,9 @@ exec "{TOOL}" "$@"
     assert about(cluster, merge)["JobState"] == "PENDING"
     # Slurm would hold it for two minutes.
     succeed("scontrol", "update", f"JobId={array}_1", "StartTime=now", env=cluster)
-    assert (outcome(cluster, merge), about(cluster, f"{array}_1")["Restarts"]) == ("0:0", "1")
+    assert (outcome(cluster, merge), about(cluster, f"{array}_1")["Restarts"]) == ("0:0", "1"), [
+        log.read_text() for log in Path(folder).glob("*.log")
+    ]
     assert json.loads(Path(folder, "result.json").read_text())["results"] == compare(
         source, "a.mp4", *scoring, cwd=tmp_path
     )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from encodes import BIRD
 from PIL import Image
+from reports import decoded, pictured, report_data
 from support import DIRECT, FLOWER, TOOL, compare, ffmpeg, launch, refusal, run, serving, succeed
 from test_shards import merges_exactly
 
@@ -69,10 +70,6 @@ def luma(result, statistic="mean"):
 
 def unsized(result):
     return [frame | {"bytes": 0} for frame in result["frames"]]
-
-
-def report_data(path):
-    return json.JSONDecoder().raw_decode(path.read_text(), path.read_text().index('{"reference":'))[0]
 
 
 def test_an_interlaced_rung_is_scaled_by_field_and_a_smeared_one_ranks_below(shop):
@@ -307,7 +304,7 @@ def test_a_carried_crop_is_known_after_black_and_in_the_report_and_shards(shop, 
     assert [setup["distorted-crop-from"] for setup in result["setup"]] == ["carried"]
     result = scored(source, rung, "--distorted-crop=200:100:10:10", "--report", tmp_path / "r.html")
     assert result["setup"][-1]["reference-crop-from"] == "carried" and luma(result) > 36
-    assert all("pictures" in frame for frame in report_data(tmp_path / "r.html")["files"][0]["worst"])
+    assert {"picture" in frame["views"][0] for frame in pictured(tmp_path / "r.html")} == {True}
 
 
 @pytest.mark.parametrize("size", ["480x270", "160x90"])
@@ -362,7 +359,7 @@ def test_a_filter_gives_the_same_frames_in_a_range_a_shard_and_the_report(shop, 
     part = scored(*arguments, "--start=1.001", "--duration=0.3", "--report", tmp_path / "r.html")
     first = 50 if case == "adds" else 24
     assert [frame["psnr"] for frame in part["frames"][:6]] == [frame["psnr"] for frame in whole["frames"][first:][:6]]
-    assert "pictures" in report_data(tmp_path / "r.html")["files"][0]["worst"][0]
+    assert "picture" in pictured(tmp_path / "r.html")[0]["views"][0]
 
     flipped = scored(arguments[1], source(), f"--distorted-filter={graph}")
     assert flipped["bitrate"] == pytest.approx(scored(source(), source())["bitrate"], rel=0.005)
@@ -454,11 +451,9 @@ def test_hdr_is_said_to_be_uncalibrated_and_its_highlights_are_shown(shop, tmp_p
     path = shop.make("steps.mkv", steps, *tags, *LOSSLESS)
     table = succeed(TOOL, "compare", path, path, "--report", tmp_path / "r.html")
     assert "Not calibrated for HDR: PSNR, SSIM and SSIMULACRA2." in table
-    file = report_data(tmp_path / "r.html")["files"][0]
+    file = report_data(tmp_path / "r.html")["titles"][0]["files"][0]
     assert "uncalibrated" in [finding["code"] for finding in file["findings"]]
-    shown = np.asarray(
-        Image.open(io.BytesIO(base64.b64decode(file["worst"][0]["pictures"]["reference"].split(",")[1])))
-    )
+    (shown,) = map(decoded, pictured(tmp_path / "r.html")[0]["references"].values())
     assert min(np.diff(shown[90, 32::64, 1].astype(int))) >= 10
     assert "calibrated" not in succeed(TOOL, "compare", shop.film, shop.film, "--duration=0.1")
 

@@ -238,7 +238,7 @@ def test_counts_tell_a_lower_rate_from_loss_and_interval_from_overload(tmp_path)
     pipeline += line("lossy", inside="identity drop-probability=0.2 ! ")
     pipeline += line("sampled", settings="metrics=psnr interval=5")
     pipeline += line("busy", settings="metrics=butteraugli threads=1 simd=scalar", size="width=640,height=360")
-    with monitor(pipeline) as url, opened(url + "#channel/half", tmp_path) as page:
+    with monitor(pipeline) as url, opened(url + "#channel/half", tmp_path, CHARTS) as page:
 
         def counts(name):
             now = gauges(url)

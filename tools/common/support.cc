@@ -102,7 +102,7 @@ std::vector<std::string> split(const std::string& text, const char* separators) 
 std::string page(const std::string& name, const Json& data, std::vector<std::string> helpers) {
   // Without a "<", nothing in the data can end its script element.
   std::string safe;
-  for (const char c : dump(data)) safe += c == '<' ? "\\u003c" : std::string(1, c);
+  for (const char c : dump(data)) c == '<' ? safe += "\\u003c" : safe += c;
   std::string html = resource(name + ".html") + "<style>" + resource("style.css") + resource(name + ".css") +
                      "</style>\n<script id=\"data\" type=\"application/json\">" + safe + "</script>\n";
   helpers.insert(helpers.begin(), {"chart.min.js", "common.js"});

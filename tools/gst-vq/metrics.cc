@@ -30,6 +30,10 @@ std::string headline_of(const std::string& metric) {
   return metric + '-' + metric_table()[metric]["headline"].get<std::string>();
 }
 
+double sign_of(const std::string& metric) {
+  return metric_table()[metric]["higher-is-better"] == true ? 1 : -1;
+}
+
 bool is_witness(const std::string& metric) {
   const auto* found = std::ranges::find(vq::metric_table(), metric, &vq::MetricInfo::name);
   return found != vq::metric_table().end() && found->reads_reference && !found->reach.any();

@@ -14,6 +14,9 @@ const Json* metric_of_field(const std::string& field);
 // The field of the summary that stands for a whole clip: most metrics' mean.
 std::string headline_of(const std::string& metric);
 
+// 1 if higher is better, and else -1.
+double sign_of(const std::string& metric);
+
 // Whether a metric's score depends on both pictures of a pair, and on no other.
 bool is_witness(const std::string& metric);
 

@@ -3,13 +3,24 @@
     <file>chart.min.js</file>
     <file>channel.js</file>
     <file>common.js</file>
-    <file>curves.js</file>
     <file>dashboard.css</file>
     <file>dashboard.html</file>
     <file>dashboard.js</file>
+    <file>dygraph.min.js</file>
     <file>incidents.js</file>
-    <file>report.html</file>
-    <file>report.js</file>
+    <file>report/curves.js</file>
+    <file>report/files.js</file>
+    <file>report/packing.js</file>
+    <file>report/report.css</file>
+    <file>report/report.html</file>
+    <file>report/report.js</file>
+    <file>report/shots.js</file>
+    <file>report/stage.js</file>
+    <file>report/tables.js</file>
+    <file>report/timeline.js</file>
+    <file>report/tracks.js</file>
+    <file>report/verdict.js</file>
+    <file>report/viewer.js</file>
     <file>style.css</file>
     <file>tiles.js</file>
     <file>wall.js</file>

@@ -4,6 +4,8 @@
 
 #include "lib/engine/joiner.h"
 #include "tools/gst-vq/compare/recorder.h"
+#include "tools/gst-vq/results/bitrates.h"
+#include "tools/gst-vq/results/scenes.h"
 
 namespace tool {
 namespace {
@@ -49,7 +51,9 @@ class Recount final : private vq::Observer {
       : results_{.files = {{first.path, first.reading, first.timing, first.reference_timing, options.ranged(),
                             options.align() == "auto"}}},
         recorder_(options, pass_, printed_, results_, progress_),
-        joiner_(config_to_join(options.properties, first), *this) {}
+        joiner_(config_to_join(options.properties, first), *this) {
+    result().stream = first.stream;
+  }
 
   Result& result() { return results_.files[0]; }
   void add(const Finding& finding) { recorder_.add(finding, 0); }
@@ -79,7 +83,7 @@ class Recount final : private vq::Observer {
   const Pass pass_ = {Pass::Purpose::replay, {{0}}};
   std::set<std::string> printed_;
   Results results_;
-  Progress progress_{""};
+  Progress progress_{"", false};
   Recorder recorder_;
   vq::Joiner joiner_;
 };
@@ -90,6 +94,32 @@ void add_features(Frames& features, const Segment& segment) {
   const auto [first, after] = segment.frames();
   const size_t end = own.lower_bound("frame", after);
   for (size_t row = own.lower_bound("frame", first); row < end; ++row) features.add(own.row(row));
+}
+
+void add_shown(Frames& shown, const Segment& segment) {
+  const Frames& pairs = segment.pairs();
+  const std::vector<uint32_t>& bytes = segment.piece->part->bytes;
+  const bool is_coded = std::ranges::any_of(bytes, std::identity());
+  for (size_t row = segment.row_at(segment.from), end = segment.row_at(segment.until); row < end; ++row) {
+    vq::Record own;
+    for (const char* name :
+         {"reference-frame", "reference-stream-time", "stream-time", "duration", "key-frame"})
+      own.add(name, pairs.at(name, row));
+    if (is_coded && pairs.at("still-on-screen", row) != 1) own.add("bytes", uint64_t{bytes.at(row)});
+    shown.add(own);
+  }
+}
+
+// Nothing if a part was stored without them.
+std::optional<Cuts> cuts_of(std::span<const Segment> segments, bool has_the_end) {
+  Cuts all;
+  for (const Segment& segment : segments) {
+    const std::optional<Cuts>& own = segment.piece->cuts;
+    if (!own) return std::nullopt;
+    all.times.insert(own->times.begin(), own->times.end());
+    all.end = has_the_end ? own->end : std::nullopt;
+  }
+  return all;
 }
 
 double bitrate_of(std::span<const Segment> segments) {
@@ -131,6 +161,7 @@ Result assemble(const Options& options, std::span<const Segment> segments) try {
     const Result& piece = *segment.piece;
     add_setups(result.setups, segment);
     add_features(result.features, segment);
+    add_shown(result.shown, segment);
     if (!seen.insert(&piece).second) continue;
     add_unless_told(findings, piece.findings);
     for (const Finding& fault : piece.faults) add_once(result.faults, fault);
@@ -151,11 +182,20 @@ Result assemble(const Options& options, std::span<const Segment> segments) try {
   result.index = first.index;
   result.fills_range = last.fills_range;
   result.bitrate = bitrate_of(segments);
+  result.cuts = cuts_of(segments, has_the_end);
+  explain(result, !result.ranged && segments.front().from == 0);
+  std::tie(result.reference, result.reference_reading, result.declared, result.image_bytes) =
+      std::tie(first.reference, first.reference_reading, first.declared, first.image_bytes);
+  // A shard alone may have only a part of a segment.
+  const bool is_whole = segments.front().from == 0 && segments.back().until == GST_CLOCK_TIME_NONE;
+  if (const std::optional<Finding> finding = is_whole ? check_bandwidth(result) : std::nullopt)
+    recount.add(*finding);
+  result.shown = {};
   std::tie(result.series, result.origin, result.properties, result.stored) =
       std::tie(first.series, first.origin, options.properties, first.stored);
   return std::move(result);
 } catch (const vq::Error& error) {
-  throw Failure(segments.front().piece->path + ": " + error.what());
+  throw Failure(segments.front().piece->name() + ": " + error.what());
 }
 
 }  // namespace tool

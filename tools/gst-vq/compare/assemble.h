@@ -4,7 +4,7 @@
 #include <set>
 #include <span>
 
-#include "tools/gst-vq/compare/results.h"
+#include "tools/gst-vq/results/results.h"
 
 namespace tool {
 

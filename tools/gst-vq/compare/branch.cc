@@ -30,6 +30,20 @@ void Branch::on_result(const vq::Record& result) {
   mailbox_->post({file_, result}, result.kind == vq::Message::doubt || result.kind == vq::Message::setup);
 }
 
+void Branch::keep(const std::shared_ptr<const vq::Job>& job) {
+  const vq::Decision& pair = job->outcome.pair;
+  const vq::Frame& frame = pair.distorted;
+  vq::Record row;
+  row.entries.reserve(6);
+  if (pair.reference)
+    row.add("reference-frame", pair.reference->number)
+        .add("reference-stream-time", vq::Time{pair.reference->stream_time});
+  row.add("stream-time", vq::Time{frame.stream_time}).add("duration", frame.running_duration);
+  if (frame.coding && !pair.still_on_screen)
+    row.add("bytes", frame.coding->bytes).add("key-frame", frame.coding->key_frame);
+  mailbox_->post({file_, Event::Shown{std::move(row)}}, false);
+}
+
 void Branch::on_delivered() {
   if (to_paint_) heatmap_->write(*std::exchange(to_paint_, nullptr));
 }

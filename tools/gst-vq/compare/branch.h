@@ -31,6 +31,7 @@ class Branch final : private vq::Host {
   }
   bool wants_pictures() const override { return heatmap_ != nullptr; }
   void show(const std::shared_ptr<vq::Job>& job) override { to_paint_ = job; }
+  void keep(const std::shared_ptr<const vq::Job>& job) override;
   void on_delivered() override;
 
   const size_t file_;

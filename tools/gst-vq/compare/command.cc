@@ -1,18 +1,47 @@
 #include "tools/gst-vq/commands.h"
-#include "tools/gst-vq/compare/publish.h"
 #include "tools/gst-vq/compare/run.h"
 #include "tools/gst-vq/compare/shard.h"
+#include "tools/gst-vq/compare/titles.h"
+#include "tools/gst-vq/options/output_flags.h"
+#include "tools/gst-vq/output/publish.h"
 
 namespace tool {
+namespace {
+
+Results run_files(Options& options) {
+  if (options.all_streams) {
+    options.distorted = with_each_stream(options, options.distorted);
+    std::vector<std::string> inputs = {options.reference.name};
+    std::ranges::transform(options.distorted, std::back_inserter(inputs), &Input::name);
+    check_outputs(options, inputs);
+  }
+  return options.shard ? run_shard(options) : run_comparison(options);
+}
+
+}  // namespace
 
 int compare(char** arguments) {
-  const Options options = parse_options(arguments);
+  Options options = parse_options(arguments);
   const Gate gate(options);
-  if (!options.heatmap.empty() || !options.report.empty() || !options.reference.reading.raw_size.empty())
-    start_gstreamer();
+  if (!options.heatmap.empty() || !options.reference.reading.raw_size.empty()) start_gstreamer();
   end_if_blocked_after_interrupt();
   catch_interrupts();
-  return publish(options, gate, options.shard ? run_shard(options) : run_comparison(options));
+  const std::optional<Collection> collection = pair_folders(options);
+  Results results;
+  try {
+    results = collection ? run_titles(options, *collection) : run_files(options);
+  } catch (const Failure& failure) {
+    for (const Input& input : options.distorted) results.failed.emplace_back(input.name, failure.what());
+    publish_failure(options, gate, results);
+    throw;
+  }
+  // There may be more shards than titles.
+  if (results.files.empty() && !(results.shard && results.failed.empty())) {
+    publish_failure(options, gate, results);
+    demand_a_result(results);
+  }
+  if (collection) options.files_before = 0;
+  return publish(options, gate, results);
 }
 
 }  // namespace tool

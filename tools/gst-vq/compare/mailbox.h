@@ -16,12 +16,15 @@ struct Event {
     vq::Severity severity;
   };
   struct Ended {};  // the final summary has come
+  struct Shown {
+    vq::Record row;  // for Result::shown
+  };
   struct HeatmapClosed {
     std::string error;  // empty if the file is whole
   };
 
   size_t file;  // among those of the pass
-  std::variant<vq::Record, vq::Notice, Alert, Ended, HeatmapClosed> what;
+  std::variant<vq::Record, vq::Notice, Alert, Shown, Ended, HeatmapClosed> what;
 };
 
 // Thread-safe.

@@ -6,7 +6,10 @@
 #include "tools/gst-vq/compare/branch.h"
 #include "tools/gst-vq/compare/excerpts.h"
 #include "tools/gst-vq/compare/recorder.h"
+#include "tools/gst-vq/compare/shot_watch.h"
 #include "tools/gst-vq/input/identity.h"
+#include "tools/gst-vq/results/bitrates.h"
+#include "tools/gst-vq/results/scenes.h"
 #include "tools/gst-vq/shortage.h"
 #include "tools/gst-vq/verbose.h"
 
@@ -65,18 +68,17 @@ class PassRun {
           std::set<std::string>& printed)
       : options_(options),
         pass_(pass),
-        progress_(pass.purpose == Purpose::survey ? "Aligning: " : ""),
+        progress_(pass.purpose == Purpose::survey ? "Aligning: " : "", !options.files_before),
         recorder_(options, pass, printed, results_, progress_) {
     reference_ = sources[0];
     sources_.assign(sources.begin() + 1, sources.end());
     if (options.align() == "auto") share_rates();
     if (options.duration) stop_ = options.start + *options.duration;
 
-    results_ = {.reference = options.reference.name,
-                .reading = how_to_read_again(*reference_, options.reference)};
     if (!options.json.empty() || pass.stretch) reference_identity_ = identity_of(reference_->reader());
     for (size_t i = 0; i < sources_.size(); ++i) add_file(*sources_[i], pass.files[i]);
     select_range();
+    shots_ = std::make_shared<ShotWatch>(configs_[0], av_q2d(reference_->reader().facts().rate));
     for (size_t i = 0; i < sources_.size(); ++i)
       results_.files[i].corners = {reference_->findings().corner, sources_[i]->findings().corner};
   }
@@ -84,10 +86,12 @@ class PassRun {
   ~PassRun() {
     // After an interrupt nothing is stopped, so the threads go on using the sources and the branches.
     static std::vector<std::shared_ptr<void>> abandoned;
+    static std::mutex mutex;
     if (!interrupted()) {
       stop();
       return;
     }
+    const std::lock_guard lock(mutex);
     abandoned.insert(abandoned.end(), sources_.begin(), sources_.end());
     abandoned.insert(abandoned.end(), branches_.begin(), branches_.end());
     abandoned.push_back(reference_);
@@ -103,6 +107,7 @@ class PassRun {
     start();
     while (!interrupted() && !all_failed() && handle_events()) show_progress();
     results_.partial = interrupted();
+    if (!results_.partial) finish_shots();
     results_.partial ? wind_down() : stop();
     for (size_t i = 0; i < sources_.size(); ++i) {
       Result& result = results_.files[i];
@@ -111,6 +116,13 @@ class PassRun {
       result.bitrate = bitrate(sources_[i]->coded_bytes(), sources_[i]->time_shown());
       for (const auto& source : {reference_, sources_[i]})
         recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
+      result.cuts = shots_->cuts();
+      if (!result.part && result.error.empty() && result.redo == Result::Redo::no &&
+          pass_.purpose != Purpose::survey) {
+        explain(result, !result.ranged);
+        if (const std::optional<Finding> finding = check_bandwidth(result)) recorder_.add(*finding, i);
+      }
+      result.shown = {};
       if (!result.part) continue;
       result.part->ended = sources_[i]->exhausted() && !results_.partial;
       result.part->bytes = bytes_by_pair(result.part->pairs, sources_[i]->bytes_by_frame());
@@ -137,21 +149,37 @@ class PassRun {
     std::vector<std::shared_ptr<Branch>> running = branches_;
     std::erase(running, nullptr);
     reference_->play(
-        [running](const vq::InputFrame& frame) {
-          return std::ranges::count_if(running, [&](const auto& branch) {
-                   return branch->comparison().add(vq::kReference, frame);
-                 }) > 0;
+        [running, shots = shots_](vq::InputFrame frame) {
+          shots->add(frame);
+          const auto takes_it = [&](const auto& branch) {
+            return branch->comparison().add(vq::kReference, frame);
+          };
+          return std::ranges::count_if(running, takes_it) > 0 || shots->needs_more();
         },
-        [running] {
+        [running, shots = shots_, source = reference_.get()] {
+          if (source->exhausted()) shots->finish();
           for (const auto& branch : running) branch->comparison().end(vq::kReference);
         });
     for (size_t i = 0; i < sources_.size(); ++i) {
       const std::shared_ptr<Branch> branch = branches_[i];
       if (!branch) continue;
       sources_[i]->play(
-          [branch](const vq::InputFrame& frame) { return branch->comparison().add(vq::kDistorted, frame); },
+          [branch](vq::InputFrame frame) {
+            return branch->comparison().add(vq::kDistorted, std::move(frame));
+          },
           [branch] { branch->end_distorted(); });
     }
+  }
+
+  // How far the reference has been read by now is a matter of chance. A pipe or a live feed is not waited
+  // for.
+  void finish_shots() {
+    if (!reference_->reader().facts().repeatable || all_failed()) return;
+    shots_->need(paired_until_);
+    for (const auto& branch : branches_) {
+      if (branch) branch->interrupt();
+    }
+    if (shots_->needs_more()) reference_->join();
   }
 
   void stop() {
@@ -189,13 +217,21 @@ class PassRun {
         Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
                timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
                options_.align() == "auto"});
-    result.series = options_.distorted[file.index].series;
+    const Input& input = options_.distorted[file.index];
+    result.series = input.series;
+    if (input.is_one_of_all) result.stream = input.reading.stream;
+    result.reference = options_.reference.name;
+    result.reference_reading = how_to_read_again(*reference_, options_.reference);
+    result.declared = source.reader().facts().declared;
+    result.image_bytes = source.reader().facts().bytes;
     result.properties = options_.properties;
     if (reference_identity_)
       result.origin = {VQ_VERSION,
                        {*reference_identity_, identity_of(source.reader())},
                        options_.settings,
                        options_.digests};
+    if (reference_identity_ && result.stream)
+      result.origin.settings["distorted-stream"] = std::to_string(*result.stream);
     const bool stills = source.reader().facts().still && reference_->reader().facts().still;
     const std::string align = pass_.purpose == Purpose::survey ? "survey"
                               : stills && result.automatic     ? "index"
@@ -208,7 +244,7 @@ class PassRun {
                      .align = align,
                      .folder = std::filesystem::current_path(ignored)};
     }
-    if (!options_.report.empty() && !(result.reading && results_.reading)) {
+    if (!options_.report.empty() && !(result.reading && result.reference_reading)) {
       result.findings.push_back(
           {Code::no_pictures,
            "The report has no pictures: a pipe or a live feed cannot be read a second time."});
@@ -284,7 +320,7 @@ class PassRun {
       inputs.push_back(result.reading.value());
       result.part->reference_from = excerpts.reference.entry > reference_start ? excerpts.reference.entry : 0;
     }
-    inputs.push_back(results_.reading.value());
+    inputs.push_back(results_.files[0].reference_reading.value());
     const auto prepare = [=, start = options_.start, stop = stop_, reference = reference_,
                           sources = sources_](size_t i, std::optional<uint64_t> number) {
       Source::Excerpt excerpt = i < sources.size() ? excerpts.distorted[i] : excerpts.reference;
@@ -342,13 +378,18 @@ class PassRun {
 
   void handle(const Event& event) {
     const size_t index = event.file;
-    const Result& result = results_.files[index];
+    Result& result = results_.files[index];
     if (const auto* closed = std::get_if<Event::HeatmapClosed>(&event.what)) {
       if (!closed->error.empty() && result.error.empty()) throw Failure(with_shortage(closed->error));
       if (stages_[index] == Stage::closing_heatmap) stages_[index] = Stage::over;
     }
     if (!result.error.empty()) return;
     if (const auto* record = std::get_if<vq::Record>(&event.what)) recorder_.add_result(*record, index);
+    if (const auto* shown = std::get_if<Event::Shown>(&event.what)) {
+      if (!result.part) result.shown.add(shown->row);
+      if (const vq::Record::Value* partner = shown->row.find("reference-frame"))
+        paired_until_ = std::max(paired_until_, std::get<uint64_t>(*partner) + 1);
+    }
     if (const auto* notice = std::get_if<vq::Notice>(&event.what)) recorder_.add_notice(*notice, index);
     if (const auto* alert = std::get_if<Event::Alert>(&event.what)) {
       if (alert->severity == vq::Severity::error) fail(index, alert->notice.text);
@@ -403,6 +444,8 @@ class PassRun {
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
   std::optional<std::string> reference_identity_;  // if the results are to be stored
+  std::shared_ptr<ShotWatch> shots_;
+  uint64_t paired_until_ = 0;  // the number after that of the last reference frame that has a partner
   // These have an entry for each file. One that cannot be read has no branch.
   std::vector<vq::Config> configs_;
   std::vector<std::shared_ptr<Branch>> branches_;
@@ -445,6 +488,7 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
                            {.path = inputs[i + 1].name, .error = error});
     Result& result = results.files[i];
     result.index = pass.files[i].index;
+    if (inputs[i + 1].is_one_of_all) result.stream = inputs[i + 1].reading.stream;
     if (!result.error.empty()) result.redo = Result::Redo::no;
   }
   return results;

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "tools/gst-vq/compare/results.h"
+#include "tools/gst-vq/results/results.h"
 
 namespace tool {
 

@@ -12,7 +12,11 @@ namespace tool {
 
 class Progress {
  public:
-  explicit Progress(std::string label) : label_(std::move(label)) {}
+  // It counts `unit`s, and shows nothing unless it is `wanted`.
+  explicit Progress(std::string label, bool wanted = true, std::string unit = "frames")
+      : label_(std::move(label)),
+        unit_(std::move(unit)),
+        terminal_(wanted && isatty(STDERR_FILENO) != 0 && !is_verbose()) {}
   ~Progress() { clear(); }
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
@@ -25,8 +29,9 @@ class Progress {
     shown_ = now;
     const double seconds = static_cast<double>(now - began_) / G_USEC_PER_SEC;
     std::string line = frames == 0 ? ""
-                                   : std::to_string(frames) + " frames, " +
-                                         fixed(static_cast<double>(frames) / seconds, 1) + " fps";
+                                   : std::to_string(frames) + ' ' + unit_ + ", " +
+                                         fixed(static_cast<double>(frames) / seconds, 1) +
+                                         (unit_ == "frames" ? " fps" : " a second");
     if (share > 0) {
       const auto done = static_cast<size_t>(share * kWidth);
       const std::string left = clock_text(1e9 * seconds * (1 - share) / share);
@@ -42,7 +47,8 @@ class Progress {
 
  private:
   std::string label_;
-  bool terminal_ = isatty(STDERR_FILENO) != 0 && !is_verbose();
+  std::string unit_;
+  bool terminal_;
   gint64 began_ = g_get_monotonic_time();
   gint64 shown_ = began_;
 };

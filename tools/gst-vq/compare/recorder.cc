@@ -1,7 +1,7 @@
 #include "tools/gst-vq/compare/recorder.h"
 
 #include "tools/gst-vq/compare/excerpts.h"
-#include "tools/gst-vq/compare/verdict.h"
+#include "tools/gst-vq/results/verdict.h"
 
 namespace tool {
 namespace {
@@ -15,7 +15,7 @@ Finding finding_of(const vq::Notice& notice, const Result& result) {
 
 }  // namespace
 
-std::string Recorder::subject(size_t index) const { return results_.files[index].path + ": "; }
+std::string Recorder::subject(size_t index) const { return results_.files[index].name() + ": "; }
 
 // After an interrupt, a warning may only be due to the early end.
 void Recorder::add_notice(const vq::Notice& notice, size_t index) {
@@ -123,7 +123,7 @@ void Recorder::give_up(size_t index, Result::Redo why, const Crops& crops, const
   const Pass::File& file = pass_.files[index];
   const bool tried = (why == Result::Redo::reframe && file.crops != Crops{}) ||
                      (why == Result::Redo::survey && file.surveyed);
-  if (!result.reading || !results_.reading || tried) return add(if_it_cannot, index);
+  if (!result.reading || !result.reference_reading || tried) return add(if_it_cannot, index);
   if (result.redo == Result::Redo::no) std::tie(result.redo, result.crops) = std::tie(why, crops);
 }
 
@@ -159,7 +159,8 @@ void Recorder::warn(const std::string& text, size_t index) {
   // Those of a part are printed when it is assembled.
   if (pass_.stretch || !printed_.insert(subject(index) + text).second) return;
   progress_.clear();
-  std::cerr << "gst-vq: warning: " << printable(subject(index) + text) << '\n';
+  // In one piece, since other titles may be printing too.
+  std::cerr << "gst-vq: warning: " + printable(subject(index) + text) + '\n';
 }
 
 }  // namespace tool

@@ -120,13 +120,23 @@ bool can_wait(const Input& input) try {
 
 // Each file costs a decoder and the frames that it holds, so only a few are read at once. Pipes must all be
 // read together, since they may have one writer, and a reference that cannot be read again leaves no choice.
+// The renditions of one manifest stay together.
 std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most, const Crops& crops) {
+  constexpr size_t kMostRenditions = 32;
   const size_t count = options.distorted.size();
   const bool divisible = count > most && open_repeatable(options.reference.name, options.reference.reading);
   std::vector<std::vector<Pass::File>> batches(1);
   std::vector<size_t> files;
+  std::vector<std::vector<Pass::File>> manifests;
   for (size_t i = 0; i < count; ++i) {
     const Input& input = options.distorted[i];
+    if (divisible && most > 1 && input.is_one_of_all) {
+      const bool follows = i > 0 && options.distorted[i - 1].name == input.name &&
+                           options.distorted[i - 1].reading.stream < input.reading.stream;
+      if (!follows || manifests.back().size() == kMostRenditions) manifests.emplace_back();
+      manifests.back().push_back({.index = i, .crops = crops});
+      continue;
+    }
     const bool waits = divisible && can_wait(input);
     waits ? files.push_back(i) : batches[0].push_back({.index = i, .crops = crops});
   }
@@ -134,6 +144,7 @@ std::vector<std::vector<Pass::File>> divide(const Options& options, size_t most,
   batches.resize(1 + needed);
   for (size_t n = 0; n < files.size(); ++n)
     batches[1 + n * needed / files.size()].push_back({.index = files[n], .crops = crops});
+  std::ranges::move(manifests, std::back_inserter(batches));
   std::erase_if(batches, [](const auto& batch) { return batch.empty(); });
   return batches;
 }
@@ -154,20 +165,21 @@ Results run_comparison(const Options& options, const std::optional<Stretch>& str
       break;
     }
     for (Result& result : batch.files) done[result.index] = std::move(result);
-    if (batch.reading) all.reading = batch.reading;
     if (interrupted()) break;
   }
   for (auto& [index, result] : done) {
-    if (!result.error.empty()) all.failed.emplace_back(result.path, result.error);
+    if (!result.error.empty()) all.failed.emplace_back(result.name(), result.error);
     if (result.error.empty()) all.files.push_back(std::move(result));
-  }
-  if (all.files.empty()) {
-    for (size_t i = 0; i + 1 < all.failed.size(); ++i)
-      std::cerr << "gst-vq: " << printable(all.failed[i].second) << '\n';
-    throw Failure(all.failed.back().second);
   }
   all.partial = interrupted();
   return all;
+}
+
+void demand_a_result(const Results& results) {
+  if (!results.files.empty()) return;
+  for (size_t i = 0; i + 1 < results.failed.size(); ++i)
+    std::cerr << "gst-vq: " << printable(results.failed[i].second) << '\n';
+  throw Failure(results.failed.empty() ? "interrupted before the first frame" : results.failed.back().second);
 }
 
 }  // namespace tool

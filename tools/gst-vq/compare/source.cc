@@ -74,7 +74,7 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const
   first_findings_ = reader_->findings();
 }
 
-void Source::play(std::function<bool(const vq::InputFrame&)> add, std::function<void()> end) {
+void Source::play(std::function<bool(vq::InputFrame)> add, std::function<void()> end) {
   add_ = std::move(add);
   thread_ = std::thread([this, end = std::move(end)] {
     push_all();
@@ -84,6 +84,10 @@ void Source::play(std::function<bool(const vq::InputFrame&)> add, std::function<
 
 void Source::stop() {
   cut_short();
+  join();
+}
+
+void Source::join() {
   if (thread_.joinable()) thread_.join();
 }
 
@@ -112,7 +116,7 @@ bool Source::mark(const Picture& picture, vq::InputFrame& frame) {
   if (time >= excerpt.from && !std::exchange(inside_, true) && excerpt.from > 0) reader_->forget_damage();
   if (time >= excerpt.until && past_++ == 0) concealed_ = reader_->findings().concealed;
   frame.number_in_whole = first_number_ + bytes_by_frame_.size();
-  bytes_by_frame_.push_back(picture.coded_bytes);
+  bytes_by_frame_.push_back(picture.coding ? picture.coding->bytes : 0);
   frame.context = excerpt.tail && (!inside_ || past_ > excerpt.overlap);
   return !excerpt.tail || past_ <= *excerpt.tail;
 }
@@ -127,11 +131,11 @@ bool Source::push(Picture picture) {
   frame.time = static_cast<vq::Nanos>(begin);
   frame.duration = static_cast<vq::Nanos>(end - begin);
   frame.origin = static_cast<vq::Nanos>(start_);
-  if (picture.is_coded) frame.coding = {picture.coded_bytes, picture.key_frame};
-  coded_bytes_ += picture.coded_bytes;
+  frame.coding = picture.coding;
+  if (picture.coding) coded_bytes_ += picture.coding->bytes;
   position_ = end;
   time_shown_ += end - begin;
-  return add_(frame);
+  return add_(std::move(frame));
 }
 
 }  // namespace tool

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "lib/engine/intake.h"
-#include "tools/gst-vq/compare/options.h"
+#include "tools/gst-vq/options/options.h"
 
 namespace tool {
 
@@ -41,10 +41,12 @@ class Source {
   // Of the first frame, in the range.
   uint64_t first_number() const { return first_number_; }
   // Both are called on its thread. It reads on while `add` returns true, and calls `end` in any case.
-  void play(std::function<bool(const vq::InputFrame&)> add, std::function<void()> end);
+  void play(std::function<bool(vq::InputFrame)> add, std::function<void()> end);
   // Ends the stream at its next frame.
   void cut_short() const { reader_->location().cancel(); }
   void stop();
+  // Waits until it ends by itself.
+  void join();
 
   // The time that has been pushed up to.
   GstClockTime position() const { return position_; }
@@ -77,7 +79,7 @@ class Source {
   int past_ = 0;                       // frames from `until` on
   std::optional<uint64_t> concealed_;  // by then
   std::atomic<bool> exhausted_ = false;
-  std::function<bool(const vq::InputFrame&)> add_;
+  std::function<bool(vq::InputFrame)> add_;
   std::string fault_;
   std::atomic<GstClockTime> position_ = 0;
   std::atomic<uint64_t> coded_bytes_ = 0;

@@ -8,7 +8,9 @@ extern "C" {
 #include <libavutil/pixdesc.h>
 }
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
 #include <memory>
 #include <new>
@@ -79,7 +81,18 @@ inline const uint8_t* side_data_of(const AVStream& stream, AVPacketSideDataType 
       av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, type);
   return found != nullptr ? found->data : nullptr;
 }
+// A frame carries the number, from 1, of the packet that it began in. One that does not say has 0 or less.
+inline void pass_on_packet_numbers(AVCodecContext& codec) { codec.flags |= AV_CODEC_FLAG_COPY_OPAQUE; }
+inline void number_packet(AVCodecContext& /*codec*/, AVPacket& packet, int64_t number) {
+  packet.opaque = std::bit_cast<void*>(static_cast<intptr_t>(number));
+}
+inline int64_t packet_number_of(const AVFrame& frame) { return std::bit_cast<intptr_t>(frame.opaque); }
 #else
+inline void pass_on_packet_numbers(AVCodecContext& /*codec*/) {}
+inline void number_packet(AVCodecContext& codec, AVPacket& /*packet*/, int64_t number) {
+  codec.reordered_opaque = number;
+}
+inline int64_t packet_number_of(const AVFrame& frame) { return std::max<int64_t>(frame.reordered_opaque, 0); }
 inline int64_t duration_of(const AVFrame& frame) { return frame.pkt_duration; }
 inline bool is_key(const AVFrame& frame) { return frame.key_frame != 0; }
 inline bool is_interlaced(const AVFrame& frame) { return frame.interlaced_frame != 0; }

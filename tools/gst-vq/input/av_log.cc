@@ -46,7 +46,10 @@ AvLog::Listening::~Listening() {
   tapper = nullptr;
 }
 
-void AvLog::install() { av_log_set_callback(on_log); }
+void AvLog::install() {
+  static std::once_flag once;
+  std::call_once(once, av_log_set_callback, on_log);
+}
 
 void AvLog::add(bool error, bool of_protocol, const std::string& text) {
   const std::lock_guard lock(mutex_);

@@ -88,6 +88,13 @@ std::optional<uint64_t> count_between(Packets& packets, int64_t first, int64_t e
 
 }  // namespace
 
+std::vector<int> video_streams(const std::string& name) {
+  AvLog::install();
+  Findings findings;
+  Location location(name);
+  return Demuxer(location, std::nullopt, findings, false).moving_streams();
+}
+
 uint64_t count_packets(const std::string& name, std::optional<int> stream) {
   Packets packets(name, stream);
   uint64_t count = 0;

@@ -9,6 +9,9 @@
 
 namespace tool {
 
+// The numbers of its video streams or renditions, cover pictures aside.
+std::vector<int> video_streams(const std::string& name);
+
 uint64_t count_packets(const std::string& name, std::optional<int> stream);
 
 // The number of the key frame with this timestamp. `opening` has those of the first frames that were decoded.

@@ -8,6 +8,7 @@ extern "C" {
 #include <map>
 
 #include "tools/gst-vq/input/census.h"
+#include "tools/gst-vq/input/coding.h"
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/field_weaver.h"
 #include "tools/gst-vq/input/image_notes.h"
@@ -87,6 +88,8 @@ class Decoder final : public Reader {
     facts_.still = demuxer_->holds_images() && kind != Location::Kind::images;
     facts_.repeatable = kind != Location::Kind::pipe && (kind != Location::Kind::url || format.duration > 0 ||
                                                          (format.pb != nullptr && format.pb->seekable != 0));
+    if (facts_.still) facts_.bytes = image_bytes();
+    facts_.declared = demuxer_->declared();
     const AVRational rate = frame_rate();
     const bool stated = is_known(rate) && !demuxer_->holds_images();
     if (stated) facts_.rate = rate;
@@ -175,8 +178,9 @@ class Decoder final : public Reader {
     Av<AVFrame> frame = ahead_ ? std::move(ahead_) : decode();
     if (!frame) return {};
     const auto [time, duration] = times_of(*frame);
-    uint64_t bytes = take_bytes(frame->best_effort_timestamp);
-    if (has_fields_ && is_interlaced(*frame)) bytes += take_bytes(frame->pkt_dts);
+    uint64_t bytes = take_bytes(frame->best_effort_timestamp, packet_number_of(*frame));
+    if (has_fields_ && is_interlaced(*frame))
+      bytes += take_bytes(frame->pkt_dts, packet_number_of(*frame) + 1);
     if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
     take_container_tags(*frame);
     if (codec_->codec_id == AV_CODEC_ID_AV1) name_identity_as_rgb(*frame);
@@ -185,11 +189,11 @@ class Decoder final : public Reader {
       frame->chroma_location = AVCHROMA_LOC_UNSPECIFIED;
     if (codec_->codec_id == AV_CODEC_ID_DPX && frame->color_trc == AVCOL_TRC_LINEAR)
       frame->color_trc = AVCOL_TRC_UNSPECIFIED;
-    const bool key_frame = is_key(*frame);
+    const vq::Coding coding = coding_of(*frame, bytes);
+    av_frame_remove_side_data(frame.get(), AV_FRAME_DATA_VIDEO_ENC_PARAMS);
     const Surroundings surroundings = surroundings_for(*frame);
     Picture picture = wrapper_.wrap(std::move(frame), surroundings, facts_.rate, findings_);
-    picture.is_coded = !demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe");
-    if (picture.is_coded) std::tie(picture.coded_bytes, picture.key_frame) = std::tie(bytes, key_frame);
+    if (!demuxer_->holds_images() && !demuxer_->is("yuv4mpegpipe")) picture.coding = coding;
     picture.time = time;
     picture.duration = duration;
     return picture;
@@ -231,6 +235,8 @@ class Decoder final : public Reader {
     // Grain that is exported is not applied.
     if (!options_.film_grain && video.codec_id == AV_CODEC_ID_AV1)
       codec_->export_side_data |= AV_CODEC_EXPORT_DATA_FILM_GRAIN;
+    if (options_.tells_quantisers) ask_for_quantisers(*codec_, *demuxer_);
+    pass_on_packet_numbers(*codec_);
     if (error_ >= 0) error_ = avcodec_open2(codec_.get(), codec, nullptr);
     if (error_ == AVERROR(ENOMEM) || error_ == AVERROR(EAGAIN))
       throw location().failure(error_ == AVERROR(ENOMEM) ? kOutOfMemory : kOutOfThreads);
@@ -250,6 +256,12 @@ class Decoder final : public Reader {
                                                             (!words.empty() ? words
                                                              : error_ < 0   ? av_text(error_)
                                                                             : "it yields no frame"));
+  }
+
+  // A parser may have split the file, as at a JPEG's thumbnail.
+  uint64_t image_bytes() const {
+    const int64_t size = demuxer_->format().pb != nullptr ? avio_size(demuxer_->format().pb) : 0;
+    return size > 0 ? size : fed_.empty() ? 0 : fed_.front().bytes;
   }
 
   void restart_sequence() {
@@ -345,7 +357,9 @@ class Decoder final : public Reader {
     ended_ = !demuxer_->read(*packet_);
     if (ended_) return avcodec_send_packet(codec_.get(), nullptr);
     if (packet_->size == 0) return 0;
-    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) fed_.push_back({packet_->pts, packet_->size});
+    number_packet(*codec_, *packet_, ++packets_fed_);
+    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0)
+      fed_.push_back({packet_->pts, packet_->size, packets_fed_});
     if (demuxer_->holds_images()) {
       packet_->pts = packet_->dts = packet_->pts != AV_NOPTS_VALUE ? packet_->pts : images_fed_;
       ++images_fed_;
@@ -356,17 +370,23 @@ class Decoder final : public Reader {
   }
 
   // A frame stands for every packet that is due by its time, so that any stretch has its own bitrate. Packets
-  // without a time, or whose time never comes, go one to a frame.
-  uint64_t take_bytes(int64_t timestamp) {
+  // without a time go to the frame that they were decoded into, and any that are left behind go to a later
+  // one.
+  uint64_t take_bytes(int64_t timestamp, int64_t packet_number) {
     constexpr size_t kMostAhead = 128;
+    constexpr int64_t kLongestReorder = 32;
     uint64_t bytes = 0;
     std::erase_if(fed_, [&](const Fed& packet) {
-      const bool due = !counted_ && packet.time != AV_NOPTS_VALUE && packet.time <= timestamp;
+      const bool due =
+          !counted_ && packet.time != AV_NOPTS_VALUE
+              ? packet.time <= timestamp
+              : packet.number == packet_number || packet.number < packet_number - kLongestReorder;
       bytes += due ? packet.bytes : 0;
       return due;
     });
     const auto untimed = [&] { return counted_ || fed_.front().time == AV_NOPTS_VALUE; };
-    for (; !fed_.empty() && (fed_.size() > kMostAhead || (untimed() && bytes == 0)); fed_.pop_front())
+    for (; !fed_.empty() && (fed_.size() > kMostAhead || (untimed() && bytes == 0 && packet_number <= 0));
+         fed_.pop_front())
       bytes += fed_.front().bytes;
     return bytes;
   }
@@ -453,7 +473,9 @@ class Decoder final : public Reader {
   struct Fed {
     int64_t time;
     int bytes;
+    int64_t number;
   };
+  int64_t packets_fed_ = 0;
   std::deque<Fed> fed_;  // packets whose frames are yet to be handed out
 };
 

@@ -4,6 +4,7 @@ extern "C" {
 #include <libavutil/parseutils.h>
 }
 
+#include "lib/finding/rule_text.h"
 #include "tools/gst-vq/input/aperture.h"
 #include "tools/gst-vq/input/boxes.h"
 #include "tools/gst-vq/input/ways_out.h"
@@ -42,7 +43,7 @@ int64_t declared_asf_size(AVIOContext& bytes) {
 
 }  // namespace
 
-Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings)
+Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findings, bool wants_packets)
     : location_(location),
       findings_(findings),
       transfer_(location),
@@ -61,6 +62,7 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
   const std::string words = log_.take().error;
   if (words.find("whitelist") != std::string::npos)
     throw location.failure("it names a network address, which a local file may not; give the URL itself");
+  if (status < 0) transfer_.keep_to(std::nullopt);
   if (const std::string cause = status < 0 ? outside_cause(status, true) : transfer_.fault(); !cause.empty())
     throw location.failure(cause);
   if (status < 0) {
@@ -73,6 +75,9 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
     throw location.failure("it is truncated or damaged: " + cause);
   }
   choose_stream(wanted, header);
+  transfer_.keep_to(stream_->id);
+  if (!transfer_.fault().empty() && wants_packets) throw location.failure(transfer_.fault());
+  read_declaration(header);
   if (is("hls") && format_->duration > 0 && format_->start_time != AV_NOPTS_VALUE)
     splices_.set_end((static_cast<double>(format_->start_time) + static_cast<double>(format_->duration)) /
                      AV_TIME_BASE);
@@ -102,6 +107,9 @@ void Demuxer::choose_stream(std::optional<int> wanted, const Header& header) {
     throw location_.failure("it has no video stream " + std::to_string(*wanted) + ": it has " +
                             std::to_string(videos.size()) + ", counted from 0");
   }
+  for (int i = 0; i < std::ssize(videos); ++i) {
+    if (!is_cover(*videos[i], videos.size() > 1)) moving_streams_.push_back(i);
+  }
   const auto merit = [&](const AVStream* stream) {
     return std::tuple(!is_cover(*stream, false), !is_cover(*stream, videos.size() > 1),
                       (stream->disposition & AV_DISPOSITION_DEFAULT) != 0);
@@ -122,6 +130,18 @@ void Demuxer::choose_stream(std::optional<int> wanted, const Header& header) {
   // The other renditions of a playlist would be fetched for nothing. In a file they show where it ends.
   if (!is("hls") && !is("dash")) return;
   for (AVStream* other : videos) other->discard = other == stream_ ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
+}
+
+void Demuxer::read_declaration(const Header& header) {
+  constexpr size_t kHead = 4096;
+  const AVDictionaryEntry* bandwidth = av_dict_get(stream_->metadata, "variant_bitrate", nullptr, 0);
+  if (bandwidth == nullptr || (!is("hls") && !is("dash"))) return;
+  declared_ = {std::clamp(vq::parse_number(bandwidth->value).value_or(0), 0.0, 1e15),
+               transfer_.target_duration()};
+  const std::string head(is("dash") ? header.at(0, kHead) : "");
+  for (const std::string& part :
+       match(R"(minBufferTime\s*=\s*["']P[^T"']*T(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:([\d.]{1,12})S)?)", head))
+    declared_.buffer = 60 * declared_.buffer + vq::parse_number(part).value_or(0);
 }
 
 bool Demuxer::holds_images() const {

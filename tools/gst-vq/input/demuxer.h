@@ -5,6 +5,7 @@
 
 #include "lib/config/config.h"
 #include "tools/gst-vq/input/av_log.h"
+#include "tools/gst-vq/input/declared.h"
 #include "tools/gst-vq/input/findings.h"
 #include "tools/gst-vq/input/splice_watch.h"
 #include "tools/gst-vq/input/transfer.h"
@@ -18,8 +19,9 @@ struct IsHeifStill : Failure {
 
 class Demuxer final : private AvLog::Tap {
  public:
-  // Takes the `wanted`th video stream, or else the default one. Throws Failure.
-  Demuxer(Location& location, std::optional<int> wanted, Findings& findings);
+  // Takes the `wanted`th video stream, or else the default one. Throws Failure; for a fault of that stream
+  // alone, only if it `wants_packets`.
+  Demuxer(Location& location, std::optional<int> wanted, Findings& findings, bool wants_packets = true);
 
   AVFormatContext& format() const { return *format_; }
   AVStream& stream() const { return *stream_; }
@@ -39,6 +41,10 @@ class Demuxer final : private AvLog::Tap {
   // In seconds; 0 if the container states none.
   double declared_duration() const;
 
+  const Declared& declared() const { return declared_; }
+  // The numbers of the video streams that are no cover pictures.
+  const std::vector<int>& moving_streams() const { return moving_streams_; }
+
   // To a key frame at or before a time of the stream, if the format is exact about it.
   bool seek(int64_t time);
   // False at the end. Faults go to the findings.
@@ -48,6 +54,7 @@ class Demuxer final : private AvLog::Tap {
   bool wants(std::string_view format) const override;
   void hear(void* protocol, int level, const std::string& text) override;
   void choose_stream(std::optional<int> wanted, const Header& header);
+  void read_declaration(const Header& header);
   void explain_end(int status, const std::string& last_words);
   // What is not the fault of the file itself, as a clause. Empty if there is nothing of the kind.
   std::string outside_cause(int status, bool is_short);
@@ -61,6 +68,8 @@ class Demuxer final : private AvLog::Tap {
   Av<AVFormatContext> format_;
   AVStream* stream_ = nullptr;
   std::optional<vq::Crop> aperture_;
+  Declared declared_;
+  std::vector<int> moving_streams_;
   double reached_ = 0;  // seconds, by any stream
   int64_t last_byte_ = 0;
   bool last_was_cut_ = false;

@@ -73,9 +73,8 @@ class FilterReader final : public Reader {
       throw Failure(too_large({frame->width, frame->height}));
     const Timed timed = place(*frame);
     Picture picture = wrapper_.wrap(std::move(frame), surroundings_, facts_.rate, findings_);
-    std::tie(picture.time, picture.duration, picture.coded_bytes) =
-        std::tie(timed.time, timed.duration, timed.bytes);
-    std::tie(picture.is_coded, picture.key_frame) = std::tie(is_coded_, timed.key_frame);
+    std::tie(picture.time, picture.duration) = std::tie(timed.time, timed.duration);
+    if (is_coded_) picture.coding = timed.coding;
     return picture;
   } catch (const Failure& failure) {
     std::tie(findings_.fault, findings_.fault_code) =
@@ -98,8 +97,7 @@ class FilterReader final : public Reader {
   struct Timed {
     GstClockTime time = 0;
     GstClockTime duration = 0;
-    uint64_t bytes = 0;
-    bool key_frame = false;
+    vq::Coding coding;
   };
 
   // One that was borrowed from the other side.
@@ -119,8 +117,8 @@ class FilterReader final : public Reader {
     Av<AVFrame> frame = frame_for(picture, scratch_);
     frame->pts = av_rescale_q(static_cast<int64_t>(picture.time), kNanosecond, time_base_);
     set_duration(*frame, av_rescale_q(static_cast<int64_t>(picture.duration), kNanosecond, time_base_));
-    fed_.push_back({picture.time, picture.duration, picture.coded_bytes, picture.key_frame});
-    is_coded_ = picture.is_coded;
+    fed_.push_back({picture.time, picture.duration, picture.coding.value_or(vq::Coding())});
+    is_coded_ = picture.coding.has_value();
     // FFmpeg has no name for some tags, which then hold unless the filter sets its own.
     surroundings_ = {.colours = picture.video->format->colorimetry,
                      .premultiplied = picture.video->format->premultiplied};
@@ -148,7 +146,8 @@ class FilterReader final : public Reader {
     return nullptr;
   }
 
-  // A frame stands for all the bytes that have gone in by its end.
+  // A frame stands for all the bytes that have gone in by its end, and is coded as the last of those frames,
+  // or as a key frame among them.
   Timed place(const AVFrame& frame) {
     constexpr int64_t kRounding = 20'000;
     const uint64_t number = number_++;
@@ -168,13 +167,13 @@ class FilterReader final : public Reader {
     const int64_t end = stated + static_cast<int64_t>(timed.duration) - kRounding;
     for (; !fed_.empty() && static_cast<int64_t>(fed_.front().time) < end; fed_.pop_front()) {
       const Timed& fed = fed_.front();
-      timed.bytes += fed.bytes;
-      timed.key_frame = timed.key_frame || fed.key_frame;
+      const uint64_t bytes = timed.coding.bytes + fed.coding.bytes;
+      if (!timed.coding.key_frame) timed.coding = fed.coding;
+      timed.coding.bytes = bytes;
       if (same_rate && std::abs(static_cast<int64_t>(fed.time) - stated) < kRounding)
         timed.duration = fed.duration;
     }
-    if (facts_.rate_assumed)
-      timed = {time_of(number), time_of(number + 1) - time_of(number), timed.bytes, timed.key_frame};
+    if (facts_.rate_assumed) timed = {time_of(number), time_of(number + 1) - time_of(number), timed.coding};
     previous_ = timed.time;
     due_ = timed.time + timed.duration;
     return timed;

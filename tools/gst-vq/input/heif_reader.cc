@@ -190,7 +190,9 @@ class HeifReader final : public Reader {
 
   // libheif's own turns go wrong with more than 8 bits or with 4:2:2, in some of its versions.
   Picture decode(uint64_t index) {
-    const Header file(bytes_of(index));
+    std::string whole = bytes_of(index);
+    if (facts_.still) facts_.bytes = whole.size();
+    const Header file(std::move(whole));
     const std::string bytes = without_layouts(file);
     const auto context = owned(heif().heif_context_alloc(), heif().heif_context_free);
     demand(heif().heif_context_read_from_memory_without_copy(context.get(), bytes.data(), bytes.size(),

@@ -77,8 +77,7 @@ std::pair<Picture, Picture> skip_to(Reader& reader, GstClockTime time,
 }
 
 std::unique_ptr<Reader> open_reader(const std::string& name, const ReadingOptions& options) {
-  static std::once_flag once;
-  std::call_once(once, AvLog::install);
+  AvLog::install();
   const auto location = std::make_shared<Location>(name);
   std::unique_ptr<Reader> reader = open_unfiltered(location, options);
   return options.filter.empty() ? std::move(reader) : open_filter(location, std::move(reader), options);

@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "tools/gst-vq/input/declared.h"
 #include "tools/gst-vq/input/location.h"
 #include "tools/gst-vq/input/wrap.h"
 
@@ -13,6 +14,7 @@ namespace tool {
 struct ReadingOptions {
   std::optional<int> stream;  // the nth video stream
   bool film_grain = true;
+  bool tells_quantisers = false;  // which costs the decoder a little
   std::string raw_size;
   std::string raw_format = "I420";
   std::string rate;              // of inputs that state none
@@ -33,6 +35,8 @@ class Reader {
     AVRational rate = {25, 1};
     std::optional<GstClockTime> duration;
     bool may_outlast = false;  // that duration, since a filter changes its times
+    uint64_t bytes = 0;        // of a still
+    Declared declared;
   };
 
   explicit Reader(std::shared_ptr<Location> location) : location_(std::move(location)) {}

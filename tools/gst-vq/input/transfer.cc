@@ -118,7 +118,27 @@ void Transfer::fail(const std::string& why) {
 }
 
 void Transfer::fail_to_open(const std::string& url, int status) {
-  fail(segment_named(url) + " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+  fail_segment(url, " cannot be opened: " + (last_error_.empty() ? av_text(status) : last_error_));
+}
+
+void Transfer::fail_segment(const std::string& url, const std::string& what) {
+  bool is_listed = false;
+  for (int i = 0; opening_ && playlists_.size() > 1 && i < std::ssize(playlists_); ++i) {
+    const auto& [own, head] = playlists_[i];
+    const std::string folder = own.substr(0, own.rfind('/', own.find('?')) + 1);
+    const auto names_it = [&](const std::string& line) { return line == url || folder + line == url; };
+    if (std::ranges::none_of(split(head, "\r\n"), names_it)) continue;
+    held_back_.try_emplace(i, segment_named(url) + what);
+    is_listed = true;
+  }
+  if (!is_listed) fail(segment_named(url) + what);
+}
+
+void Transfer::keep_to(std::optional<int> playlist) {
+  opening_ = false;
+  for (const auto& [index, why] : held_back_) {
+    if (index == playlist.value_or(index)) fail(why);
+  }
 }
 
 int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* url, int flags,
@@ -145,13 +165,19 @@ int Transfer::open(AVFormatContext* context, AVIOContext** bytes, const char* ur
   AVIOContext& opened = **bytes;
   avio_r8(&opened);
   if (opened.eof_reached != 0) {
-    fail(segment_named(url) + (mishap(opened).empty() ? " is empty" : mishap(opened)));
+    fail_segment(url, mishap(opened).empty() ? " is empty" : mishap(opened));
     return status;
   }
   avio_seek(&opened, -1, SEEK_CUR);
   const std::string_view head(reinterpret_cast<const char*>(opened.buf_ptr), opened.buf_end - opened.buf_ptr);
   stream.is_playlist = head.starts_with("#EXTM3U");
-  if (is_foreign(head, url)) fail(segment_named(url) + kNoVideo);
+  if (stream.is_playlist) {
+    if (opening_ && std::ranges::count(playlists_, url, &std::pair<std::string, std::string>::first) == 0)
+      playlists_.emplace_back(url, head);
+    for (const std::string& seconds : match(R"(#EXT-X-TARGETDURATION:\s*(\d{1,6}))", std::string(head)))
+      target_duration_ = std::max<double>(target_duration_, std::stoi(seconds));
+  }
+  if (is_foreign(head, url)) fail_segment(url, kNoVideo);
   return status;
 }
 
@@ -170,7 +196,7 @@ std::string Transfer::mishap(const AVIOContext& bytes) const {
 
 void Transfer::inspect(AVIOContext& bytes, const Stream& stream) {
   if (const std::string what = mishap(bytes); stream.is_segment && !what.empty())
-    fail(segment_named(stream.url) + what);
+    fail_segment(stream.url, what);
 }
 
 std::string Transfer::fault_at_end(bool is_short) {

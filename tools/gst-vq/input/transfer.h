@@ -33,10 +33,17 @@ class Transfer {
 
   void note_packet() { delivered_ = true; }
 
+  // To open an HLS manifest, FFmpeg reads the first segments of every rendition. Their faults are held back
+  // until this says whose count: those of the playlist with that index, or of all.
+  void keep_to(std::optional<int> playlist);
+
   // Why frames are missing or will be, as a clause. Empty if nothing is known to be wrong.
   const std::string& fault() const { return fault_; }
   // The same, when the demuxer has failed or ended. `is_short`: it has not reached the end that it declares.
   std::string fault_at_end(bool is_short);
+
+  // In seconds: the longest that an HLS playlist has stated so far, or 0.
+  double target_duration() const { return target_duration_; }
 
   // Whether a chunked reply has yet to bring its last chunk.
   bool is_mid_reply() const { return mid_chunks_; }
@@ -67,6 +74,7 @@ class Transfer {
   void blame(const std::string& url);
   void look_at(const std::string& url);
   void fail(const std::string& why);
+  void fail_segment(const std::string& url, const std::string& what);
   void fail_to_open(const std::string& url, int status);
 
   Location& location_;
@@ -77,10 +85,14 @@ class Transfer {
   std::map<AVIOContext*, Stream> open_;
   Clock::time_point moved_at_ = Clock::now();
   std::string fault_;
-  std::string last_error_;   // that a protocol has logged since the last request
-  std::string last_url_;     // of a segment
-  bool chunked_ = false;     // the last reply
-  bool mid_chunks_ = false;  // its last chunk has not come
+  std::string last_error_;  // that a protocol has logged since the last request
+  std::string last_url_;    // of a segment
+  double target_duration_ = 0;
+  bool opening_ = true;
+  std::vector<std::pair<std::string, std::string>> playlists_;  // by index: the URL, and how it begins
+  std::map<int, std::string> held_back_;                        // faults, by that index
+  bool chunked_ = false;                                        // the last reply
+  bool mid_chunks_ = false;                                     // its last chunk has not come
   bool by_dash_ = false;
   bool broken_off_ = false;  // the connection for the last DASH segment
   // FFmpeg may ask for one DASH segment beyond the last, so a failure counts only once another of that series

@@ -13,9 +13,7 @@ struct Picture {
   std::shared_ptr<const vq::Video> video;
   GstClockTime time = 0;  // in its file
   GstClockTime duration = 0;
-  uint64_t coded_bytes = 0;  // 0 unless it `is_coded` video
-  bool is_coded = false;
-  bool key_frame = false;
+  std::optional<vq::Coding> coding;        // only of coded video
   std::shared_ptr<const AVFrame> decoded;  // for its side data, until it is given to the engine; may be null
   explicit operator bool() const { return video != nullptr; }
 };

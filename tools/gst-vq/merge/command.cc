@@ -2,15 +2,16 @@
 #include <iostream>
 
 #include "tools/gst-vq/commands.h"
-#include "tools/gst-vq/compare/flags.h"
-#include "tools/gst-vq/compare/publish.h"
 #include "tools/gst-vq/compare/run.h"
-#include "tools/gst-vq/compare/values.h"
 #include "tools/gst-vq/input/identity.h"
+#include "tools/gst-vq/merge/collections.h"
 #include "tools/gst-vq/merge/groups.h"
 #include "tools/gst-vq/merge/seams.h"
 #include "tools/gst-vq/merge/stored.h"
 #include "tools/gst-vq/metrics.h"
+#include "tools/gst-vq/options/output_flags.h"
+#include "tools/gst-vq/options/values.h"
+#include "tools/gst-vq/output/publish.h"
 
 namespace tool {
 namespace {
@@ -74,6 +75,7 @@ class StoredRun {
     std::tie(joined.series, joined.origin, joined.stored) =
         std::tie(first.result->series, first.result->origin, first.result->stored);
     joined.reading.reset();
+    joined.reference_reading.reset();
     return joined;
   }
 
@@ -118,8 +120,12 @@ class StoredRun {
     Options again = options_;
     again.reference = *videos[0];
     again.distorted = {*videos[1]};
-    Result piece = std::move(run_comparison(again, stretch, crops).files.at(0));
-    piece.path = name;
+    again.distorted[0].reading.tells_quantisers = true;
+    Results results = run_comparison(again, stretch, crops);
+    demand_a_result(results);
+    Result piece = std::move(results.files[0]);
+    std::tie(piece.path, piece.stream, piece.reference) =
+        std::tie(name, group_[0].result->stream, group_[0].reference);
     return std::make_shared<const Result>(std::move(piece));
   }
 
@@ -137,10 +143,11 @@ int merge(char** arguments) {
               "Joins the shards of gst-vq compare --shard into what one run gives, and separate runs on one "
               "reference\n"
               "into one table.\nExit status: 0, 1 if a --fail-if rule is met, 2 if it could not merge.");
-  add_output_flags(flags, options);
+  OutputFlags outputs(flags, options);
   flags.add("fetch", "on|off",
             "Whether videos that the results name by a URL may be read again; off by default", fetch);
   const std::vector<Flags::File> files = flags.parse(arguments);
+  outputs.read_values();
   if (files.empty())
     throw Failure("merge needs the results of gst-vq compare --json; see gst-vq merge --help");
   const bool fetches = parse_switch("--fetch", fetch);
@@ -148,27 +155,37 @@ int merge(char** arguments) {
   Results merged;
   std::vector<Entry> entries;
   std::vector<std::string> inputs;
+  Collections collections;
   for (const Flags::File& file : files) {
     Results stored = read_results(inputs.emplace_back(file.name));
+    collections.add(file.name, stored);
+    if (inputs.size() == 1) merged.reference = stored.reference;
+    for (const std::string& folder : stored.folders) add_once(merged.folders, folder);
+    for (const Unpaired& lone : stored.unpaired) add_once(merged.unpaired, lone);
     merged.partial = merged.partial || stored.partial;
     for (const auto& failure : stored.failed) add_once(merged.failed, failure);
     if (stored.partial)
       std::cerr << "gst-vq: " << printable(file.name) << ": it is partial: its run was interrupted\n";
     for (size_t i = 0; i < stored.files.size(); ++i) {
       if (!file.series.empty()) stored.files[i].series = file.series;
-      entries.push_back({file.name, i, stored.reference, stored.shard,
+      entries.push_back({file.name, i, stored.files[i].reference,
+                         stored.files[i].part ? stored.shard : std::nullopt,
                          std::make_shared<Result>(std::move(stored.files[i]))});
     }
   }
+  collections.check_complete();
   const std::vector<Group> groups = form_groups(entries);
-  merged.reference = groups[0][0].reference;
+  if (groups.empty()) demand_a_result(merged);
+  if (!merged.folders.empty()) options.files_before = 0;
 
   std::vector<StoredRun> runs;
   std::string& metrics = options.properties["metrics"];
   for (const Group& group : groups) {
     const StoredRun& run = runs.emplace_back(group, fetches);
     options.distorted.push_back({group[0].result->path});
-    for (const std::string& metric : run.metrics()) metrics += metric + '+';
+    for (const std::string& metric : run.metrics()) {
+      if (('+' + metrics).find('+' + metric + '+') == std::string::npos) metrics += metric + '+';
+    }
     for (size_t side = 0; side < 2; ++side) std::ranges::copy(run.places(side), std::back_inserter(inputs));
   }
   if (!options.vmaf_log.empty() && metrics.find("vmaf") == std::string::npos)
@@ -182,7 +199,9 @@ int merge(char** arguments) {
     Result& result = merged.files.emplace_back(run.result());
     result.index = merged.files.size() - 1;
     if (options.report.empty()) continue;
-    if (!merged.reading) merged.reading = run.find_video(0);
+    const Result* before = result.index > 0 ? &merged.files[result.index - 1] : nullptr;
+    const bool is_found = before != nullptr && before->title == result.title && before->reference_reading;
+    result.reference_reading = is_found ? before->reference_reading : run.find_video(0);
     result.reading = run.find_video(1);
   }
   return publish(options, gate, merged);

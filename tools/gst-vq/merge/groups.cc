@@ -58,7 +58,7 @@ bool is_complete(const Group& group) { return !group[0].shard || std::ssize(grou
 
 bool is_same_run(const Entry& entry, const Entry& other) {
   if (entry.shard && other.shard) return difference(entry, other).empty();
-  return !entry.shard && !other.shard && entry.position == other.position &&
+  return !entry.shard && !other.shard && (entry.position == other.position || !entry.result->title.empty()) &&
          entry.result->path == other.result->path && entry.result->origin == other.result->origin &&
          entry.result->series == other.result->series && entry.result->summary == other.result->summary;
 }
@@ -98,9 +98,7 @@ void check_complete(const std::vector<Group>& groups) {
   throw missing(*smallest);
 }
 
-}  // namespace
-
-std::vector<Group> form_groups(const std::vector<Entry>& entries) {
+std::vector<Group> groups_of_title(const std::vector<Entry>& entries) {
   // The odd one out is named, even if it comes first.
   std::map<std::string, size_t> votes;
   for (const Entry& entry : entries) ++votes[entry.result->origin.identities[0]];
@@ -140,6 +138,16 @@ std::vector<Group> form_groups(const std::vector<Entry>& entries) {
                       ": its stretch does not meet the others'; it was made from other files or settings");
     }
   }
+  return groups;
+}
+
+}  // namespace
+
+std::vector<Group> form_groups(const std::vector<Entry>& entries) {
+  std::map<std::string, std::vector<Entry>> titles;
+  for (const Entry& entry : entries) titles[entry.result->title].push_back(entry);
+  std::vector<Group> groups;
+  for (const auto& [title, own] : titles) std::ranges::move(groups_of_title(own), std::back_inserter(groups));
   return groups;
 }
 

@@ -1,7 +1,7 @@
 // Which stored results belong together.
 #pragma once
 
-#include "tools/gst-vq/compare/results.h"
+#include "tools/gst-vq/results/results.h"
 
 namespace tool {
 
@@ -17,8 +17,8 @@ struct Entry {
 // All the shards of one run on one distorted file, in order, or else one whole result.
 using Group = std::vector<Entry>;
 
-// In the order in which they first appear. Throws Failure, naming the file, if one is doubled or was made
-// from another reference, or if a shard is missing or does not belong to the others.
+// By title, and then in the order in which they first appear. Throws Failure, naming the file, if one is
+// doubled or was made from another reference, or if a shard is missing or does not belong to the others.
 std::vector<Group> form_groups(const std::vector<Entry>& entries);
 
 // A line for each result that was scored in a way that makes it unfit to be compared with the first.

@@ -1,7 +1,7 @@
 // Findings for results that were stored without any. This migration is the one place that reads their texts.
 #pragma once
 
-#include "tools/gst-vq/compare/results.h"
+#include "tools/gst-vq/results/results.h"
 
 namespace tool {
 

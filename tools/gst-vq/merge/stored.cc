@@ -3,10 +3,10 @@
 #include <cmath>
 #include <istream>
 
-#include "tools/gst-vq/compare/verdict.h"
 #include "tools/gst-vq/merge/legacy.h"
 #include "tools/gst-vq/merge/text_stream.h"
 #include "tools/gst-vq/metrics.h"
+#include "tools/gst-vq/results/verdict.h"
 
 namespace tool {
 namespace {
@@ -17,7 +17,7 @@ Failure foreign(const std::string& why) {
 
 // The long lists of one distorted file, which are taken out of the document as they are parsed.
 struct Lists {
-  std::map<std::string, Frames> tables = {{"frames", {}}, {"pairs", {}}, {"features", {}}};
+  std::map<std::string, Frames> tables = {{"frames", {}}, {"pairs", {}}, {"features", {}}, {"scenes", {}}};
   std::map<std::string, std::vector<Json>> messages = {{"alignment", {}}, {"setup", {}}, {"findings", {}}};
 };
 
@@ -28,16 +28,24 @@ class Diverter {
     using Event = Json::parse_event_t;
     constexpr int kDeepest = 8;
     constexpr size_t kMostObjects = 20'000;
+    constexpr size_t kMostResults = 200'000;
     if (depth > kDeepest) throw foreign("it is nested too deeply");
     if (event == Event::key && depth < kRow) keys_[depth] = value;
     const bool in_results = keys_[1] == "results";
-    if (event == Event::object_start && depth == kFile && in_results) lists.emplace_back();
+    if (event == Event::object_start && depth == kFile && in_results) {
+      if (lists.size() == kMostResults) throw foreign("it holds too much else");
+      lists.emplace_back();
+    }
     if (event != Event::object_end) return true;
     if (in_results && depth == kRow && !lists.empty() && take_row(value)) return false;
     if (in_results && depth == kFile && !lists.empty()) {
       for (auto& [name, table] : lists.back().tables) table.seal();
     }
-    if (++objects_ > kMostObjects) throw foreign("it holds too much else");
+    // A run on folders has a few for each of its files, and so have its lists of BD-rates and failures.
+    const bool is_listed = depth == kFile && !in_results && !keys_[1].empty();
+    if (in_results && depth == kFile) objects_ = 0;
+    if (is_listed && keys_[1] != "failed" && keys_[1] != "unpaired" && keys_[1] != "shard") return false;
+    if (!is_listed && ++objects_ > kMostObjects) throw foreign("it holds too much else");
     return true;
   }
 
@@ -55,6 +63,7 @@ class Diverter {
     }
     if (!lists.back().tables.contains(name)) return false;
     Frames& table = lists.back().tables[name];
+    if (name == "scenes") return table.add(row), true;
     const double before = table.size() > 0 ? table.at("frame", table.size() - 1) : -1;
     // Under timeline=reference a frame may have several rows.
     const double frame = row.at("frame");
@@ -123,24 +132,24 @@ std::vector<Finding> findings_in(const Json& list) {
 }
 
 // Each begins with the name of the file that it is about.
-std::vector<Finding> faults_in(const Json& texts, const Results& results) {
+std::vector<Finding> faults_in(const Json& texts, const Result& result) {
   std::vector<Finding> faults;
   for (const std::string& text : texts.get<std::vector<std::string>>()) {
-    const bool of_reference = text.starts_with(results.reference + ": ");
+    const bool of_reference = text.starts_with(result.reference + ": ");
     faults.push_back(
         {.code = of_reference ? Code::bad_reference : Code::damaged, .text = text, .warned = true});
   }
   return faults;
 }
 
-void read_part_findings(const Json& stretch, const Results& results, Result& result) {
+void read_part_findings(const Json& stretch, Result& result) {
   stretch.at("warnings").get_to(result.warnings);
   if (stretch.contains("findings")) {
     result.findings = findings_in(stretch["findings"]);
     result.faults = findings_in(stretch.at("fault-findings"));
     return;
   }
-  result.faults = faults_in(stretch.at("faults"), results);
+  result.faults = faults_in(stretch.at("faults"), result);
   migrate_part_findings(result, stretch.at("notes"));
 }
 
@@ -187,6 +196,31 @@ void read_part(const Json& stretch, Lists& lists, Result& result) {
   stretch.at("fills-range").get_to(result.fills_range);
   stretch.at("seconds").get_to(result.seconds);
   stretch.at("setup").get_to(result.setups);
+  result.declared.segment = stretch.value("target-duration", 0.0);
+  result.declared.buffer = stretch.value("min-buffer-time", 0.0);
+  if (!stretch.contains("cuts")) return;
+  Cuts& cuts = result.cuts.emplace();
+  for (const Json& cut : stretch["cuts"]) cuts.times[time_in(cut.at(0))] = time_in(cut.at(1));
+  if (!stretch.at("reference-frames").is_null()) cuts.end = time_in(stretch["reference-frames"]);
+}
+
+// Each of these is absent from what earlier releases stored.
+void read_ladder_fields(const Json& file, Lists& lists, const Results& results, Result& result) {
+  const auto count = [&](const char* name) {
+    return file.value(name, Json()).is_null() ? 0 : time_in(file[name]);
+  };
+  result.peak_bitrate = static_cast<double>(count("peak-bitrate"));
+  result.declared.bandwidth = static_cast<double>(count("declared-bandwidth"));
+  result.image_bytes = count("bytes");
+  if (file.contains("stream"))
+    result.stream = static_cast<int>(std::min<uint64_t>(count("stream"), G_MAXINT));
+  if (file.contains("scenes")) result.scenes = lists.tables["scenes"];
+  result.reference = results.reference;
+  if (results.folders.empty()) return;
+  file.at("reference").get_to(result.reference);
+  file.at("title").get_to(result.title);
+  file.at("folder").get_to(result.folder);
+  if (std::ranges::count(results.folders, result.folder) == 0) throw foreign("it has no valid \"folder\"");
 }
 
 Result read_file(const Json& file, Lists& lists, const Results& results) {
@@ -198,10 +232,11 @@ Result read_file(const Json& file, Lists& lists, const Results& results) {
                    .frames = lists.tables["frames"],
                    .events = std::move(lists.messages["alignment"]),
                    .warnings = file.value("warnings", Lines()),
-                   .faults = faults_in(file.value("faults", Json::array()), results),
                    .setups = std::move(lists.messages["setup"]),
                    .series = file.value("series", ""),
                    .stored = true};
+  read_ladder_fields(file, lists, results, result);
+  result.faults = faults_in(file.value("faults", Json::array()), result);
   check_summary(result.summary);
   if (result.summary["scored"] != result.frames.size()) {
     throw Failure("it is partial: it lists " + std::to_string(result.frames.size()) + " of the " +
@@ -219,10 +254,12 @@ Result read_file(const Json& file, Lists& lists, const Results& results) {
                      origin.at("settings"),
                      origin.value("digests", Settings())};
   }
-  if (results.shard) read_part(file.at("stretch"), lists, result);
+  // A shard of folders has whole titles.
+  const bool is_part = results.shard && results.folders.empty();
+  if (is_part) read_part(file.at("stretch"), lists, result);
   for (const Json& setup : result.setups) check_setup(setup);
-  results.shard ? read_part_findings(file["stretch"], results, result)
-                : read_findings(file, lists.messages["findings"], result);
+  is_part ? read_part_findings(file["stretch"], result)
+          : read_findings(file, lists.messages["findings"], result);
   return result;
 }
 
@@ -235,7 +272,8 @@ Results read_document(const std::string& path) {
   require(document, "version", &Json::is_number);
   if (document["version"] != 1)
     throw Failure("it has format version " + dump(document["version"]) + ", and this gst-vq reads version 1");
-  if (document["results"].empty() || document["results"].size() != diverter.lists.size())
+  const bool may_be_empty = document.contains("shard") && document.contains("folders");
+  if ((document["results"].empty() && !may_be_empty) || document["results"].size() != diverter.lists.size())
     throw foreign("it has no results");
   Results results = {.reference = document.at("reference"), .partial = document.value("partial", false)};
   if (document.contains("shard")) {
@@ -249,6 +287,9 @@ Results read_document(const std::string& path) {
   }
   for (const Json& file : document.value("failed", Json::array()))
     results.failed.emplace_back(file.at("distorted"), file.at("error"));
+  results.folders = document.value("folders", std::vector<std::string>());
+  for (const Json& file : document.value("unpaired", Json::array()))
+    results.unpaired.push_back({file.at("file"), file.at("reason")});
   for (size_t i = 0; i < diverter.lists.size(); ++i)
     results.files.push_back(read_file(document["results"][i], diverter.lists[i], results));
   return results;

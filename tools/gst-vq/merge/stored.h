@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tools/gst-vq/compare/results.h"
+#include "tools/gst-vq/results/results.h"
 
 namespace tool {
 
