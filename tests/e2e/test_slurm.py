@@ -115,8 +115,8 @@ exec "{TOOL}" "$@"
     succeed("scontrol", "requeue", f"{array}_1", env=cluster)
     eventually(lambda: about(cluster, f"{array}_1")["JobState"] == "PENDING")
     assert about(cluster, merge)["JobState"] == "PENDING"
-    # Slurm would hold it for two minutes.
-    succeed("scontrol", "update", f"JobId={array}_1", "StartTime=now", env=cluster)
+    # Slurm would hold it for two minutes. In the very second of the requeue, its node would take it for the killed run.
+    succeed("scontrol", "update", f"JobId={array}_1", "StartTime=now+2", env=cluster)
     assert (outcome(cluster, merge), about(cluster, f"{array}_1")["Restarts"]) == ("0:0", "1"), [
         log.read_text() for log in Path(folder).glob("*.log")
     ]
