@@ -73,6 +73,7 @@ struct Config {
   bool in_probe = false;       // see the element's set_in_probe()
   bool knows_coding = false;   // distorted frames come with their coded size
   bool keeps_framing = false;  // once it is confirmed, so that parts of a job agree
+  bool of_stills = false;      // there is one pair, so no search has checked that it shows the same
   bool one_feeder =
       false;  // one thread adds the frames of both sides, so neither side can wait for the other
   Log log;

@@ -1,5 +1,7 @@
 #include "lib/media/pair_checks.h"
 
+#include "lib/pairing/evidence.h"
+
 #include <cmath>
 
 namespace vq {
@@ -105,6 +107,17 @@ void check_pair(const std::array<const Video*, 2>& videos, const std::array<Inte
                        .topic = "field order",
                        .lead = kLongerThanAGlitch});
   }
+}
+
+void check_likeness(const PicturePair& pictures, std::vector<Notice>& notices) {
+  constexpr float kStarved = 0.05F;  // the distance that a poor encode shows
+  Fingerprinter printer;
+  const std::array prints = {printer.take(pictures.reference), printer.take(pictures.distorted)};
+  if (strangeness(distance(prints[0], prints[1]), prints[0], prints[1], kStarved) <= 1) return;
+  notices.push_back(
+      {.code = Code::ruined,
+       .text = "The image does not resemble the reference: it may be another one, blank, corrupt or turned.",
+       .count = 1});
 }
 
 void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,

@@ -10,6 +10,9 @@ namespace vq {
 void check_pair(const std::array<const Video*, 2>& videos, const std::array<Interpretation, 2>& meanings,
                 const PicturePair& pictures, const Decision& pair, std::vector<Notice>& notices);
 
+// For a pair that no search has recognised.
+void check_likeness(const PicturePair& pictures, std::vector<Notice>& notices);
+
 void note_scaling(const PicturePair& pictures, const PairFraming& framing, const Settings& settings,
                   std::vector<Notice>& notices);
 void note_ignored(const std::vector<Rect>& regions, std::vector<Notice>& notices);

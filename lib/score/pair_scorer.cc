@@ -105,6 +105,7 @@ void PairScorer::inspect(Outcome& outcome, const std::array<const MappedVideo*, 
   note_ignored(config.ignored, outcome.notices);
   if (config.compares_alpha) check_alpha(videos, mapped, outcome.notices);
   if (!outcome.pair.shows_partner()) return;
+  if (config.of_stills) check_likeness(pictures, outcome.notices);
   if (meanings_[kReference].over_grey) check_masks(mapped, outcome.notices);
   const bool profiles_differ = videos[0]->format->profile != videos[1]->format->profile;
   if (profiles_differ) {

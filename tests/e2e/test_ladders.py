@@ -103,6 +103,45 @@ def test_a_rendition_over_its_bandwidth_is_named_also_from_shards(packaged, tmp_
     merges_exactly(tmp_path, 2, folder / "source.mkv", folder / manifest, *arguments[2:])
 
 
+@pytest.mark.parametrize("manifest", ["all.m3u8", "all.mpd"])
+def test_a_busy_range_of_a_healthy_rendition_keeps_to_its_bandwidth(packaged, manifest):
+    for start in 0, 1.9, 3.5:
+        succeed(
+            TOOL,
+            "compare",
+            "source.mkv",
+            manifest,
+            "--metrics=psnr",
+            f"--start={start}",
+            "--duration=0.3",
+            "--fail-if=bandwidth",
+            cwd=packaged,
+        )
+
+
+def test_sound_counts_against_a_variants_bandwidth(packaged, tmp_path):
+    sound = ["-f", "lavfi", "-i", "anoisesrc=d=4:seed=1", "-t", 4, "-c:v", "copy", "-c:a", "ac3", "-b:a", "192k"]
+    ffmpeg("-i", packaged / "r5-.m3u8", *sound, "-hls_playlist_type", "vod", tmp_path / "v.m3u8")
+    command = ["compare", packaged / "source.mkv", "--metrics=psnr", "--fail-if=bandwidth"]
+    for bandwidth, status in (300_000, 0), (100_000, 1):
+        (tmp_path / "all.m3u8").write_text(f"#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH={bandwidth}\nv.m3u8\n")
+        done = run(TOOL, *command, tmp_path / "all.m3u8")
+        assert (done.returncode, "192 kb/s of sound" in done.stderr) == (status, status == 1)
+    assert "no manifest declares" in refusal(*command, tmp_path / "v.m3u8")
+
+
+def test_a_file_that_lacks_a_part_is_not_recommended(title, tmp_path):
+    source = title[0] / "source.mkv"
+    files = [encode(source, tmp_path / f"{crf}.mp4", "-crf", crf) for crf in (20, 40)]
+    short = encode(source, tmp_path / "short.mp4", "-crf", 14, "-frames:v", 30)
+    command = ["compare", source, "--metrics=psnr", "--target=psnr=36", *files]
+    whole, mixed = results_of(*command), results_of(*command, short)
+    assert [result["hull"] for result in mixed["results"]] == [["psnr"], ["psnr"], []] and mixed["targets"] == whole[
+        "targets"
+    ]
+    assert f"lacking a part of the reference: {short}" in succeed(TOOL, *command, short)
+
+
 def test_a_broken_rendition_costs_only_its_own_result(packaged, tmp_path):
     folder = shutil.copytree(packaged, tmp_path / "copy")
     for name in "r2-0.ts", "r6-3.ts":
@@ -178,6 +217,7 @@ def test_bad_values_are_refused_and_a_target_brings_its_metric(clips):
         ("--target=vmaf=93 --metrics=psnr", "not among the metrics"),
         ("--report-frames=3", "needs --report"),
         ("--report=/dev/null --report-frames=x", "no frame number"),
+        ("--report=/dev/null --report-frames=3 --start=1", "by its time"),
         ("--report-size=3", "not a size"),
         (f"--junit={clips}/good.mp4", "would be overwritten"),
     ]:
@@ -284,6 +324,29 @@ def test_folders_of_images_have_bits_per_pixel_and_bd_rates(albums, tmp_path):
             assert f"{abs(rate['percent']):.2f}%" in page.texts(".choice .savings")[0]
             assert page.value("view.viewer.stage.layers[1].place") == [0, 0, 160, 120]
         assert page.errors == []
+
+
+def test_another_image_or_a_blank_one_is_ruined_and_a_starved_one_is_not(tmp_path):
+    photos = ["chelsea", "astronaut", "coffee", "moon", "page", "grass"]
+    for folder in "source", "starved", "other", "blank":
+        (tmp_path / folder).mkdir()
+    for name, other in zip(photos, photos[1:] + photos[:1]):
+        picture, stranger = (
+            Image.open(PHOTOS / f"{each}.png").convert("RGB").resize((256, 192)) for each in (name, other)
+        )
+        picture.save(tmp_path / f"source/{name}.png")
+        picture.save(tmp_path / f"starved/{name}.jpg", quality=1)
+        stranger.save(tmp_path / f"other/{name}.png")
+        Image.new("RGB", picture.size).save(tmp_path / f"blank/{name}.png")
+    results = compare("source", "starved", "other", "blank", "--metrics=psnr", cwd=tmp_path)
+    assert ["ruined" in codes(result) for result in results] == [False, True, True] * len(photos)
+
+
+def test_a_folder_that_lacks_a_hard_title_gains_nothing(albums, tmp_path):
+    shutil.copytree(albums[0] / "jpeg20", tmp_path / "less", ignore=shutil.ignore_patterns("astronaut*"))
+    table = succeed(TOOL, "compare", "source", "jpeg20", tmp_path / "less", "--metrics=psnr", cwd=albums[0])
+    rows = table.split("over the 3 titles that every folder has:\n")[1].splitlines()[1:3]
+    assert rows[0].split()[1:7] == rows[1].split()[1:7]
 
 
 def test_folders_survive_shards_and_merge(albums, tmp_path):

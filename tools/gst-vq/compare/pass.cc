@@ -114,8 +114,11 @@ class PassRun {
       result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
       result.seconds = static_cast<double>(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
       result.bitrate = bitrate(sources_[i]->coded_bytes(), sources_[i]->time_shown());
-      for (const auto& source : {reference_, sources_[i]})
-        recorder_.add_findings(source->name(), source->findings(), source == reference_, i);
+      recorder_.add_findings(reference_->name(), reference_->findings(), true, i);
+      Findings own = sources_[i]->findings();
+      if (result.stream)
+        std::erase_if(own.remarks, [](const Finding& remark) { return remark.code == Code::stream; });
+      recorder_.add_findings(result.name(), own, false, i);
       result.cuts = shots_->cuts();
       if (!result.part && result.error.empty() && result.redo == Result::Redo::no &&
           pass_.purpose != Purpose::survey) {
@@ -237,6 +240,7 @@ class PassRun {
                               : stills && result.automatic     ? "index"
                                                                : options_.align();
     configs_.push_back(about_file(results_.files.size() - 1, [&] { return config_for(file, align); }));
+    configs_.back().of_stills = stills && result.automatic;
     if (const std::optional<Stretch>& stretch = pass_.stretch) {
       std::error_code ignored;
       result.part = {.from = stretch->from,
@@ -489,6 +493,8 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
     Result& result = results.files[i];
     result.index = pass.files[i].index;
     if (inputs[i + 1].is_one_of_all) result.stream = inputs[i + 1].reading.stream;
+    if (result.error.starts_with(result.path + ": "))
+      result.error.replace(0, result.path.size(), result.name());
     if (!result.error.empty()) result.redo = Result::Redo::no;
   }
   return results;

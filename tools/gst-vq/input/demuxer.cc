@@ -136,8 +136,15 @@ void Demuxer::read_declaration(const Header& header) {
   constexpr size_t kHead = 4096;
   const AVDictionaryEntry* bandwidth = av_dict_get(stream_->metadata, "variant_bitrate", nullptr, 0);
   if (bandwidth == nullptr || (!is("hls") && !is("dash"))) return;
-  declared_ = {std::clamp(vq::parse_number(bandwidth->value).value_or(0), 0.0, 1e15),
-               transfer_.target_duration()};
+  declared_ = {.bandwidth = std::clamp(vq::parse_number(bandwidth->value).value_or(0), 0.0, 1e15),
+               .segment = transfer_.target_duration()};
+  const AVProgram* variant =
+      is("hls") ? av_find_program_from_stream(format_.get(), nullptr, stream_->index) : nullptr;
+  for (unsigned i = 0; variant != nullptr && i < variant->nb_stream_indexes; ++i) {
+    const AVCodecParameters& other = *format_->streams[variant->stream_index[i]]->codecpar;
+    if (other.codec_type == AVMEDIA_TYPE_AUDIO)
+      declared_.sound = std::max(declared_.sound, static_cast<double>(other.bit_rate));
+  }
   const std::string head(is("dash") ? header.at(0, kHead) : "");
   for (const std::string& part :
        match(R"(minBufferTime\s*=\s*["']P[^T"']*T(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:([\d.]{1,12})S)?)", head))

@@ -182,6 +182,7 @@ int merge(char** arguments) {
   std::string& metrics = options.properties["metrics"];
   for (const Group& group : groups) {
     const StoredRun& run = runs.emplace_back(group, fetches);
+    if (group[0].result->origin.settings.contains("start")) refuse_frame_numbers(options);
     options.distorted.push_back({group[0].result->path});
     for (const std::string& metric : run.metrics()) {
       if (('+' + metrics).find('+' + metric + '+') == std::string::npos) metrics += metric + '+';

@@ -197,6 +197,7 @@ void read_part(const Json& stretch, Lists& lists, Result& result) {
   stretch.at("seconds").get_to(result.seconds);
   stretch.at("setup").get_to(result.setups);
   result.declared.segment = stretch.value("target-duration", 0.0);
+  result.declared.sound = stretch.value("sound-bitrate", 0.0);
   result.declared.buffer = stretch.value("min-buffer-time", 0.0);
   if (!stretch.contains("cuts")) return;
   Cuts& cuts = result.cuts.emplace();
@@ -267,7 +268,13 @@ Results read_document(const std::string& path) {
   TextStream text(path);
   std::istream in(&text);
   Diverter diverter;
-  const Json document = Json::parse(in, std::ref(diverter));
+  Json document;
+  try {
+    document = Json::parse(in, std::ref(diverter));
+  } catch (const Json::parse_error&) {
+    if (in.eof()) throw Failure("it is partial: its JSON is cut short");
+    throw;
+  }
   require(document, "results", &Json::is_array);
   require(document, "version", &Json::is_number);
   if (document["version"] != 1)
@@ -306,11 +313,6 @@ std::string words_of(const Json::exception& error) {
 
 Results read_results(const std::string& path) try {
   return read_document(path);
-} catch (const Json::parse_error& error) {
-  const bool cut = std::string_view(error.what()).find("end of input") != std::string::npos ||
-                   std::string_view(error.what()).find("missing closing quote") != std::string::npos;
-  throw Failure(path + ": " +
-                (cut ? "it is partial: its JSON is cut short" : foreign(words_of(error)).what()));
 } catch (const Json::exception& error) {
   throw Failure(path + ": " + foreign(words_of(error)).what());
 } catch (const Failure& failure) {

@@ -144,6 +144,9 @@ std::optional<Collection> pair_folders(const Options& options) {
   const bool of_folders = is_folder(options.reference);
   for (const Input& input : options.distorted) {
     if (is_folder(input) == of_folders) continue;
+    if (std::error_code error; !fs::exists(of_folders ? input.name : options.reference.name, error) &&
+                               (of_folders || Location::files_named(options.reference.name).empty()))
+      throw Failure((of_folders ? input : options.reference).name + ": no such folder");
     if (of_folders) throw Failure(input.name + ": it is no folder, and the reference is one");
     throw Failure(input.name + ": it is a folder, and the reference is not; name its files, as in " +
                   (fs::path(input.name) / "*").string());

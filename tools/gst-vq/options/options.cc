@@ -240,6 +240,7 @@ Options parse_options(char** arguments) {
   for (size_t i = 1; i < files.size(); ++i)
     options.distorted.push_back({files[i].name, reading_for(vq::kDistorted), files[i].series});
   if (!start.empty()) options.start = parse_time("--start", start);
+  if (options.start > 0) refuse_frame_numbers(options);
   if (!duration.empty()) options.duration = parse_time("--duration", duration);
   if (!shard.empty()) options.shard = parse_shard(shard);
   if (options.heatmap == "-") throw Failure("--heatmap needs a file: MP4 cannot be written to a pipe");

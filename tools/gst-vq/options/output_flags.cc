@@ -78,6 +78,14 @@ void OutputFlags::read_values() {
   if (!report_frames_.empty() && options_.report.empty()) throw Failure("--report-frames needs --report");
 }
 
+void refuse_frame_numbers(const Options& options) {
+  for (const NamedFrame& frame : options.report_frames) {
+    if (frame.number)
+      throw Failure("--report-frames " + frame.text +
+                    ": with --start, name a frame by its time in the reference, such as 12.5s");
+  }
+}
+
 // Before hours of work, and before an input is lost.
 void check_outputs(const Options& options, const std::vector<std::string>& inputs) {
   const std::vector<std::string> metrics = split(options.properties.at("metrics"), "+");

@@ -21,6 +21,9 @@ class OutputFlags {
   std::string report_size_ = "15M";
 };
 
+// For results that were made with --start, whose frames do not have their numbers in the file.
+void refuse_frame_numbers(const Options& options);
+
 // That they can be written, that none would replace an input, and that the targets' metrics are scored.
 void check_outputs(const Options& options, const std::vector<std::string>& inputs);
 

@@ -62,6 +62,7 @@ Json describe_piece(const Result& piece) {
           {"fault-findings", findings_as_json(piece.faults, true)},
           {"cuts", piece.cuts.value().times},
           {"reference-frames", piece.cuts->end ? Json(*piece.cuts->end) : Json()},
+          {"sound-bitrate", piece.declared.sound},
           {"target-duration", piece.declared.segment},
           {"min-buffer-time", piece.declared.buffer}};
 }

@@ -53,6 +53,7 @@ int publish(const Options& options, const Gate& gate, const Results& results) {
   }
   if (!partial) errors.insert(errors.end(), judgement.errors.begin(), judgement.errors.end());
   for (const std::string& line : errors) std::cerr << "gst-vq: " << printable(line) << '\n';
+  if (partial && !results.partial) std::cerr << "gst-vq: interrupted while the results were being written\n";
   if (partial) return 2;
 
   for (const std::string& line : judgement.warnings)

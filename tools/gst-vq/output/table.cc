@@ -53,13 +53,15 @@ void write_scores(std::ostream& out, const Results& results, const Choice& choic
   write_columns(out, rows);
 }
 
-// Each title counts once, however long it is.
+// Each file counts once, however long it is.
 void write_folder_means(std::ostream& out, const Results& results) {
+  const std::set<std::string> shared = titles_in_every_folder(results);
   std::vector<Row> rows = {{"<Folder", "Files", "Bitrate", "<Metric", "Mean", "Worst", "<File"}};
   for (const std::string& folder : results.folders) {
     std::map<std::string, std::vector<const Result*>> by_metric;
     for (const Result& result : results.files) {
-      for (const std::string& metric : result.folder == folder ? result.metrics() : Row())
+      for (const std::string& metric :
+           result.folder == folder && shared.contains(result.title) ? result.metrics() : Row())
         by_metric[metric].push_back(&result);
     }
     for (std::string name = printable(folder); const auto& entry : metric_table().items()) {
@@ -83,12 +85,13 @@ void write_folder_means(std::ostream& out, const Results& results) {
     }
   }
   if (rows.size() == 1) return;
-  out << "\nThe means of each folder's files:\n";
+  out << "\nThe means over the " << counted(shared.size(), "title") << " that every folder has:\n";
   write_columns(out, rows);
 }
 
 void write_worst_shots(std::ostream& out, const Results& results) {
-  std::vector<Row> rows = {{"<File", "<Worst shot", "<Time", "<Metric", "Mean", "Bitrate", "Of the file's"}};
+  std::vector<Row> rows = {
+      {"<File", "<Worst shot", "<Time", "<Metric", "Mean", "Bitrate", "Against the file's mean"}};
   for (const Result& result : results.files) {
     const std::optional<size_t> worst = worst_scene(result);
     if (!worst || !result.scenes) continue;
@@ -201,6 +204,11 @@ void write_table(std::ostream& out, const Results& results, const Choice& choice
   write_displays(out, results);
   write_findings(out, results, true);
   if (choice.has_hulls()) out << "\n* On the convex hull of that metric against bitrate: worth keeping.\n";
+  for (const TitleChoice& title : choice.titles) {
+    if (const Row names = choice.left_out(title); !names.empty())
+      out << "Left off the hull, for lacking a part of the reference: " << printable(joined(names, ", "))
+          << ".\n";
+  }
   write_worst_shots(out, results);
   write_folder_means(out, results);
   if (!choice.savings.empty()) write_savings(out, results, choice);

@@ -1,5 +1,7 @@
 #include "tools/gst-vq/report/report.h"
 
+#include <iostream>
+
 #include "tools/gst-vq/metrics.h"
 #include "tools/gst-vq/report/gallery.h"
 #include "tools/gst-vq/report/packing.h"
@@ -80,6 +82,7 @@ Json describe_title(const Results& results, const Choice& choice, const TitleCho
               {"hulls", Json::object()},
               {"seriesHulls", Json::object()},
               {"atLowerRates", within(title.at_lower_rates)},
+              {"leftOut", choice.left_out(title)},
               {"savings", choice.as_json(title.savings)},
               {"targets", choice.as_json(title.reaches)}};
   for (const auto& [metric, hull] : title.hulls) own["hulls"][metric] = within(hull);
@@ -110,6 +113,7 @@ void write_report(std::ostream& out, const Options& options, const Results& resu
                {"metrics", metric_table()},
                {"failed", results.failed},
                {"folders", results.folders},
+               {"sharedTitles", titles_in_every_folder(results)},
                {"unpaired", Json::array()},
                {"series", choice.series},
                {"savings", choice.as_json(choice.savings)},
@@ -122,6 +126,11 @@ void write_report(std::ostream& out, const Options& options, const Results& resu
     if (!lead.empty() && !data["metrics"][lead].contains("codes"))
       data["metrics"][lead]["codes"] = ErrorCodes::table(metric_named(lead));
   }
+  if (std::ranges::any_of(results.files, [](const Result& result) {
+        return result.stored && !(result.reading && result.reference_reading);
+      }))
+    std::cerr << "gst-vq: warning: the report lacks pictures, since the videos that were compared are not "
+                 "all here\n";
   // The scores are never cut down. Where they leave too little, the pictures still get a quarter.
   const size_t allowed = options.report_bytes - options.report_bytes / 50;
   const size_t taken = std::min(report_page(data).size(), allowed - allowed / 4);

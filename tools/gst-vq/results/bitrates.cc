@@ -31,8 +31,8 @@ struct Excess {
 };
 
 // RFC 8216's peak segment bit rate. A segment ends at the first key frame at which its length rounds to the
-// target duration, and a last one of under half of that is left out.
-Excess worst_segment(const Frames& shown, double target) {
+// target duration. A last one of under half of that is left out, and so is any that a range has cut.
+Excess worst_segment(const Frames& shown, double target, bool ranged) {
   Excess worst;
   std::optional<double> begin;
   double end = 0;
@@ -43,11 +43,12 @@ Excess worst_segment(const Frames& shown, double target) {
   };
   for_each_coded(shown, [&](const CodedFrame& frame) {
     if (begin && frame.is_key && frame.time - *begin > target - 0.5) end = frame.time, close(), begin.reset();
+    if (!begin && !frame.is_key) return;
     if (!begin) begin = frame.time;
     bits += frame.bits;
     end = frame.end();
   });
-  if (begin && end - *begin >= target / 2) close();
+  if (begin && end - *begin >= (ranged ? target - kClockRounding : target / 2)) close();
   return worst;
 }
 
@@ -58,6 +59,7 @@ std::optional<double> first_stall(const Frames& shown, const Declared& declared)
   std::optional<double> before;
   double owed = 0;  // bits, for the worst start so far
   for_each_coded(shown, [&](const CodedFrame& frame) {
+    if (!before && !frame.is_key) return;
     owed -= declared.bandwidth * (frame.time - before.value_or(frame.time));
     owed = (frame.is_key ? std::max(owed, 0.0) : owed) + frame.bits;
     before = frame.time;
@@ -70,16 +72,20 @@ std::optional<double> first_stall(const Frames& shown, const Declared& declared)
 std::string overshoot_of(const Result& result) {
   constexpr double kLeeway = 1.1;  // that Apple's authoring rules allow
   const Declared& declared = result.declared;
+  const std::string with_sound =
+      declared.sound > 0 ? ", beside " + bitrate_text(declared.sound) + " of sound" : "";
   if (declared.segment > 0) {
-    if (const Excess worst = worst_segment(result.shown, declared.segment);
-        worst.bitrate > kLeeway * declared.bandwidth)
-      return "its segment from " + clock_text(1e9 * worst.time) + " takes " + bitrate_text(worst.bitrate);
+    if (const Excess worst = worst_segment(result.shown, declared.segment, result.ranged);
+        worst.bitrate + declared.sound > kLeeway * declared.bandwidth)
+      return "its segment from " + clock_text(1e9 * worst.time) + " takes " + bitrate_text(worst.bitrate) +
+             with_sound;
   }
   if (const std::optional<double> stall =
           declared.buffer > 0 ? first_stall(result.shown, declared) : std::nullopt)
     return "a player that buffers its " + fixed(declared.buffer, 1) + " s would stall at " +
            clock_text(1e9 * *stall);
-  return result.bitrate > kLeeway * declared.bandwidth ? "its mean is " + bitrate_text(result.bitrate) : "";
+  const bool lasts = !result.ranged && result.bitrate + declared.sound > kLeeway * declared.bandwidth;
+  return lasts ? "its mean is " + bitrate_text(result.bitrate) + with_sound : "";
 }
 
 }  // namespace
@@ -107,13 +113,14 @@ double peak_bitrate(const Frames& shown) {
 
 std::optional<Finding> check_bandwidth(const Result& result) {
   const double declared = result.declared.bandwidth;
-  if (declared <= 0 || result.peak_bitrate <= declared) return std::nullopt;
+  if (declared <= 0 || result.peak_bitrate + result.declared.sound <= declared) return std::nullopt;
   const std::string manifest = bitrate_text(declared) + " that its manifest declares";
   const std::string peak = "Its worst second takes " + bitrate_text(result.peak_bitrate);
   if (const std::string why = overshoot_of(result); !why.empty())
     return Finding{.code = Code::bandwidth,
                    .text = "It needs more than the " + manifest + ": " + why + ". " + peak + '.',
                    .warned = true};
+  if (result.peak_bitrate <= declared) return std::nullopt;
   return Finding{Code::peak, peak + ", more than the " + manifest + ", but a player's buffer absorbs that."};
 }
 

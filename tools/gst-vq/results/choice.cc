@@ -16,6 +16,10 @@ RateCurve points_of(const Results& results, const TitleChoice& title, const std:
       points.push_back(
           {result.cost(), sign_of(metric) * result.summary[headline_of(metric)].get<double>(), i});
   }
+  const auto is_incomplete = [&](const RatePoint& point) {
+    return std::ranges::count(title.incomplete, point.file) > 0;
+  };
+  if (!std::ranges::all_of(points, is_incomplete)) std::erase_if(points, is_incomplete);
   return points;
 }
 
@@ -69,7 +73,7 @@ Reach reach_of(const std::string& series, const Target& target, const RateCurve&
   const double wanted = sign * target.score;
   const RateCurve hull = convex_hull(points);
   const auto score_of = [&](const RatePoint& point) {
-    return fixed(sign * point.quality, metric_table()[target.metric]["decimals"]);
+    return fixed(sign * point.quality, metric_table()[target.metric]["decimals"].get<int>() + 1);
   };
   double least = HUGE_VAL;
   for (const RatePoint& point : points) {
@@ -114,12 +118,15 @@ void Choice::choose(TitleChoice& title, const std::vector<Target>& targets) cons
     add_once(own_series, result.series);
     for (const std::string& metric : result.metrics()) add_once(metrics, metric);
     if (has_lower_rate(results_, result)) title.at_lower_rates.push_back(i);
+    if (lacks_a_part(results_, result)) title.incomplete.push_back(i);
   }
   const auto points = [&](const std::string& metric, const std::optional<std::string>& name = {}) {
     return points_of(results_, title, metric, name);
   };
   for (const std::string& metric : metrics) {
-    if (points(metric).size() < 2) continue;
+    if (points(metric).size() + title.incomplete.size() < 2 || title.end - title.first < 2 ||
+        points(metric).empty())
+      continue;
     title.hulls[metric] = hull_of(points(metric), title.at_lower_rates);
     for (const std::string& name : own_series)
       title.series_hulls[metric][name] = hull_of(points(metric, name), title.at_lower_rates);
@@ -175,6 +182,13 @@ bool Choice::on_series_hull(size_t file, const std::string& metric) const {
   const auto& hulls = title_of(file).series_hulls;
   return hulls.contains(metric) &&
          std::ranges::count(hulls.at(metric).at(results_.files[file].series), file) > 0;
+}
+
+std::vector<std::string> Choice::left_out(const TitleChoice& title) const {
+  std::vector<std::string> names;
+  if (title.hulls.empty() || title.incomplete.size() == title.end - title.first) return names;
+  for (const size_t file : title.incomplete) names.push_back(results_.files[file].name());
+  return names;
 }
 
 Json Choice::as_json(const std::vector<Saving>& list) const {

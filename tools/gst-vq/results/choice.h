@@ -31,6 +31,7 @@ struct TitleChoice {
   std::map<std::string, Hull> hulls;
   std::map<std::string, std::map<std::string, Hull>> series_hulls;  // by metric, and then by series
   std::vector<size_t> at_lower_rates;  // the files whose scores leave out reference frames
+  std::vector<size_t> incomplete;      // those that lack a part of it, which count only where all do
   std::vector<Saving> savings;
   std::vector<Reach> reaches;
 };
@@ -45,6 +46,8 @@ class Choice {
   bool has_hulls() const;
   bool on_hull(size_t file, const std::string& metric) const;
   bool on_series_hull(size_t file, const std::string& metric) const;
+  // The files that were left off the hulls since they lack a part of the reference.
+  std::vector<std::string> left_out(const TitleChoice& title) const;
   Json as_json(const std::vector<Saving>& list) const;
   Json as_json(const std::vector<Reach>& list) const;
 

@@ -109,6 +109,8 @@ Gate::Reading Gate::read_findings(const Rule& rule, const Result& result,
   if (!codes.empty())
     return {(codes.size() > 1 ? "it has the findings " : "it has the finding ") + joined(codes, ", ")};
   const std::optional<Code> code = vq::code_named(rule.field);
+  if (code == Code::bandwidth && result.declared.bandwidth <= 0)
+    return {.unjudged = "no manifest declares a bandwidth for it"};
   const bool may_hide = std::ranges::any_of(result.not_sought, [&](Code other) {
     return code ? other == *code : rule.field == name_of(vq::level_of(other));
   });

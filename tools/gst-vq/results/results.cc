@@ -10,6 +10,18 @@ bool rates_differ(const Timing& first, const Timing& second) {
   return first.rate > 0 && second.rate > 0 && std::abs(first.rate / second.rate - 1) > 1e-4;
 }
 
+std::set<std::string> titles_in_every_folder(const Results& results) {
+  std::map<std::string, std::set<std::string>> folders;
+  for (const Result& result : results.files) {
+    if (result.frames.size() > 0) folders[result.title].insert(result.folder);
+  }
+  std::set<std::string> titles;
+  for (const auto& [title, own] : folders) {
+    if (own.size() == results.folders.size()) titles.insert(title);
+  }
+  return titles;
+}
+
 Crops found_crops(const Json& setup) {
   const auto of = [&](const std::string& side) -> std::string {
     if (setup[side + "-crop-from"] == "given") return "";

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <set>
 
 #include "tools/gst-vq/options/options.h"
 #include "tools/gst-vq/results/frames.h"
@@ -136,6 +137,9 @@ struct Results {
   std::vector<std::string> folders;  // the distorted ones, if folders were compared
   std::vector<Unpaired> unpaired;
 };
+
+// Means over other titles would favour the folder that lacks a hard one.
+std::set<std::string> titles_in_every_folder(const Results& results);
 
 inline double bitrate(uint64_t bytes, GstClockTime time) {
   return time > 0 ? 8e9 * static_cast<double>(bytes) / static_cast<double>(time) : 0;

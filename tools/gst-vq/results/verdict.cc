@@ -79,6 +79,18 @@ std::string error_in(const Results& results, const Result& result) {
   return result.frames.size() == 0 && !excused ? result.name() + ": no frame could be scored" : "";
 }
 
+bool lacks_a_part(const Results& results, const Result& result) {
+  uint64_t lost = 0;
+  for (const Finding& finding : findings_of(results, result)) {
+    if (finding.code == Code::early_end || finding.code == Code::cropped) return true;
+    if (finding.code == Code::dropped || finding.code == Code::late_start || finding.code == Code::insert)
+      lost += finding.count;
+  }
+  const auto is_own = [](const Finding& fault) { return fault.code != Code::bad_reference; };
+  return std::ranges::any_of(result.faults, is_own) ||
+         100 * lost > result.summary.value("frames", uint64_t{0});
+}
+
 bool has_lower_rate(const Results& results, const Result& result) {
   if (result.properties.contains("timeline") && result.properties.at("timeline") == "reference") return false;
   uint64_t left_out = 0;

@@ -17,6 +17,10 @@ std::vector<std::string> remarks(const Results& results, const Result& result, s
 // Why it can be neither passed nor failed: it was not read to its end, or has no score. Otherwise empty.
 std::string error_in(const Results& results, const Result& result);
 
+// Whether a defect makes its means those of only a part of the reference: it is cut short, lacks frames, or
+// is cropped.
+bool lacks_a_part(const Results& results, const Result& result);
+
 // Whether its scores leave out reference frames that a lower rate does not show.
 bool has_lower_rate(const Results& results, const Result& result);
 

@@ -7,7 +7,7 @@ function tellingParts(names) {
   const shared = (at) => words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));
   while (names.length > 1 && shared(0)) words.forEach((own) => own.shift());
   while (names.length > 1 && shared(-1)) words.forEach((own) => own.pop());
-  return words.map((own, i) => (names[i].includes('#') && own.length === 1 ? `#${own}` : own.join('')));
+  return words.map((own) => own.join(''));
 }
 
 function leadTo(ctx, {left, right, top}, x, y) {
@@ -30,6 +30,17 @@ const pointLabels = {
     const points =
         chart.getDatasetMeta(0).data.map(({x, y}, i) => ({...chart.data.datasets[0].data[i], x, y}));
     const taken = points.map(({x, y}) => ({left: x - 6, top: y - 6, right: x + 6, bottom: y + 6}));
+    chart.data.datasets.forEach((dataset, index) => {
+      const ends = dataset.showLine === false ? [] : chart.getDatasetMeta(index).data;
+      for (let i = 1; i < ends.length; ++i) {
+        for (let share = 0; share < 1;
+             share += 5 / Math.max(Math.hypot(ends[i].x - ends[i - 1].x, ends[i].y - ends[i - 1].y), 5)) {
+          const [x, y] =
+              ['x', 'y'].map((axis) => ends[i - 1][axis] + share * (ends[i][axis] - ends[i - 1][axis]));
+          taken.push({left: x, top: y, right: x + 1, bottom: y + 1});
+        }
+      }
+    });
     const isFree = (box) => box.left >= area.left && box.right <= chart.width && box.top >= 0 &&
         box.bottom <= area.bottom &&
         !taken.some(
@@ -80,8 +91,13 @@ function seriesColour(series) {
 function logTicks(low, high) {
   const decades = Math.log10(high / low);
   const steps = decades > 3 ? [1] : decades > 1.2 ? [1, 2, 5] : decades > 0.45 ? [1, 1.5, 2, 3, 5, 7] : null;
-  if (!steps)
-    return [0.1, 0.5, 0.9].map((share) => ({value: Number((low * (high / low) ** share).toPrecision(3))}));
+  if (!steps) {
+    const power = 10 ** Math.floor(Math.log10((high - low) / 3));
+    const step = power * [5, 2, 1].find((times) => times * power <= (high - low) / 3);
+    const values =
+        Array.from({length: 9}, (_, i) => Number((step * (Math.ceil(low / step) + i)).toPrecision(4)));
+    return values.filter((value) => value <= high).map((value) => ({value}));
+  }
   const powers =
       Array.from({length: Math.ceil(decades) + 2}, (_, i) => 10 ** (Math.floor(Math.log10(low)) + i));
   return powers.flatMap((power) => steps.map((step) => ({value: Number((step * power).toPrecision(3))})))
@@ -92,6 +108,11 @@ function drawCurves(cell, {title, files}, name) {
   const {isImage} = files[0];
   const unit = isImage ? 1 : 1000;
   const texts = tellingParts(files.map(({label}) => label))
+                    .map(
+                        (text, i) =>
+                            (/#\d+$/.test(files[i].name) && /^\d+$/.test(text) ?
+                                 `#${text} ${files[i].setup[0]?.['distorted-size'] ?? ''}` :
+                                 text))
                     .map((text) => ([...text].length > 22 ? `…${[...text].slice(-21).join('')}` : text));
   const hulls = title.seriesHulls[name];
   const rankOf = (index) =>
@@ -149,7 +170,14 @@ function drawCurves(cell, {title, files}, name) {
         afterBuildTicks: (axis) => (axis.ticks = logTicks(min, max)),
         ticks: {callback: String, maxRotation: 0}
       },
-      {grace: '6%'}, {
+      {
+        grace: '6%',
+        afterBuildTicks: (axis) =>
+            (axis.ticks = axis.ticks.filter(
+                 ({value}) => data.metrics[name].unit === 'dB' ||
+                     signOf(name) * (value - data.metrics[name].best) < 1e-9))
+      },
+      {
         higherIsBetter: signOf(name) > 0,
         interaction: {mode: 'nearest', intersect: false},
         layout: {padding: {top: 14, right: 10}},
@@ -222,9 +250,22 @@ class Curves {
         make(
             'div.row', make('h2', 'Quality against bitrate'), ...data.series.map(seriesName),
             make('span.muted', 'A line is a convex hull. ○ is on the hull of all the files: worth keeping.')),
-        make('div.rates', ...this.cells.map(([, cell]) => cell)), ...savingsTable(title.savings),
+        make(
+            selection.files.length > 12 ? 'div.rates.crowded' : 'div.rates',
+            ...this.cells.map(([, cell]) => cell)),
+        ...Curves.caveats(selection).map((text) => make('p.muted', text)), ...savingsTable(title.savings),
         ...targetsTable(title));
     this.element.hidden = !this.cells.length && !title.savings.length && !title.targets.length;
+  }
+
+  static caveats({title, files}) {
+    return [
+      title.leftOut.length &&
+          `Left off the hull, for lacking a part of the reference: ${title.leftOut.join(', ')}.`,
+      title.atLowerRates.length > 0 && title.atLowerRates.length < files.length &&
+          `At a lower frame rate, which flatters their scores, so they push no other file off the hull: ${
+              title.atLowerRates.map((index) => files[index].label).join(', ')}.`,
+    ].filter(Boolean);
   }
 
   /** A plot takes the width that its cell has once all the cells are there. */

@@ -35,9 +35,11 @@ function drawScores({files, title}) {
     '<File', 'Bitrate', 'Peak', 'Declared', 'Frames', '<Metric', 'Mean', 'Worst 5%', 'Worst', 'At frame',
     'Hull'
   ];
+  const rows = files.flatMap((file) => scoreRows(file, title));
+  // An image has one frame, which is its mean and its worst.
+  for (const cells of files.every(({isImage}) => isImage) ? rows : []) cells.fill('', 7, 10)[4] = '';
   return make(
-      'section', make('h2', 'Scores'),
-      table('summary', headings, files.flatMap((file) => scoreRows(file, title))),
+      'section', make('h2', 'Scores'), table('summary', headings, rows),
       ...[...caveats].map((text) => make('p.muted', text)));
 }
 
@@ -151,7 +153,7 @@ function drawSetups({files}, open) {
                   make('span.muted', ` ${counted(file.findings.length, 'finding')}`)),
               ...file.setup.flatMap(setupTable),
               ...(file.findings.length ? findingList(file, file.findings, open) :
-                                         [make('p', 'In step with the reference throughout.')])),
+                                         [make('p', 'No findings.')])),
           {open: files.length <= 3}));
   return make('section.setups', make('h2', 'How each file was read, and all its findings'), ...cards);
 }
@@ -159,9 +161,10 @@ function drawSetups({files}, open) {
 /** The means of each folder, and the titles to choose from, the worst first. */
 function drawFolders(open) {
   const metrics = byRank(allFiles.flatMap((file) => file.metrics));
+  const shared = new Set(data.sharedTitles);
   const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
   const rows = data.folders.flatMap((folder) => {
-    const files = allFiles.filter((file) => file.folder === folder);
+    const files = allFiles.filter((file) => file.folder === folder && shared.has(file.title.name));
     if (!files.length) return [];
     const isAlike = files.every(({cost, isImage}) => cost > 0 && isImage === files[0].isImage);
     const scores =
@@ -185,7 +188,8 @@ function drawFolders(open) {
   const picker =
       select('Title, worst first', worst.map((file, i) => [i, textOf(file)]), (i) => open(worst[i]));
   const element = make(
-      'section.folders', make('h2', 'The means of each folder'),
+      'section.folders',
+      make('h2', `The means over the ${counted(shared.size, 'title')} that every folder has`),
       table(
           'means',
           ['<Folder', '<Series', 'Files', 'Bitrate', ...metrics.map((name) => data.metrics[name].label)],

@@ -185,7 +185,7 @@ class Timeline {
                                 counted(Math.max(Math.round(this.bin / this.step), 2), 'frame')}.` :
                             'Each point is one frame.';
     this.caption.textContent = `${
-        each} Drag to zoom, Shift-drag to pan, Ctrl-scroll to zoom at the pointer, and double-click for the whole. ▼ marks a pictured frame.`;
+        each} Drag to zoom, Shift-drag to pan, Ctrl-scroll to zoom at the pointer, and double-click for the whole. ▼ marks a frame under Pictures. A finding is underlined in its file’s colour.`;
   }
 
   drawLane(which, name, {label, unit}, sign) {
@@ -304,11 +304,13 @@ class Timeline {
     }
     for (const finding of this.drawn.findings) {
       const [left, width] = this.boxOf(finding);
-      paint(finding.level === 'defect' ? '--bad' : '--doubt');
-      context.fillRect(left, 40, width, 14);
+      paint(finding.level === 'defect' ? '--bad' : '--doubt', finding.file === focus ? '' : '80');
+      context.fillRect(left, 38, width, 14);
+      context.fillStyle = finding.file.pen.colour;
+      context.fillRect(left, 53, width, 4);
       paint('--card');
       if (width > context.measureText(finding.code).width + 6)
-        context.fillText(finding.code, left + width / 2, 47);
+        context.fillText(finding.code, left + width / 2, 45);
     }
     paint('--ink');
     for (const {time} of title.frames)

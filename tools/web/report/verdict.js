@@ -5,7 +5,8 @@ const allFiles = data.titles.flatMap((title) => title.files.map((file) => Object
 const ofLevel = (file, wanted) => file.findings.filter(({level}) => level === wanted);
 
 function headline() {
-  const share = (files) => (allFiles.length > 1 ? `${files.length} of ${allFiles.length} files` : 'The file');
+  const total = allFiles.length + data.failed.length;
+  const share = (files) => (total > 1 ? `${files.length} of ${total} files` : 'The file');
   const verb = (files, one, many) => `${share(files)} ${files.length > 1 ? many : one}`;
   const failing = allFiles.filter(({gate}) => gate.some(({met}) => met));
   const defective = allFiles.filter((file) => ofLevel(file, 'defect').length);
@@ -89,7 +90,7 @@ function drawVerdict(open) {
   const rest = items.splice(MOST);
   const scope = data.rules.length ?
       `The gate refuses a file that meets one of these rules: ${data.rules.join(', ')}.` :
-      'Defects are faults such as a freeze or a crop. No limit was set for the scores.';
+      'Defects are faults such as a freeze, a crop or a wrong picture. No limit was set for the scores.';
   return make(
       'section.verdict', headline(), make('p.muted', scope), ...items,
       rest.length ? make('details', make('summary', `${rest.length} more`), ...rest) : '',

@@ -58,7 +58,8 @@ class Viewer {
     [this.zoomText, this.pixelText, this.facts, this.note, this.scale] = [
       make('span.muted.zoom'), make('span.muted.pixel'), make('div'), make('p.muted.note'), make('div.scale')
     ];
-    this.frameButtons = title.frames.map((frame) => button(Viewer.nameOf(frame), () => set({frame})));
+    this.frameButtons = title.frames.map((frame) => button(Viewer.nameOf(frame, files), () => set({frame})));
+    for (const each of this.frameButtons) each.hidden = !each.textContent;
     this.modeButtons = ['Heatmap', 'Wipe', 'Flicker'].map((mode) => button(mode, () => set({mode})));
     const choices = files.map(({index, label}) => [index, label]);
     this.leftList = select('Left', [[-1, 'Reference'], ...choices], (index) => set({left: Number(index)}));
@@ -86,8 +87,11 @@ class Viewer {
     selection.onClose(() => clearInterval(this.timer));
   }
 
-  static nameOf({time, views, owner, named}) {
-    return `Frame ${views[owner].frame['reference-frame']} at ${clock(time, 2)}${named ? ', as asked' : ''}`;
+  /** By the number that the user gave, or else by that in the table. */
+  static nameOf({time, views, owner, named}, files) {
+    if (files[owner].isImage) return '';
+    return `Frame ${views[owner].frame[/^\d+$/.test(named) ? 'reference-frame' : 'frame']} at ${
+        clock(time, 2)}${named ? ', as asked' : ''}`;
   }
 
   start() {
@@ -133,8 +137,10 @@ class Viewer {
     this.frameButtons.forEach(
         (each, i) => (each.ariaPressed = this.selection.title.frames[i] === this.frame));
     for (const each of this.modeButtons) each.ariaPressed = each.textContent === this.mode;
-    this.leftList.hidden = isHeat;
-    this.fitLabel.hidden = this.scale.hidden = !isHeat;
+    const isBlank = this.frame.views.every(({excuse}) => excuse);
+    for (const each of this.modeButtons) each.hidden = isBlank;
+    this.leftList.hidden = isHeat || isBlank;
+    this.fitLabel.hidden = this.scale.hidden = !isHeat || isBlank;
     this.rightList.firstChild.textContent = isHeat ? 'Of ' : 'Right ';
     this.rightList.list.value = this.right;
     this.pixelText.textContent = '';
