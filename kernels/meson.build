@@ -36,6 +36,7 @@ plain_sources = files(
   'inspect/overlay.cc',
   'inspect/pulldown.cc',
   'inspect/registration.cc',
+  'lane.cc',
   'metrics/butteraugli.cc',
   'metrics/cambi.cc',
   'metrics/common.cc',

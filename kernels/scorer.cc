@@ -37,7 +37,7 @@ void Scorer::set_up(const PicturePair& pair, const Settings& settings) {
 }
 
 Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std::optional<MapRequest> map,
-                          const Neighbours& neighbours) {
+                          const Neighbours& neighbours, const Help& help) {
   const FlushSubnormals flush;
   if (!plan_ || !plan_->serves(pair, settings)) set_up(pair, settings);
   const Plan& plan = *plan_;
@@ -46,7 +46,7 @@ Measurement Scorer::score(const PicturePair& pair, const Settings& settings, std
     lay_out_map(plan, plan.recipe(map->metric), *map->into);
     if (map->into->layers.empty()) map.reset();
   }
-  if (!plan.tasks.empty()) measure(pair, neighbours, plan, map, results_);
+  if (!plan.tasks.empty()) measure(pair, neighbours, plan, map, help, results_);
 
   Measurement result;
   result.too_small = plan.too_small;

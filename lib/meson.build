@@ -101,6 +101,7 @@ engine_library = static_library(
   'media/printer.cc',
   'media/setup.cc',
   'media/video.cc',
+  'score/memo_shelf.cc',
   'score/neighbour_opener.cc',
   'score/pair_scorer.cc',
   'score/score_queue.cc',

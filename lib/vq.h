@@ -174,12 +174,13 @@ typedef struct vq_frame {
 // For vq_scorer_new() and vq_comparison_new(), joined by |.
 enum {
   VQ_MAPS = 1,           // Each "vq-frame" carries an error map.
-  VQ_CALLER_THREAD = 2,  // A comparison starts no thread, and scores inside the calls that add frames.
+  VQ_CALLER_THREAD = 2,  // No thread is started. A comparison scores inside the calls that add frames.
 };
 
 // One pair at a time --------------------------------------------------------------------------------------
 
-// Scores pictures that have nothing to do with each other, on the caller's thread. It keeps its working
+// Scores pictures that have nothing to do with each other, on the caller's thread. Idle CPUs help with
+// a large pair, unless it has VQ_CALLER_THREAD or `threads` is 1. It keeps its working
 // memory from one pair to the next. To cost no more than its metrics, it does not look for the wrong tag,
 // shift or zoom that would explain a bad score; a comparison does.
 typedef struct vq_scorer vq_scorer;
@@ -195,6 +196,10 @@ void vq_scorer_free(vq_scorer* scorer);
 // either.
 vq_status vq_scorer_score(vq_scorer* scorer, const vq_frame* reference, const vq_frame* distorted,
                           const vq_message** scores);
+// The same, if the reference is the same picture as in the last pair. The scorer then keeps what it has
+// computed from the reference alone, in up to 16 bytes for each pixel. The scores are the same to the bit.
+vq_status vq_scorer_score_another(vq_scorer* scorer, const vq_frame* reference, const vq_frame* distorted,
+                                  const vq_message** scores);
 
 // The nth "vq-finding" on the last pair, from 0, or null past the last. It holds until the next pair. Does
 // not fail.

@@ -31,6 +31,7 @@ test(
   executable(
     'test-kernels',
     'kernels/cpu_test.cc',
+    'kernels/division_test.cc',
     'kernels/prepare_test.cc',
     link_whole: [formulas, stages],
     dependencies: [kernels, gtest],

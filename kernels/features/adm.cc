@@ -131,6 +131,7 @@ FeatureInfo describe_adm() {
   return {.input = Input::video_luma,
           .lay_out = lay_out_adm,
           .make_kernel = make_adm,
+          .by_bands = true,
           .outputs = kAdmOutputs,
           .options = kAdmOptions,
           .values = adm_values,

@@ -125,7 +125,8 @@ class Masking {
 class Scale {
  public:
   Scale(const FeatureTask& task, int index)
-      : square_steps_(kAdmSquareSteps[index]),
+      : index_(index),
+        square_steps_(kAdmSquareSteps[index]),
         size_(task.layers[index].grid.size),
         region_(adm_region(size_)),
         counted_(round_up(size_.width, N)),
@@ -136,13 +137,15 @@ class Scale {
       variants_.emplace_back(size_, options, index, adm_adds_damage(task));
   }
 
-  // Returns what it needs: the region that counts and what masks that, or for a map everything.
-  Area start(Map* map, int mapped_variant, LayerSums& sums) {
+  // Returns what it needs: the region that counts and what masks that, or for a map everything. That
+  // goes only for its `own` rows.
+  Area start(Map* map, int mapped_variant, Sums* bands, RowSpan own) {
     map_ = map;
     mapped_variant_ = mapped_variant;
-    sums_ = &sums;
-    const auto [x, y, size] = shown_ = map != nullptr ? Rect{0, 0, size_} : region_;
-    return judged_ = Area{y - 1, y + size.height + 1, x - 1, x + size.width + 1}.within(size_);
+    bands_ = bands;
+    const auto [x, y, size] = map != nullptr ? Rect{0, 0, size_} : region_;
+    shown_ = {std::clamp(y, own.top, own.bottom), std::clamp(y + size.height, own.top, own.bottom)};
+    return judged_ = Area{shown_.top - 1, shown_.bottom + 1, x - 1, x + size.width + 1}.within(size_);
   }
 
   // Without a next scale, the approximation goes nowhere.
@@ -154,17 +157,19 @@ class Scale {
   void judge(int y) {
     if (y < judged_.top || y >= judged_.bottom) return;
     const BandRows reference = rows(0, nullptr);
-    if (counts(y)) add_reference(reference);
-    if (map_ != nullptr) draw_reference(reference, map_->row(y));
+    if (counts(y)) add_reference(reference, sums_at(y));
+    if (map_ != nullptr && shown_.has(y)) draw_reference(reference, map_->row(y));
     for (Masking& variant : variants_) variant.separate(y, judged_.columns(), reference, rows(1, nullptr));
     mask(y - 1);
     if (y + 1 == size_.height) mask(y);
   }
 
  private:
-  bool counts(int y) const { return y >= region_.y && y < region_.y + region_.size.height; }
+  bool counts(int y) const { return shown_.has(y) && y >= region_.y && y < region_.y + region_.size.height; }
 
-  void add_reference(const BandRows& bands) {
+  LayerSums& sums_at(int y) const { return bands_[(y << (index_ + 1)) / kBandRows][index_]; }
+
+  void add_reference(const BandRows& bands, LayerSums& sums) {
     const auto [begin, end] = judged_.columns();
     const float* counted = counted_.data();
     const float steps = square_steps_;
@@ -175,7 +180,7 @@ class Scale {
         const V squared = steps == 0 ? square(value) : hn::Floor(square(value) * splat(steps)) + splat(1);
         sum = fma(value * load(counted + x), squared, sum);
       }
-      (*sums_)[b] += total(sum) / std::max(steps, 1.0F);
+      sums[b] += total(sum) / std::max(steps, 1.0F);
     }
   }
 
@@ -190,16 +195,17 @@ class Scale {
 
   // The map holds the detail that is lost or masked, and the damage that shows.
   void mask(int y) {
-    if (y < shown_.y || y >= shown_.y + shown_.size.height) return;
+    if (!shown_.has(y)) return;
     for (int v = 0; v < std::ssize(variants_); ++v) {
       float* visible = map_ != nullptr && v == mapped_variant_ ? rows_.row(7) : nullptr;
       variants_[v].mask(y, judged_.columns(), counted_.data(),
-                        counts(y) ? &(*sums_)[adm_restored(v)] : nullptr, visible);
+                        counts(y) ? &sums_at(y)[adm_restored(v)] : nullptr, visible);
       for (int x = 0; visible != nullptr && x < size_.width; x += N)
         store(hn::Max(load(map_->row(y) + x) - load(visible + x), zero()), map_->row(y) + x);
     }
   }
 
+  int index_;
   float square_steps_;
   Size size_;
   Rect region_;
@@ -208,8 +214,8 @@ class Scale {
   std::vector<Masking> variants_;
   Map* map_ = nullptr;
   int mapped_variant_ = 0;
-  LayerSums* sums_ = nullptr;
-  Rect shown_;
+  Sums* bands_ = nullptr;
+  RowSpan shown_;
   Area judged_{};
 };
 
@@ -229,7 +235,9 @@ class Adm final : public Kernel {
 
   void finish(Renditions& pictures) override {
     for (int s = kAdmScales - 1; s >= 0; --s) {
-      Area& area = areas_[s] = scales_[s].start(map_of(s), mapped_variant(), sums_[s]);
+      Area& area = areas_[s] =
+          scales_[s].start(map_of(s), mapped_variant(), share_.bands,
+                           own_rows(s + 1, task_.layers[s].grid.size.height, task_.format.size.height));
       if (s + 1 == kAdmScales) continue;
       const Area& next = areas_[s + 1];
       area = Area{std::min(area.top, 2 * next.top - 1), std::max(area.bottom, 2 * next.bottom + 1),

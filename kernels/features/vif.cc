@@ -34,6 +34,7 @@ FeatureInfo describe_vif() {
   return {.input = Input::video_luma,
           .lay_out = lay_out_vif,
           .make_kernel = make_vif,
+          .by_bands = true,
           .outputs = kVifOutputs,
           .options = kVifOptions,
           .values = vif_values,

@@ -18,7 +18,7 @@ namespace {
 constexpr int kTile = 8;                 // rows and columns that are filtered together
 constexpr float kStoredUnit = 0x1p-24F;  // of a sample in the upper half of a lane
 enum Moment { kA, kD, kAa, kAd, kDd, kMoments };
-using Line = std::array<V, kTile>;
+constexpr int kGroup = 4;  // outputs whose inputs the registers can hold
 
 // Column means of a tile: by row, moment, column and lane.
 constexpr int kMomentFloats = kTile * N;
@@ -85,7 +85,9 @@ class AnyScale {
  public:
   virtual ~AnyScale() = default;
   virtual StripRows& input() = 0;
-  virtual void start(Map* map, int mapped_variant, LayerSums& sums) = 0;
+  // It measures its `own` rows, and makes the `wanted` ones of the next scale. Returns the rows of input that
+  // this takes.
+  virtual RowSpan start(Map* map, int mapped_variant, Sums* bands, RowSpan own, RowSpan wanted) = 0;
   // Row y of the input has been written.
   virtual void take(int y) = 0;
 };
@@ -105,18 +107,30 @@ class Scale final : public AnyScale {
   }
 
   StripRows& input() override { return input_; }
-  void start(Map* map, int mapped_variant, LayerSums& sums) override {
+  RowSpan start(Map* map, int mapped_variant, Sums* bands, RowSpan own, RowSpan wanted) override {
     map_ = map;
     mapped_variant_ = mapped_variant;
-    sums_ = &sums;
-    top_ = 0;
+    bands_ = bands;
+    own_ = own;
+    const int height = input_.size().height;
+    top_ = (next_ != nullptr ? std::min(own.top, 2 * wanted.top) : own.top) / kTile * kTile;
+    bottom_ = std::min(round_up(std::max(own.bottom, 2 * wanted.bottom), kTile), height);
+    return RowSpan{top_, bottom_}.widened(Radius, height);
   }
   void take(int y) override {
     const int height = input_.size().height;
-    for (; top_ < height && y + 1 >= std::min(top_ + kTile + Radius, height); top_ += kTile) run_rows();
+    for (; top_ < bottom_ && y + 1 >= std::min(top_ + kTile + Radius, height); top_ += kTile) {
+      Window window;
+      for (int i = 0; i < kSpan; ++i) window[i] = input_.row(reflect(top_ + i - Radius, height));
+      own_.has(top_) ? run_rows(window) : pass_rows(window);
+      if constexpr (Radius > 1) {
+        for (int r = 0; r < kTile && (top_ + r) / 2 < height / 2; r += 2) halve(r);
+      }
+    }
   }
 
  private:
+  static constexpr int kIndex = std::countr_zero(unsigned{kVifRadius / Radius});
   static constexpr int kSpan = kTile + 2 * Radius;
   static constexpr int kReach = std::max(Radius / 2, 1);  // of the filter that makes the next scale
   static constexpr int kHalvedFloats = kTile * N;         // of a column: both pictures in every other row
@@ -125,12 +139,15 @@ class Scale final : public AnyScale {
 
   float* tile(int index) { return tiles_.data() + index % kTiles * kTileFloats; }
 
-  void run_rows() {
-    const int height = input_.size().height;
-    const int rows = std::min(kTile, height - top_);
+  // For the next scale alone.
+  void pass_rows(const Window& window) {
+    for (int x = 0; x < input_.columns() + 2 * Radius; ++x)
+      filter_down(window, (x - Radius) * N, nullptr, halved_.data() + x * kHalvedFloats);
+  }
+
+  void run_rows(const Window& window) {
+    const int rows = std::min(kTile, input_.size().height - top_);
     const int columns = input_.columns();
-    Window window;
-    for (int i = 0; i < kSpan; ++i) window[i] = input_.row(reflect(top_ + i - Radius, height));
     Totals totals = {LogSum::none(), LogSum::none(), {LogSum::none(), LogSum::none()}, zero(), zero()};
     // Tile t begins at column t * kTile - Radius.
     for (int t = 0, filtered = 0; t * kTile < columns; ++t) {
@@ -147,24 +164,21 @@ class Scale final : public AnyScale {
       }
     }
     const double flat_pixels = total(totals.flat_pixels);
-    (*sums_)[0] += totals.reference.sum() + flat_pixels;
+    LayerSums& sums = bands_[(top_ << kIndex) / kBandRows][kIndex];
+    sums[0] += totals.reference.sum() + flat_pixels;
     for (int v = 0; v < variants_; ++v) {
-      (*sums_)[1 + v] += totals.kept[v].sum() - totals.noise.sum() + flat_pixels -
-                         kVifFlatCost * total(totals.flat_variance);
-    }
-    if constexpr (Radius > 1) {
-      for (int r = 0; r < rows && (top_ + r) / 2 < height / 2; r += 2) halve(r);
+      sums[1 + v] += totals.kept[v].sum() - totals.noise.sum() + flat_pixels -
+                     kVifFlatCost * total(totals.flat_variance);
     }
   }
 
-  template <class Sample>
-  static HWY_INLINE Line filtered(float gain, Sample sample) {
-    const Taps<Radius> taps = gaussian_taps<Radius>(gain);
-    Line line;
-    VQ_UNROLL
-    for (int i = 0; i < kSpan; ++i) spread<Radius>(taps, i, sample(i), line);
-    return line;
+  static constexpr std::array<float, Radius + 1> taps_times(float gain) {
+    std::array<float, Radius + 1> taps{};
+    for (int k = 0; k <= Radius; ++k) taps[k] = kVifTaps[kIndex * (kVifRadius + 1) + k] * kVifTapUnit * gain;
+    return taps;
   }
+  static constexpr std::array<std::array<float, Radius + 1>, 3> kTaps = {
+      taps_times(1), taps_times(kStoredUnit), taps_times(kStoredUnit* kStoredUnit)};
 
   template <class Sample>
   static HWY_INLINE V halving(float gain, Sample sample) {
@@ -175,31 +189,31 @@ class Scale final : public AnyScale {
     return sum;
   }
 
-  // One column's moments, and its part in the next scale.
+  // One column's moments, unless `to` is null, and its part in the next scale.
   static HWY_NOINLINE void filter_down(const Window& rows, int at, float* to, float* halved) {
-    std::array<std::array<V, kSpan>, 2> column;
+    std::array<std::array<V, kSpan>, kMoments> column;
     VQ_UNROLL
     for (int y = 0; y < kSpan; ++y) {
       const VI both = load(rows[y] + at);
       __builtin_prefetch(rows[y] + at + kMaxLanes);
-      column[kA][y] = hn::ConvertTo(kFloats, hn::ShiftLeft<16>(both));
-      column[kD][y] = hn::ConvertTo(kFloats, both & hn::Set(kInts, -65536)) - column[kA][y];
+      const V a = column[kA][y] = hn::ConvertTo(kFloats, hn::ShiftLeft<16>(both));
+      const V d = column[kD][y] = hn::ConvertTo(kFloats, both & hn::Set(kInts, -65536)) - a;
+      column[kAa][y] = a * a, column[kAd][y] = a * d, column[kDd][y] = d * d;
     }
-    const auto put = [&](int moment, const Line& line) VQ_LAMBDA {
-      VQ_UNROLL
-      for (int r = 0; r < kTile; ++r) store(line[r], to + r * kRowFloats + moment * kMomentFloats);
-    };
     // Unrolled, these loops would outgrow the cache of decoded instructions.
 #pragma GCC unroll 1
-    for (int i = 0; i < 2; ++i)
-      put(kA + i, filtered(kStoredUnit, [&](int y) VQ_LAMBDA { return column[i][y]; }));
+    for (int moment = 0; moment < kMoments && to != nullptr; ++moment) {
 #pragma GCC unroll 1
-    for (int i = 0; i < 3; ++i) {
-      put(kAa + i, filtered(kStoredUnit * kStoredUnit,
-                            [&](int y) VQ_LAMBDA { return column[i / 2][y] * column[(i + 1) / 2][y]; }));
+      for (int first = 0; first < kTile; first += kGroup) {
+        const V* from = &column[moment][first];
+        const auto means = filter_folded<Radius, kGroup>(kTaps[moment < kAa ? 1 : 2].data(),
+                                                         [&](int y) VQ_LAMBDA { return held(from[y]); });
+        VQ_UNROLL
+        for (int r = 0; r < kGroup; ++r)
+          store(means[r], to + (first + r) * kRowFloats + moment * kMomentFloats);
+      }
     }
-#pragma GCC unroll 1
-    for (int r = 0; r < kTile; ++r) round_means(to + r * kRowFloats);
+    for (int r = 0; r < kTile && to != nullptr; ++r) round_means(to + r * kRowFloats);
     if constexpr (Radius > 1) {
 #pragma GCC unroll 1
       for (int r = 0; r < kTile; r += 2) {
@@ -228,11 +242,15 @@ class Scale final : public AnyScale {
   static HWY_NOINLINE void filter_along(const std::array<const float*, kTiles>& parts,
                                         V* HWY_RESTRICT means) {
     for (int moment = 0; moment < kMoments; ++moment) {
-      const Line line = filtered(1, [&](int x) VQ_LAMBDA {
-        return load(parts[x / kTile] + moment * kMomentFloats + x % kTile * N);
-      });
       VQ_UNROLL
-      for (int x = 0; x < kTile; ++x) means[moment * kTile + x] = line[x];
+      for (int first = 0; first < kTile; first += kGroup) {
+        const auto line = filter_folded<Radius, kGroup>(kTaps[0].data(), [&](int x) VQ_LAMBDA {
+          return held(load(parts[(first + x) / kTile] + moment * kMomentFloats + (first + x) % kTile * N));
+        });
+        VQ_UNROLL
+        for (int x = 0; x < kGroup; ++x) means[moment * kTile + first + x] = line[x];
+        asm volatile("" ::: "memory");  // or GCC keeps one group's inputs for the next, on the stack
+      }
     }
   }
 
@@ -300,8 +318,10 @@ class Scale final : public AnyScale {
   Log2<6> log2_;
   Map* map_ = nullptr;
   int mapped_variant_ = 0;
-  LayerSums* sums_ = nullptr;
-  int top_ = 0;
+  Sums* bands_ = nullptr;
+  RowSpan own_;
+  int top_ = 0;  // of the next tile
+  int bottom_ = 0;
 };
 
 class Vif final : public Kernel {
@@ -315,9 +335,13 @@ class Vif final : public Kernel {
 
   void finish(Renditions& pictures) override {
     const PicturePair& pair = pictures.pair(rendition_);
-    for (int s = 0; s < kVifScales; ++s) scales_[s]->start(map_of(s), mapped_variant(), sums_[s]);
     StripRows& input = scales_[0]->input();
-    for (int y = 0; y < input.size().height; ++y) {
+    const int height = input.size().height;
+    RowSpan wanted;
+    for (int s = kVifScales - 1; s >= 0; --s)
+      wanted = scales_[s]->start(map_of(s), mapped_variant(), share_.bands, own_rows(s, height >> s, height),
+                                 wanted);
+    for (int y = wanted.top; y < wanted.bottom; ++y) {
       reader_.read(pair, y, input.row(y));
       scales_[0]->take(y);
     }

@@ -29,7 +29,10 @@ MetricInfo describe_butteraugli() {
           .perceptual_rank = 6,
           .scale = Scale::distance,
           .stops = {0.5, 1.5, 3, 6, 12},
-          .feature = {.input = Input::light, .lay_out = lay_out_butteraugli, .make_kernel = make_butteraugli},
+          .feature = {.input = Input::light,
+                      .lay_out = lay_out_butteraugli,
+                      .make_kernel = make_butteraugli,
+                      .by_bands = true},
           .pool = pool_butteraugli};
 }
 

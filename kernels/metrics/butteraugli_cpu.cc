@@ -27,14 +27,16 @@ class Distances {
       strips_.emplace_back(shared_, x, std::min(width, size.width - x));
   }
 
-  void restart() { fed_ = 0; }
+  // It is to give those rows.
+  void restart(RowSpan rows) {
+    fed_ = std::max(rows.top - Strip::kLag, 0) / kBatch * kBatch;
+    end_ = round_up(rows.bottom + Strip::kLag, kBatch);
+  }
   int ready() const { return std::min(fed_ - Strip::kLag, shared_.size.height); }
   const float* row(int y) const { return rows_.row(y); }
 
-  void advance(const LightRows& light) {
-    const int height = shared_.size.height;
-    const int end =
-        light.ready() == height ? round_up(height + Strip::kLag, kBatch) : light.ready() / kBatch * kBatch;
+  void advance(const LightRows& light, bool is_last) {
+    const int end = is_last ? end_ : std::clamp(light.ready() / kBatch * kBatch, fed_, end_);
     for (Strip& strip : strips_) {
       for (int y = fed_; y < end; y += kBatch) strip.step(light, y, rows_);
     }
@@ -46,6 +48,7 @@ class Distances {
   RowRing rows_;
   std::vector<Strip> strips_;
   int fed_ = 0;
+  int end_ = 0;
 };
 
 class Butteraugli final : public Kernel {
@@ -60,15 +63,24 @@ class Butteraugli final : public Kernel {
 
   int light_history() const override { return kBand + 2 * kOpsinRadius; }
 
+  RowSpan light_rows() const override { return share_.rows.widened(2 * Strip::kLag, size_.height); }
+  void add_band(const LayerSums& band, LayerSums& sums) const override {
+    const double most = std::max(sums[0], band[0]);
+    Kernel::add_band(band, sums);
+    sums[0] = most;
+  }
+
   void advance(const Rows& rows) override {
+    if (next_[0] == share_.rows.bottom) return;
     // While the rows are in cache.
     while (half_ && half_light_->halve_from(*rows.light, level_)) {
     }
-    if (rows.light->ready() % kBand != 0 && rows.light->ready() < size_.height) return;
-    full_.advance(*rows.light);
-    int end = full_.ready();
+    const bool is_last = rows.light->ready() >= light_rows().bottom;
+    if (rows.light->ready() % kBand != 0 && !is_last) return;
+    full_.advance(*rows.light, is_last);
+    int end = std::min(full_.ready(), share_.rows.bottom);
     if (half_) {
-      half_->advance(*half_light_);
+      half_->advance(*half_light_, is_last);
       end = std::min(end, 2 * half_->ready());
     }
     for (int& y = next_[0]; y < end; ++y) pool_row(y);
@@ -76,10 +88,11 @@ class Butteraugli final : public Kernel {
 
  private:
   void restart() override {
-    full_.restart();
+    next_[0] = share_.rows.top;
+    full_.restart(share_.rows);
     if (!half_) return;
-    half_->restart();
-    half_light_->restart();
+    half_->restart(own_rows(1, half_light_->size().height, size_.height));
+    half_light_->restart(light_rows().top / 2);
   }
 
   void pool_row(int y) {
@@ -107,8 +120,9 @@ class Butteraugli final : public Kernel {
         powers = {powers[0] + third, powers[1] + sixth, hn::MulAdd(sixth, sixth, powers[2])};
       }
     }
-    sums_[0][0] = std::max<double>(sums_[0][0], hn::GetLane(hn::MaxOfLanes(kFloats, most)));
-    for (int i = 0; i < 3; ++i) sums_[0][1 + i] += hn::GetLane(hn::SumOfLanes(doubles, powers[i]));
+    LayerSums& sums = band_sums(0, 0, y);
+    sums[0] = std::max<double>(sums[0], hn::GetLane(hn::MaxOfLanes(kFloats, most)));
+    for (int i = 0; i < 3; ++i) sums[1 + i] += hn::GetLane(hn::SumOfLanes(doubles, powers[i]));
   }
 
   Simd level_;

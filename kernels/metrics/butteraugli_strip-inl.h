@@ -24,7 +24,7 @@ HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
 inline constexpr int kBatch = 12;  // rows in one step of a stage
-inline constexpr int kStripWidth = 320;
+inline constexpr int kStripWidth = 640;
 inline constexpr int kStripMargin = 5 * kMaxLanes;
 
 struct Columns {
@@ -40,98 +40,74 @@ class Blur {
 
   // With `rescale`, the taps that fall outside the picture are left out and the rest scaled up.
   Blur(float sigma, Size size, bool rescale)
-      : taps_(gaussian_taps(sigma, Radius)),
+      : width_(size.width),
+        taps_(gaussian_taps(sigma, Radius)),
         across_(round_up(size.width, kMaxLanes), 1),
         down_(size.height, 1) {
     for (int x = 0; rescale && x < size.width; ++x) across_[x] = edge_gain(taps_, x, size.width);
-    if constexpr (kFolds) fold_taps();
     for (int y = 0; rescale && y < size.height; ++y) down_[y] = edge_gain(taps_, y, size.height);
   }
 
   // Rows y to y + kBatch, from those of `from`. Columns count from the picture's column `origin`.
   HWY_NOINLINE void run(const std::array<const float*, kRows>& from, int y, int origin, Columns columns,
                         RowRing& scratch, RowRing& to) const {
-    const Taps<Radius> taps = splat_taps<Radius>(taps_.data());
-    std::array<float*, kBatch> between{};
-    for (int r = 0; r < kBatch; ++r) between[r] = scratch.row(r);
     constexpr int kReach = round_up(Radius, N);
-    for (int x = columns.begin - kReach; x < columns.end + kReach; x += N) {
-      std::array<V, kBatch> sums;
-      if constexpr (kFolds) {
-        sums = folded(from, x);
-      } else {
-        VQ_UNROLL
-        for (int i = 0; i < kRows; ++i) {
-          if constexpr (N == kMaxLanes) hwy::Prefetch(from[i] + x + 2 * N);
-          spread<Radius>(taps, i, load(from[i] + x), sums);
-        }
-      }
-      VQ_UNROLL
-      for (int r = 0; r < kBatch; ++r) store(sums[r], between[r] + x);
-    }
+    run_down(from, {columns.begin - kReach, columns.end + kReach}, scratch);
 
     const float* across = across_.data() + origin;
     for (int r = std::max(0, -y); r < std::min(kBatch, static_cast<int>(down_.size()) - y); ++r) {
-      const V down = splat(down_[y + r]);
-      const float* in = between[r];
       float* out = to.row(r);
-      int x = columns.begin;
-      for (; x + 4 * N <= columns.end; x += 4 * N) {
-        const auto sums = filter_along<Radius, 4>(taps, in + x);
-        VQ_UNROLL
-        for (int i = 0; i < 4; ++i) store(sums[i] * (load(across + x + i * N) * down), out + x + i * N);
-      }
-      for (; x < columns.end; x += N) {
-        store(filter_along<Radius, 1>(taps, in + x)[0] * (load(across + x) * down), out + x);
-      }
+      run_along(scratch.row(r), columns, out);
+      // Away from the picture's edges the gain is 1.
+      const float down = down_[y + r];
+      const auto rescale = [&](int begin, int end) VQ_LAMBDA {
+        for (int x = begin; x < end; x += N) store(load(out + x) * (load(across + x) * splat(down)), out + x);
+      };
+      const int left = down != 1 ? columns.end : std::clamp(kReach - origin, columns.begin, columns.end);
+      rescale(columns.begin, left);
+      rescale(std::max((width_ - Radius) / N * N - origin, left), columns.end);
     }
   }
 
  private:
-  // A batch is symmetric about its middle. So the sums of opposite input rows give the sums of opposite
-  // output rows, and differences give differences. For a long filter that is less work, and a loop short
-  // enough to stay decoded.
-  static constexpr bool kFolds = Radius > kBatch;
-
-  void fold_taps() {
-    const auto tap = [&](int in, int out) {
-      const int distance = std::abs(in - Radius - out);
-      return distance <= Radius ? taps_[distance] / 2 : 0;
-    };
-    for (int i = 0; i < kRows / 2; ++i) {
-      for (int r = 0; r < kBatch / 2; ++r) {
-        folded_taps_.insert(folded_taps_.end(), N, tap(i, r) + tap(kRows - 1 - i, r));
-        folded_taps_.insert(folded_taps_.end(), N, tap(i, r) - tap(kRows - 1 - i, r));
+  HWY_NOINLINE void run_down(const std::array<const float*, kRows>& from, Columns columns,
+                             RowRing& scratch) const {
+    constexpr int kGroup = 4;
+    float* const to = scratch.row(0);
+    const ptrdiff_t pitch = scratch.row(1) - to;
+    const float* taps = taps_.data();
+    for (ptrdiff_t x = columns.begin; x < columns.end; x += N) {
+      if (x % kMaxLanes == 0) {
+        VQ_UNROLL
+        for (const float* row : from) hwy::Prefetch(row + x + 2 * kMaxLanes);
+      }
+#pragma GCC unroll 1
+      for (int first = 0; first < kBatch; first += kGroup) {
+        const auto sums = filter_folded<Radius, kGroup>(
+            taps, [&](int i) VQ_LAMBDA { return held(load(from[first + i] + x)); });
+        VQ_UNROLL
+        for (int r = 0; r < kGroup; ++r) store(sums[r], to + (first + r) * pitch + x);
       }
     }
   }
 
-  HWY_INLINE std::array<V, kBatch> folded(const std::array<const float*, kRows>& from, int x) const {
-    std::array<V, kBatch> halves;
-    VQ_UNROLL
-    for (V& half : halves) half = zero();
-    const float* taps = folded_taps_.data();
-#pragma GCC unroll 2
-    for (int i = 0; i < kRows / 2; ++i, taps += kBatch * N) {
-      const V upper = load(from[i] + x);
-      const V lower = load(from[kRows - 1 - i] + x);
-      if constexpr (N == kMaxLanes)
-        hwy::Prefetch(from[i] + x + N), hwy::Prefetch(from[kRows - 1 - i] + x + N);
-      const std::array<V, 2> both = {upper + lower, upper - lower};
+  // The last run overlaps the one before.
+  HWY_NOINLINE void run_along(const float* in, Columns columns, float* out) const {
+    constexpr int kRun = N == kMaxLanes ? 4 : 8;
+    const float* taps = taps_.data();
+    const bool is_wide = columns.end - columns.begin >= kRun * N;
+    for (int x = columns.begin; is_wide && x < columns.end; x += kRun * N) {
+      x = std::min(x, columns.end - kRun * N);
+      const auto sums = filter_along<Radius, kRun>(taps, in + x);
       VQ_UNROLL
-      for (int r = 0; r < kBatch; ++r) halves[r] = fma(both[r % 2], load(taps + r * N), halves[r]);
+      for (int i = 0; i < kRun; ++i) store(sums[i], out + x + i * N);
     }
-    std::array<V, kBatch> sums;
-    VQ_UNROLL
-    for (int r = 0; r < kBatch / 2; ++r) {
-      sums[r] = halves[2 * r] + halves[2 * r + 1];
-      sums[kBatch - 1 - r] = halves[2 * r] - halves[2 * r + 1];
-    }
-    return sums;
+    for (int x = columns.begin; !is_wide && x < columns.end; x += N)
+      store(filter_along<Radius, 1>(taps, in + x)[0], out + x);
   }
 
+  int width_;
   std::vector<float> taps_;
-  AlignedVector<float> folded_taps_;
   AlignedVector<float> across_;
   std::vector<float> down_;
 };

@@ -8,6 +8,7 @@
 
 #include <cmath>
 
+#include "kernels/simd/filter-inl.h"
 #include "kernels/simd/math-inl.h"
 #include "kernels/spec/butteraugli.h"
 
@@ -92,10 +93,21 @@ using LineWindow = std::array<const float*, 2 * kLineRadius + 1>;
 
 // The energy of the sums along lines through a pixel.
 template <bool Dense>
-HWY_INLINE V line_energy(const LineWindow& rows, int x) {
+HWY_INLINE V line_energy(const LineWindow& rows, ptrdiff_t x) {
   constexpr int kLines = Dense ? 12 : 16;
   constexpr int kPoints = Dense ? 4 : 2;
-  const V centre = load(rows[kLineRadius] + x);
+  // In the rows with the most points, shuffles make those between three loads.
+  const auto at = [&](int dx, int dy) VQ_LAMBDA {
+    const float* row = rows[kLineRadius + dy] + x;
+    if (dx % 4 == 0 || (Dense ? std::abs(dy) > 1 : std::abs(dy) != 2)) return held(load(row + dx));
+    const V first = held(load(row - (dx < 0 ? 4 : 0)));
+    const V second = held(load(row + (dx < 0 ? 0 : 4)));
+    const int offset = dx & 3;
+    return offset == 1   ? between<1>(first, second)
+           : offset == 2 ? between<2>(first, second)
+                         : between<3>(first, second);
+  };
+  const V centre = at(0, 0);
   std::array<V, 2> energy = {zero(), zero()};
   VQ_UNROLL
   for (int line = 0; line < kLines; ++line) {
@@ -104,8 +116,7 @@ HWY_INLINE V line_energy(const LineWindow& rows, int x) {
     for (int i = 0; i < kPoints; ++i) {
       const int* point = (Dense ? kDenseLines : kSparseLines) + 2 * (line * kPoints + i);
       if (point[0] == 0 && point[1] == 0) continue;
-      sum = sum + (load(rows[kLineRadius + point[1]] + x + point[0]) +
-                   load(rows[kLineRadius - point[1]] + x - point[0]));
+      sum = sum + (at(point[0], point[1]) + at(-point[0], -point[1]));
     }
     V& into = energy[Dense ? static_cast<int>(line >= kDenseSingleLines) : line % 2];
     into = fma(sum, sum, into);

@@ -158,9 +158,15 @@ class GaussianWindows {
     int end;
     HWY_INLINE V mean(int quantity, int x) const {
       const float* centre = columns + quantity * kPitch + (x - begin);
-      V sum = fma(load(centre), taps[0], load(centre - Radius) + load(centre + Radius));
+      static_assert(Radius >= 4);
+      const std::array near = {held(load(centre - 4)), held(load(centre)), held(load(centre + 4))};
+      const std::array pairs = {near[1], between<3>(near[0], near[1]) + between<1>(near[1], near[2]),
+                                between<2>(near[0], near[1]) + between<2>(near[1], near[2])};
+      V sum = fma(near[1], taps[0],
+                  Radius == 4 ? near[0] + near[2] : load(centre - Radius) + load(centre + Radius));
       VQ_UNROLL
-      for (int k = Radius - 1; k > 0; --k) sum = fma(load(centre - k) + load(centre + k), taps[k], sum);
+      for (int k = Radius - 1; k > 0; --k)
+        sum = fma(k < 3 ? pairs[k] : load(centre - k) + load(centre + k), taps[k], sum);
       return sum;
     }
     HWY_INLINE Moments at(int x) const { return {mean(0, x), mean(1, x), mean(2, x), mean(3, x)}; }
@@ -199,33 +205,26 @@ class GaussianWindows {
 
   static HWY_NOINLINE void filter_down(const float* weights, const Window& s, const Window& d, int begin,
                                        int end, float* HWY_RESTRICT to) {
-    const Taps<Radius> taps = splat_taps<Radius>(weights);
-    const auto put_rows = [&](const std::array<V, kBatch>& values, int quantity, int x) VQ_LAMBDA {
+    const auto put_rows = [&](const std::array<V, kBatch>& values, int quantity, ptrdiff_t x) VQ_LAMBDA {
       VQ_UNROLL
       for (int r = 0; r < kBatch; ++r)
         store(values[r], to + (r * kQuantities + quantity) * kPitch + (x - begin));
     };
     for (int quantity = 0; quantity < 2; ++quantity) {
       const Window rows = quantity == 0 ? s : d;
-      for (int x = begin; x < end; x += N) {
-        std::array<V, kBatch> plain;
-        std::array<V, kBatch> squared;
-        VQ_UNROLL
-        for (int i = 0; i < kRows; ++i) {
-          const V value = load(rows[i] + x);
-          spread<Radius>(taps, i, value, plain);
-          spread<Radius>(taps, i, square(value), squared);
-        }
-        put_rows(plain, quantity, x);
-        put_rows(squared, quantity + 2, x);
+      for (ptrdiff_t x = begin; x < end; x += N) {
+        const auto values = make_pack<kRows>([&](int i) VQ_LAMBDA { return load(rows[i] + x); });
+        put_rows(filter_folded<Radius, kBatch>(weights, [&](int i) VQ_LAMBDA { return values.v[i]; }),
+                 quantity, x);
+        put_rows(filter_folded<Radius, kBatch>(weights, [&](int i) VQ_LAMBDA { return square(values.v[i]); }),
+                 quantity + 2, x);
       }
     }
     if constexpr (WithProduct) {
       for (int x = begin; x < end; x += N) {
-        std::array<V, kBatch> product;
-        VQ_UNROLL
-        for (int i = 0; i < kRows; ++i) spread<Radius>(taps, i, load(s[i] + x) * load(d[i] + x), product);
-        put_rows(product, 4, x);
+        put_rows(filter_folded<Radius, kBatch>(
+                     weights, [&](int i) VQ_LAMBDA { return load(s[i] + x) * load(d[i] + x); }),
+                 4, x);
       }
     }
   }

@@ -66,7 +66,10 @@ MetricInfo describe_ssimulacra2() {
           .perceptual_rank = 7,
           .scale = Scale::ssimulacra2,
           .stops = {90, 70, 50, 30, 0},
-          .feature = {.input = Input::light, .lay_out = lay_out_ssimulacra2, .make_kernel = make_ssimulacra2},
+          .feature = {.input = Input::light,
+                      .lay_out = lay_out_ssimulacra2,
+                      .make_kernel = make_ssimulacra2,
+                      .by_bands = true},
           .pool = pool_ssimulacra2};
 }
 

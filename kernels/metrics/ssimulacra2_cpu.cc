@@ -11,31 +11,11 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/metrics/moments-inl.h"
-#include "kernels/simd/math-inl.h"
+#include "kernels/metrics/ssimulacra2_xyb-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 namespace {
-
-constexpr int kRootDegree = 5;
-// Cone responses are scaled into the 16 octaves that a PowerCurve covers. PQ's peak is 39.
-constexpr float kConeScale = 0.25F;
-constexpr int kLowestOctave = -11;
-
-// Of the first `Cones` cones of both pictures, the reference's first.
-template <int Cones>
-HWY_INLINE Pack<2 * Cones> cone_responses(const std::array<const float*, LightRows::kPlanes>& light, int x) {
-  auto responses = make_pack<2 * Cones>([](int) VQ_LAMBDA { return splat(kXybBias * kConeScale); });
-  VQ_UNROLL
-  for (int c = 0; c < 3; ++c) {
-    const std::array<V, 2> both = {load(light[c] + x), load(light[3 + c] + x)};
-    VQ_UNROLL
-    for (int i = 0; i < 2 * Cones; ++i)
-      responses.v[i] =
-          fma(both[i / Cones], splat(kXybCones[3 * (i % Cones) + c] * kConeScale), responses.v[i]);
-  }
-  return responses;
-}
 
 // Which of a channel's six sums are computed. At the two largest scales, most have no weight.
 enum : unsigned { kStructureOnly = 0b001000, kNoArtifact = 0b101000, kAllSums = 0b111111 };
@@ -55,10 +35,22 @@ class Ssimulacra2 final : public Kernel {
       if (weighs(0) || weighs(2)) scale.channels[0].emplace(size, kSsimulacra2Taps);
       if (weighs(2)) scale.channels[2].emplace(size, kSsimulacra2Taps);
       if (s > 0) scale.light.emplace(size, 2);
+      scale.count = scale.channels[2] ? 3 : scale.channels[0] ? 2 : 1;
+      scale.kept_at = kept_floats_;
+      kept_floats_ += static_cast<size_t>(size.height) * scale.count * pitch_of(scale);
     }
   }
 
-  void advance(const Rows& rows) override { take(0, *rows.light); }
+  RowSpan light_rows() const override {
+    return share_.rows.widened(share_.keeps ? 0 : kSsimulacra2Radius << (scales_.size() - 1),
+                               scales_[0].size.height);
+  }
+  size_t kept_floats() const override { return kept_floats_; }
+
+  void advance(const Rows& rows) override {
+    in_gamut_ = rows.light->in_gamut;
+    take(0, *rows.light);
+  }
 
  private:
   using Windows = GaussianWindows<kSsimulacra2Radius>;
@@ -68,29 +60,38 @@ class Ssimulacra2 final : public Kernel {
     AlignedVector<float> counted;
     std::array<std::optional<Windows>, 3> channels;  // X, Y, B
     std::optional<LightRows> light;
+    int count = 0;       // of its channels
+    size_t kept_at = 0;  // where its rows begin in Share::kept
+    RowSpan own;
+    RowSpan converted;
     int centre = 0;
     int last_unlike = 0;  // the latest row in which the pictures differ
   };
 
+  static ptrdiff_t pitch_of(const Level& scale) { return round_up(scale.size.width, 2 * kMaxLanes); }
+
   void restart() override {
-    for (Level& scale : scales_) {
-      scale.centre = 0;
+    const LightRows::Sides sides = share_.kept == nullptr ? LightRows::kBoth
+                                   : share_.keeps         ? LightRows::kReferenceOnly
+                                                          : LightRows::kDistortedOnly;
+    for (int s = 0; s < std::ssize(scales_); ++s) {
+      Level& scale = scales_[s];
+      scale.own = own_rows(s, scale.size.height, scales_[0].size.height);
+      scale.converted = scale.own.widened(share_.keeps ? 0 : kSsimulacra2Radius, scale.size.height);
+      next_[s] = scale.converted.top;
+      scale.centre = share_.keeps ? scale.own.bottom : scale.own.top;
       scale.last_unlike = INT_MIN;
-      if (scale.light) scale.light->restart();
+      if (scale.light) scale.light->restart(light_rows().top >> s, sides);
     }
   }
 
   void take(size_t s, const LightRows& light) {
     Level& scale = scales_[s];
-    for (int& y = next_[s]; y < light.ready(); ++y) {
-      if (scale.channels[2]) {
-        to_xyb<true, true>(light, y, scale);
-      } else if (scale.channels[0]) {
-        to_xyb<true, false>(light, y, scale);
-      } else {
-        to_xyb<false, false>(light, y, scale);
-      }
-      for (; scale.centre < scale.size.height && scale.channels[1]->can_run(scale.centre, y + 1);
+    for (int& y = next_[s]; y < std::min(light.ready(), scale.converted.bottom); ++y) {
+      constexpr std::array kWays = {&Ssimulacra2::to_xyb<1>, &Ssimulacra2::to_xyb<2>,
+                                    &Ssimulacra2::to_xyb<3>};
+      (this->*kWays[scale.count - 1])(light, y, scale);
+      for (; scale.centre < scale.own.bottom && scale.channels[1]->can_run(scale.centre, y + 1);
            scale.centre += Windows::kBatch) {
         // Where the pictures are the same, as in black bars, there is no error to add.
         const bool same = scale.last_unlike < scale.centre - kSsimulacra2Radius &&
@@ -113,46 +114,48 @@ class Ssimulacra2 final : public Kernel {
     while (half.halve_from(light, level_)) take(s + 1, half);
   }
 
-  // Writes the sum and the difference of the two pictures' XYB.
-  template <bool WithX, bool WithB>
+  template <int Channels, class Put>
+  HWY_INLINE void convert(const LightRows& light, int side, int y, const Put& put) const {
+    const std::array rgb = {light.plane(3 * side).row(y), light.plane(3 * side + 1).row(y),
+                            light.plane(3 * side + 2).row(y)};
+    in_gamut_[side] ? converter_.convert<Channels, true>(rgb, light.size().width, put)
+                    : converter_.convert<Channels, false>(rgb, light.size().width, put);
+  }
+
+  // Writes the sum and the difference of the two pictures' Y, X and B. The reference's own are kept, or else
+  // wait in the place of the sums.
+  template <int Channels>
   void to_xyb(const LightRows& light, int y, Level& scale) const {
-    constexpr std::array<bool, 3> kWanted = {WithX, true, WithB};
-    std::array<const float*, LightRows::kPlanes> from{};
-    for (int i = 0; i < LightRows::kPlanes; ++i) from[i] = light.plane(i).row(y);
-    std::array<float*, 3> sums{};
-    std::array<float*, 3> differences{};
-    for (int c = 0; c < 3; ++c) {
-      if (!kWanted[c]) continue;
-      sums[c] = scale.channels[c]->sum().row(y);
-      differences[c] = scale.channels[c]->difference().row(y);
-    }
-    constexpr std::array<float, 3> kSumOffsets = {2 * kXybOffsets[0], 2 * (kXybOffsets[1] - kXybBiasRoot),
+    constexpr std::array kPlaces = {1, 0, 2};
+    constexpr std::array<float, 3> kSumOffsets = {2 * (kXybOffsets[1] - kXybBiasRoot), 2 * kXybOffsets[0],
                                                   2 * kXybOffsets[2]};
-    const PowerCurve half_root = half_root_;
-    const int width = scale.size.width;
-    constexpr int kCones = WithB ? 3 : 2;
-    auto responses = cone_responses<kCones>(from, 0);
-    for (int x = 0; x < width; x += N) {
-      const auto floored = max(responses, splat(half_root.lowest));
-      responses = cone_responses<kCones>(from, x + N);
-      const auto roots = power<kRootDegree>(half_root, floored);
-      std::array<Triple, 2> xyb;
-      VQ_UNROLL
-      for (int side = 0; side < 2; ++side) {
-        const V* lms = &roots.v[side * kCones];
-        xyb[side][1] = lms[0] + lms[1];
-        if constexpr (WithX) xyb[side][0] = (lms[0] - lms[1]) * splat(kXybGainX);
-        if constexpr (WithB) xyb[side][2] = lms[2] + lms[2] - xyb[side][1];
-      }
-      VQ_UNROLL
-      for (int c = 0; c < 3; ++c) {
-        if (!kWanted[c]) continue;
-        store(xyb[0][c] + xyb[1][c] + splat(kSumOffsets[c]), sums[c] + x);
-        store(xyb[0][c] - xyb[1][c], differences[c] + x);
-      }
+    std::array<float*, Channels> references{};
+    std::array<float*, Channels> sums{};
+    std::array<float*, Channels> differences{};
+    const ptrdiff_t pitch = pitch_of(scale);
+    for (int c = 0; c < Channels; ++c) {
+      sums[c] = scale.channels[kPlaces[c]]->sum().row(y);
+      differences[c] = scale.channels[kPlaces[c]]->difference().row(y);
+      references[c] =
+          share_.kept != nullptr ? share_.kept + scale.kept_at + (y * Channels + c) * pitch : sums[c];
     }
-    for (int c = 0; c < 3; ++c) {
-      if (!kWanted[c]) continue;
+    using Pair = XybConverter::Pair;
+    const ptrdiff_t ahead = share_.kept != nullptr ? Channels * pitch * sizeof(float) : 0;
+    if (share_.kept == nullptr || share_.keeps) {
+      convert<Channels>(light, 0, y, [=](int c, int x, const Pair& own) VQ_LAMBDA {
+        fetch_ahead(references[c] + x, ahead);
+        store(own, references[c] + x);
+      });
+    }
+    if (share_.keeps) return;
+    convert<Channels>(light, 1, y, [=](int c, int x, const Pair& own) VQ_LAMBDA {
+      fetch_ahead(references[c] + x, ahead);
+      const Pair reference = load_pack<2>(references[c] + x);
+      store(reference + own + splat(kSumOffsets[c]), sums[c] + x);
+      store(reference - own, differences[c] + x);
+    });
+    const int width = scale.size.width;
+    for (int c = 0; c < Channels; ++c) {
       seal(sums[c], width);
       seal(differences[c], width);
       if (std::any_of(differences[c], differences[c] + width, [](float apart) { return apart != 0; }))
@@ -220,11 +223,13 @@ class Ssimulacra2 final : public Kernel {
         }
       }
     });
-    for (int i = 0; i < 6; ++i) sums_[s][6 * c + i] += total(sums[i]);
+    for (int i = 0; i < 6; ++i) band_sums(s, s, scale.centre)[6 * c + i] += total(sums[i]);
   }
 
   Simd level_;
-  PowerCurve half_root_{1.0 / 3, kRootDegree, kLowestOctave, 0.5 / std::cbrt(double{kConeScale})};
+  XybConverter converter_;
+  std::array<bool, 2> in_gamut_{};
+  size_t kept_floats_ = 0;
   std::vector<Level> scales_;
 };
 

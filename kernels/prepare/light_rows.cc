@@ -14,7 +14,9 @@ void halve(const float* upper, const float* lower, int width, float* to) {
   for (int x = 0; x < width; x += N) {
     const V first = load(upper + 2 * x) + load(lower + 2 * x);
     const V second = load(upper + 2 * x + N) + load(lower + 2 * x + N);
-    store(pair_sums(first, second) * splat(0.25F), to + x);
+    store(hn::ConcatEven(kFloats, second + hn::Shuffle2301(second), first + hn::Shuffle2301(first)) *
+              splat(0.25F),
+          to + x);
   }
 }
 
@@ -26,18 +28,19 @@ HWY_AFTER_NAMESPACE();
 namespace vq {
 
 LightRows::LightRows(Size size, int capacity) : size_(size) {
-  for (RowRing& plane : planes_) plane = RowRing(size.width, size.height, capacity);
+  for (RowRing& plane : planes_) plane = RowRing(size.width, size.height, capacity, 4 * kMaxLanes);
 }
 
 void LightRows::commit() {
-  for (RowRing& plane : planes_) mirror_margins(plane.row(ready_), size_.width, kMirrored);
+  for (int i = 3 * sides_.first; i < 3 * sides_.end; ++i)
+    mirror_margins(planes_[i].row(ready_), size_.width, kMirrored);
   ++ready_;
 }
 
 bool LightRows::halve_from(const LightRows& larger, Simd level) {
   const int lower = std::min(2 * ready_ + 1, larger.size_.height - 1);
   if (ready_ == size_.height || lower >= larger.ready_) return false;
-  for (int i = 0; i < kPlanes; ++i) {
+  for (int i = 3 * sides_.first; i < 3 * sides_.end; ++i) {
     const RowRing& from = larger.planes_[i];
     VQ_FOR_LEVEL(level, halve)(from.row(2 * ready_), from.row(lower), size_.width, next(i));
   }

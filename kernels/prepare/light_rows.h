@@ -16,14 +16,26 @@ class LightRows {
   static constexpr int kPlanes = 6;
   static constexpr int kMirrored = 2;
 
+  // Those whose rows are there.
+  struct Sides {
+    int first;
+    int end;
+  };
+  static constexpr Sides kBoth = {0, 2};
+  static constexpr Sides kReferenceOnly = {0, 1};
+  static constexpr Sides kDistortedOnly = {1, 2};
+
   LightRows(Size size, int capacity);
+
+  // By side: whether its primaries are BT.709's, so that no value is negative.
+  std::array<bool, 2> in_gamut{};
 
   Size size() const { return size_; }
   int ready() const { return ready_; }
   const RowRing& plane(int index) const { return planes_[index]; }
 
-  void restart() { ready_ = 0; }
-  // Where the next row goes, with room for a vector before it; `commit` once all six are written.
+  void restart(int first_row = 0, Sides sides = kBoth) { ready_ = first_row, sides_ = sides; }
+  // Where the next row goes, with room for a vector before it; `commit` once all of its sides are written.
   float* next(int index) { return planes_[index].row(ready_); }
   void commit();
 
@@ -33,6 +45,7 @@ class LightRows {
  private:
   Size size_;
   int ready_ = 0;
+  Sides sides_ = kBoth;
   std::array<RowRing, kPlanes> planes_;
 };
 
@@ -40,6 +53,8 @@ class LightRows {
 class Linearizer {
  public:
   virtual ~Linearizer() = default;
+  // Before a picture that is not read from its top.
+  virtual void forget() = 0;
   virtual void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) = 0;
 };
 std::unique_ptr<Linearizer> make_linearizer(Simd level, const Format& format);

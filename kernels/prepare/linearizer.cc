@@ -21,14 +21,14 @@ constexpr int kGammaDegree = 4;
 struct VideoCurve {
   const PowerCurve gamma;
   HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    return power<kGammaDegree>(gamma, clamp(signal, splat(gamma.lowest), splat(1)));
+    return power<kGammaDegree>(gamma, within(signal, splat(gamma.lowest), splat(1)));
   }
 };
 
 struct SrgbCurve {
   const PowerCurve gamma;
   HWY_INLINE Rgb operator()(const Rgb& signal) const {
-    const Rgb x = clamp(signal, zero(), splat(1));
+    const Rgb x = within(signal, zero(), splat(1));
     const Rgb base = fma(x, splat(1 / (1 + kSrgbOffset)), splat(kSrgbOffset / (1 + kSrgbOffset)));
     const auto choose = [](V value, V curved) VQ_LAMBDA {
       return hn::IfThenElse(value > splat(kSrgbKnee), curved, value * splat(1 / kSrgbSlope));
@@ -75,6 +75,7 @@ class RowLinearizer final : public Linearizer {
       table_ = curve_table(transfer);
   }
 
+  void forget() override { signal_.forget(); }
   void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) override {
     switch (format_.colour.transfer) {
       case Transfer::video: signal_.decode(picture, y, rgb, VideoCurve{gamma_}); break;
@@ -134,6 +135,7 @@ class RowLinearizer final : public Linearizer {
 class SignalDecoder final : public Linearizer {
  public:
   SignalDecoder(Simd level, const Format& format) : signal_(level, format) {}
+  void forget() override { signal_.forget(); }
   void convert(const Picture& picture, int y, const std::array<float*, 3>& rgb) override {
     signal_.decode(picture, y, rgb, NoCurve());
   }

@@ -25,9 +25,10 @@ class SignalRows {
     const Affine affine = codes_to_rgb(format);
     for (int i = 0; i < 3; ++i) {
       for (int j = 0; j < 3; ++j) matrix_[i][j] = static_cast<float>(affine.matrix[i][j]);
-      offset_[i] = static_cast<float>(affine.offset[i]);
       for (auto& row : unpacked_[i]) row.resize(static_cast<size_t>(format.size.width) * format.bytes());
     }
+    offset_ = static_cast<float>(affine.offset[0] +
+                                 (format.family == Family::yuv ? middle_ * affine.matrix[0][2] : 0));
     for (RowRing& row : chroma_) row = RowRing(format.size.width, 1, 1);
 
     // Each output vector draws on the chroma vector that starts one sample before its own.
@@ -39,10 +40,12 @@ class SignalRows {
     }
   }
 
+  void forget() { unpacked_from_ = {}; }
+
   // Writes curve(R'G'B'), which is not yet clamped. Each row needs room for a vector before it.
   template <class Curve>
   void decode(const Picture& picture, int y, const std::array<float*, 3>& rgb, const Curve& curve) {
-    if (y == 0) unpacked_from_ = {};
+    if (y == 0) forget();
     format_.bytes() == 1 ? decode_as<uint8_t>(picture, y, rgb, curve)
                          : decode_as<uint16_t>(picture, y, rgb, curve);
   }
@@ -62,7 +65,7 @@ class SignalRows {
     return reinterpret_cast<const T*>(copy);
   }
 
-  // A chroma plane at the height of luma row y, from the rows of the same field.
+  // A chroma plane at the height of luma row y, less the code of grey, from the rows of the same field.
   template <class T>
   HWY_NOINLINE const float* chroma_row(const Picture& picture, int p, int y) {
     const Size size = picture.format.plane_size(p);
@@ -78,10 +81,12 @@ class SignalRows {
     const T* upper = row<T>(picture, p, top + pitch * first);
     const T* lower = share > 0 ? row<T>(picture, p, top + pitch * (first + 1)) : upper;
     float* to = chroma_[p - 1].row(0);
+    const V middle = splat(middle_);
     const ptrdiff_t ahead = kRowsAhead * picture.planes[p].stride;
     for_vectors(size.width, [=](int x, auto loader) VQ_LAMBDA {
       fetch_ahead(lower + x, ahead);
-      store(lerp(samples(loader, upper + x), samples(loader, lower + x), splat(share)), to + x);
+      const V own = samples(loader, upper + x);
+      store(fma(samples(loader, lower + x) - own, splat(share), own - middle), to + x);
     });
     to[-1] = to[0];
     to[size.width] = to[size.width - 1];
@@ -93,7 +98,7 @@ class SignalRows {
                               const Curve& given) {
     const Curve curve = given;  // a copy, which the stores cannot touch
     const V gain = splat(matrix_[0][0]);
-    const Rgb offset = {splat(offset_[0]), splat(offset_[1]), splat(offset_[2])};
+    const V offset = splat(offset_);
     const int width = picture.format.size.width;
     const auto put = [&](const Rgb& signal, int x) VQ_LAMBDA {
       const Rgb light = curve(signal);
@@ -104,8 +109,7 @@ class SignalRows {
       std::array<const T*, 3> from{};
       for (int c = 0; c < 3; ++c) from[c] = row<T>(picture, c % format_.planes(), y);
       for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-        put(fma(make_pack<3>([&](int c) VQ_LAMBDA { return samples(loader, from[c] + x); }), gain,
-                offset.v[0]),
+        put(fma(make_pack<3>([&](int c) VQ_LAMBDA { return samples(loader, from[c] + x); }), gain, offset),
             x);
       });
       return;
@@ -122,30 +126,32 @@ class SignalRows {
     const auto left = hn::IndicesFromVec(kFloats, load(left_.data()));
     const auto right = hn::IndicesFromVec(kFloats, load(right_.data()));
     const V share = load(share_.data());
-    const bool subsampled = format_.sub_x != 0;
-    const auto chroma_at = [&](const float* from, int x) VQ_LAMBDA {
-      if (!subsampled) return load(from + x);
+    // Each vector's signal is made while the one before it goes through the curve.
+    const auto with_chroma = [&](auto chroma_at) VQ_LAMBDA {
+      Rgb signal = {offset, offset, offset};
+      for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
+        fetch_ahead(luma + x, ahead);
+        const V grey = fma(samples(loader, luma + x), gain, offset);
+        const V u = chroma_at(cb, x);
+        const V v = chroma_at(cr, x);
+        put(signal, x - N);
+        signal = {fma(v, r_of_v, grey), fma(v, g_of_v, fma(u, g_of_u, grey)), fma(u, b_of_u, grey)};
+      });
+      put(signal, round_up(width, N) - N);
+    };
+    if (format_.sub_x == 0)
+      return with_chroma([](const float* from, int x) VQ_LAMBDA { return load(from + x); });
+    with_chroma([&](const float* from, int x) VQ_LAMBDA {
       const V near = load(from + (x >> 1) - 1);
       return lerp(hn::TableLookupLanes(near, left), hn::TableLookupLanes(near, right), share);
-    };
-    // Each vector's signal is made while the one before it goes through the curve.
-    Rgb signal = offset;
-    for_vectors(width, [&](int x, auto loader) VQ_LAMBDA {
-      fetch_ahead(luma + x, ahead);
-      const Rgb grey = fma(samples(loader, luma + x), gain, offset);
-      const V u = chroma_at(cb, x);
-      const V v = chroma_at(cr, x);
-      put(signal, x - N);
-      signal = {fma(v, r_of_v, grey.v[0]), fma(v, g_of_v, fma(u, g_of_u, grey.v[1])),
-                fma(u, b_of_u, grey.v[2])};
     });
-    put(signal, round_up(width, N) - N);
   }
 
   Simd level_;
   Format format_;
   std::array<std::array<float, 3>, 3> matrix_{};
-  std::array<float, 3> offset_{};
+  float middle_ = static_cast<float>(1 << (format_.depth - 1));
+  float offset_ = 0;  // of grey
   std::array<int32_t, N> left_{};
   std::array<int32_t, N> right_{};
   std::array<float, N> share_{};

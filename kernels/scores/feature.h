@@ -128,6 +128,10 @@ struct FeatureInfo {
   // How many neighbouring pairs its CPU kernel had best measure in one go, up to kLongestRun. Optional.
   int (*longest_run)(Reach reach) = nullptr;
 
+  // Whether its CPU kernel can measure any run of bands, so that threads can share a picture. One that reads
+  // light must.
+  bool by_bands = false;
+
   // The rest is for the features that models can read.
   std::span<const FeatureOutput> outputs;
   std::span<const FeatureOption> options;

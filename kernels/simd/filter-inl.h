@@ -37,20 +37,72 @@ HWY_INLINE void spread(const Taps<Radius>& taps, int index, V value, std::array<
   }
 }
 
-// Along a row, for Count consecutive vectors. Taps k and 16 - k are taken together because
-// neighbouring 16-lane vectors then share their loads, which straddle cache lines and are the limit.
-template <int Radius, int Count>
-HWY_INLINE std::array<V, Count> filter_along(const Taps<Radius>& taps, const float* centre) {
-  static_assert(Radius <= kMaxLanes);
-  std::array<V, Count> sums;
+// The same for a few rows, with opposite inputs added first. That halves the multiplications, and most
+// processors have adders beside their multipliers. sample(i) is input row i; each tap needs two new ones.
+template <int Radius, int Rows, class Sample>
+HWY_INLINE std::array<V, Rows> filter_folded(const float* taps, Sample sample) {
+  std::array<V, Rows> sums;
   VQ_UNROLL
-  for (int step = 0; step <= kMaxLanes; ++step) {
-    const int k = step % 2 == 0 ? step / 2 : kMaxLanes - step / 2;
-    if (k > Radius) continue;
+  for (int k = Radius; k >= 0; --k) {
+    const V tap = splat(taps[k]);
     VQ_UNROLL
-    for (int i = 0; i < Count; ++i) {
-      const float* at = centre + i * N;
-      sums[i] = k == 0 ? load(at) * taps[0] : fma(load(at - k) + load(at + k), taps[k], sums[i]);
+    for (int r = 0; r < Rows; ++r) {
+      const V both = k == 0 ? sample(Radius + r) : sample(Radius + r - k) + sample(Radius + r + k);
+      sums[r] = k == Radius ? both * tap : fma(both, tap, sums[r]);
+    }
+  }
+  return sums;
+}
+
+// The vector that begins Offset samples after `first`, where `second` begins four after that. A shuffle does
+// this, where a load would straddle two cache lines.
+template <int Offset>
+HWY_INLINE V between(V first, V second) {
+  return hn::CombineShiftRightBytes<Offset * sizeof(float)>(kFloats, second, first);
+}
+
+// Adds taps K and Other to Count consecutive vectors, where Other is a whole vector beyond K or beyond -K.
+// What one tap loads for one vector, the other then needs for the next.
+template <int K, int Other, size_t Count>
+HWY_INLINE void add_taps(V tap, V other, const float* centre, std::array<V, Count>& sums) {
+  constexpr int kSign = Other - K == N ? 1 : -1;
+  const float* right = centre + kSign * K;
+  const float* left = centre - kSign * K - N;
+  std::array<V, 2> before = {load(right), load(left)};
+  VQ_UNROLL
+  for (int i = 0; i < static_cast<int>(Count); ++i) {
+    const std::array<V, 2> after = {held(load(right + (i + 1) * N)), held(load(left + (i + 1) * N))};
+    sums[i] = fma(before[0] + after[1], tap, fma(after[0] + before[1], other, sums[i]));
+    before = after;
+  }
+}
+
+// Along a row, for Count consecutive vectors. The loads straddle cache lines and are the limit, so taps that
+// can share them are taken in pairs. `taps` are floats or vectors.
+template <int Radius, int Count, int K = 0, class Weights>
+HWY_INLINE std::array<V, Count> filter_along(const Weights& taps, const float* centre) {
+  const auto tap = [&](int k) VQ_LAMBDA {
+    if constexpr (std::is_pointer_v<Weights>) {
+      return splat(taps[k]);
+    } else {
+      return taps[k];
+    }
+  };
+  std::array<V, Count> sums;
+  if constexpr (K == Radius + 1) {
+    VQ_UNROLL
+    for (int i = 0; i < Count; ++i) sums[i] = load(centre + i * N) * tap(0);
+  } else {
+    sums = filter_along<Radius, Count, K + 1>(taps, centre);
+    constexpr bool kIsLong = Radius >= 2 * N;
+    constexpr int kOther = !kIsLong ? N - K : (K - 1) / N % 2 == 0 ? K + N : K - N;
+    constexpr bool kIsPaired = K > 0 && kOther > 0 && kOther <= Radius && kOther != K;
+    if constexpr (kIsPaired && K < kOther) add_taps<K, kOther>(tap(K), tap(kOther), centre, sums);
+    if constexpr (!kIsPaired && K > 0) {
+      const V weight = tap(K);
+      VQ_UNROLL
+      for (int i = 0; i < Count; ++i)
+        sums[i] = fma(load(centre + i * N - K) + load(centre + i * N + K), weight, sums[i]);
     }
   }
   return sums;

@@ -52,7 +52,11 @@ HWY_INLINE V octave_of(const PowerCurve& curve, V x) {
 template <int Degree, int Count>
 HWY_INLINE Pack<Count> power(const PowerCurve& curve, const Pack<Count>& x) {
   const auto octave = zip([&](V value) VQ_LAMBDA { return octave_of(curve, value); }, x);
-  return horner<Degree>(mantissa(x), curve.polynomial.data()) * octave;
+  const Pack<Count> m = mantissa(x);
+  Pack<Count> sum = m + splat(curve.polynomial[Degree - 1]);
+  VQ_UNROLL
+  for (int i = Degree - 2; i >= 0; --i) sum = fma(sum, m, splat(curve.polynomial[i]));
+  return sum * octave;
 }
 
 // log2 of a positive number. Absolute error: 2e-6 at degree 6, and 9e-4 at degree 3.
@@ -111,6 +115,10 @@ HWY_INLINE V at_most(V value, V bound) {
 }
 HWY_INLINE V at_least(V value, V bound) {
   return hn::BitCast(kFloats, hn::Max(hn::BitCast(kInts, value), hn::BitCast(kInts, bound)));
+}
+template <int Count>
+HWY_INLINE Pack<Count> within(const Pack<Count>& x, V low, V high) {
+  return zip([&](V value) VQ_LAMBDA { return at_most(at_least(value, low), high); }, x);
 }
 
 }  // namespace vq::HWY_NAMESPACE

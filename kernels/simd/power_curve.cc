@@ -30,14 +30,14 @@ std::vector<double> chebyshev_fit(double (*function)(double, double), double par
 PowerCurve::PowerCurve(double power, int degree, int lowest_octave, double gain)
     : lowest(std::ldexp(1.0F, lowest_octave)) {
   const auto fit = chebyshev_fit([](double x, double p) { return std::pow(x, p); }, power, 1, 2, degree);
-  for (int i = 0; i <= degree; ++i) polynomial[i] = static_cast<float>(fit[i]);
+  for (int i = 0; i <= degree; ++i) polynomial[i] = static_cast<float>(fit[i] / fit[degree]);
 
   constexpr int kExponentBias = 127;
   for (int i = 0; i < 16; ++i) {
     fine[i] = static_cast<float>(std::exp2(power * (i % 4)));
     const int first = lowest_octave + 4 * (i % 4);
     coarse[((first + kExponentBias) / 4) % 4 + i / 4 * 4] =
-        static_cast<float>(gain * std::exp2(power * first));
+        static_cast<float>(gain * fit[degree] * std::exp2(power * first));
   }
   for (int i = 0; i < 16; ++i) octave[i] = fine[i % 4] * coarse[i / 4];
 }

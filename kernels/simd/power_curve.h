@@ -11,8 +11,9 @@ namespace vq {
 std::vector<double> chebyshev_fit(double (*function)(double, double), double parameter, double low,
                                   double high, int degree);
 
-// With x = m * 2^e and m in [1, 2): gain * x^power = polynomial(m) * octave[e], for 16 values of e.
-// Relative error: 6e-6 for x^2.4 at degree 4, and 2e-6 for the cube root at degree 5.
+// With x = m * 2^e and m in [1, 2): gain * x^power = polynomial(m) * octave[e], for 16 values of e. The
+// polynomial is monic, which saves a multiplication. Relative error: 6e-6 for x^2.4 at degree 4, and 2e-6 for
+// the cube root at degree 5.
 struct PowerCurve {
   static constexpr int kMaxDegree = 5;
 

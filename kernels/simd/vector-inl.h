@@ -62,6 +62,14 @@ HWY_INLINE V pick(V table, VI lanes) {
 }
 HWY_INLINE double total(V value) { return hn::GetLane(hn::SumOfLanes(kFloats, value)); }
 
+// For a value that is used twice, which the compiler would otherwise load twice.
+HWY_INLINE V held(V value) {
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SCALAR
+  asm("" : "+v"(value.raw));
+#endif
+  return value;
+}
+
 // Sums of neighbouring lanes of two consecutive vectors.
 HWY_INLINE V pair_sums(V first, V second) {
   return hn::ConcatEven(kFloats, second, first) + hn::ConcatOdd(kFloats, second, first);

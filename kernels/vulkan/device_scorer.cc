@@ -120,7 +120,7 @@ class FlightScorer final : public DeviceScorer {
   }
 
   void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
-               const std::optional<MapRequest>& map, Results& results) override {
+               const std::optional<MapRequest>& map, const Help& /*help*/, Results& results) override {
     const bool scales = scales_on_device(plan);
     const bool stays = scales ? !plan.needs_video : Preparer::works_in_place(plan);
     Resident in_place = resident;

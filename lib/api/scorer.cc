@@ -10,11 +10,11 @@
 
 struct vq_scorer {
  public:
-  vq_scorer(const std::shared_ptr<const vq::Config>& config, bool with_maps)
-      : scorer_(config),
+  vq_scorer(const std::shared_ptr<const vq::Config>& config, unsigned flags)
+      : scorer_(config, (flags & VQ_CALLER_THREAD) != 0 ? vq::Threads::caller : vq::Threads::shared),
         idle_settings_(vq::idle_settings(*config)),
         on_device_(config->backend == vq::Backend::vulkan),
-        map_(with_maps ? std::make_shared<vq::MapLayers>() : nullptr) {}
+        map_((flags & VQ_MAPS) != 0 ? std::make_shared<vq::MapLayers>() : nullptr) {}
 
   // A device's threads, or the thread that was inside, are not there in a child.
   bool lost_in_fork() const { return (on_device_ || busy_) && forks_ != vq::fork_count(); }
@@ -22,18 +22,25 @@ struct vq_scorer {
     return index < findings_.size() ? &findings_[index] : nullptr;
   }
 
-  const vq_message& score(const vq_frame* reference, const vq_frame* distorted) {
+  const vq_message& score(const vq_frame* reference, const vq_frame* distorted, bool same_reference) {
     using namespace vq;
     if (lost_in_fork()) throw api::invalid("This scorer was in use before fork(). Make a new one.");
     findings_.clear();
-    const auto video_of = [](const api::FramePlanes& planes) {
-      return planes.readable_in_place() ? planes.in_place(nullptr) : planes.copy();
+    const auto video_of = [](const api::FramePlanes& own) {
+      return own.readable_in_place() ? own.in_place(nullptr) : own.copy();
     };
-    const std::array videos = {video_of({reference, kReference}), video_of({distorted, kDistorted})};
+    if (!same_reference) memo_.forget();
+    const api::FramePlanes planes(reference, kReference);
+    // A caller who has broken that promise most likely still gets the right score.
+    if (const uint64_t check = same_reference ? planes.spot_check() : 0;
+        std::exchange(memo_check_, check) != check)
+      memo_.forget();
+    const std::array videos = {video_of(planes), video_of({distorted, kDistorted})};
     forks_ = fork_count();
     busy_ = true;
     const std::unique_ptr<bool, void (*)(bool*)> leave(&busy_, [](bool* busy) { *busy = false; });
-    const Outcome outcome = scorer_.score(videos[kReference], videos[kDistorted], map_.get());
+    const Outcome outcome =
+        scorer_.score(videos[kReference], videos[kDistorted], map_.get(), same_reference ? &memo_ : nullptr);
 
     for (const std::string& text : idle_settings_) findings_.push_back({finding_record(idle_setting(text))});
     for (const Notice& notice : outcome.notices) {
@@ -53,6 +60,8 @@ struct vq_scorer {
   const std::vector<std::string> idle_settings_;
   const bool on_device_;
   const std::shared_ptr<vq::MapLayers> map_;
+  vq::ReferenceMemo memo_;
+  uint64_t memo_check_ = 0;
   uint64_t forks_ = vq::fork_count();
   bool busy_ = false;
   vq_message scores_;
@@ -63,7 +72,7 @@ vq_status vq_scorer_new(const vq_settings* settings, unsigned flags, vq_scorer**
   using namespace vq::api;
   return guarded([&] {
     vq_scorer*& made = output(scorer, "scorer");
-    made = new vq_scorer(config_for(settings, flags), (flags & VQ_MAPS) != 0);
+    made = new vq_scorer(config_for(settings, flags), flags);
   });
 }
 
@@ -76,7 +85,16 @@ vq_status vq_scorer_score(vq_scorer* scorer, const vq_frame* reference, const vq
   using namespace vq::api;
   return guarded([&] {
     const vq_message*& result = output(scores, "scores");
-    result = &given(scorer, "scorer").score(reference, distorted);
+    result = &given(scorer, "scorer").score(reference, distorted, false);
+  });
+}
+
+vq_status vq_scorer_score_another(vq_scorer* scorer, const vq_frame* reference, const vq_frame* distorted,
+                                  const vq_message** scores) {
+  using namespace vq::api;
+  return guarded([&] {
+    const vq_message*& result = output(scores, "scores");
+    result = &given(scorer, "scorer").score(reference, distorted, true);
   });
 }
 

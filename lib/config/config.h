@@ -28,6 +28,8 @@ struct Crop {
 };
 std::string to_string(const Crop& crop);
 
+class MemoShelf;
+
 struct Config {
   Settings scoring = {.metrics = {Metric::psnr, Metric::ssim}};
   std::string vmaf_model;    // as given
@@ -76,6 +78,7 @@ struct Config {
   bool of_stills = false;      // there is one pair, so no search has checked that it shows the same
   bool one_feeder =
       false;  // one thread adds the frames of both sides, so neither side can wait for the other
+  std::shared_ptr<MemoShelf> shelf;  // if other comparisons get the same reference frames
   Log log;
 
   // An offset asks for the timestamps.

@@ -130,7 +130,7 @@ std::vector<Property> make_table() {
                 c.simd = v == kAuto ? std::nullopt : std::optional(static_cast<Simd>(v));
                 c.scoring.simd = best_level(c.simd.value_or(Simd::avx512));
               }),
-      number({"threads", "Frames scored at once; 0 for the CPUs that the process may use", kAtStart},
+      number({"threads", "Threads that score; 0 for the CPUs that the process may use", kAtStart},
              &Config::threads, 0, 1024),
 
       choices({"align", "How frames are paired", kAtStart},

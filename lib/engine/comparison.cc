@@ -20,7 +20,7 @@ Comparison::Comparison(const std::shared_ptr<const Config>& config, Host& host, 
     for (const MetricInfo& metric : metric_table()) {
       if (config->scoring.metrics.has(metric.id)) names.append(names.empty() ? "" : "+").append(metric.name);
     }
-    return "computing " + names + " for " + counted(delivery_.threads(), "frame") + " at once";
+    return "computing " + names + " on " + counted(delivery_.threads(), "thread");
   });
 }
 

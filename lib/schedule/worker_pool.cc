@@ -13,6 +13,47 @@
 #include "lib/schedule/forks.h"
 
 namespace vq {
+namespace {
+
+// A helper may come when all is over, and `job` is gone. It then finds no piece to take.
+class Pieces {
+ public:
+  Pieces(int count, const std::function<void(int)>& job) : job_(job), count_(count) {}
+
+  void take() {
+    std::unique_lock lock(mutex_);
+    while (begun_ < count_) {
+      const int piece = begun_++;
+      lock.unlock();
+      std::exception_ptr fault;
+      try {
+        job_(piece);
+      } catch (...) {
+        fault = std::current_exception();
+      }
+      lock.lock();
+      if (fault) fault_ = std::move(fault);
+      if (++ended_ == count_) all_ended_.notify_one();
+    }
+  }
+
+  void wait() {
+    std::unique_lock lock(mutex_);
+    all_ended_.wait(lock, [&] { return ended_ == count_; });
+    if (fault_) std::rethrow_exception(std::exchange(fault_, nullptr));
+  }
+
+ private:
+  const std::function<void(int)>& job_;
+  const int count_;
+  std::mutex mutex_;
+  std::condition_variable all_ended_;
+  int begun_ = 0;
+  int ended_ = 0;
+  std::exception_ptr fault_;
+};
+
+}  // namespace
 
 int usable_cpus() {
   cpu_set_t set;
@@ -46,7 +87,7 @@ WorkerPool::~WorkerPool() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-void WorkerPool::submit(int threads, std::function<void()> job) {
+void WorkerPool::submit(int threads, std::function<void()> job, Turn turn) {
   {
     const std::lock_guard lock(mutex_);
     try {
@@ -55,9 +96,34 @@ void WorkerPool::submit(int threads, std::function<void()> job) {
     } catch (const std::system_error&) {
       if (threads_.empty()) throw;  // else the job waits for a thread that there is
     }
-    jobs_.push_back(std::move(job));
+    jobs_.push_back({std::move(job), turn});
   }
   wake_.notify_one();
+}
+
+int WorkerPool::spare(int threads) {
+  const std::lock_guard lock(mutex_);
+  return std::max(std::max(threads, cpus_) - static_cast<int>(threads_.size() - idle_ + jobs_.size()), 0);
+}
+
+void WorkerPool::share(int threads, int helpers, int count, const std::function<void(int)>& job) {
+  const auto pieces = std::make_shared<Pieces>(count, job);
+  try {
+    for (int i = 0; i < std::min(helpers, count - 1); ++i) submit(threads, [pieces] { pieces->take(); });
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): then the caller does more itself
+  }
+  pieces->take();
+  pieces->wait();
+}
+
+std::function<void()> WorkerPool::take_next() {
+  Queued next = std::move(jobs_.front());
+  jobs_.pop_front();
+  for (Queued& later : jobs_) {
+    if (next.turn.group == nullptr) break;
+    if (later.turn.group == next.turn.group && later.turn.number < next.turn.number) std::swap(later, next);
+  }
+  return std::move(next.job);
 }
 
 void WorkerPool::work() {
@@ -75,8 +141,7 @@ void WorkerPool::work() {
     wake_.wait(lock, [&] { return stopping_ || !jobs_.empty(); });
     --idle_;
     if (jobs_.empty()) return;
-    std::function<void()> job = std::move(jobs_.front());
-    jobs_.pop_front();
+    std::function<void()> job = take_next();
     lock.unlock();
     job();
     job = nullptr;

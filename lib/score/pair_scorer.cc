@@ -157,7 +157,9 @@ void PairScorer::measure(Outcome& outcome, const Task& task, int turn) {
   download(videos);
   if (task.window != nullptr) around.open_run(*task.window, task.upcoming);
   around.neighbours.run.turn = turn;
-  outcome.measurement = cpu_->score(pictures, scoring, task.map, around.neighbours);
+  outcome.measurement =
+      cpu_->score(pictures, scoring, task.map, around.neighbours,
+                  {task.crew, task.memo, framing.crops[kReference], reference.is_flattened()});
   if (turn == task.turn) next_turn_ = turn + 1;
   outcome.backend = cpu_->name(config.scoring);
 }

@@ -25,11 +25,15 @@ class PairScorer {
     // Of a run, as in Neighbours::Run: the first is given the windows of the others, which then come in turn.
     std::span<const Neighbourhood* const> upcoming;
     int turn = 0;
+    Crew* crew = nullptr;
+    ReferenceMemo* memo = nullptr;  // of the pair's reference frame
   };
 
   explicit PairScorer(Accelerator& accelerator) : accelerator_(accelerator) {}
   // Fills in the outcome. Failures become its notices, if there is the memory for one.
   void score(Outcome& outcome, const Task& task);
+  // Of the last pair that the CPU scored.
+  Scorer::Division division() const { return cpu_->division(); }
 
  private:
   // Returns whether they are as for the last pair.

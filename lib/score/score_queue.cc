@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "lib/score/memo_shelf.h"
+
 namespace vq {
 namespace {
 
@@ -38,6 +40,31 @@ int longest_run_for(const Job& job, double rate, int threads) {
 }
 
 }  // namespace
+
+class ScoreQueue::Helpers final : public Crew {
+ public:
+  Helpers(ScoreQueue& queue, const Run& run) : queue_(queue), run_(run) {}
+
+  int size() const override {
+    const std::lock_guard lock(queue_.mutex_);
+    return 1 + lent_ + queue_.helpers_for(run_);
+  }
+  void run(int count, const std::function<void(int)>& job) override {
+    std::unique_lock lock(queue_.mutex_);
+    const int more = std::clamp(count - 1 - lent_, 0, queue_.helpers_for(run_));
+    lent_ += more;
+    queue_.helping_ += more;
+    lock.unlock();
+    run_.pool->share(queue_.threads_, lent_, count, job);
+  }
+  // They are the run's until it ends.
+  int lent() const { return lent_; }
+
+ private:
+  ScoreQueue& queue_;
+  const Run& run_;
+  int lent_ = 0;
+};
 
 ScoreQueue::ScoreQueue(const Config& config, Threads where, std::function<void()> on_done)
     : where_(where),
@@ -113,6 +140,7 @@ bool ScoreQueue::add(Decision pair, std::shared_ptr<const Config> config, Mode m
   job->map_metric = wanted.shown_metric();
 
   const std::lock_guard lock(mutex_);
+  ended_ = false;
   job->outcome.fate = fate_of(*job, mode);
   job->admitted = job->outcome.fate == Fate::scored;
   join_sequence(*job);
@@ -164,6 +192,7 @@ bool ScoreQueue::release_waiting() {
 
 void ScoreQueue::end_sequence() {
   const std::lock_guard lock(mutex_);
+  ended_ = true;
   sequence_.end();
   release_waiting();
 }
@@ -195,6 +224,19 @@ std::shared_ptr<MapLayers> ScoreQueue::spare_map() {
           }};
 }
 
+// Whole frames are the cheapest work for a thread, but each takes memory. So past a few, they are divided.
+int ScoreQueue::frames_at_once() const {
+  constexpr int kFewFrames = 8;
+  return std::max(std::min(threads_, kFewFrames), most_parts_ > 0 ? divide_up(threads_, most_parts_) : 0);
+}
+
+// In the middle of a file, a thread that looks idle may be what the decoders run on.
+int ScoreQueue::helpers_for(const Run& run) const {
+  const bool is_awaited = background_ || run.first_turn == 0 || ended_;
+  if (!is_awaited && frames_at_once() == threads_) return 0;
+  return std::clamp(threads_ - running_ - helping_, 0, run.pool->spare(threads_));
+}
+
 // No job waits for a run to fill. They fill by themselves when scoring is what holds the stream up.
 ScoreQueue::Run ScoreQueue::take_run() {
   Run run = {.first_turn = started_};
@@ -214,12 +256,17 @@ ScoreQueue::Run ScoreQueue::take_run() {
 // Returns whether a job is done thereby, which it is if no thread can take it.
 bool ScoreQueue::dispatch() {
   bool done = false;
-  while (where_ == Threads::shared && running_ < threads_ && !unstarted_.empty()) {
-    const Run run = take_run();
+  while (where_ == Threads::shared && running_ < frames_at_once() && running_ + helping_ < threads_ &&
+         !unstarted_.empty()) {
+    Run run = take_run();
     try {
       std::shared_ptr<WorkerPool>& pool = pools_[background_ ? 1 : 0];
       if (!pool) pool = WorkerPool::shared(background_);
-      pool->submit(threads_, [this, own = run]() mutable { work_on(std::move(own)); });
+      run.pool = pool.get();
+      // A ladder's rungs keep in step, so that few frames' memos are in use.
+      const Job& first = *run.jobs[0];
+      pool->submit(threads_, [this, own = run]() mutable { work_on(std::move(own)); },
+                   {first.config->shelf.get(), first.outcome.pair.reference.value().number});
       ++running_;
     } catch (const std::exception&) {
       for (const std::shared_ptr<Job>& job : std::span(run.jobs).first(run.count)) {
@@ -239,16 +286,20 @@ void ScoreQueue::score(const Run& run, std::unique_lock<std::mutex>& lock) noexc
   lock.unlock();
 
   const Nanos began = monotonic_now();
+  Helpers helpers(*this, run);
   std::array<const Neighbourhood*, kLongestRun> windows{};
   for (int i = 0; i < run.count; ++i) windows[i] = run.jobs[i]->window.get();
   for (int i = 0; i < run.count; ++i) {
     Job& job = *run.jobs[i];
     try {
       if (!scorer) scorer = std::make_unique<PairScorer>(*accelerator_);
+      const std::shared_ptr<ReferenceMemo> memo =
+          job.config->shelf ? job.config->shelf->lend(job.outcome.pair.reference.value().video) : nullptr;
       scorer->score(job.outcome,
                     {is_examined(run.first_turn + i), job.config,
                      job.map ? std::optional(MapRequest{job.map_metric, job.map.get()}) : std::nullopt, live,
-                     windows[i], std::span(windows).subspan(1, i == 0 ? run.count - 1 : 0), i});
+                     windows[i], std::span(windows).subspan(1, i == 0 ? run.count - 1 : 0), i,
+                     run.pool != nullptr ? &helpers : nullptr, memo.get()});
     } catch (const std::exception&) {
       give_up(job, std::current_exception());
     }
@@ -257,9 +308,12 @@ void ScoreQueue::score(const Run& run, std::unique_lock<std::mutex>& lock) noexc
   const Nanos cost = (monotonic_now() - began) / run.count;
 
   lock.lock();
+  helping_ -= helpers.lent();
+  if (scorer) most_parts_ = scorer->division().most;
   if (scorer) scorers_.push_back(std::move(scorer));
   for (const std::shared_ptr<Job>& job : std::span(run.jobs).first(run.count)) {
-    governor_.record(job->cost = cost);
+    job->cost = cost;
+    governor_.record(cost * (1 + helpers.lent()));
     pairs_held_ -= job->pairs_held;
     job->done = true;
   }
@@ -310,11 +364,12 @@ bool ScoreQueue::full() const {
   const std::lock_guard lock(mutex_);
   // One frame waits for each thread, or one run for all of them. With `interval`, a long history makes a job
   // hold as much as a run. Frames that are not scored hold pictures only for a heatmap or a snapshot.
-  const bool holds_enough = pairs_held_ >= std::max((threads_ + 1) * longest_run_, 2 * threads_ + 1);
+  const int at_once = frames_at_once();
+  const bool holds_enough = pairs_held_ >= std::max((at_once + 1) * longest_run_, 2 * at_once + 1);
   const bool hold_pictures = !jobs_.empty() && jobs_.back()->keeps_pictures;
-  return backlog_ > 2 * threads_ * longest_run_ || (holds_enough && backlog_ >= threads_) ||
+  return backlog_ > 2 * at_once * longest_run_ || (holds_enough && backlog_ >= at_once) ||
          jobs_.size() - held_up_ >
-             (hold_pictures ? (3 + longest_run_) * static_cast<size_t>(threads_) : kMostUnscored);
+             (hold_pictures ? (3 + longest_run_) * static_cast<size_t>(at_once) : kMostUnscored);
 }
 
 }  // namespace vq

@@ -87,9 +87,15 @@ class ScoreQueue {
     std::array<std::shared_ptr<Job>, kLongestRun> jobs;
     int count = 0;
     uint64_t first_turn = 0;  // among all that have been started
+    WorkerPool* pool = nullptr;
   };
 
+  // Lends a run the threads that are idle.
+  class Helpers;
+
   // These need mutex_.
+  int frames_at_once() const;
+  int helpers_for(const Run& run) const;
   Fate fate_of(const Job& job, Mode mode);
   void join_sequence(Job& job);
   bool release_waiting();
@@ -120,6 +126,9 @@ class ScoreQueue {
   std::deque<std::shared_ptr<Job>> unstarted_;
   uint64_t started_ = 0;
   int running_ = 0;
+  int helping_ = 0;     // further threads, which have a part in those runs
+  int most_parts_ = 0;  // that a pair is worth dividing into; 0 until one is scored
+  bool ended_ = false;  // and no pair has come since
   int notifying_ = 0;
   int backlog_ = 0;  // admitted, not waiting, and not yet handed back
   int longest_run_ = 1;

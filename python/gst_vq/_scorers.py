@@ -19,14 +19,15 @@ class Scorer:
         settings = native_settings(properties)
         self.handle = _native.Handle(_native.scorer_new, _native.scorer_free, settings.pointer, flags)
         self.key = key
+        self.reference: object = None  # stands for that of its last pair, if that was a Reference
 
 
 _idle: list[Scorer] = []  # the most recently used is the last
 
 
-def take(properties: Properties, flags: int) -> Scorer:
+def take(properties: Properties, flags: int, reference: object = None) -> Scorer:
     key = (properties, flags, _model_source(properties))
-    for scorer in _idle[::-1]:
+    for scorer in sorted(_idle[::-1], key=lambda idle: idle.reference is not reference):
         if scorer.key == key:
             try:
                 _idle.remove(scorer)

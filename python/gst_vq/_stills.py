@@ -27,7 +27,7 @@ class Scores(dict[str, float]):
 
 
 def score(reference: Image, distorted: Image, metrics: Iterable[str] | str | None = None, **settings: object) -> Scores:
-    """Scores a picture against its reference, on the calling thread.
+    """Scores a picture against its reference.
 
     Each is a Picture or an sRGB array: H x W x 3 or 4, or H x W for grey, of uint8, uint16 or floats from 0 to 1.
     `metrics` are psnr and ssim by default. `settings` are vqcompare's properties, with underscores for dashes.
@@ -44,22 +44,23 @@ def error_map(reference: Image, distorted: Image, metric: str = "ssimulacra2", *
 
 
 class Reference:
-    """One picture to score many others against. It takes a copy, and checks it and the settings once."""
+    """One picture to score many others against. It takes a copy, and does the work on it that can be done once."""
 
     __module__ = "gst_vq"
 
     def __init__(self, reference: Image, metrics: Iterable[str] | str | None = None, **settings: object) -> None:
         self._picture = as_picture(reference, "reference").copy()
         self._properties = properties_of(metrics, settings)
+        self._identity = object()
         _scorers.give_back(_scorers.take(self._properties, 0))
 
     def score(self, distorted: Image) -> Scores:
         """As gst_vq.score(). Several threads may call it at once."""
-        return _score(self._picture, distorted, self._properties, 0)[0]
+        return _score(self._picture, distorted, self._properties, 0, self._identity)[0]
 
     def error_map(self, distorted: Image) -> Errors:
         """As gst_vq.error_map(), for `heatmap_metric`, or else the most perceptual of the metrics."""
-        return _enlarged(_score(self._picture, distorted, self._properties, _native.MAPS)[1])
+        return _enlarged(_score(self._picture, distorted, self._properties, _native.MAPS, self._identity)[1])
 
 
 def _enlarged(grid: Grid | None) -> Errors:
@@ -68,12 +69,17 @@ def _enlarged(grid: Grid | None) -> Errors:
     return grid.enlarged()
 
 
-def _score(reference: Image, distorted: Image, properties: Properties, flags: int) -> tuple[Scores, Grid | None]:
+def _score(
+    reference: Image, distorted: Image, properties: Properties, flags: int, identity: object = None
+) -> tuple[Scores, Grid | None]:
     a, b = as_pair(reference, distorted)
     message = c_void_p()
-    scorer = _scorers.take(properties, flags)
+    scorer = _scorers.take(properties, flags, identity)
+    call = _native.scorer_score_another if identity and scorer.reference is identity else _native.scorer_score
+    scorer.reference = None  # until the call has surely been made
     try:
-        _native.check(_native.scorer_score(scorer.handle.pointer, frame_of(a), frame_of(b), message))
+        _native.check(call(scorer.handle.pointer, frame_of(a), frame_of(b), message))
+        scorer.reference = identity
         scores = Scores(fields_of(message))
         grid = grid_of(message) if flags & _native.MAPS else None
         scores.findings = []

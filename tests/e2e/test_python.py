@@ -369,6 +369,29 @@ def test_a_reference_keeps_its_picture(vq, pair):
     assert reference.score(pair[1]) == vq.score(*pair)
 
 
+def test_references_that_take_turns_score_as_single_pairs_do(vq, pair):
+    a, b = pair
+    # They differ in too little for a spot check to see.
+    twin = a.copy()
+    twin[5, 5] ^= 128
+    first, second = (vq.Reference(image, "ssimulacra2") for image in (a, twin))
+    expected = [[vq.score(image, other, "ssimulacra2") for other in (b, a, b)] for image in (a, twin)]
+    assert expected[0] != expected[1]
+    for reference, scores in [
+        (first, expected[0]),
+        (second, expected[1]),
+        (pickle.loads(pickle.dumps(first)), expected[0]),
+    ]:
+        assert [reference.score(other) for other in (b, a, b)] == scores
+
+
+def test_a_large_pair_scores_the_same_on_any_number_of_threads(vq, pair):
+    large = [np.tile(image, (1100 // image.shape[0] + 1, 1200 // image.shape[1] + 1, 1)) for image in pair]
+    metrics = ["vmaf", "ssimulacra2", "butteraugli", "psnr"]
+    alone = vq.score(*large, metrics, threads=1)
+    assert [vq.score(*large, metrics, threads=count) for count in (0, 3, 16)] == [alone] * 3
+
+
 # Findings and errors
 
 

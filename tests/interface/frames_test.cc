@@ -151,6 +151,25 @@ TEST(Frames, EveryLayoutAtRandomStridesAndStepsScoresAsPlainPlanesDo) {
   }
 }
 
+TEST(Scorer, AnotherPairScoresTheSameAndABrokenPromiseIsSeen) {
+  const Planes first = {photograph({160, 120})[1]};
+  const LaidOut a("gray", {"0"}, first, 0, nullptr);
+  const LaidOut b("gray", {"0"}, TestPicture(grey({160, 120}), noisy(first, 5)).codes, 0, nullptr);
+  const LaidOut c("gray", {"0"}, TestPicture(grey({160, 120}), noisy(first, 15)).codes, 0, nullptr);
+  const Texts properties = {{"metrics", "ssimulacra2"}};
+  const auto score = [](auto* function, vq_scorer* scorer, const LaidOut& reference,
+                        const LaidOut& distorted) {
+    const vq_message* scores = nullptr;
+    EXPECT_EQ(function(scorer, &reference.frame, &distorted.frame, &scores), VQ_OK);
+    return vq_message_number(scores, "ssimulacra2");
+  };
+  const auto scorer = scorer_of(properties);
+  for (const auto& [reference, distorted] : {std::pair(&a, &b), {&a, &c}, {&a, &b}, {&c, &b}, {&c, &a}}) {
+    EXPECT_EQ(score(vq_scorer_score_another, scorer.get(), *reference, *distorted),
+              score(vq_scorer_score, scorer_of(properties).get(), *reference, *distorted));
+  }
+}
+
 TEST(Scorer, FindsBarsAndSaysSo) {
   const Plain picture = photograph({320, 180})[1];
   const Plain boxed({320, 240}, [&](int x, int y) { return picture.or_zero(x, y - 30); });

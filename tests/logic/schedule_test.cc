@@ -2,11 +2,13 @@
 #include <gtest/gtest.h>
 
 #include <latch>
+#include <semaphore>
 #include <set>
 
 #include "lib/schedule/sampling.h"
 #include "lib/schedule/sequence.h"
 #include "lib/schedule/worker_pool.h"
+#include "lib/score/memo_shelf.h"
 
 namespace vq {
 namespace {
@@ -132,6 +134,105 @@ TEST(WorkerPool, ManyUsersShareNoMoreThreadsThanThereAreCpus) {
   done.wait();
   const std::lock_guard lock(mutex);
   EXPECT_LE(workers.size(), usable_cpus());
+}
+
+// Keeps all of a pool's threads busy, and lets them go one by one.
+class Blockade {
+ public:
+  explicit Blockade(WorkerPool& pool) {
+    for (int i = 0; i < usable_cpus(); ++i) {
+      pool.submit(1, [this] {
+        begun_.count_down();
+        leave_.acquire();
+        ended_.count_down();
+      });
+    }
+    begun_.wait();
+  }
+  ~Blockade() {
+    leave_.release(usable_cpus());
+    ended_.wait();
+  }
+  Blockade(const Blockade&) = delete;
+  Blockade& operator=(const Blockade&) = delete;
+  void free_one() { leave_.release(); }
+
+ private:
+  std::latch begun_{usable_cpus()};
+  std::latch ended_{usable_cpus()};
+  std::counting_semaphore<> leave_{0};
+};
+
+TEST(WorkerPool, AGroupTakesItsTurnsInOrderAndHoldsNobodyUp) {
+  std::latch done(5);
+  std::vector<uint64_t> order;
+  WorkerPool pool(false);
+  Blockade busy(pool);
+  for (const WorkerPool::Turn turn :
+       {WorkerPool::Turn{&pool, 9}, {nullptr, 20}, {&pool, 7}, {nullptr, 10}, {&pool, 3}})
+    pool.submit(1, [&, turn] { order.push_back(turn.number), done.count_down(); }, turn);
+  busy.free_one();
+  done.wait();
+  EXPECT_EQ(order, (std::vector<uint64_t>{3, 20, 7, 10, 9}));
+}
+
+TEST(WorkerPool, SharedWorkRunsAtOnceAndThrowsToItsOwner) {
+  WorkerPool pool(false);
+  EXPECT_EQ(pool.spare(1), usable_cpus());
+  std::latch together(4);
+  const auto meet = [&, owner = std::this_thread::get_id()](int) {
+    together.arrive_and_wait();
+    if (std::this_thread::get_id() != owner) throw std::bad_alloc();
+  };
+  EXPECT_THROW(pool.share(4, 3, 4, meet), std::bad_alloc);
+}
+
+TEST(WorkerPool, SharedWorkDoesNotWaitForBusyThreads) {
+  WorkerPool pool(false);
+  const Blockade busy(pool);
+  EXPECT_EQ(pool.spare(1), 0);
+  std::vector<int> done;
+  pool.share(1, 2, 3, [&](int piece) { done.push_back(piece); });
+  EXPECT_EQ(done, (std::vector{0, 1, 2}));
+}
+
+struct Blank final : Video {
+  Samples open(Side /*side*/, AlignedVector<uint8_t>& /*scratch*/) const override { return {}; }
+};
+
+// Whether the memo had to be made.
+bool fill(ReferenceMemo& memo) {
+  bool made = false;
+  memo.open({}, 250, 1);
+  memo.complete([&](int) { made = true; });
+  return made;
+}
+
+TEST(MemoShelf, KeepsAFramesMemoUntilEveryRungHasHadIt) {
+  MemoShelf shelf(2, 100'000);
+  const std::array<std::shared_ptr<const Video>, 3> frames = {
+      std::make_shared<Blank>(), std::make_shared<Blank>(), std::make_shared<Blank>()};
+  const ReferenceMemo* first = shelf.lend(frames[0]).get();
+  EXPECT_TRUE(fill(*shelf.lend(frames[1])));
+  EXPECT_TRUE(fill(*shelf.lend(frames[2])));
+  EXPECT_FALSE(fill(*shelf.lend(frames[1])));
+  const std::shared_ptr<ReferenceMemo> again = shelf.lend(frames[0]);
+  EXPECT_EQ(again.get(), first);
+  EXPECT_TRUE(fill(*again));
+  EXPECT_FALSE(fill(*shelf.lend(frames[2])));
+}
+
+TEST(MemoShelf, StaysWithinItsMemoryAndKnowsAFrameFromItsSuccessor) {
+  MemoShelf shelf(4, 2000);
+  const Blank memory;
+  const auto frame = [&] { return std::shared_ptr<const Video>(&memory, [](const Video*) {}); };
+  const std::array frames = {frame(), frame(), frame()};
+  std::array held = {shelf.lend(frames[0]), shelf.lend(frames[1])};
+  EXPECT_TRUE(fill(*held[0]) && fill(*held[1]));
+  EXPECT_EQ(shelf.lend(frames[2]), nullptr);
+  held[0].reset();
+  EXPECT_TRUE(fill(*shelf.lend(frames[2])));
+  EXPECT_FALSE(fill(*shelf.lend(frames[1])));
 }
 
 }  // namespace

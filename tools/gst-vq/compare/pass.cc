@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <future>
 
+#include "lib/score/memo_shelf.h"
 #include "tools/gst-vq/compare/branch.h"
 #include "tools/gst-vq/compare/excerpts.h"
 #include "tools/gst-vq/compare/recorder.h"
@@ -139,7 +140,12 @@ class PassRun {
 
   // No branch can run if one cannot start.
   void start() {
+    const auto readable_files = std::ranges::count_if(results_.files, &std::string::empty, &Result::error);
+    const auto shelf = readable_files > 1
+                           ? std::make_shared<vq::MemoShelf>(readable_files, configs_[0].max_memory / 2)
+                           : nullptr;
     for (size_t i = 0; i < sources_.size(); ++i) {
+      configs_[i].shelf = shelf;
       const std::string heatmap =
           pass_.purpose != Purpose::survey ? options_.numbered(options_.heatmap, pass_.files[i].index) : "";
       const bool readable = results_.files[i].error.empty();
