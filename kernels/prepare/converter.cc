@@ -63,32 +63,24 @@ zimg_image_format describe(const Format& format) {
   return result;
 }
 
-bool zimg_can_read(const Picture& picture) {
+// It reads whole vectors, also at the end of the last row.
+bool zimg_can_read(const Picture& picture, int p) {
   const Format& format = picture.format;
-  bool fit = true;
-  for (int p = 0; p < format.planes(); ++p) {
-    const Plane& plane = picture.planes[p];
-    // It reads whole vectors, also at the end of the last row.
-    const uintptr_t all = reinterpret_cast<uintptr_t>(plane.data) | static_cast<uintptr_t>(plane.stride) |
-                          static_cast<uintptr_t>(format.plane_size(p).width * format.bytes());
-    fit = fit && is_plain(plane, format.bytes()) && all % kAlignment == 0;
-  }
-  return fit;
+  const Plane& plane = picture.planes[p];
+  const uintptr_t all = reinterpret_cast<uintptr_t>(plane.data) | static_cast<uintptr_t>(plane.stride) |
+                        static_cast<uintptr_t>(format.plane_size(p).width * format.bytes());
+  return is_plain(plane, format.bytes()) && all % kAlignment == 0;
 }
 
-// With its last row and column repeated, to fill `padded`. `heights` are those of its planes.
-void copy_planar(const Picture& from, const std::array<int, 3>& heights, const Format& padded, Simd level,
-                 Image& to) {
-  const int bytes = from.format.bytes();
-  to.reset(padded);
-  for (int p = 0; p < padded.planes(); ++p) {
-    const int width = from.format.plane_size(p).width;
-    for (int y = 0; y < padded.plane_size(p).height; ++y) {
-      uint8_t* row = to.row(p, y);
-      unpack_row(level, from.planes[p], std::min(y, heights[p] - 1), width, 0, bytes, row);
-      uint8_t* end = row + static_cast<ptrdiff_t>(width) * bytes;
-      if (padded.plane_size(p).width > width) std::copy_n(end - bytes, bytes, end);
-    }
+// With its last row and column repeated, to fill that plane of `to`.
+void copy_plane(const Plane& from, Size size, int p, Simd level, Image& to) {
+  const int bytes = to.format().bytes();
+  const Size padded = to.format().plane_size(p);
+  for (int y = 0; y < padded.height; ++y) {
+    uint8_t* row = to.row(p, y);
+    unpack_row(level, from, std::min(y, size.height - 1), size.width, 0, bytes, row);
+    uint8_t* end = row + static_cast<ptrdiff_t>(size.width) * bytes;
+    if (padded.width > size.width) std::copy_n(end - bytes, bytes, end);
   }
 }
 
@@ -156,28 +148,27 @@ Image& Converter::convert(const Picture& from, const Format& to, Scaler scaler, 
     setup_ = setup;
   }
 
-  const bool in_place = padded(from.format, fields) == from.format && zimg_can_read(from);
+  const bool is_whole = padded(from.format, fields) == from.format;
   output_.reset(padded(to, fields));
   if (setup.passes() == 2) unused_.reset(output_.format());
   for (int field = 0; field < fields; ++field) {
-    Picture source = from;
-    std::array<int, 3> heights{};
-    for (int p = 0; p < from.format.planes(); ++p) {
-      heights[p] = from.format.plane_size(p).height;
-      if (fields == 1) continue;
-      source.planes[p] = field_of(from.planes[p], from.format.first_row(p, field));
-      heights[p] = field_height(heights[p], from.format.first_row(p, field));
-    }
-    if (!in_place) {
-      copy_planar(source, heights, one_of(from.format, fields), level, input_);
-      source = input_.picture();
-    }
-
     zimg_image_buffer_const in{};
     zimg_image_buffer out{};
     in.version = out.version = ZIMG_API_VERSION;
-    for (int p = 0; p < from.format.planes(); ++p)
-      in.plane[p] = {source.planes[p].data, source.planes[p].stride, ZIMG_BUFFER_MAX};
+    for (int p = 0; p < from.format.planes(); ++p) {
+      Plane plane = from.planes[p];
+      Size size = from.format.plane_size(p);
+      if (fields == 2) {
+        plane = field_of(plane, from.format.first_row(p, field));
+        size.height = field_height(size.height, from.format.first_row(p, field));
+      }
+      if (!is_whole || !zimg_can_read(from, p)) {
+        input_.reset(one_of(from.format, fields));
+        copy_plane(plane, size, p, level, input_);
+        plane = input_.picture().planes[p];
+      }
+      in.plane[p] = {plane.data, plane.stride, ZIMG_BUFFER_MAX};
+    }
     for (int pass = 0; pass < setup.passes(); ++pass) {
       for (int p = 0; p < to.planes(); ++p) {
         const bool is_chroma = p > 0 && to.family == Family::yuv;

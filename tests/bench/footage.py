@@ -69,6 +69,19 @@ def encode(folder, name, repeats=1):
     return path
 
 
+def image_folders(folder, count=200):
+    """Parts of the photograph, of 512x512, and the same after JPEG. Both are PNG."""
+    folders = [folder / "images" / name for name in ("reference", "distorted")]
+    if not (folders[1] / f"{count:03}.png").exists():
+        for each in folders:
+            each.mkdir(parents=True, exist_ok=True)
+        parts = f"loop={count}:1,crop=512:512:'mod(n*397,1750)':'mod(n*211,1000)'"
+        ffmpeg("-i", PHOTO, "-vf", parts, "-frames:v", count, folders[0] / "%03d.png")
+        ffmpeg("-i", folders[0] / "%03d.png", "-c:v", "mjpeg", "-q:v", 6, folder / "images.avi")
+        ffmpeg("-i", folder / "images.avi", "-pix_fmt", "rgb24", folders[1] / "%03d.png")
+    return folders
+
+
 def fast_encode(folder, name, height, repeats):
     """The same at 60 frames a second."""
     once, path = folder / f"{name}-{height}p60.mp4", folder / f"{name}-{height}p60-{repeats}.mp4"

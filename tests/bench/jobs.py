@@ -1,25 +1,30 @@
 """Whole runs of `gst-vq compare` with its defaults, against FFmpeg on the same files."""
 
+import contextlib
+import os
+import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import median
 
 import peers
-from footage import encode, fast_encode, long_encode
+from footage import encode, fast_encode, image_folders, long_encode
 
 FILTERS = {"psnr": "psnr", "ssim-fast": "ssim", "vmaf": "libvmaf=n_threads=2"}
 LADDER = ["h264", "720p", "540p", "360p"]
 
 
 class Jobs:
-    def __init__(self, program, folder):
-        self.program, self.folder = program, folder
+    def __init__(self, program, folder, *options):
+        self.program, self.folder, self.options = program, folder, options
 
     def files(self, names, repeats):
         source = "tiny-source" if names == ["tiny"] else "source"
         return [encode(self.folder, name, repeats) for name in (source, *names)]
 
     def ours(self, metrics, names, repeats=1):
-        return peers.usage(self.program, "compare", *self.files(names, repeats), "--metrics", metrics)
+        return peers.usage(self.program, "compare", *self.files(names, repeats), "--metrics", metrics, *self.options)
 
     def ffmpeg(self, metric, name, repeats=1):
         """It is made to do the same job: compare at the greater depth, and at the reference's size."""
@@ -59,6 +64,37 @@ class Jobs:
 
     def rung_by_rung(self):
         return sum(self.ours("vmaf,ssimulacra2", [name]).wall for name in LADDER)
+
+    def decoding(self, name, repeats):
+        """Both files through the libavcodec that the program has, and no more."""
+        inputs = [part for path in self.files([name], repeats) for part in ("-i", path)]
+        outputs = [part for index in (0, 1) for part in ("-map", index, "-f", "null", "-")]
+        return peers.usage("ffmpeg", "-v", "error", *inputs, *outputs).wall
+
+    def images(self):
+        return peers.usage(self.program, "compare", *image_folders(self.folder), "--metrics=ssimulacra2", *self.options).wall
+
+    def images_by_libjxl(self):
+        """A loop on each core."""
+        began = time.monotonic()
+        pairs = zip(*(sorted(each.iterdir()) for each in image_folders(self.folder)), strict=True)
+        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            list(pool.map(lambda pair: peers.usage("ssimulacra2", *pair), pairs))
+        return 1e3 * (time.monotonic() - began)
+
+    def serial_cost(self, repeats=10):
+        """CPU time in ms a frame, by the name of the thread, for each thread of that name."""
+        command = [self.program, "compare", *self.files(["h264"], repeats), "--metrics=psnr", *self.options]
+        spent = {}
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            while process.poll() is None:
+                with contextlib.suppress(OSError):  # A thread has ended meanwhile.
+                    for task in Path(f"/proc/{process.pid}/task").iterdir():
+                        name = "main" if task.name == str(process.pid) else (task / "comm").read_text().strip()
+                        spent[task] = name, int((task / "schedstat").read_text().split()[0]) / 1e6 / (120 * repeats)
+                time.sleep(0.02)
+        assert process.returncode == 0
+        return {name: sorted(ms for other, ms in spent.values() if other == name) for name, _ in spent.values()}
 
     def shards(self, metrics, count=8):
         """CPU time of a two-minute file's shards and their merge, and of one run that goes on beside them."""

@@ -1,5 +1,6 @@
 // bench-kernels REFERENCE DISTORTED WIDTH HEIGHT DEPTH LEVEL CASE...
-// Prints each case's CPU time in ms per frame, on one thread, and the working memory that it took in MB.
+// Prints each case's CPU time in ms per frame, on one thread, and the working memory that it took in MB. A case
+// such as vmaf-on-2 divides each pair among that many threads, and gives the wall time.
 #include <malloc.h>
 
 #include <cstdio>
@@ -11,6 +12,7 @@
 #include "lib/config/model_store.h"
 #include "lib/heatmap/annotations.h"
 #include "lib/report/dead_air.h"
+#include "lib/schedule/worker_pool.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/peak.h"
 
@@ -23,6 +25,7 @@ struct Inputs {
   Clip reference;
   Clip distorted;
   Simd level;
+  std::shared_ptr<Crew> crew;
   PicturePair operator[](size_t frame) const { return {reference[frame], distorted[frame]}; }
 };
 
@@ -37,6 +40,17 @@ Work just_read(const Inputs& in) {
     asm volatile("" : : "r"(sum));
   };
 }
+
+class Workers final : public Crew {
+ public:
+  explicit Workers(int threads) : threads_(threads) {}
+  int size() const override { return threads_; }
+  void run(int count, const std::function<void(int)>& job) override { pool_.share(threads_, threads_ - 1, count, job); }
+
+ private:
+  int threads_;
+  WorkerPool pool_{false};
+};
 
 // As in the element, a frame's difference from the one before is taken once for the pairs that need it.
 // And as when scoring holds the stream up, the pairs come in runs.
@@ -69,7 +83,7 @@ Work scoring(const Inputs& in, Settings settings, bool with_map, bool in_runs = 
     }
     neighbours.run = {std::span(upcoming).first(others), std::span(later).first(others), turn};
     scorer->score(in[frame], settings,
-                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours);
+                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours, {in.crew.get()});
   };
 }
 
@@ -138,6 +152,10 @@ void shrink(Clip& clip) {
 }
 
 Work work_for(const std::string& name, Inputs& in) {
+  if (const size_t on = name.find("-on-"); on != std::string::npos) {
+    in.crew = std::make_shared<Workers>(std::stoi(name.substr(on + 4)));
+    return work_for(name.substr(0, on), in);
+  }
   if (name == "read") return just_read(in);
   if (name == "hundred-operations") {
     return [&](size_t) {
@@ -182,12 +200,13 @@ void measure(const std::string& name, Inputs in) {
   work(0);
   // Whole runs of either length.
   const size_t frames = in.reference.frames.size() * (name.starts_with("cvvdp") ? 3 : 1);
+  const clockid_t clock = in.crew ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
   std::vector<double> passes;
-  for (const double began = milliseconds(CLOCK_THREAD_CPUTIME_ID);
-       milliseconds(CLOCK_THREAD_CPUTIME_ID) - began < kLeastTime;) {
-    const double start = milliseconds(CLOCK_THREAD_CPUTIME_ID);
+  for (const double began = milliseconds(clock);
+       milliseconds(clock) - began < kLeastTime;) {
+    const double start = milliseconds(clock);
     for (size_t frame = 0; frame < frames; ++frame) work(frame % in.reference.frames.size());
-    passes.push_back((milliseconds(CLOCK_THREAD_CPUTIME_ID) - start) / static_cast<double>(frames));
+    passes.push_back((milliseconds(clock) - start) / static_cast<double>(frames));
   }
   std::printf("%s %.4f %.2f\n", name.c_str(), percentile(passes, 50), heap_megabytes() - heap);
 }

@@ -1,5 +1,7 @@
 #include "tools/gst-vq/compare/source.h"
 
+#include <pthread.h>
+
 #include <utility>
 
 #include "tools/gst-vq/shortage.h"
@@ -77,6 +79,7 @@ void Source::prepare(GstClockTime start, std::optional<GstClockTime> stop, const
 void Source::play(std::function<bool(vq::InputFrame)> add, std::function<void()> end) {
   add_ = std::move(add);
   thread_ = std::thread([this, end = std::move(end)] {
+    pthread_setname_np(pthread_self(), "vq-read");
     push_all();
     end();
   });

@@ -220,8 +220,7 @@ class Decoder final : public Reader {
     demuxer_.emplace(location(), options_.stream, findings_);
     const AVStream& stream = demuxer_->stream();
     const AVCodecParameters& video = *stream.codecpar;
-    if (std::max(video.width, video.height) > vq::kMaxSide)
-      throw location().failure(too_large({video.width, video.height}));
+    check_size({video.width, video.height});
     const AVCodec* codec = decoder_for(stream, findings_);
     if (codec == nullptr) throw location().failure(without_decoder(codec_name(video)));
     codec_ = allocated(avcodec_alloc_context3(codec));
@@ -247,6 +246,7 @@ class Decoder final : public Reader {
     restart_sequence();
     if (error_ >= 0) begin_decoding();
     if (ahead_) {
+      check_size({ahead_->width, ahead_->height});
       opening_matrix_ = matrix_of(*ahead_);
       return;
     }
@@ -256,6 +256,10 @@ class Decoder final : public Reader {
                                                             (!words.empty() ? words
                                                              : error_ < 0   ? av_text(error_)
                                                                             : "it yields no frame"));
+  }
+
+  void check_size(vq::Size size) const {
+    if (std::max(size.width, size.height) > vq::kMaxSide) throw location().failure(too_large(size));
   }
 
   // A parser may have split the file, as at a JPEG's thumbnail.

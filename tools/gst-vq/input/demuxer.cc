@@ -58,7 +58,7 @@ Demuxer::Demuxer(Location& location, std::optional<int> wanted, Findings& findin
     throw IsHeifStill(location.name() + ": it is an image, and has no packets");
   if (const std::string why = way_out(location, header.at(0, kHead)); !why.empty())
     throw location.failure(why);
-  if (status >= 0) status = avformat_find_stream_info(format_.get(), nullptr);
+  if (status >= 0 && !probe_would_decode_image()) status = avformat_find_stream_info(format_.get(), nullptr);
   const std::string words = log_.take().error;
   if (words.find("whitelist") != std::string::npos)
     throw location.failure("it names a network address, which a local file may not; give the URL itself");
@@ -153,6 +153,13 @@ void Demuxer::read_declaration(const Header& header) {
 
 bool Demuxer::holds_images() const {
   return is("image2") || std::string_view(format_->iformat->name).ends_with("_pipe");
+}
+
+// That takes longer than any metric, and the decoder tells the same. Of a JPEG, the probe reads only the header.
+bool Demuxer::probe_would_decode_image() const {
+  if (!holds_images() || location_.kind() != Location::Kind::file || format_->nb_streams != 1) return false;
+  const AVCodecID codec = format_->streams[0]->codecpar->codec_id;
+  return codec != AV_CODEC_ID_NONE && codec != AV_CODEC_ID_MJPEG;
 }
 
 bool Demuxer::has_timestamps() const {

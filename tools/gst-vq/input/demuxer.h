@@ -53,6 +53,7 @@ class Demuxer final : private AvLog::Tap {
  private:
   bool wants(std::string_view format) const override;
   void hear(void* protocol, int level, const std::string& text) override;
+  bool probe_would_decode_image() const;
   void choose_stream(std::optional<int> wanted, const Header& header);
   void read_declaration(const Header& header);
   void explain_end(int status, const std::string& last_words);

@@ -3,6 +3,8 @@
 #include <lcms2.h>
 
 #include <cmath>
+#include <map>
+#include <mutex>
 
 #include "kernels/picture/colour.h"
 #include "lib/media/mapped_video.h"
@@ -86,6 +88,24 @@ std::optional<vq::Colorimetry> tags_like(const std::vector<Swatch>& swatches) {
   return std::nullopt;
 }
 
+struct Likeness {
+  bool usable = false;
+  std::optional<vq::Colorimetry> tags;
+};
+
+// The latest are remembered, since the images of a folder mostly have the same few profiles.
+Likeness likeness_of(const std::string& bytes, const Handle& profile, bool grey) {
+  constexpr size_t kRemembered = 8;
+  static auto& known = *new std::map<std::string, Likeness>;  // an interrupted reader may outlive main()
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (const auto found = known.find(bytes); found != known.end()) return found->second;
+  const std::vector<Swatch> swatches = swatches_of(profile, grey);
+  if (swatches.empty()) return {};
+  if (known.size() == kRemembered) known.clear();
+  return known[bytes] = {true, tags_like(swatches)};
+}
+
 // An HDR profile names its curve, and has a tone mapping for programs that do not know it.
 std::optional<vq::Colorimetry> hdr_tags_in(const Handle& profile) {
   const auto* named = static_cast<const cmsVideoSignalType*>(cmsReadTag(profile.get(), cmsSigcicpTag));
@@ -123,9 +143,9 @@ Profile::Profile(std::string_view icc)
   }
   if (handle_) tags_ = hdr_tags_in(handle_);
   if (tags_) return;
-  const std::vector<Swatch> swatches = handle_ ? swatches_of(handle_, is_grey_) : std::vector<Swatch>();
-  swatches.empty() ? static_cast<void>(fault_ = "is damaged")
-                   : static_cast<void>(tags_ = tags_like(swatches));
+  const Likeness likeness = handle_ ? likeness_of(bytes_, handle_, is_grey_) : Likeness();
+  if (!likeness.usable) fault_ = "is damaged";
+  tags_ = likeness.tags;
 }
 
 std::string Profile::fault(vq::Family family) const {
