@@ -61,15 +61,15 @@ struct Channel {
     const V covariance = fnma(means[kA * kTile], means[kD * kTile], means[kAd * kTile]);
     const V error = fnma(means[kD * kTile], means[kD * kTile], means[kDd * kTile]);
     const auto varied = hn::And(counted, variance >= splat(kVifNoise));
-    const V slope = covariance / hn::Max(variance, splat(kVifNoise));
+    const V slope = covariance / at_least(variance, splat(kVifNoise));
     flat = hn::AndNot(varied, counted);
-    distorted_variance = hn::ZeroIfNegative(fma(covariance, splat(2), variance + error));
+    distorted_variance = at_least(fma(covariance, splat(2), variance + error), zero());
     signal = hn::IfThenElseZero(varied, variance * half);
-    gain = hn::Max(slope + splat(1), zero());
-    noise = fma(hn::Max(fnma(slope, covariance, error), zero()), half, splat(1));
+    gain = at_least(slope + splat(1), zero());
+    noise = fma(at_least(fnma(slope, covariance, error), zero()), half, splat(1));
   }
   HWY_INLINE V with_signal(V gain_limit) const {
-    return fma(square(hn::Min(gain, gain_limit)), signal, noise);
+    return fma(square(at_most(gain, gain_limit)), signal, noise);
   }
 
   hn::Mask<Floats> flat;

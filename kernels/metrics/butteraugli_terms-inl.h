@@ -29,10 +29,10 @@ class Opsin {
     VQ_UNROLL
     for (int c = 0; c < 3; ++c) {
       const V floor = splat(kOpsinBias[c]);
-      const Wide adapted = max(absorbed(surroundings, c), floor);
+      const Wide adapted = at_least(absorbed(surroundings, c), floor);
       const Wide response =
           fma(log2_(adapted + splat(kResponseShift)), splat(kResponseGain), splat(kResponseOffset));
-      cones[c] = max(absorbed(light, c) * (response / adapted), floor);
+      cones[c] = at_least(absorbed(light, c) * (response / adapted), floor);
     }
     return {cones[0] - cones[1], cones[0] + cones[1], cones[2]};
   }
@@ -138,7 +138,8 @@ HWY_INLINE Wide eroded(const std::array<const float*, 3>& rows, int x) {
   for (int i = 0; i < 9; ++i) {
     if (i == 4) continue;
     const Wide value = load_wide(rows[i / 3] + x + (i % 3 - 1) * kErosionStep);
-    least = {min(least[0], value), min(least[1], max(least[0], value)), min(least[2], max(least[1], value))};
+    least = {at_most(least[0], value), at_most(least[1], at_least(least[0], value)),
+             at_most(least[2], at_least(least[1], value))};
   }
   return fma(least[0], splat(kErosionShares[0]),
              fma(least[1], splat(kErosionShares[1]), least[2] * splat(kErosionShares[2])));

@@ -42,6 +42,17 @@ void sum_across(const AreaAxis& axis, const float* sums, float gain, float* to) 
   }
 }
 
+// The same where an output covers so many inputs that it is quicker to add them up on their own.
+void sum_long_runs(const AreaAxis& axis, const float* sums, float gain, float* to) {
+  const float* weights = axis.weights.data();
+  for (int x = 0; x < axis.to; ++x, weights += axis.run()) {
+    V sum = zero();
+    for (int tap = 0; tap < axis.taps; tap += N)
+      sum = fma(load(sums + axis.first[x] + tap), load(weights + tap), sum);
+    to[x] = hn::GetLane(hn::SumOfLanes(kFloats, sum)) * gain;
+  }
+}
+
 void quantise(const float* from, int width, float gain, int bytes, uint8_t* to) {
   with_sample_type(bytes, [=]<class T>(const T*) {
     for (int x = 0; x < width; x += N)
@@ -68,12 +79,12 @@ void AreaAxis::reset(int from_count, int to_count) {
     first[i] = static_cast<int32_t>(begin(i) / to);
     taps = std::max(taps, static_cast<int>((begin(i + 1) - 1) / to) - first[i] + 1);
   }
-  weights.assign(static_cast<size_t>(taps) * pitch(), 0);
+  weights.assign(static_cast<size_t>(has_long_runs() ? run() : taps) * pitch(), 0);
   for (int i = 0; i < to; ++i) {
     for (int tap = 0; tap < taps; ++tap) {
       const int64_t left = static_cast<int64_t>(first[i] + tap) * to;
       const int64_t overlap = std::min(left + to, begin(i + 1)) - std::max(left, begin(i));
-      if (overlap > 0) weights[tap * pitch() + i] = static_cast<float>(overlap) / static_cast<float>(from);
+      if (overlap > 0) weights[place(i, tap)] = static_cast<float>(overlap) / static_cast<float>(from);
     }
   }
 }
@@ -81,7 +92,7 @@ void AreaAxis::reset(int from_count, int to_count) {
 void AreaRows::reset(Size from, Size to) {
   across_.reset(from.width, to.width);
   down_.reset(from.height, to.height);
-  column_sums_.resize(round_up(from.width + across_.taps, kMaxLanes));
+  column_sums_.resize(round_up(from.width + across_.run(), kMaxLanes));
   unpacked_.resize(column_sums_.size() * 4 * sizeof(uint16_t));
   result_.resize(across_.pitch());
 }
@@ -109,11 +120,13 @@ const float* AreaRows::row(Simd level, const Plane& plane, int bytes, int y, int
       unpack_row(level, plane, source, across_.from, 0, bytes, copy);
       rows[count] = copy;
     }
-    covered += weights[count] = down_.weights[tap * down_.pitch() + y];
+    covered += weights[count] = down_.weights[down_.place(y, tap)];
     if (++count == rows.size()) flush();
   }
   if (count > 0) flush();
-  VQ_FOR_LEVEL(level, sum_across)(across_, column_sums_.data(), skip == 1 ? 1 : 1 / covered, result_.data());
+  const auto across =
+      across_.has_long_runs() ? VQ_FOR_LEVEL(level, sum_long_runs) : VQ_FOR_LEVEL(level, sum_across);
+  across(across_, column_sums_.data(), skip == 1 ? 1 : 1 / covered, result_.data());
   return result_.data();
 }
 

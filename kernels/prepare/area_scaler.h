@@ -14,8 +14,14 @@ struct AreaAxis {
   int to = 0;
   int taps = 0;
   AlignedVector<int32_t> first;
-  AlignedVector<float> weights;  // tap by tap, each for all outputs
+  AlignedVector<float> weights;
   int pitch() const { return round_up(to, kMaxLanes); }
+  int run() const { return round_up(taps, kMaxLanes); }
+  bool has_long_runs() const { return taps >= 2 * kMaxLanes; }
+  // Of a weight. The vectors go along an output's own inputs if those are many, and else along the outputs.
+  int place(int output, int tap) const {
+    return has_long_runs() ? output * run() + tap : tap * pitch() + output;
+  }
   void reset(int from_count, int to_count);
 };
 

@@ -116,9 +116,17 @@ HWY_INLINE V at_most(V value, V bound) {
 HWY_INLINE V at_least(V value, V bound) {
   return hn::BitCast(kFloats, hn::Max(hn::BitCast(kInts, value), hn::BitCast(kInts, bound)));
 }
+template <int Count, class Bound>
+HWY_INLINE Pack<Count> at_most(const Pack<Count>& x, const Bound& bound) {
+  return zip([](V value, V own) VQ_LAMBDA { return at_most(value, own); }, x, bound);
+}
+template <int Count, class Bound>
+HWY_INLINE Pack<Count> at_least(const Pack<Count>& x, const Bound& bound) {
+  return zip([](V value, V own) VQ_LAMBDA { return at_least(value, own); }, x, bound);
+}
 template <int Count>
 HWY_INLINE Pack<Count> within(const Pack<Count>& x, V low, V high) {
-  return zip([&](V value) VQ_LAMBDA { return at_most(at_least(value, low), high); }, x);
+  return at_most(at_least(x, low), high);
 }
 
 }  // namespace vq::HWY_NAMESPACE

@@ -23,7 +23,7 @@ Filter area_filter(int from, int to) {
   for (int i = 0; i < to; ++i) {
     filter.table.push_back(axis.first[i]);
     for (int tap = 0; tap < axis.taps; ++tap)
-      filter.table.push_back(std::bit_cast<uint32_t>(axis.weights[tap * axis.pitch() + i]));
+      filter.table.push_back(std::bit_cast<uint32_t>(axis.weights[axis.place(i, tap)]));
   }
   return filter;
 }

@@ -4,10 +4,12 @@ Timings on a shared machine drift, so each ratio is the median of rounds in whic
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -24,18 +26,23 @@ METRICS = ["psnr", "ssim-fast", "ssim-block", "ssim", "psnr-hvs", "ms-ssim", "ss
 METRICS += ["xpsnr", "cambi", "vmaf-v1", "vmaf", "cvvdp"]
 
 
-def lines(program, *arguments):
+HEAVY = ["ssimulacra2", "vmaf", "butteraugli"]
+
+
+def lines(program, *arguments, programs=PROGRAMS):
     return [
         line.split()
-        for line in subprocess.check_output([PROGRAMS / program, *map(str, arguments)], text=True).splitlines()
+        for line in subprocess.check_output([programs / program, *map(str, arguments)], text=True).splitlines()
     ]
 
 
 LEVELS = [level for (level,) in reversed(lines("bench-kernels"))]
+NARROW_LEVEL = "avx2" if "avx2" in LEVELS else LEVELS[0]  # which most processors have
+NARROW = [f"--simd={NARROW_LEVEL}"]
 
 
-def kernel(clip, case, level=LEVELS[0]):
-    return float(lines("bench-kernels", *clip.arguments, level, case)[0][1])
+def kernel(clip, case, level=LEVELS[0], programs=PROGRAMS):
+    return float(lines("bench-kernels", *clip.arguments, level, case, programs=programs)[0][1])
 
 
 def element(clip, *arguments):
@@ -202,9 +209,60 @@ def whole_jobs(_):
 
 
 def ladder(_):
-    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
-    times = side_by_side(jobs.ladder, jobs.rung_by_rung, 3)
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER, *NARROW)
+    times = side_by_side(jobs.ladder, jobs.rung_by_rung)
     table("Four rungs, vmaf+ssimulacra2", ["One run, ms", "Four runs, ms", "Ratio"], [times])
+
+
+def against_decoding(_):
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+
+    def row(name):
+        return [name, *side_by_side(lambda: jobs.ours("psnr", [name], 5).wall, lambda: jobs.decoding(name, 5), 9)]
+
+    table(
+        "PSNR of 600 frames against decoding them",
+        ["Encode", "Ours, ms", "Decoding, ms", "Ratio"],
+        map(row, ["h264", "av1", "540p"]),
+    )
+
+
+def serial(_):
+    jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER)
+    costs = [*map(median, zip(*(jobs.serial_cost() for _ in range(3)), strict=True))]
+    header = ["One reader", "The other", "Delivery", "Main", "Sum", "Most frames a second"]
+    table("ms per 1080p frame on the threads that are not multiplied", header, [[*costs, sum(costs), 1e3 / max(costs)]])
+
+
+def images(_):
+    if shutil.which("ssimulacra2"):
+        jobs = Jobs(BUILD / "tools/gst-vq/gst-vq", FOLDER, *NARROW)
+        times = side_by_side(jobs.images_by_libjxl, jobs.images)
+        table("200 images of 512x512, ssimulacra2", ["libjxl, ms", "Ours, ms", "Ratio"], [times])
+
+
+def one_picture(_):
+    large = raw_clip(FOLDER, 3840, 2160)
+
+    def row(metric):
+        return [
+            metric,
+            *side_by_side(*(partial(kernel, large, f"{metric}-on-{count}", NARROW_LEVEL) for count in (1, 2)), 9),
+        ]
+
+    table("One 2160p picture", ["Metric", "One thread, ms", "Two, ms", "Gain"], map(row, HEAVY))
+
+
+def against_earlier_build(clip):
+    if not (earlier := os.environ.get("EARLIER_BUILD")):
+        return
+
+    def row(metric, level):
+        before = partial(kernel, clip, metric, level, Path(earlier).resolve() / "tests")
+        return [metric, level, *side_by_side(before, partial(kernel, clip, metric, level), 15)]
+
+    rows = (row(metric, level) for level in dict.fromkeys([NARROW_LEVEL, LEVELS[0]]) for metric in HEAVY)
+    table("Against an earlier build", ["Metric", "Level", "Then, ms", "Now, ms", "Ratio"], rows)
 
 
 def shards(_):
@@ -256,7 +314,12 @@ SECTIONS = {
     section.__name__: section
     for section in (
         whole_jobs,
+        against_decoding,
+        serial,
         ladder,
+        images,
+        one_picture,
+        against_earlier_build,
         shards,
         levels,
         against_peers,

@@ -72,7 +72,9 @@ class Jobs:
         return peers.usage("ffmpeg", "-v", "error", *inputs, *outputs).wall
 
     def images(self):
-        return peers.usage(self.program, "compare", *image_folders(self.folder), "--metrics=ssimulacra2", *self.options).wall
+        return peers.usage(
+            self.program, "compare", *image_folders(self.folder), "--metrics=ssimulacra2", *self.options
+        ).wall
 
     def images_by_libjxl(self):
         """A loop on each core."""
@@ -82,8 +84,8 @@ class Jobs:
             list(pool.map(lambda pair: peers.usage("ssimulacra2", *pair), pairs))
         return 1e3 * (time.monotonic() - began)
 
-    def serial_cost(self, repeats=10):
-        """CPU time in ms a frame, by the name of the thread, for each thread of that name."""
+    def serial_cost(self, repeats=30):
+        """CPU time in ms a frame of each reading thread, the delivering one and the main one."""
         command = [self.program, "compare", *self.files(["h264"], repeats), "--metrics=psnr", *self.options]
         spent = {}
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
@@ -94,7 +96,8 @@ class Jobs:
                         spent[task] = name, int((task / "schedstat").read_text().split()[0]) / 1e6 / (120 * repeats)
                 time.sleep(0.02)
         assert process.returncode == 0
-        return {name: sorted(ms for other, ms in spent.values() if other == name) for name, _ in spent.values()}
+        readers = sorted(ms for name, ms in spent.values() if name == "vq-read")
+        return [*readers, *(ms for wanted in ("vq-deliver", "main") for name, ms in spent.values() if name == wanted)]
 
     def shards(self, metrics, count=8):
         """CPU time of a two-minute file's shards and their merge, and of one run that goes on beside them."""

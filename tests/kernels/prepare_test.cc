@@ -54,7 +54,8 @@ TEST(Light, MatchesTheFormulasAndHalvesInLinearLight) {
 }
 
 TEST(AreaScaler, AveragesTheAreaThatEachSampleCovers) {
-  for (const auto& [from, to] : {std::pair(Size{203, 77}, Size{31, 10}), {{640, 600}, {40, 2}}}) {
+  for (const auto& [from, to] :
+       {std::pair(Size{203, 77}, Size{31, 10}), {{640, 600}, {40, 2}}, {{701, 40}, {9, 3}}}) {
     for (const int depth : {8, 10}) {
       const TestPicture picture(grey(from, depth), noisy(content(grey(from, depth)), 40));
       const auto overlap = [](int i, int j, double scale) {
