@@ -1,6 +1,6 @@
 // The SIMD back end. The tasks that work by bands are divided among lanes, and the others are one more piece
 // of work.
-#include <chrono>
+#include <ctime>
 
 #include "kernels/lane.h"
 #include "kernels/prepare/renditions.h"
@@ -9,7 +9,12 @@
 namespace vq {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+// In ns. Unlike the wall time, it does not go by what else the machine is doing.
+int64_t thread_time() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return now.tv_sec * 1'000'000'000 + now.tv_nsec;
+}
 
 // A part also converts and filters some rows on either side, and a small one is not worth waking a thread
 // for.
@@ -61,16 +66,17 @@ class CpuScorer final : public Scorer {
 
   void measure(const PicturePair& pair, const Neighbours& neighbours, const Plan& plan,
                const std::optional<MapRequest>& map, const Help& help, Results& results) override {
-    const Clock::time_point began = Clock::now();
     if (!work_) work_ = workspace_for(plan);
     Workspace& work = *work_;
+    const int most = work.lanes.empty() ? 1 : most_parts(plan.compared.size);
+    const auto now = [most] { return most > 1 ? thread_time() : 0; };
+    const int64_t began = now();
     prepare(pair, neighbours, plan);
     for (size_t i = 0; i < plan.tasks.size(); ++i) {
       work.wanted_maps[i] = map ? maps_for(i, *plan.recipe(map->metric), *map->into) : nullptr;
       if (work.kernels[i]) work.kernels[i]->start(work.wanted_maps[i], results[i]);
       for (Sums& band : work.bands[i]) std::ranges::fill(band, LayerSums{});
     }
-    const int most = most_parts(plan.compared.size);
     const int parts = work.lanes.empty()                 ? 0
                       : most > 1 && help.crew != nullptr ? std::min(most, help.crew->size())
                                                          : 1;
@@ -78,22 +84,22 @@ class CpuScorer final : public Scorer {
     for (int part = 0; part < parts && plan.needs_light; ++part) work.lanes[part].take_light(light_);
     float* const kept = open_memo(pair, plan, help);
 
-    Clock::duration undivided = Clock::now() - began;
-    Clock::duration one_part{};
+    int64_t undivided = now() - began;
+    int64_t one_part = 0;
     const auto do_piece = [&](int piece) {
       const FlushSubnormals flush;
-      const Clock::time_point start = Clock::now();
+      const int64_t start = now();
       piece < parts ? measure_part(plan, piece, parts, kept != nullptr ? help.memo : nullptr, kept)
                     : measure_rest();
-      if (piece == parts) undivided += Clock::now() - start;
-      if (piece == 0 && parts > 0) one_part = Clock::now() - start;
+      if (piece == parts) undivided += now() - start;
+      if (piece == 0 && parts > 0) one_part = now() - start;
     };
     const int pieces = parts + (work.has_rest ? 1 : 0);
     if (parts > 1) help.crew->run(pieces, std::cref(do_piece));
     for (int piece = 0; parts <= 1 && piece < pieces; ++piece) do_piece(piece);
     add_up_bands(results);
     // What is not divided may take up to half as long as a part.
-    const int64_t worthwhile = parts * one_part / (2 * undivided + Clock::duration(1));
+    const int64_t worthwhile = parts * one_part / (2 * undivided + 1);
     division_ = {std::max(parts, 1), static_cast<int>(std::clamp<int64_t>(worthwhile, 1, most))};
   }
 

@@ -64,8 +64,10 @@ class StripReader {
       : rows_(level),
         columns_(columns),
         span_(columns + 2 * StripRows::kMargin),
-        padded_(static_cast<size_t>(N * columns + 2 * StripRows::kMargin) * sizeof(uint16_t)),
-        words_(static_cast<size_t>(span_) * N / 2) {}
+        words_(static_cast<size_t>(span_) * N / 2) {
+    padded_.fill(
+        AlignedVector<uint8_t>(static_cast<size_t>(N * columns + 2 * StripRows::kMargin) * sizeof(uint16_t)));
+  }
 
   void read(const PicturePair& pair, int y, int32_t* row) {
     int32_t* first = row - StripRows::kMargin * N;
@@ -103,7 +105,7 @@ class StripReader {
   void transpose(const T* from, int width) {
     static_assert(std::endian::native == std::endian::little);
     constexpr int kPerWord = sizeof(int32_t) / sizeof(T);
-    T* padded = reinterpret_cast<T*>(padded_.data()) + StripRows::kMargin;
+    T* padded = reinterpret_cast<T*>(padded_[sizeof(T) - 1].data()) + StripRows::kMargin;
     for (int x = 0; x < width; x += kAlignment / sizeof(T)) fetch_ahead(from + x, kFarAhead);
     std::copy_n(from, width, padded);
     for (int i = 1; i <= StripRows::kMargin; ++i) {
@@ -123,7 +125,9 @@ class StripReader {
   PlainRows rows_;
   int columns_;
   int span_;
-  AlignedVector<uint8_t> padded_;
+  // For each size of sample, so that past the picture there are only zeros. What lies there moves the last
+  // bits.
+  std::array<AlignedVector<uint8_t>, 2> padded_;
   AlignedVector<int32_t> words_;
 };
 

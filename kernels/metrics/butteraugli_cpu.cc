@@ -22,7 +22,9 @@ class Distances {
  public:
   Distances(Size size, float nits_of_one)
       : shared_(size, nits_of_one), rows_(size.width, size.height, kBand + 2 * (Strip::kLag + kBatch)) {
-    const int width = round_up(divide_up(size.width, divide_up(size.width, kStripWidth)), 2 * kMaxLanes);
+    // The rings of the narrower strips fit an L2 cache of 1 MB. The width changes no distance.
+    const int widest = N >= 8 && has_quick_l3() ? kWidestStrip : kWidestStrip / 2;
+    const int width = round_up(divide_up(size.width, divide_up(size.width, widest)), 2 * kMaxLanes);
     for (int x = 0; x < size.width; x += width)
       strips_.emplace_back(shared_, x, std::min(width, size.width - x));
   }

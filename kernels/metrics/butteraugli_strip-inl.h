@@ -1,7 +1,7 @@
 // Butteraugli's distances at one resolution, for one strip of columns.
 //
 // The stages form a chain, each a fixed number of rows behind the one that feeds it, and pass rows
-// on through rings. A strip is narrow enough for all its rings to stay in the L2 cache; the price is
+// on through rings. A strip is narrow enough for all its rings to stay in cache; the price is
 // a halo of columns that its neighbour computes too. B only ever counts as a difference between the
 // pictures, through linear steps, so one plane of B serves both.
 #if defined(VQ_METRICS_BUTTERAUGLI_STRIP_INL_H) == defined(HWY_TARGET_TOGGLE)
@@ -24,7 +24,7 @@ HWY_BEFORE_NAMESPACE();
 namespace vq::HWY_NAMESPACE {
 
 inline constexpr int kBatch = 12;  // rows in one step of a stage
-inline constexpr int kStripWidth = 640;
+inline constexpr int kWidestStrip = 640;
 inline constexpr int kStripMargin = 5 * kMaxLanes;
 
 struct Columns {
@@ -122,7 +122,7 @@ struct Resolution {
         medium(kMediumSigma, size, true),
         high(kHighSigma, size, true),
         mask(kMaskSigma, size, true),
-        scratch(kStripWidth, kBatch, kBatch, kStripMargin) {
+        scratch(kWidestStrip, kBatch, kBatch, kStripMargin) {
     blurred.fill(scratch);
   }
 

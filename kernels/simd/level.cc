@@ -49,12 +49,16 @@ Simd best_level(Simd limit) {
 }
 
 #if HWY_ARCH_X86
+bool has_quick_l3() { return __builtin_cpu_is("amd"); }
+
 FlushSubnormals::FlushSubnormals() : saved_(_mm_getcsr()) {
   constexpr unsigned kFlushToZeroAndDenormalsAreZero = 0x8040;
   _mm_setcsr(saved_ | kFlushToZeroAndDenormalsAreZero);
 }
 FlushSubnormals::~FlushSubnormals() { _mm_setcsr(saved_); }
 #else
+bool has_quick_l3() { return false; }
+
 FlushSubnormals::FlushSubnormals() = default;
 FlushSubnormals::~FlushSubnormals() = default;
 #endif

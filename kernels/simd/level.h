@@ -20,6 +20,9 @@ bool is_left_out(Simd level);
 // The best available level whose vectors are no wider than those of `limit`.
 Simd best_level(Simd limit = Simd::avx512);
 
+// Whether a core reads from the L3 cache about as fast as it computes, as AMD's do.
+bool has_quick_l3();
+
 // Treats subnormal floats as zero on this thread while it lives. Fourth powers of small errors
 // would otherwise cost a hundred cycles each.
 class FlushSubnormals {

@@ -136,7 +136,7 @@ def costs(clip):
 def limits(clip):
     """Vector operations for each pixel are counted from the source, loads and stores left out."""
     bounds = [("psnr", "read", 1), ("ssim-fast", "read", 1), ("ssim-block", "read", 2 / 3)]
-    operations = {"ssim": 110, "psnr-hvs": 110, "ms-ssim": 215, "ssimulacra2": 340, "butteraugli": 1750}
+    operations = {"ssim": 110, "psnr-hvs": 110, "ms-ssim": 215, "ssimulacra2": 300, "butteraugli": 1750}
     bounds += [(metric, "hundred-operations", count / 100) for metric, count in operations.items()]
 
     def row(metric, case, share):
@@ -187,6 +187,8 @@ def live(clip):
 
     header = ["Metric", "Frames a second", "Frames", "Lost on src", "p99 to src, ms", "Scored, %"]
     table("Live 1080p", header, [row("butteraugli", 30), row("ssimulacra2", 60), row("vmaf", 30)])
+    waits = [element(clip, "ssimulacra2", threads, 30)["wait"] for threads in (1, 2)]
+    table("From a live frame to its ssimulacra2, at 30 a second", ["One thread, ms", "Two, ms"], [waits])
 
 
 def monitor(_):

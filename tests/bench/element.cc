@@ -43,9 +43,11 @@ void measure(const std::vector<std::string>& arguments) {
                           " ! fakesink async=false" + source + " name=a ! vq.reference" + source +
                           " name=b ! vq.distorted");
   double entered = 0;
+  std::vector<double> entries(frames);
   std::vector<double> delays;
-  pipeline.watch("vq", "distorted",
-                 [&](GstBuffer*) { return (entered = milliseconds(CLOCK_MONOTONIC)) > 0; });
+  pipeline.watch("vq", "distorted", [&](GstBuffer* buffer) {
+    return (entries[buffer->offset] = entered = milliseconds(CLOCK_MONOTONIC)) > 0;
+  });
   pipeline.watch("vq", "src", [&](GstBuffer*) {
     return delays.emplace_back(milliseconds(CLOCK_MONOTONIC) - entered) >= 0;
   });
@@ -54,13 +56,23 @@ void measure(const std::vector<std::string>& arguments) {
   const double wall = milliseconds(CLOCK_MONOTONIC);
   const double cpu = milliseconds(CLOCK_PROCESS_CPUTIME_ID);
   std::thread other([&] { feed(pipeline.element("a"), reference, frames, rate); });
-  feed(pipeline.element("b"), distorted, frames, rate);
+  std::thread own([&] { feed(pipeline.element("b"), distorted, frames, rate); });
+  std::vector<double> waits;  // for a score
+  while (rate > 0 && pipeline.count("vq-summary") == 0) {
+    const size_t seen = pipeline.count("vq-frame");
+    pipeline.wait_until(
+        [&] { return pipeline.count("vq-frame") > seen || pipeline.count("vq-summary") > 0; });
+    const double now = milliseconds(CLOCK_MONOTONIC);
+    waits.push_back(now - entries[static_cast<size_t>(pipeline.messages("vq-frame").back()["frame"])]);
+  }
   other.join();
+  own.join();
   pipeline.wait_for_end();
   std::printf("wall %f\ncpu %f\n", (milliseconds(CLOCK_MONOTONIC) - wall) / frames,
               (milliseconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / frames);
   std::printf("frames %d\nlost %zu\nscored %f\np99 %f\n", frames, frames - delays.size(),
               pipeline.summary()["scored"], percentile(delays, 99));
+  if (rate > 0) std::printf("wait %f\n", percentile(waits, 50));
 }
 
 }  // namespace

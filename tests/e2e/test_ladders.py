@@ -12,7 +12,7 @@ import pytest
 from browser import opened
 from encodes import PHOTOS
 from PIL import Image
-from support import TOOL, compare, encode, ffmpeg, refusal, run, serving, succeed
+from support import FLOWER, TOOL, compare, encode, ffmpeg, refusal, run, serving, succeed
 from test_choosing import judge
 from test_shards import merges_exactly
 
@@ -393,3 +393,23 @@ def test_a_file_without_a_partner_is_named_and_fails_a_gate(albums, clips, tmp_p
         ("source jpeg70 --json source/film.mkv", "would be overwritten"),
     ]:
         assert cause in refusal("compare", *arguments.split(), cwd=tmp_path)
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """Pictures that are worth dividing among threads."""
+    path = tmp_path_factory.mktemp("large") / "source.mkv"
+    steps = "format=yuv420p,loop=48:1,crop=1600:1024:7*n:3*n,settb=1/25,setpts=N"
+    ffmpeg("-i", FLOWER, "-vf", steps, "-r", 25, "-frames:v", 48, "-preset", "ultrafast", "-crf", 20, path)
+    return path
+
+
+def test_rungs_that_share_work_and_threads_score_as_they_do_alone(large, tmp_path):
+    kinds = {"same": "null", "low": "scale=400:256,format=yuv420p10le", "half": "framestep=2,scale=800:512"}
+    kinds |= {"late": "trim=start_frame=3,setpts=PTS-STARTPTS,scale=400:256", "cropped": "crop=1600:900:0:62"}
+    rungs = [encode(large, tmp_path / f"{name}.mkv", "-vf", steps, "-t", 0.4) for name, steps in kinds.items()]
+    options = ["--metrics=ssimulacra2,vmaf", "--duration=0.4"]
+    alone = [compare(large, rung, *options, "--threads=1")[0]["frames"] for rung in rungs]
+    assert all(len(frames) >= 5 and "ssimulacra2" in frames[-1] for frames in alone)
+    for more in ["--threads=2"], ["--threads=24", "--max-memory=200000000"]:
+        assert [result["frames"] for result in compare(large, *rungs, *options, *more)] == alone

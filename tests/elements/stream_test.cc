@@ -48,6 +48,20 @@ VQ_TEST(any_thread_count_gives_the_same_bits_in_order) {
   CHECK(scores[0] == scores[1] && scores[0] == scores[2]);
 }
 
+// Large enough to be divided: the first and the last pairs of a file, and any live one.
+VQ_TEST(a_pair_that_threads_share_gives_the_same_bits) {
+  const std::string caps = caps_of("I420", 1280, 640, 5);
+  std::vector<std::vector<double>> scores;
+  for (const auto& [threads, source] : {std::pair("1", ""), {"3", ""}, {"3", "is-live=true"}}) {
+    Pipeline pipeline(
+        comparison(std::string("metrics=ssimulacra2+psnr align=index overload=wait threads=") + threads,
+                   bars(3, caps, source), bars(3, caps, source) + " ! videobalance contrast=0.9"));
+    CHECK(pipeline.run().column("frame") == counting(3));
+    scores.push_back(pipeline.column("ssimulacra2"));
+  }
+  CHECK(scores[0] == scores[1] && scores[0] == scores[2]);
+}
+
 VQ_LOOP_TEST(either_side_may_end_first, 4) {
   const std::string align =
       std::array{"align=time", "align=index", "align=content", "align=auto"}[round_number()];

@@ -85,6 +85,29 @@ TEST(Division, ChangesNoBit) {
   }
 }
 
+// The width leaves columns over, and the two pictures' samples differ in size.
+TEST(Division, NoBitDependsOnThePairBefore) {
+  const Format narrow = yuv({203, 170});
+  const Format deep = yuv(narrow.size, 10);
+  const TestPicture a(narrow, content(narrow));
+  const TestPicture b(deep, noisy(content(deep), 20));
+  const TestPicture other(deep, noisy(content(deep), 400));
+  for (const Simd level : available_levels()) {
+    const Settings settings = all_metrics(level);
+    for (const bool swapped : {false, true}) {
+      const auto score = [&](Scorer& scorer, const TestPicture& deeper) {
+        return scored(
+            scorer, swapped ? PicturePair{deeper.picture, a.picture} : PicturePair{a.picture, deeper.picture},
+            settings, Metric::vmaf, {});
+      };
+      const auto scorer = make_cpu_scorer();
+      const Scored first = score(*scorer, b);
+      score(*scorer, other);
+      expect_same(score(*scorer, b), first);
+    }
+  }
+}
+
 // Rows that are the same in both pictures are passed over, and the damage here ends around a part's edge.
 TEST(Division, SeesDamageAtTheEdgeOfAPart) {
   const Format format = rgb({1280, 640});

@@ -5,10 +5,12 @@
 #include <semaphore>
 #include <set>
 
+#include "lib/media/pixel_format.h"
 #include "lib/schedule/sampling.h"
 #include "lib/schedule/sequence.h"
 #include "lib/schedule/worker_pool.h"
 #include "lib/score/memo_shelf.h"
+#include "lib/score/score_queue.h"
 
 namespace vq {
 namespace {
@@ -194,6 +196,48 @@ TEST(WorkerPool, SharedWorkDoesNotWaitForBusyThreads) {
   std::vector<int> done;
   pool.share(1, 2, 3, [&](int piece) { done.push_back(piece); });
   EXPECT_EQ(done, (std::vector{0, 1, 2}));
+}
+
+// Black, and nobody can read it before the gate is open.
+struct Gated final : Video {
+  explicit Gated(std::latch& own) : gate(own) {
+    size = {1024, 1024};
+    format = std::make_shared<StreamFormat>(planar_format(Family::grey, 8, 0, 0, false).stream_format(size));
+  }
+  Samples open(Side /*side*/, AlignedVector<uint8_t>& /*scratch*/) const override {
+    gate.wait();
+    return {{Plane{samples.data(), size.width}}, size, {0, 0, size}};
+  }
+  std::latch& gate;
+  AlignedVector<uint8_t> samples = AlignedVector<uint8_t>(size_t{1} << 20);
+};
+
+// How many pairs it takes before its feeder has to wait, once it knows what a pair costs.
+int pairs_held_with_40_threads(Metric metric) {
+  const auto config = std::make_shared<Config>(Config{.scoring = {{metric}}, .threads = 40});
+  std::counting_semaphore<> done(0);
+  ScoreQueue queue(*config, Threads::shared, [&] { done.release(); });
+  std::latch open(0);
+  std::latch shut(1);
+  const auto add = [&](const std::shared_ptr<const Video>& video) {
+    queue.add({.distorted = {.video = video}, .reference = Frame{.video = video}}, config, {});
+  };
+  // The first also sets the kernels up.
+  for (int pair = 0; pair < 2; ++pair) {
+    add(std::make_shared<Gated>(open));
+    done.acquire();
+    EXPECT_EQ(queue.pop()->outcome.fate, Fate::scored);
+  }
+  int held = 0;
+  for (const auto video = std::make_shared<Gated>(shut); !queue.full(); ++held) add(video);
+  shut.count_down();
+  queue.stop();
+  return held;
+}
+
+TEST(ScoreQueue, HoldsFewerPairsWhereThreadsCanShareOne) {
+  EXPECT_EQ(pairs_held_with_40_threads(Metric::psnr), 81);
+  EXPECT_EQ(pairs_held_with_40_threads(Metric::ssimulacra2), 41);
 }
 
 struct Blank final : Video {
