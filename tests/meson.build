@@ -211,4 +211,4 @@ bench_programs += [
   executable('bench-day', 'bench/day.cc', '../lib/schedule/errands.cc', pages, include_directories: root, dependencies: monitor, build_by_default: false),
   executable('bench-element', 'bench/element.cc', link_with: pipeline, dependencies: [kernels, gst_video, threads], build_by_default: false),
 ]
-benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, tracer, tool, bench_programs], timeout: 3600, verbose: true)
+benchmark('speed', python, args: ['-B', files('bench/benchmark.py'), meson.project_build_root()], depends: [plugin, tracer, tool, bench_programs], timeout: 10800, verbose: true)

@@ -99,7 +99,8 @@ HWY_INLINE V line_energy(const LineWindow& rows, ptrdiff_t x) {
   // In the rows with the most points, shuffles make those between three loads.
   const auto at = [&](int dx, int dy) VQ_LAMBDA {
     const float* row = rows[kLineRadius + dy] + x;
-    if (dx % 4 == 0 || (Dense ? std::abs(dy) > 1 : std::abs(dy) != 2)) return held(load(row + dx));
+    if (HWY_TARGET == HWY_EMU128 || dx % 4 == 0 || (Dense ? std::abs(dy) > 1 : std::abs(dy) != 2))
+      return held(load(row + dx));
     const V first = held(load(row - (dx < 0 ? 4 : 0)));
     const V second = held(load(row + (dx < 0 ? 0 : 4)));
     const int offset = dx & 3;

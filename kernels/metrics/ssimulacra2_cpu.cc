@@ -70,6 +70,12 @@ class Ssimulacra2 final : public Kernel {
 
   static ptrdiff_t pitch_of(const Level& scale) { return round_up(scale.size.width, 2 * kMaxLanes); }
 
+  // Between the order X, Y, B and the order Y, X, B in which they are converted.
+  static constexpr std::array kPlaces = {1, 0, 2};
+  float* kept_row(const Level& scale, int y, int place) const {
+    return share_.kept + scale.kept_at + (y * scale.count + place) * pitch_of(scale);
+  }
+
   void restart() override {
     const LightRows::Sides sides = share_.kept == nullptr ? LightRows::kBoth
                                    : share_.keeps         ? LightRows::kReferenceOnly
@@ -126,7 +132,6 @@ class Ssimulacra2 final : public Kernel {
   // wait in the place of the sums.
   template <int Channels>
   void to_xyb(const LightRows& light, int y, Level& scale) const {
-    constexpr std::array kPlaces = {1, 0, 2};
     constexpr std::array<float, 3> kSumOffsets = {2 * (kXybOffsets[1] - kXybBiasRoot), 2 * kXybOffsets[0],
                                                   2 * kXybOffsets[2]};
     std::array<float*, Channels> references{};
@@ -136,11 +141,10 @@ class Ssimulacra2 final : public Kernel {
     for (int c = 0; c < Channels; ++c) {
       sums[c] = scale.channels[kPlaces[c]]->sum().row(y);
       differences[c] = scale.channels[kPlaces[c]]->difference().row(y);
-      references[c] =
-          share_.kept != nullptr ? share_.kept + scale.kept_at + (y * Channels + c) * pitch : sums[c];
+      references[c] = share_.kept != nullptr ? kept_row(scale, y, c) : sums[c];
     }
     using Pair = XybConverter::Pair;
-    const ptrdiff_t ahead = share_.kept != nullptr ? Channels * pitch * sizeof(float) : 0;
+    const ptrdiff_t ahead = share_.keeps ? Channels * pitch * sizeof(float) : 0;
     if (share_.kept == nullptr || share_.keeps) {
       convert<Channels>(light, 0, y, [=](int c, int x, const Pair& own) VQ_LAMBDA {
         fetch_ahead(references[c] + x, ahead);
@@ -149,7 +153,6 @@ class Ssimulacra2 final : public Kernel {
     }
     if (share_.keeps) return;
     convert<Channels>(light, 1, y, [=](int c, int x, const Pair& own) VQ_LAMBDA {
-      fetch_ahead(references[c] + x, ahead);
       const Pair reference = load_pack<2>(references[c] + x);
       store(reference + own + splat(kSumOffsets[c]), sums[c] + x);
       store(reference - own, differences[c] + x);
@@ -177,11 +180,15 @@ class Ssimulacra2 final : public Kernel {
       const float* sum = sum_rows[span.y - scale.centre];
       const float* difference = difference_rows[span.y - scale.centre];
       float* map = map_row(s, span.y);
+      // The kept rows that the next batch needs come from memory while there is this to compute.
+      const int coming = std::min(span.y + Windows::kBatch + kSsimulacra2Radius, scale.size.height - 1);
+      const float* kept = share_.kept != nullptr ? kept_row(scale, coming, kPlaces[c]) : nullptr;
       // In two loops, each short enough for the processor to overlap its rounds.
       struct {
         alignas(kAlignment) std::array<float, Windows::kStretch> shift, error, spread, loss, base;
       } terms;
       for (int x = span.begin, i = 0; x < span.end; x += N, i += N) {
+        if (kept != nullptr) fetch_ahead(kept + x, 0);
         const Moments m = span.at(x);
         store(square(m.d), &terms.shift[i]);
         store(m.variance_d(), &terms.error[i]);

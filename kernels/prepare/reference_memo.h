@@ -32,11 +32,16 @@ class ReferenceMemo {
     return values_.capacity() * sizeof(float);
   }
 
-  // Null if it is kept for another key. Otherwise all must then call complete().
+  // Null if it is kept for another key, or there is no memory for it. Otherwise all must then call
+  // complete().
   float* open(const Key& key, size_t floats, int parts) {
     const std::lock_guard lock(mutex_);
     if (!key_) {
-      values_.resize(floats);
+      try {
+        values_.resize(floats);
+      } catch (const std::bad_alloc&) {
+        return nullptr;
+      }
       std::tie(key_, parts_, begun_, made_) = std::tuple(key, parts, 0, 0);
     }
     return key_ == key ? values_.data() : nullptr;

@@ -1,6 +1,7 @@
 #include "lib/engine/still_scorer.h"
 
 #include "lib/media/framer.h"
+#include "lib/schedule/forks.h"
 
 namespace vq {
 
@@ -9,7 +10,11 @@ namespace {
 // It holds the pool only meanwhile, so that a scorer can be used after a fork.
 class IdleWorkers final : public Crew {
  public:
-  explicit IdleWorkers(int threads) : threads_(threads) { ++callers_; }
+  explicit IdleWorkers(int threads) : threads_(threads) {
+    // A child has none of its parent's other threads.
+    if (const uint64_t forks = fork_count(); forks_.exchange(forks) != forks) callers_ = 0;
+    ++callers_;
+  }
   ~IdleWorkers() override { --callers_; }
   IdleWorkers(const IdleWorkers&) = delete;
   IdleWorkers& operator=(const IdleWorkers&) = delete;
@@ -25,6 +30,7 @@ class IdleWorkers final : public Crew {
 
  private:
   static inline std::atomic<int> callers_ = 0;
+  static inline std::atomic<uint64_t> forks_ = 0;
   const int threads_;
 };
 

@@ -234,7 +234,9 @@ int ScoreQueue::frames_at_once() const {
 int ScoreQueue::helpers_for(const Run& run) const {
   const bool is_awaited = background_ || run.first_turn == 0 || ended_;
   if (!is_awaited && frames_at_once() == threads_) return 0;
-  return std::clamp(threads_ - running_ - helping_, 0, run.pool->spare(threads_));
+  // More would wait for the metrics that cannot be divided, and keep the next pair waiting.
+  const int useful = most_parts_ > 0 ? most_parts_ - 1 : threads_;
+  return std::clamp(threads_ - running_ - helping_, 0, std::min(useful, run.pool->spare(threads_)));
 }
 
 // No job waits for a run to fill. They fill by themselves when scoring is what holds the stream up.

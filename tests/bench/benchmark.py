@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -69,9 +70,10 @@ def side_by_side(first, second, rounds=ROUNDS):
 def levels(clip):
     def row(metric):
         memory = float(lines("bench-kernels", *clip.arguments, LEVELS[0], metric)[0][2])
-        return [metric, *(kernel(clip, metric, level) for level in LEVELS), memory]
+        rounds = [[kernel(clip, metric, level) for level in LEVELS] for _ in range(ROUNDS)]
+        return [metric, *map(min, zip(*rounds, strict=True)), memory]
 
-    table("ms per 1080p frame on one thread", ["Metric", *LEVELS, "Working memory, MB"], map(row, METRICS))
+    table("ms per 1080p frame on one thread, at best", ["Metric", *LEVELS, "Working memory, MB"], map(row, METRICS))
 
 
 def against_peers(clip):
@@ -244,15 +246,18 @@ def images(_):
 
 
 def one_picture(_):
+    """The last column is the most that there is to gain: two processes with a picture each."""
     large = raw_clip(FOLDER, 3840, 2160)
 
-    def row(metric):
-        return [
-            metric,
-            *side_by_side(*(partial(kernel, large, f"{metric}-on-{count}", NARROW_LEVEL) for count in (1, 2)), 9),
-        ]
+    def one_round(metric):
+        one, two = (partial(kernel, large, f"{metric}-on-{count}", NARROW_LEVEL) for count in (1, 2))
+        alone, divided = one(), two()
+        with ThreadPoolExecutor(2) as pool:
+            apart = max(pool.map(lambda _: one(), range(2)))
+        return alone, divided, alone / divided, 2 * alone / apart
 
-    table("One 2160p picture", ["Metric", "One thread, ms", "Two, ms", "Gain"], map(row, HEAVY))
+    rows = ([metric, *map(median, zip(*(one_round(metric) for _ in range(9)), strict=True))] for metric in HEAVY)
+    table("One 2160p picture", ["Metric", "One thread, ms", "Two, ms", "Gain", "Of two processes"], rows)
 
 
 def against_earlier_build(clip):
@@ -309,6 +314,8 @@ def python(clip):
     cases += [(small, "ssimulacra2"), (small, "psnr")]
     header = ["Pair", "Metric", "gst_vq.score, ms", "Kernel, ms", "Ratio", "More, µs"]
     table("A pair from Python", header, (row(*case) for case in cases))
+    times = side_by_side(*(partial(cost, *clip.arguments[:4], "ssimulacra2", *more) for more in (["kept"], [])), 7)
+    table("ssimulacra2 through a Reference", ["Reference.score, ms", "gst_vq.score, ms", "Ratio"], [times])
     table("Importing gst_vq after NumPy", ["ms"], [[median(cost() for _ in range(7))]])
 
 

@@ -1,6 +1,6 @@
 // bench-kernels REFERENCE DISTORTED WIDTH HEIGHT DEPTH LEVEL CASE...
-// Prints each case's CPU time in ms per frame, on one thread, and the working memory that it took in MB. A case
-// such as vmaf-on-2 divides each pair among that many threads, and gives the wall time.
+// Prints each case's CPU time in ms per frame, on one thread, and the working memory that it took in MB. A
+// case such as vmaf-on-2 divides each pair among that many threads, and gives the wall time.
 #include <malloc.h>
 
 #include <cstdio>
@@ -45,7 +45,9 @@ class Workers final : public Crew {
  public:
   explicit Workers(int threads) : threads_(threads) {}
   int size() const override { return threads_; }
-  void run(int count, const std::function<void(int)>& job) override { pool_.share(threads_, threads_ - 1, count, job); }
+  void run(int count, const std::function<void(int)>& job) override {
+    pool_.share(threads_, threads_ - 1, count, job);
+  }
 
  private:
   int threads_;
@@ -83,7 +85,8 @@ Work scoring(const Inputs& in, Settings settings, bool with_map, bool in_runs = 
     }
     neighbours.run = {std::span(upcoming).first(others), std::span(later).first(others), turn};
     scorer->score(in[frame], settings,
-                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours, {in.crew.get()});
+                  with_map ? std::optional(MapRequest{Metric::ssimulacra2, &map}) : std::nullopt, neighbours,
+                  {in.crew.get()});
   };
 }
 
@@ -202,8 +205,7 @@ void measure(const std::string& name, Inputs in) {
   const size_t frames = in.reference.frames.size() * (name.starts_with("cvvdp") ? 3 : 1);
   const clockid_t clock = in.crew ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
   std::vector<double> passes;
-  for (const double began = milliseconds(clock);
-       milliseconds(clock) - began < kLeastTime;) {
+  for (const double began = milliseconds(clock); milliseconds(clock) - began < kLeastTime;) {
     const double start = milliseconds(clock);
     for (size_t frame = 0; frame < frames; ++frame) work(frame % in.reference.frames.size());
     passes.push_back((milliseconds(clock) - start) / static_cast<double>(frames));

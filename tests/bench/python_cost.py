@@ -1,5 +1,6 @@
-"""python_cost.py REFERENCE DISTORTED WIDTH HEIGHT METRIC: the CPU time of gst_vq.score in ms a pair, measured as
-bench-kernels measures. It includes wrapping the planes. With no arguments: the ms that the import adds to NumPy's.
+"""python_cost.py REFERENCE DISTORTED WIDTH HEIGHT METRIC [kept]: the CPU time of gst_vq.score in ms a pair, measured as
+bench-kernels measures. It includes wrapping the planes. With "kept", all go through one Reference.
+With no arguments: the ms that the import adds to NumPy's.
 """
 
 import importlib
@@ -23,13 +24,18 @@ def read_planes(path, width, height):
     ]
 
 
-def pair_cost(gst_vq, reference, distorted, width, height, metric):
+def pair_cost(gst_vq, reference, distorted, width, height, metric, kept=None):
     pairs = list(zip(*(read_planes(path, int(width), int(height)) for path in (reference, distorted)), strict=True))
+
+    def pictures(pair):
+        return [gst_vq.Picture(planes, "yuv420p", colorimetry="bt709") for planes in pair]
+
+    first = gst_vq.Reference(pictures(pairs[0])[0], [metric], threads=1)
 
     def one_pass():
         start = time.thread_time()
         for pair in pairs:
-            gst_vq.score(*[gst_vq.Picture(planes, "yuv420p", colorimetry="bt709") for planes in pair], metrics=[metric])
+            first.score(pictures(pair)[1]) if kept else gst_vq.score(*pictures(pair), metrics=[metric], threads=1)
         return (time.thread_time() - start) / len(pairs)
 
     one_pass()

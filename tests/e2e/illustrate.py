@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 from browser import opened
+from PIL import Image
 from support import FLOWER, ROOT, compare, encode, ffmpeg, succeed
 from test_monitor import monitor
 
@@ -21,6 +22,15 @@ MODES = {
 
 def publish(picture, name):
     ffmpeg("-i", picture, "-pix_fmt", "yuvj444p", "-q", 4, IMAGES / f"{name}.jpg")
+
+
+def picture_sections(page, heading, path, from_top=False):
+    """The report's section with that heading, or all down to its end."""
+    found = f"[...document.querySelectorAll('h2')].find((each) => each.innerText === '{heading}')"
+    box = page.value(f"{found}.closest('section').getBoundingClientRect().toJSON()")
+    page.screenshot(path, box["bottom"] + 10)
+    whole = Image.open(path)
+    whole.crop((0, 0 if from_top else box["top"] - 10, whole.width, whole.height)).save(path)
 
 
 def main(folder):
@@ -49,8 +59,7 @@ def main(folder):
 
     compare("source.mkv", "720p.mp4", "360p.mp4", "--metrics=psnr+ssimulacra2", "--report=report.html", cwd=folder)
     with opened((folder / "report.html").as_uri(), folder / "profile") as page:
-        page.value("document.querySelectorAll('button')[1].click()")
-        page.screenshot(folder / "page.png", 2140)
+        picture_sections(page, "Pictures", folder / "page.png", from_top=True)
     publish(folder / "page.png", "report")
 
     words = ["source.mkv", "--metrics=vmaf+ssimulacra2", "--report=curves.html", "--duration=3"]
@@ -60,7 +69,7 @@ def main(folder):
         words += ["--series", name, *(path.name for path in files)]
     compare(*words, cwd=folder)
     with opened((folder / "curves.html").as_uri(), folder / "profile") as page:
-        page.screenshot(folder / "page.png", 700)
+        picture_sections(page, "Quality against bitrate", folder / "page.png")
     publish(folder / "page.png", "curves")
 
     control_room(folder)

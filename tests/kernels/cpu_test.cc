@@ -8,14 +8,15 @@ namespace {
 std::atomic<size_t> allocations = 0;
 }
 
-#ifndef __SANITIZE_ADDRESS__
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 void* operator new(size_t bytes) {
   ++allocations;
   return std::malloc(bytes);
 }
 void* operator new(size_t bytes, std::align_val_t alignment) {
   ++allocations;
-  return std::aligned_alloc(static_cast<size_t>(alignment), bytes);
+  void* memory = std::aligned_alloc(static_cast<size_t>(alignment), bytes);
+  return memory != nullptr ? memory : throw std::bad_alloc();
 }
 [[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
 [[gnu::noinline]] void operator delete(void* memory, size_t /*bytes*/) noexcept { std::free(memory); }
@@ -68,7 +69,7 @@ TEST(Cpu, LevelsWithFusedMultiplyAddAgree) {
   }
 }
 
-#ifndef __SANITIZE_ADDRESS__
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 // The first pair is noise and the second is smooth, so that no room may go by what a picture shows.
 TEST(Cpu, AllocatesNothingPerFrame) {
   for (const auto& [reference, distorted] :

@@ -171,6 +171,14 @@ TEST(Memo, IsReadOnlyForTheSamePictureOfItsFrame) {
   EXPECT_EQ(score(other, {.memo = &memo}), second);
 }
 
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+TEST(Memo, IsDoneWithoutIfThereIsNoRoom) {
+  ReferenceMemo memo;
+  EXPECT_EQ(memo.open({}, size_t{1} << 58, 1), nullptr);
+  EXPECT_NE(memo.open({}, 100, 1), nullptr);
+}
+#endif
+
 TEST(Memo, IsMadeByAllWhoWantIt) {
   const Format format = yuv({1280, 640});
   const TestPicture a(format, tiled(format));

@@ -155,7 +155,8 @@ bool Demuxer::holds_images() const {
   return is("image2") || std::string_view(format_->iformat->name).ends_with("_pipe");
 }
 
-// That takes longer than any metric, and the decoder tells the same. Of a JPEG, the probe reads only the header.
+// That takes longer than any metric, and the decoder tells the same. Of a JPEG, the probe reads only the
+// header.
 bool Demuxer::probe_would_decode_image() const {
   if (!holds_images() || location_.kind() != Location::Kind::file || format_->nb_streams != 1) return false;
   const AVCodecID codec = format_->streams[0]->codecpar->codec_id;
