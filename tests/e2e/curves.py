@@ -1,4 +1,4 @@
-"""Seeded rate-quality curves. Run with PyPI's bjontegaard installed, it records that package's BD-rates over their hulls."""
+"""Seeded rate-quality curves. Run with PyPI's bjontegaard installed, it records their hulls' BD-rates by that."""
 
 import json
 import random

@@ -1,12 +1,9 @@
 """ColorVideoVDP through the program: against recorded answers of its own program, and on real encodes."""
 
-import base64
-import io
 import json
 import re
 
 import numpy as np
-import PIL.Image
 import pytest
 from browser import opened
 from cvvdp import ANSWERS, CASES, OWN, write_case

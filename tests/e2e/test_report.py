@@ -264,7 +264,8 @@ def test_forty_files_can_be_told_apart_and_switched_off(title, tmp_path):
     )
     results = compare(source, *names, "--metrics=psnr", "--report=a.html", cwd=tmp_path)
     with opened((tmp_path / "a.html").as_uri(), tmp_path / "profile") as page:
-        pens = "Object.values(view.timeline.graphs.scores.getOption('series')).map(({color, strokePattern}) => color + strokePattern)"
+        pens = "Object.values(view.timeline.graphs.scores.getOption('series'))"
+        pens += ".map(({color, strokePattern}) => color + strokePattern)"
         assert len(set(page.value(pens))) == 40
         assert (
             len(set(page.value("[...document.querySelectorAll('.legend canvas')].map((each) => each.toDataURL())")))

@@ -1,7 +1,5 @@
 """Video is compared as a viewer would see it: fields, telecine, apertures, filters and HDR tags."""
 
-import base64
-import io
 import json
 import re
 import struct
@@ -9,7 +7,6 @@ import struct
 import numpy as np
 import pytest
 from encodes import BIRD
-from PIL import Image
 from reports import decoded, pictured, report_data
 from support import DIRECT, FLOWER, TOOL, compare, ffmpeg, launch, refusal, run, serving, succeed
 from test_shards import merges_exactly
