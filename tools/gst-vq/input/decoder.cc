@@ -179,8 +179,8 @@ class Decoder final : public Reader {
     if (!frame) return {};
     const auto [time, duration] = times_of(*frame);
     uint64_t bytes = take_bytes(frame->best_effort_timestamp, packet_number_of(*frame));
-    if (has_fields_ && is_interlaced(*frame))
-      bytes += take_bytes(frame->pkt_dts, packet_number_of(*frame) + 1);
+    if (const std::optional<SecondField> field = second_field_of(*frame))
+      bytes += take_bytes(field->timestamp, field->packet_number);
     if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
     take_container_tags(*frame);
     if (codec_->codec_id == AV_CODEC_ID_AV1) name_identity_as_rgb(*frame);

@@ -21,7 +21,11 @@ Av<AVFrame> weave(const AVFrame& first, const AVFrame& second, bool top_first) {
   }
   set_scan(*frame, true, top_first);
   set_duration(*frame, 0);
-  frame->pkt_dts = second.best_effort_timestamp;
+  const SecondField origin = {second.best_effort_timestamp, packet_number_of(second)};
+  av_buffer_unref(&frame->opaque_ref);
+  frame->opaque_ref = av_buffer_alloc(sizeof(origin));
+  if (frame->opaque_ref == nullptr) throw std::bad_alloc();
+  std::memcpy(frame->opaque_ref->data, &origin, sizeof(origin));
   frame->decode_error_flags |= second.decode_error_flags;
   frame->flags |= second.flags & AV_FRAME_FLAG_CORRUPT;
   return frame;
@@ -33,6 +37,13 @@ bool is_single_field(const AVFrame& picture, AVRational rate) {
   constexpr double kLeastFieldRate = 45;
   return is_interlaced(picture) &&
          (picture.width > 2 * picture.height || (is_known(rate) && av_q2d(rate) > kLeastFieldRate));
+}
+
+std::optional<SecondField> second_field_of(const AVFrame& frame) {
+  if (frame.opaque_ref == nullptr) return std::nullopt;
+  SecondField field{};
+  std::memcpy(&field, frame.opaque_ref->data, sizeof(field));
+  return field;
 }
 
 Av<AVFrame> FieldWeaver::add(Av<AVFrame> field) {
