@@ -40,7 +40,7 @@ typedef enum vq_status {
 // A time that is not known.
 #define VQ_NO_TIME INT64_MIN
 
-// Such as "0.1.0". The text is static. Any thread.
+// Such as "0.2.0". The text is static. Any thread.
 const char* vq_version(void);
 
 // The cause of the calling thread's last failure, for people; empty if it has had none. The text is the

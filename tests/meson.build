@@ -151,6 +151,9 @@ if with_vulkan
   test('shaders', python, args: ['-B', files('kernels/shader_costs.py'), meson.project_build_root()], depends: compile_shader, suite: 'kernels', timeout: 300)
   bench_programs += executable('bench-vulkan', 'bench/vulkan.cc', dependencies: [vulkan_kernels, engine], build_by_default: false)
 endif
+if with_vulkan_images
+  element_suites += 'images'
+endif
 foreach name : element_suites
   element_sources += files('elements' / name + '_test.cc')
 endforeach
@@ -159,7 +162,7 @@ element_tests = executable(
   element_sources,
   link_with: pipeline,
   include_directories: root,
-  dependencies: [buffers, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan ? [vulkan, gst_vulkan] : []],
+  dependencies: [buffers, threads, dependency('gstreamer-check-1.0', include_type: 'system'), with_vulkan_images ? [vulkan, gst_vulkan] : []],
   override_options: quickly,
 )
 foreach name : element_suites

@@ -1,22 +1,51 @@
 wanted = get_option('tool')
 fs = import('fs')
-has_charts = fs.is_file(get_option('chartjs') / 'chart.min.js') and fs.is_file(get_option('dygraphs') / 'dygraph.min.js')
-if not wanted.require(has_charts, error_message: 'the options chartjs and dygraphs must name the folders with chart.min.js and dygraph.min.js').allowed()
+
+versions = {
+  'gio-unix-2.0': '2.68',
+  'lcms2': '2.14',
+  'libavcodec': '59.37',
+  'libavfilter': '8.44',
+  'libavformat': '59.27',
+  'libavutil': '57.28',
+  'libheif': '1.15',
+  'libsoup-3.0': '3.2',
+  'libturbojpeg': '2.1',
+  'nlohmann_json': '3.11',
+}
+found = {}
+missing = []
+foreach name, version : versions
+  found += {name: dependency(name, version: '>=' + version, required: wanted, include_type: 'system')}
+  missing += found[name].found() ? [] : name + ' ' + version
+endforeach
+with_tool = missing.length() == 0
+with_charts = false
+if not with_tool
+  if wanted.auto()
+    warning('The gst-vq program is not built, since it needs @0@. -Dtool=disabled says that this is meant.'.format(', '.join(missing)))
+  endif
   tool = disabler()
   monitor = disabler()
   pages = disabler()
   subdir_done()
 endif
 
-monitor_dependencies = [
-  dependency('libsoup-3.0', version: '>=3.2', required: wanted, include_type: 'system', disabler: true),
-  dependency('libturbojpeg', version: '>=2.1', required: wanted, include_type: 'system', disabler: true),
-  dependency('gio-unix-2.0', required: wanted, include_type: 'system', disabler: true),
-  dependency('nlohmann_json', version: '>=3.11', required: wanted, include_type: 'system', disabler: true),
-  gst_video,
-  threads,
-]
-pages = import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', get_option('chartjs'), get_option('dygraphs')])
+chart_folders = [get_option('chartjs'), get_option('dygraphs')]
+with_charts = fs.is_file(chart_folders[0] / 'chart.min.js') and fs.is_file(chart_folders[1] / 'dygraph.min.js')
+if not with_charts
+  warning(
+    'The report and the dashboard will have no charts. For those, -Dchartjs must name the folder with chart.min.js',
+    'of Chart.js 3, and -Ddygraphs the one with dygraph.min.js of dygraphs 2.',
+  )
+  chart_folders = [meson.current_build_dir()]
+  foreach name : ['chart.min.js', 'dygraph.min.js']
+    configure_file(input: 'web/no-charts.js', output: name, copy: true)
+  endforeach
+endif
+pages = import('gnome').compile_resources('web', 'web/resources.xml', source_dir: ['web', chart_folders])
+
+monitor_dependencies = [found['libsoup-3.0'], found['libturbojpeg'], found['gio-unix-2.0'], found['nlohmann_json'], gst_video, threads]
 # The program and the tracer share it. It reaches the elements only through GStreamer.
 monitor = declare_dependency(
   link_with: static_library(

@@ -314,7 +314,7 @@ void gst_vq_compare_class_init(GstVqCompareClass* klass) {
   element->release_pad = release_pad;
   gst_element_class_set_static_metadata(element, "Video quality comparison", "Filter/Analyzer/Video",
                                         "Scores distorted video against its reference", "The gst-vq authors");
-  const std::string raw = GST_VIDEO_CAPS_MAKE(GST_VIDEO_FORMATS_ALL) + vulkan_image_caps();
+  const std::string raw = readable_caps() + vulkan_image_caps();
   add_pad_template(element, "reference", GST_PAD_SINK, GST_PAD_ALWAYS, raw);
   add_pad_template(element, "distorted", GST_PAD_SINK, GST_PAD_ALWAYS, raw);
   add_pad_template(element, "src", GST_PAD_SRC, GST_PAD_ALWAYS, raw);

@@ -212,11 +212,11 @@ class VulkanImporter final : public Importer {
 
 }  // namespace
 
-// The way that images are shared changes from version to version: these are the ones it has been run on.
+// The images' structure changes from version to version, so GStreamer must be the one that this was built for.
 std::string vulkan_image_caps() {
   guint major = 0, minor = 0, micro = 0, nano = 0;
   gst_version(&major, &minor, &micro, &nano);
-  if (minor != GST_VERSION_MINOR || (minor != 22 && minor != 26)) return "";
+  if (minor != GST_VERSION_MINOR) return "";
   return "; " GST_VIDEO_CAPS_MAKE_WITH_FEATURES(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, "{ NV12, RGBA, BGRA }");
 }
 

@@ -1,5 +1,5 @@
-// From GStreamer's Vulkan images to copies that nothing downstream can disturb. A build without Vulkan has
-// no_vulkan.cc behind this header.
+// From GStreamer's Vulkan images to copies that nothing downstream can disturb. A build without Vulkan, or
+// for a version of GStreamer whose images it does not know, has no_vulkan.cc behind this header.
 #pragma once
 
 #include "gst/media/buffer_format.h"

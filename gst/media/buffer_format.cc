@@ -4,6 +4,21 @@
 
 namespace vq {
 
+bool has_integer_samples(const GstVideoFormatInfo& layout) {
+  constexpr int kKnownFlags = 2 * GST_VIDEO_FORMAT_FLAG_SUBTILES - 1;
+  return (layout.flags & ~kKnownFlags) == 0 && layout.depth[0] <= 16;
+}
+
+std::string readable_caps() {
+  guint count = 0;
+  const GstVideoFormat* all = gst_video_formats_raw(&count);
+  std::vector<GstVideoFormat> formats(all, all + count);
+  std::erase_if(formats,
+                [](GstVideoFormat format) { return !has_integer_samples(*gst_video_format_get_info(format)); });
+  const Owned<GstCaps> caps(gst_video_make_raw_caps(formats.data(), formats.size()));
+  return take_text(gst_caps_to_string(caps.get()));
+}
+
 BufferFormat::BufferFormat(GstCaps* caps) {
   const GstStructure* fields = gst_caps_get_structure(caps, 0);
   gst_structure_get(fields, "width", G_TYPE_INT, &size.width, "height", G_TYPE_INT, &size.height, nullptr);
@@ -14,6 +29,10 @@ BufferFormat::BufferFormat(GstCaps* caps) {
   if (size.empty() || !gst_structure_has_name(fields, "video/x-raw") ||
       !gst_video_info_from_caps(&info, caps) || info.finfo->unpack_func == nullptr) {
     throw Error("its caps are not those of complete raw video: " + take_text(gst_caps_to_string(caps)));
+  }
+  if (!has_integer_samples(*info.finfo)) {
+    throw Error(std::string("its format is ") + info.finfo->name +
+                ", and only integer samples of up to 16 bits can be read; convert it with videoconvert");
   }
   family = GST_VIDEO_INFO_IS_RGB(&info)    ? Family::rgb
            : GST_VIDEO_INFO_IS_GRAY(&info) ? Family::grey

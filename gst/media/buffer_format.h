@@ -24,4 +24,9 @@ struct StreamState {
   std::shared_ptr<GstEvent> segment;
 };
 
+// False for the float formats that follow GStreamer 1.28, and for any with a flag that is newer than those.
+bool has_integer_samples(const GstVideoFormatInfo& layout);
+// Raw video in system memory, in every format for which that is true.
+std::string readable_caps();
+
 }  // namespace vq

@@ -59,11 +59,9 @@ Costs Flight::costs(const Upload& upload, bool with_map) const {
   for (const Upload::Span& span : upload.spans())
     costs.bytes_up += span.resident != nullptr ? 0 : span.pitch() * span.rows;
   if (!*clock_) return costs;
-  const auto ticks =
-      clock_
-          .getResult<std::array<uint64_t, 2>>(0, 2, sizeof(uint64_t),
-                                              vk::QueryResultFlagBits::e64 | vk::QueryResultFlagBits::eWait)
-          .second;
+  // A pair in older headers, and a vk::ResultValue in newer ones.
+  const auto [status, ticks] = clock_.getResult<std::array<uint64_t, 2>>(
+      0, 2, sizeof(uint64_t), vk::QueryResultFlagBits::e64 | vk::QueryResultFlagBits::eWait);
   const uint64_t mask = ~uint64_t{0} >> (64 - device_.timestamp_bits());
   costs.milliseconds =
       1e-6 * device_.limits().timestampPeriod * static_cast<double>((ticks[1] - ticks[0]) & mask);

@@ -1,11 +1,11 @@
 tool_dependencies = [
-  dependency('libavcodec', version: '>=59.37', required: wanted, include_type: 'system', disabler: true),
-  dependency('libavformat', version: '>=59.27', required: wanted, include_type: 'system', disabler: true),
-  dependency('libavutil', version: '>=57.28', required: wanted, include_type: 'system', disabler: true),
-  dependency('lcms2', version: '>=2.14', required: wanted, include_type: 'system', disabler: true),
+  found['libavcodec'],
+  found['libavformat'],
+  found['libavutil'],
+  found['lcms2'],
   # These two are loaded only by a run that needs them.
-  dependency('libavfilter', version: '>=8.44', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
-  dependency('libheif', version: '>=1.15', required: wanted, include_type: 'system', disabler: true).partial_dependency(compile_args: true),
+  found['libavfilter'].partial_dependency(compile_args: true),
+  found['libheif'].partial_dependency(compile_args: true),
   dependency('dl'),
   monitor,
   buffers,

@@ -153,7 +153,7 @@ class ChannelPage {
     const key =
         'Each second’s mean is blue and its worst frame orange. Dashed lines are thresholds, and bands are alarms.';
     const history =
-        make('section', make('div.row', make('h2', 'History'), ...ranges), this.plots, make('p.muted', key));
+        make('section', make('div.row', make('h2', 'History'), ...ranges), this.plots, make('p.muted', HAS_CHARTS ? key : NO_CHARTS));
     this.notes.hidden = this.live.hidden = true;
     this.root = make('div.page', this.top, history, this.notes, this.incidents.root);
   }
@@ -188,7 +188,7 @@ class ChannelPage {
   }
 
   extend(field, {rank}, points, now) {
-    if (points.length && !this.histories.has(field))
+    if (HAS_CHARTS && points.length && !this.histories.has(field))
       this.histories.set(field, new History(this.plots, field, rank));
     this.histories.get(field)?.add(points, now);
   }

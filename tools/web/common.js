@@ -10,8 +10,12 @@ function colour(index) {
 }
 
 const theme = getComputedStyle(document.documentElement);
-Chart.defaults.color = theme.getPropertyValue('--muted');
-Chart.defaults.borderColor = theme.getPropertyValue('--rule');
+const HAS_CHARTS = 'Chart' in window;
+const NO_CHARTS = 'There are no charts, since gst-vq was built without Chart.js and dygraphs.';
+if (HAS_CHARTS) {
+  Chart.defaults.color = theme.getPropertyValue('--muted');
+  Chart.defaults.borderColor = theme.getPropertyValue('--rule');
+}
 
 /** Makes an element from "tag.class". Strings among the children become text, never markup. */
 function make(name, ...children) {

@@ -10,16 +10,16 @@ async function showTitle(title) {
   const selection = (view.selection = new Selection(title));
   const has = (part) => title.files.some((file) => file[part][TIME]);
   const parts = {
-    timeline: has('frames') && new Timeline(selection),
+    timeline: HAS_CHARTS && has('frames') && new Timeline(selection),
     shots: title.files.some(({worstScene}) => worstScene) && new ShotStrip(selection),
     viewer: title.frames.length > 0 && new Viewer(selection),
-    curves: new Curves(selection),
-    breakdown: has('frames') && new Breakdown(selection),
+    curves: HAS_CHARTS && new Curves(selection),
+    breakdown: HAS_CHARTS && has('frames') && new Breakdown(selection),
   };
   Object.assign(view, parts);
   folders?.mark(title);
   view.element.replaceChildren(
-      parts.timeline ? toolbar(selection) : '',
+      has('frames') ? toolbar(selection) : '', HAS_CHARTS ? '' : make('p.muted', NO_CHARTS),
       ...[parts.timeline, parts.shots, parts.viewer, parts.curves].map((part) => part.element ?? ''),
       drawScores(selection), parts.breakdown.element ?? '', drawSetups(selection, showFile));
   await Promise.all(Object.values(parts).map((part) => part && part.start()));

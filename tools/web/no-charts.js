@@ -1,0 +1,1 @@
+// Stands in for Chart.js and dygraphs in a build that lacks them.
