@@ -29,6 +29,7 @@ input = static_library(
   'input/boxes.cc',
   'input/census.cc',
   'input/coding.cc',
+  'input/convergence.cc',
   'input/decoder.cc',
   'input/demuxer.cc',
   'input/field_weaver.cc',

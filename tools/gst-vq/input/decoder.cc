@@ -9,6 +9,7 @@ extern "C" {
 
 #include "tools/gst-vq/input/census.h"
 #include "tools/gst-vq/input/coding.h"
+#include "tools/gst-vq/input/convergence.h"
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/field_weaver.h"
 #include "tools/gst-vq/input/image_notes.h"
@@ -112,7 +113,9 @@ class Decoder final : public Reader {
     const AVRational unit = demuxer_->stream().time_base;
     const auto wanted = static_cast<int64_t>(time);
     bool moved = false;
-    for (int64_t back = 0; back < wanted && !location().cancelled(); back = 4 * back + kOneSecond) {
+    Convergence convergence;
+    for (int64_t back = 0; back < wanted && !location().cancelled();
+         back = (convergence.has_run() ? 2 : 4) * back + kOneSecond) {
       moved = true;
       if (!demuxer_->seek(images
                               ? static_cast<int64_t>(frame_at(time))
@@ -121,11 +124,9 @@ class Decoder final : public Reader {
       avcodec_flush_buffers(codec_.get());
       restart_sequence();
       begin_decoding();
-      while (ahead_ && !images && !is_key(*ahead_)) begin_decoding();
       if (!ahead_ || ahead_->best_effort_timestamp == AV_NOPTS_VALUE) continue;
       number_ = images ? frame_at(time) : 0;
-      const int64_t landed = nanoseconds(ahead_->best_effort_timestamp, origin_, unit);
-      if (images || (landed >= 0 && landed <= wanted)) return;
+      if (images || skip_to_exact_frame(wanted, convergence)) return;
     }
     if (moved) start();
   }
@@ -256,6 +257,27 @@ class Decoder final : public Reader {
                                                             (!words.empty() ? words
                                                              : error_ < 0   ? av_text(error_)
                                                                             : "it yields no frame"));
+  }
+
+  // After a seek: decodes on to a frame that is just what decoding from the start gives, and so are all that
+  // follow. False if there is none by `latest`, in ns.
+  bool skip_to_exact_frame(int64_t latest, Convergence& convergence) {
+    // Only H.264's decoder holds back its frames until a recovery point has refreshed all of the picture.
+    const bool recovers = codec_->codec_id == AV_CODEC_ID_H264;
+    for (bool first = true; ahead_; ahead_ = decode(), first = false) {
+      const int64_t timestamp = ahead_->best_effort_timestamp;
+      if (timestamp == AV_NOPTS_VALUE) return false;
+      const int64_t time = nanoseconds(timestamp, origin_, demuxer_->stream().time_base);
+      if (time > latest || (time < 0 && is_key(*ahead_))) return false;
+      if (recovers && first && !is_key(*ahead_) && !convergence.begin_run(timestamp)) return false;
+      if (is_key(*ahead_) || (recovers && time >= 0 && convergence.add(*ahead_))) {
+        if (!first) forget_damage();
+        held_matrix_ = opening_matrix_;
+        return true;
+      }
+      take_bytes(timestamp, packet_number_of(*ahead_));
+    }
+    return false;
   }
 
   void check_size(vq::Size size) const {
