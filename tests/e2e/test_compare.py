@@ -285,3 +285,12 @@ def test_an_interrupt_leaves_no_frame_without_its_partner(clips, tmp_path, align
         (result,) = json.loads(tool.communicate(timeout=60)[0])["results"]
     assert 0 < len(result["frames"]) == result["summary"]["frames"] < 20000
     assert all(frame["frame"] == frame["reference-frame"] for frame in result["frames"])
+
+
+def test_a_dry_run_checks_but_writes_nothing(clips, tmp_path):
+    command = [TOOL, "compare", clips / "source.mkv", "--dry-run", "--json", tmp_path / "a.json"]
+    assert succeed(*command, clips / "poor.mp4", "--fail-if=psnr-mean<99") == ""
+    for more, cause in ((["absent.mp4"], "No such file"), ([clips / "poor.mp4", "--display=absent"], "absent")):
+        done = run(*command, *more)
+        assert (done.returncode, cause in done.stderr) == (2, True)
+    assert list(tmp_path.iterdir()) == []

@@ -8,9 +8,22 @@ import signal
 import subprocess
 
 import pytest
-from encodes import FOREIGN
+from encodes import CLIPS, FOREIGN
 from films import cut_film
-from support import DIRECT, TOOL, encode, eventually, ffmpeg, peak_memory, refusal, run, sample, serving, succeed
+from support import (
+    DIRECT,
+    TOOL,
+    compare,
+    encode,
+    eventually,
+    ffmpeg,
+    peak_memory,
+    refusal,
+    run,
+    sample,
+    serving,
+    succeed,
+)
 
 NEIGHBOURLY = "--metrics=psnr,vmaf,xpsnr"
 X264 = "-preset veryfast -crf 22"
@@ -173,17 +186,22 @@ def test_what_no_shard_can_know_is_scored_again_by_the_merge(films, tmp_path):
     assert "early.mp4 is not here" in refusal("merge", *paths)
 
 
+def ruin(video, is_ruined):
+    """Overwrites the packets of an MP4 file, chosen by their numbers."""
+    listing = "ffprobe -v error -show_entries packet=size,pos -of csv=p=0"
+    packets = [map(int, line.split(",")[:2]) for line in succeed(*listing.split(), video).split()]
+    data = bytearray(video.read_bytes())
+    for number, (size, position) in enumerate(packets):
+        if is_ruined(number):
+            data[position : position + size] = b"\xff" * size
+    video.write_bytes(data)
+
+
 def test_a_shard_decodes_little_beyond_its_stretch(films, tmp_path):
     """Frames far from the stretch are ruined, so that a decoder that met them would say so."""
     source = cut_film(films, "pan", range(1000), tmp_path / "source.mp4", "-crf 8 -g 25")
     encoded = encode(source, tmp_path / "a.mp4", "-g", 25)
-    listing = "ffprobe -v error -show_entries packet=size,pos -of csv=p=0"
-    packets = [map(int, line.split(",")[:2]) for line in succeed(*listing.split(), encoded).split()]
-    data = bytearray(encoded.read_bytes())
-    for number, (size, position) in enumerate(packets):
-        if 50 < number < 450 or number > 675:
-            data[position : position + size] = b"\xff" * size
-    encoded.write_bytes(data)
+    ruin(encoded, lambda number: 50 < number < 450 or number > 675)
     assert run(TOOL, "compare", source, encoded, "--metrics=psnr").returncode == 2
     (result,) = json.loads(succeed(TOOL, "compare", source, encoded, "--shard=4/8", "--json=-"))["results"]
     # The seams at 500 and 625 have moved to 40 frames after a key frame.
@@ -191,6 +209,40 @@ def test_a_shard_decodes_little_beyond_its_stretch(films, tmp_path):
         (i, i) for i in range(490, 615)
     ]
     assert (result["warnings"], result["remarks"], result["pairs"][0]["frame"]) == ([], [], 465)
+
+
+REFRESHED = {
+    "live.mp4": "-tune zerolatency -g 30",
+    "live.ts": "-tune zerolatency -g 20",
+    "reordered.mkv": "-bf 3 -g 25",
+    "long.mp4": "-bf 0 -g 100",
+}
+
+
+@pytest.mark.parametrize("name", sample(REFRESHED, 2))
+def test_intra_refresh_is_entered_only_where_its_pictures_are_exact(tmp_path, name):
+    """In this clip's motion, x264 lets errors outlive many of the recovery points that it calls exact."""
+    source = encode(CLIPS / "cockatoo.mp4", tmp_path / "source.mp4", "-s", "640x360", "-pix_fmt", "yuv420p", "-g", 20)
+    encoded = encode(source, tmp_path / name, *REFRESHED[name].split(), "-intra-refresh", 1)
+    single, read_again = merges_exactly(tmp_path, 6, source, encoded, "--metrics=psnr")
+    assert (single["summary"]["scored"], read_again) == (280, False)
+    for start in range(3, 14):
+        (part,) = compare(source, encoded, "--metrics=psnr", f"--start={start}", "--duration=0.5")
+        whole = single["frames"][20 * start :][:10]
+        assert [(frame["psnr"], frame["bytes"]) for frame in part["frames"]] == [
+            (frame["psnr"], frame["bytes"]) for frame in whole
+        ]
+        assert part["findings"] == []
+
+
+def test_a_shard_of_intra_refresh_starts_from_its_recovery_points(films, tmp_path):
+    source = cut_film(films, "pan", range(1000), tmp_path / "source.mp4", "-crf 8 -g 25")
+    encoded = encode(source, tmp_path / "a.mp4", "-tune", "zerolatency", "-g", 25, "-intra-refresh", 1)
+    whole = compare(source, encoded, "--metrics=psnr")[0]["frames"]
+    ruin(encoded, lambda number: 50 < number < 600)
+    (result,) = compare(source, encoded, "--metrics=psnr", "--shard=7/8")
+    assert (result["frames"], result["findings"]) == (whole[-len(result["frames"]) :], [])
+    assert len(result["frames"]) > 100
 
 
 def test_damage_is_told_as_in_one_run(source, tmp_path):
@@ -216,7 +268,19 @@ def test_shard_auto_and_bad_shards(clips, tmp_path):
         said = succeed(TOOL, "compare", *files, "--shard=auto", "--json=-", env=array(COUNT=4, **values))
         assert json.loads(said)["shard"] == {"index": 1, "count": 4}
     assert "SLURM_ARRAY_TASK_ID is not set" in refusal("compare", *files, "--shard=auto", env=array())
-    assert "without holes" in refusal("compare", *files, "--shard=auto", env=array(ID=3, COUNT=2, MIN=0, MAX=3))
+    # Some tasks of 0-7, as Slurm describes --array=3, 0, 0,3, 4-7 and 0,1,3.
+    for task, count, first, last, step in (
+        (3, 1, 3, 3, 1),
+        (0, 1, 0, 0, 1),
+        (3, 2, 0, 3, 3),
+        (5, 4, 4, 7, 1),
+        (3, 3, 0, 3, 1),
+    ):
+        partial = array(ID=task, COUNT=count, MIN=first, MAX=last, STEP=step)
+        assert "give --shard auto/8" in refusal("compare", *files, "--shard=auto", env=partial)
+        said = succeed(TOOL, "compare", *files, "--shard=auto/8", "--json=-", env=partial)
+        assert json.loads(said)["shard"] == {"index": task, "count": 8}
+    assert "count from 0" in refusal("compare", *files, "--shard=auto/8", env=array(ID=8))
     for text, cause in (("4/4", "count from 0"), ("0/0", "1 to 10000"), ("1/10001", "1 to 10000"), ("-1/4", "K/N")):
         assert cause in refusal("compare", *files, f"--shard={text}")
     assert "needs files" in refusal("compare", files[0], "-", "--shard=0/2", stdin=subprocess.DEVNULL)

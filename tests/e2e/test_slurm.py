@@ -147,12 +147,104 @@ def test_a_list_of_titles_with_odd_names_a_gate_and_a_failure(cluster, clips, tm
 def test_nothing_is_submitted_for_a_bad_command_line(cluster, clips, tmp_path):
     files = [clips / "source.mkv", clips / "good.mp4"]
     (tmp_path / "list").write_text(f"{files[0]}\t{files[1]}\n{files[0]} {files[1]}\n")
+    (tmp_path / "raw.yuv").write_bytes(bytes(600))
     for arguments, cause in (
         (["--list=list"], "list, line 2"),
         ([files[0]], "needs a reference and a distorted file"),
         ([*files, "--shards=0"], "1 to 10000"),
         ([*files, "--metrics=psnr"], "go after --"),
         ([*files, "--", "--json=a.json"], "--json cannot go to every shard"),
+        ([*files, "--", "--metrics=vmfa"], '--metrics does not take "vmfa"'),
+        ([*files, "--", "--mterics=vmaf"], "Unknown option --mterics"),
+        ([*files, "--", "--vmaf-model=tablet"], "there is no such model"),
+        ([*files, "--", "--reference-crop=1:2"], "W:H:X:Y"),
+        ([*files, "--", "--reference-filter=absent"], "--reference-filter"),
+        ([*files, "--fail-if=vmaf-p5<80"], "vmaf"),
+        (["raw.yuv", files[1]], "needs --size"),
     ):
         done = run(SUBMIT, *arguments, env=cluster, cwd=tmp_path)
         assert (done.returncode, cause in done.stderr, done.stdout) == (2, True, ""), done.stderr
+    assert not (tmp_path / "gst-vq-results").exists()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def test_a_refused_submission_leaves_the_earlier_results(cluster, clips, tmp_path):
+    command = [clips / "source.mkv", clips / "good.mp4", "--", "--metrics=psnr"]
+    ((_, merge, folder),) = submit(cluster, "--shards=1", *command, cwd=tmp_path)
+    assert outcome(cluster, merge) == "0:0"
+    before = contents(folder)
+    # A quota can refuse the merge after the array was taken.
+    (tmp_path / "sbatch").write_text(f"""#!/bin/sh
+case "$*" in *--run-merge*) exit 1 ;; esac
+exec {shutil.which("sbatch")} --begin=now+600 "$@"
+""")
+    (tmp_path / "sbatch").chmod(0o755)
+    for options, path, cause in (
+        (["--shards=1002"], "", "MaxArraySize allows 1001"),
+        (["--shards=1", "--sbatch=--partition=absent"], "", "refused the array"),
+        (["--shards=1"], f"{tmp_path}:", "refused the merge"),
+    ):
+        done = run(SUBMIT, *options, *command, env=cluster | {"PATH": path + cluster["PATH"]}, cwd=tmp_path)
+        assert (done.returncode, cause in done.stderr, done.stdout) == (2, True, ""), done.stderr
+        assert (contents(folder), succeed("squeue", "-h", env=cluster)) == (before, "")
+
+
+def test_resume_runs_only_the_shards_that_failed(cluster, films, tmp_path):
+    source = films[0] / "pan.mkv"
+    succeed("ffmpeg", "-i", source, "-preset", "veryfast", "-g", 100, tmp_path / "a.mp4")
+    # One task dies, and one is stopped as at a time limit, which leaves a partial result.
+    wrapper = tmp_path / "gst-vq"
+    wrapper.write_text(f"""#!/bin/sh
+[ "$SLURM_ARRAY_TASK_ID" != 1 ] || exit 137
+[ "$SLURM_ARRAY_TASK_ID" = 3 ] || exec "{TOOL}" "$@"
+"{TOOL}" "$@" --metrics=butteraugli --simd=scalar --threads=1 &
+until ps -L -o comm $! | grep -q vq-deliver; do sleep 0.02; done
+sleep 0.3 && kill $! && wait $!
+""")
+    wrapper.chmod(0o755)
+    command = ["--shards=5", source, "a.mp4", "--", "--metrics=psnr"]
+    ((_, merge, folder),) = submit(cluster | {"GST_VQ": str(wrapper)}, *command, cwd=tmp_path)
+    assert outcome(cluster, merge) == "2:0"
+    assert json.loads(Path(folder, "shard-3-of-5.json").read_text())["partial"]
+    kept = {path: path.stat().st_mtime_ns for path in Path(folder).glob("shard-[024]-of-5.json")}
+
+    for other in ([*command, "--interval=2"], command[1:]):
+        done = run(SUBMIT, "--resume", *other, env=cluster, cwd=tmp_path)
+        assert (done.returncode, "needs the command that was submitted" in done.stderr) == (2, True)
+    ((array, merge, _),) = submit(cluster, "--resume", "--sbatch=--hold", *command, "--threads", 1, cwd=tmp_path)
+    assert succeed("squeue", "-hr", "-j", array, "-o", "%K", env=cluster).split() == ["1", "3"]
+    done = run(SUBMIT, "--resume", *command, env=cluster, cwd=tmp_path)
+    assert (done.returncode, done.stdout, "still in the queue" in done.stderr) == (0, "", True)
+    succeed("scontrol", "release", f"{array},{merge}", env=cluster)
+    assert outcome(cluster, merge) == "0:0"
+    assert {path: path.stat().st_mtime_ns for path in kept} == kept and len(kept) == 3
+    whole = compare(source, "a.mp4", "--metrics=psnr", cwd=tmp_path)
+    assert json.loads(Path(folder, "result.json").read_text())["results"] == whole
+
+    ((array, merge, _),) = submit(cluster, "--resume", "--fail-if=psnr-mean<99", *command, cwd=tmp_path)
+    assert (array, outcome(cluster, merge)) == ("-", "1:0")
+
+
+@pytest.mark.parametrize("line_end", ["\r", "\r\n", "\n"])
+def test_a_list_as_spreadsheets_save_it(cluster, clips, tmp_path, line_end):
+    names = ["a, b.mkv", 'the "cut".mp4', "tab\there.mp4", '"own quotes"', "plain.mp4"]
+    for name in names:
+        shutil.copy(clips / "good.mp4", tmp_path / name)
+    rows = [
+        '"# reference, first"\tencodes\t',
+        '"a, b.mkv"\t"the ""cut"".mp4"\t\t',
+        '\t""\t ',
+        ' plain.mp4 \t "--series=x" \t "tab\there.mp4" \t"own quotes"',
+    ]
+    (tmp_path / "titles.tsv").write_text(line_end.join(rows), encoding="utf-8-sig", newline="")
+    titles = submit(cluster, "--list=titles.tsv", "--sbatch=--hold", cwd=tmp_path)
+    succeed("scancel", *(job for *jobs, _ in titles for job in jobs), env=cluster)
+    eventually(lambda: not succeed("squeue", "-h", env=cluster))
+    submitted = [
+        succeed("bash", "-c", f"printf '%s\\n' {Path(folder, 'command').read_text()}").splitlines()[2:-1]
+        for _, _, folder in titles
+    ]
+    assert submitted == [names[:2], ["plain.mp4", "--series=x", *names[2:4]]]

@@ -18,6 +18,16 @@ Results run_files(Options& options) {
   return options.shard ? run_shard(options) : run_comparison(options);
 }
 
+// A pipe would lose its first bytes, and a URL may be in reach only of the machine that will do the work.
+void try_opening(const Options& options) {
+  std::vector<Input> inputs = options.distorted;
+  inputs.insert(inputs.begin(), options.reference);
+  for (const Input& input : inputs) {
+    if (!is_pipe(input.name) && input.name.find("://") == std::string::npos)
+      open_reader(input.name, input.reading);
+  }
+}
+
 }  // namespace
 
 int compare(char** arguments) {
@@ -27,6 +37,11 @@ int compare(char** arguments) {
   end_if_blocked_after_interrupt();
   catch_interrupts();
   const std::optional<Collection> collection = pair_folders(options);
+  if (options.dry_run) {
+    vq::ready_to_start(config_of(options.properties));
+    if (!collection) try_opening(options);
+    return 0;
+  }
   Results results;
   try {
     results = collection ? run_titles(options, *collection) : run_files(options);

@@ -19,6 +19,10 @@ void Flags::add(const char* name, const char* form, const std::string& help, std
                       flag.help.c_str(), form});
 }
 
+void Flags::add_switch(const char* name, const char* help, gboolean& target) {
+  entries_.push_back({name, 0, 0, G_OPTION_ARG_NONE, &target, help, nullptr});
+}
+
 std::vector<Flags::File> Flags::parse(char** arguments) {
   g_autoptr(GOptionContext) context = g_option_context_new(files_);
   g_option_context_set_summary(context, summary_);

@@ -20,6 +20,8 @@ class Flags {
   // Given more than once, the values of a list are joined; otherwise the last one counts.
   void add(const char* name, const char* form, const std::string& help, std::string& target,
            bool list = false);
+  // One that takes no value.
+  void add_switch(const char* name, const char* help, gboolean& target);
   // Throws Failure.
   std::vector<File> parse(char** arguments);
 

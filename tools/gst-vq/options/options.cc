@@ -29,35 +29,43 @@ void complete_metrics(Options& options) {
   if (!options.report.empty() && std::ranges::none_of(metrics, is_witness)) text += "+psnr";
 }
 
-// "auto" is the place of this task in its Slurm array.
+int slurm_variable(const char* name, std::optional<int> otherwise = std::nullopt) {
+  const std::string whole = std::string("SLURM_ARRAY_TASK_") + name;
+  const char* value = g_getenv(whole.c_str());
+  if (value != nullptr && *value != 0) return *parse_index(whole, value);
+  if (otherwise) return *otherwise;
+  throw Failure("--shard auto needs a Slurm job array, and " + whole + " is not set; give K/N");
+}
+
+// Slurm tells a task only of the array that was submitted, which may be a few tasks of an earlier one.
+Shard place_in_array() {
+  const int task = slurm_variable("ID");
+  const int count = slurm_variable("COUNT");
+  const int first = slurm_variable("MIN", 0);
+  const int64_t step = std::max(slurm_variable("STEP", 1), 1);
+  const int64_t last = first + (count - 1) * step;
+  const bool is_regular = last <= G_MAXINT && slurm_variable("MAX", static_cast<int>(last)) == last &&
+                          task >= first && (task - first) % step == 0;
+  // Any one or two tasks are regular.
+  if (!is_regular || first > 1 || count == 1 || (count == 2 && step > 1)) {
+    throw Failure(
+        "--shard auto needs a whole array of several tasks, without holes, such as 0-7; to run some shards "
+        "of "
+        "8 again, give --shard auto/8");
+  }
+  return {static_cast<int>((task - first) / step), count};
+}
+
 Shard parse_shard(const std::string& text) {
-  const auto variable = [](const char* name) {
-    const std::string whole = std::string("SLURM_ARRAY_TASK_") + name;
-    const char* value = g_getenv(whole.c_str());
-    if (value == nullptr || *value == 0)
-      throw Failure("--shard auto needs a Slurm job array, and " + whole + " is not set; give K/N");
-    return *parse_index(whole, value);
-  };
   Shard shard;
   if (lower_case(text) == "auto") {
-    const int task = variable("ID");
-    shard.count = variable("COUNT");
-    const auto optional = [&](const char* name, int otherwise) {
-      return g_getenv((std::string("SLURM_ARRAY_TASK_") + name).c_str()) != nullptr ? variable(name)
-                                                                                    : otherwise;
-    };
-    const int first = optional("MIN", 0);
-    const int64_t step = std::max(optional("STEP", 1), 1);
-    const int64_t last = first + (shard.count - 1) * step;
-    if (last > G_MAXINT || optional("MAX", static_cast<int>(last)) != last || task < first ||
-        (task - first) % step != 0)
-      throw Failure(
-          "--shard auto needs an array without holes, such as 0-7; to run some shards again, give K/N");
-    shard.index = static_cast<int>((task - first) / step);
+    shard = place_in_array();
+  } else if (const auto count = match(R"(^auto/(\d{1,9})$)", lower_case(text)); !count.empty()) {
+    shard = {slurm_variable("ID"), std::stoi(count[0])};
   } else if (const auto parts = match(R"(^(\d{1,9})/(\d{1,9})$)", text); !parts.empty()) {
     shard = {std::stoi(parts[0]), std::stoi(parts[1])};
   } else {
-    throw Failure("--shard: \"" + text + "\" is not auto, or K/N such as 0/8");
+    throw Failure("--shard: \"" + text + "\" is not auto, auto/N, or K/N such as 0/8");
   }
   if (shard.count < 1 || shard.count > Shard::kMost)
     throw Failure("--shard " + shard.text() + ": there can be 1 to " + std::to_string(Shard::kMost) +
@@ -189,7 +197,9 @@ Options parse_options(char** arguments) {
   OutputFlags outputs(flags, options);
   flags.add("heatmap", "FILE.mp4", "Write the heatmap as a video", options.heatmap);
   flags.add("shard", "K/N|auto",
-            "Score the Kth of N stretches, from 0, for gst-vq merge; auto in a Slurm array", shard);
+            "Score the Kth of N stretches, from 0, for gst-vq merge; auto or auto/N in a Slurm array", shard);
+  gboolean dry_run = FALSE;
+  flags.add_switch("dry-run", "Only check the options, and that the local files can be opened", dry_run);
   flags.add("start", "TIME", "Begin at this time of each file: seconds, H:MM:SS or 40ms", start);
   flags.add("duration", "TIME", "Compare only this much", duration);
   flags.add("size", "WxH", "The picture size of raw files (.yuv, .raw, .rgb)", reading.raw_size);
@@ -216,6 +226,7 @@ Options parse_options(char** arguments) {
 
   const std::vector<Flags::File> files = flags.parse(arguments);
   outputs.read_values();
+  options.dry_run = dry_run != FALSE;
   if (files.size() < 2)
     throw Failure("compare needs a reference and at least one distorted file; see gst-vq compare --help");
   if (std::ranges::count(files, "-", &Flags::File::name) > 1)

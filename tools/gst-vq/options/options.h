@@ -62,6 +62,7 @@ struct Options {
   std::vector<NamedFrame> report_frames;
   uint64_t report_bytes = 0;  // that the report is to stay under
   bool all_streams = false;
+  bool dry_run = false;
   // Of one title in a run on folders: how many distorted files the titles before it have.
   std::optional<size_t> files_before;
   GstClockTime start = 0;
