@@ -14,6 +14,7 @@ MetricInfo describe_ssim() {
   return {.name = "ssim",
           .label = "SSIM",
           .description = "Structural similarity, Gaussian windows",
+          .log_names = {{"", "float_ssim"}},
           .least_side = 11,
           .perceptual_rank = 3,
           .scale = Scale::similarity,

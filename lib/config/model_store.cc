@@ -60,6 +60,27 @@ fs::path find_model(const std::string& name) {
   throw Error("there is no such model; there are " + list + "phone, or the path of a JSON file");
 }
 
+// JSON begins with an ASCII character, so the first two bytes tell UTF-16 even without a byte-order mark.
+// What is not ASCII can stand only in its strings, and so becomes an escape.
+std::string without_utf16(std::string text) {
+  if (text.size() < 2) return text;
+  const bool little = text.starts_with("\xFF\xFE") || (text[0] != 0 && text[1] == 0);
+  if (!little && !text.starts_with("\xFE\xFF") && (text[0] != 0 || text[1] == 0)) return text;
+  if (text.size() % 2 != 0) throw Error("it is UTF-16, and cut short");
+  std::string narrow;
+  for (size_t at = 0; at < text.size(); at += 2) {
+    const unsigned unit = static_cast<uint8_t>(text[at + (little ? 1 : 0)]) << 8U |
+                          static_cast<uint8_t>(text[at + (little ? 0 : 1)]);
+    if (unit < 0x80) {
+      narrow += static_cast<char>(unit);
+    } else if (at > 0) {
+      narrow += "\\u";
+      for (const unsigned shift : {12, 8, 4, 0}) narrow += "0123456789abcdef"[unit >> shift & 15];
+    }
+  }
+  return narrow;
+}
+
 std::string read_file(const fs::path& path) {
   std::error_code fault;
   if (!fs::is_regular_file(path, fault)) throw Error(fault ? fault.message() : "it is not a file");
@@ -68,7 +89,7 @@ std::string read_file(const fs::path& path) {
   std::string text(size, 0);
   if (!std::ifstream(path, std::ios::binary).read(text.data(), std::ssize(text)))
     throw Error(std::string("it cannot be read: ") + std::strerror(errno));
-  return text;
+  return without_utf16(std::move(text));
 }
 
 std::string vision_file(const char* name) {

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 
 import pytest
@@ -129,6 +130,21 @@ def whole_numbers(value):
     if isinstance(value, list):
         return list(map(whole_numbers, value))
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def test_whole_numbers_may_be_written_with_a_point(shards, tmp_path):
+    """As Lua and spreadsheets write them."""
+    for name in ("0.json", "1.json", "2.json", "single.json"):
+        (tmp_path / name).write_text(json.dumps(json.loads((shards / name).read_text(), parse_int=float)))
+    assert '"version": 1.0' in (tmp_path / "single.json").read_text()
+    for names in (["0.json", "1.json", "2.json"], ["single.json"]):
+        for output in ([], ["--json=-"], ["--csv=-"]):
+            first, second = (succeed(TOOL, "merge", *names, *output, cwd=folder) for folder in (shards, tmp_path))
+            assert first == second
+    (tmp_path / "half.json").write_text(
+        re.sub(r'("skipped": )\S+,', r"\g<1>0.5,", (tmp_path / "single.json").read_text())
+    )
+    assert 'no valid "skipped"' in refusal("merge", tmp_path / "half.json")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])

@@ -51,7 +51,12 @@ def test_the_logs_hold_what_libvmafs_do(case, tmp_path):
     log = json.loads((tmp_path / "log.json").read_text())
     frames = [frame["metrics"] for frame in log["frames"]]
     assert [frame["frameNum"] for frame in log["frames"]] == list(range(CASES[case][2]))
-    assert frames[1] == pytest.approx(answers["features"], rel=1e-3, abs=5e-4)
+    # The answers are libvmaf 3.2's, which has another name for what 3.0 calls integer_motion.
+    older = {
+        name.replace("VMAF_integer_feature_motion_sad_score", "integer_motion"): value
+        for name, value in answers["features"].items()
+    }
+    assert frames[1] == pytest.approx(answers["features"] | older, rel=1e-3, abs=5e-4)
     pooled = log["pooled_metrics"]["vmaf"]
     assert pooled["harmonic_mean"] == pytest.approx(answers["summary"]["vmaf-harmonic-mean"], abs=0.05)
     assert pooled["min"] == min(frame["vmaf"] for frame in frames)
@@ -63,6 +68,19 @@ def test_the_logs_hold_what_libvmafs_do(case, tmp_path):
     assert numbers((frame.attrib for frame in tree.iter("frame")), "frameNum") == frames
     assert numbers([tree.find("pooled_metrics/metric[@name='vmaf']").attrib], "name") == [pooled]
     assert numbers(csv.DictReader((tmp_path / "log.csv").open()), "Frame") == frames
+
+
+def test_the_log_has_the_other_metrics_under_libvmafs_names(clips, tmp_path):
+    names = {"ssim": "float_ssim", "ms-ssim": "float_ms_ssim", "psnr-y": "psnr_y", "cambi": "cambi"}
+    options = ["--metrics=vmaf,ssim,ms-ssim,psnr,cambi", "--compare-size=384x216", "--duration=0.2"]
+    small = encode(clips / "source.mkv", tmp_path / "a.mp4", "-s", "384x216", "-frames:v", 5)
+    (result,) = compare(clips / "source.mkv", small, *options, "--vmaf-log", tmp_path / "log.json")
+    log = json.loads((tmp_path / "log.json").read_text())
+    for ours, theirs in names.items():
+        logged = [frame["metrics"][theirs] for frame in log["frames"]]
+        assert logged == pytest.approx([frame[ours] for frame in result["frames"]], abs=1e-6)
+        assert log["pooled_metrics"][theirs]["mean"] == pytest.approx(result["summary"][f"{ours}-mean"], abs=1e-6)
+    assert log["frames"][0]["metrics"]["integer_motion"] == 0 < log["pooled_metrics"]["integer_motion"]["mean"]
 
 
 def test_an_edited_encode_scores_as_its_pairs_do_in_order(clips, tmp_path):
@@ -113,6 +131,18 @@ def test_a_bad_model_is_refused_by_name(clips, tmp_path):
     for name, cause in (cases | {"tablet": "there are vmaf_4k_v0.6.1, .*phone"}).items():
         done = run(TOOL, "compare", clips / "source.mkv", clips / "poor.mp4", f"--vmaf-model={name}", cwd=tmp_path)
         assert done.returncode == 2 and re.fullmatch(f'.*"{name}" cannot be used: .*{cause}.*\n', done.stderr)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_model_as_editors_save_it(clips, tmp_path, encoding):
+    model = json.loads((TOOL.parents[2] / "models/vmaf_v0.6.1neg.json").read_text()) | {"note": "é🎬"}
+    path, files = tmp_path / "own.json", [clips / "source.mkv", clips / "poor.mp4", "--duration=0.2"]
+    path.write_text(json.dumps(model, indent=1, ensure_ascii=False), encoding=encoding, newline="\r\n")
+    (result,) = compare(*files, "--metrics=vmaf,vmaf-neg", "--vmaf-model", path)
+    assert [frame["vmaf"] for frame in result["frames"]] == [frame["vmaf-neg"] for frame in result["frames"]] != []
+    path.write_bytes(path.read_bytes()[:-1])
+    done = run(TOOL, "compare", *files, "--vmaf-model", path)
+    assert done.returncode == 2 and re.search("cut short|not valid JSON", done.stderr)
 
 
 def test_a_ladder_scores_as_its_rungs_do_alone(clips, tmp_path):

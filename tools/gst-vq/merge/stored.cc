@@ -21,6 +21,18 @@ struct Lists {
   std::map<std::string, std::vector<Json>> messages = {{"alignment", {}}, {"setup", {}}, {"findings", {}}};
 };
 
+// JSON has one kind of number, and a program that the file has passed through may write 24 as 24.0 or 2.4e1.
+// Scores stay as they are, so that they are written back with their points.
+void restore_integer(const std::string& key, Json& value) {
+  if (!value.is_number_float()) return;
+  const double number = value;
+  if (number != std::trunc(number) || std::abs(number) >= 0x1p63) return;
+  for (const auto& metric : metric_table().items()) {
+    if (key.starts_with(metric.key()) && !key.ends_with("-frame")) return;
+  }
+  value = number < 0 ? Json(static_cast<int64_t>(number)) : Json(static_cast<uint64_t>(number));
+}
+
 class Diverter {
  public:
   // False drops the value from the document.
@@ -30,6 +42,8 @@ class Diverter {
     constexpr size_t kMostObjects = 20'000;
     constexpr size_t kMostResults = 200'000;
     if (depth > kDeepest) throw foreign("it is nested too deeply");
+    if (event == Event::key) last_key_ = value;
+    if (event == Event::value) restore_integer(last_key_, value);
     if (event == Event::key && depth < kRow) keys_[depth] = value;
     const bool in_results = keys_[1] == "results";
     if (event == Event::object_start && depth == kFile && in_results) {
@@ -77,6 +91,7 @@ class Diverter {
   }
 
   std::array<std::string, kRow> keys_;  // by depth
+  std::string last_key_;
   size_t objects_ = 0;
 };
 

@@ -14,6 +14,10 @@ class VmafLog {
   explicit VmafLog(const Result& result) : result_(result) {
     for (const std::string& name : result.features.names()) {
       if (name != "frame") columns_.push_back({name, &result.features, name});
+      // Under this name libvmaf 3.0 logs the same number.
+      constexpr std::string_view kDifference = "VMAF_integer_feature_motion_sad_score";
+      if (name.starts_with(kDifference))
+        columns_.push_back({"integer_motion" + name.substr(kDifference.size()), &result.features, name});
     }
     add_scores(/*modelled=*/false);
     add_scores(/*modelled=*/true);
