@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import gi
+import numpy as np
 from support import ROOT, TOOL, encode, eventually, fetch, fetch_text, ffmpeg, launch, pan, run, succeed
 from test_monitor import channel, monitor
 
@@ -20,6 +21,9 @@ from gi.repository import Gst  # noqa: E402
 
 RELEASES = ROOT / "tests/released"
 STORED = ["result.json", "result.csv", "log.csv", "log.jsonl"]
+LIBVMAF_LOGS = ["vmaf.json", "vmaf.xml", "vmaf.csv"]
+SHARDED = ["source.mkv", "edited.mp4", "--metrics=psnr,vmaf,xpsnr,cambi"]
+ACROSS_A_STILL = ["still.y4m", "early.y4m", "--metrics=psnr,ssimulacra2", "--search-window=500ms"]
 FIRST_METRICS = "psnr+ssim+ssim-fast+ssim-block+ms-ssim+psnr-hvs+ssimulacra2+butteraugli"
 
 
@@ -27,6 +31,35 @@ def make_videos(folder):
     ffmpeg(*pan(60), "-s", "320x192", "-qp", 0, "-preset", "ultrafast", folder / "source.mkv")
     edit = "select='not(between(n,20,23))',setpts=N/25/TB,drawbox=t=fill:enable='between(n,35,39)'"
     encode(folder / "source.mkv", folder / "edited.mp4", "-vf", edit, "-r", 25)
+
+
+def make_still_videos(folder):
+    """The same bytes on every system, so that stored shards know them again. The second begins five frames late,
+    which nothing shows in the still in their middle."""
+    texture = np.random.RandomState(1).randint(16, 236, (12, 80)).repeat(4, 0).repeat(4, 1).astype(np.uint8)
+    frames = [texture[:, 3 * place : 3 * place + 64] for place in (*range(35), *[35] * 150, *range(35, 60))]
+    for name, shown in ("still.y4m", frames), ("early.y4m", [frame // 8 * 8 for frame in frames[5:]]):
+        pictures = (b"FRAME\n" + frame.tobytes() + b"\x80" * (frame.size // 2) for frame in shown)
+        (folder / name).write_bytes(b"YUV4MPEG2 W64 H48 F25:1 Ip A1:1 C420mpeg2\n" + b"".join(pictures))
+
+
+def describe_shards(folder):
+    """Leaves two jobs' shards, what one run of each gives, and libvmaf's logs in the folder."""
+    make_still_videos(folder)
+    for job, arguments in ("job", SHARDED), ("seam", ACROSS_A_STILL):
+        for index in range(2):
+            succeed(TOOL, "compare", *arguments, f"--shard={index}/2", f"--json={job}-{index}.json", cwd=folder)
+        succeed(TOOL, "compare", *arguments, f"--csv={job}.csv", cwd=folder)
+    for log in LIBVMAF_LOGS:
+        succeed(TOOL, "compare", *SHARDED, f"--vmaf-log={log}", cwd=folder)
+    helps = {"merge flags": [TOOL, "merge"], "gst-vq-slurm flags": [TOOL.with_name("gst-vq-slurm")]}
+    return {name: flags_of(*command) for name, command in helps.items()} | {
+        name: shape_of(json.loads((folder / name).read_text())) for name in ("job-0.json", "vmaf.json")
+    }
+
+
+def flags_of(*command):
+    return dict.fromkeys(re.findall(r"^  (--[\w-]+)", succeed(*command, "--help"), re.MULTILINE), True)
 
 
 def describe_element(name):
@@ -55,6 +88,8 @@ def describe_messages(folder):
             f"log-file={folder / log}",
         ]
         said = launch(folder / "source.mkv", folder / "edited.mp4", *settings)
+    later = ["metrics=vmaf+vmaf-neg+vmaf-v1+cambi+xpsnr", "vmaf-features=true", "align=auto", "interval=12"]
+    said += launch(folder / "source.mkv", folder / "edited.mp4", *later)
     messages = {}
     for name, body in re.findall(r"\(element\): (vq-[\w-]+), (.*)", said):
         messages.setdefault(name, {}).update(re.findall(r"([\w-]+)=\((\w+)\)", body))
@@ -91,9 +126,7 @@ def describe_program(folder):
     }
     about = {"statuses": {name: run(*command, cwd=folder).returncode for name, command in commands.items()}}
     for command in ("compare", "monitor"):
-        about[f"{command} flags"] = dict.fromkeys(
-            re.findall(r"^  (--[\w-]+)", succeed(TOOL, command, "--help"), re.MULTILINE), True
-        )
+        about[f"{command} flags"] = flags_of(TOOL, command)
     about["result.json"] = shape_of(json.loads((folder / "result.json").read_text()))
     about["result.csv"] = (folder / "result.csv").read_text().splitlines()[0]
     return about
@@ -121,6 +154,7 @@ def describe(folder):
         "messages": describe_messages(folder),
         "program": describe_program(folder),
         "monitor": describe_monitor(),
+        "shards": describe_shards(folder),
     }
 
 
@@ -129,5 +163,9 @@ if __name__ == "__main__":
     target.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         (target / "interface.json").write_text(json.dumps(describe(Path(scratch)), indent=1) + "\n")
-        for name in STORED:
+        for name in [
+            *STORED,
+            *LIBVMAF_LOGS,
+            *(f"{job}{end}" for job in ("job", "seam") for end in ("-0.json", "-1.json", ".csv")),
+        ]:
             shutil.copy(Path(scratch, name), target)

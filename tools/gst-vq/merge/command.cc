@@ -1,3 +1,4 @@
+#include <cstring>
 #include <filesystem>
 #include <iostream>
 
@@ -99,10 +100,11 @@ class StoredRun {
         "from " + clock_text(static_cast<double>(stretch.from)) + " to " +
         (stretch.until == GST_CLOCK_TIME_NONE ? "the end" : clock_text(static_cast<double>(stretch.until)));
     const std::array videos = {find_video(0), find_video(1)};
-    if (!videos[0] || !videos[1] || group_[0].result->origin.version != VQ_VERSION) {
+    const std::string& version = group_[0].result->origin.version;
+    if (!videos[0] || !videos[1] || strverscmp(version.c_str(), VQ_VERSION) > 0) {
       throw Failure(name + ": the shards alone cannot settle how it is paired " + span + ", and " +
                     (videos[0] && videos[1]
-                         ? "they were made by another version of gst-vq"
+                         ? "they were made by a later version of gst-vq"
                          : (videos[0] ? name : group_[0].reference) +
                                " is not here, unchanged, to be read again. Merge where the shards ran" +
                                (places(videos[0] ? 1 : 0).empty() ? ", with --fetch on" : "")));
@@ -116,7 +118,10 @@ class StoredRun {
                         .append(flag)
                         .append(" is not here, unchanged"));
     }
-    std::cerr << "gst-vq: " << printable(name) << ": scoring " << span << " again, across a seam\n";
+    std::cerr << "gst-vq: " << printable(name) << ": scoring " << span << " again, across a seam"
+              << (version != VQ_VERSION ? ", with a later version than the shards' " + printable(version)
+                                        : "")
+              << '\n';
     Options again = options_;
     again.reference = *videos[0];
     again.distorted = {*videos[1]};
