@@ -1,4 +1,6 @@
 gtest = dependency('gtest', main: true, required: get_option('tests'), include_type: 'system', disabler: true)
+# By default the distribution's, which has its NumPy and GObject bindings.
+python = find_program(get_option('python'), 'python3')
 # One compilation per program: most of the time goes into the headers.
 quickly = ['unity=on', sanitized ? 'optimization=0' : 'optimization=1']
 
@@ -60,7 +62,7 @@ if get_option('library')
 endif
 test(
   'own-files',
-  find_program('/usr/bin/python3', 'python3'),
+  python,
   args: ['-B', files('kernels/own_files.py'), meson.project_source_root()],
   suite: 'kernels',
 )
@@ -103,8 +105,6 @@ test(
   suite: 'logic',
 )
 
-# The distribution's Python, which has its NumPy and GObject bindings.
-python = find_program('/usr/bin/python3', 'python3')
 e2e_environment = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
@@ -180,7 +180,7 @@ foreach name : element_suites
 endforeach
 
 # The longest start first, and those that mostly wait on the clock run beside them.
-e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'ladders', 'shots', 'choosing', 'embedding', 'sequences', 'cvvdp', 'answers', 'compare', 'report', 'docs', 'released', 'logging']
+e2e_suites = ['shards', 'channels', 'pairing', 'findings', 'transfer', 'limits', 'air', 'wall', 'monitor', 'network', 'slurm', 'framing', 'viewing', 'stills', 'inputs', 'merge', 'ladders', 'shots', 'choosing', 'embedding', 'sequences', 'cvvdp', 'answers', 'compare', 'report', 'docs', 'released', 'logging', 'building']
 library_targets = {}
 if get_option('library')
   e2e_suites += ['python', 'library']

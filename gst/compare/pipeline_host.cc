@@ -6,7 +6,7 @@
 
 namespace vq {
 
-PipelineHost::PipelineHost(GstElement* element, const Outputs* outputs, Album& album, const Config& config)
+PipelineHost::PipelineHost(GstElement* element, Outputs* outputs, Album& album, const Config& config)
     : BusHost(element), outputs_(outputs), album_(album), in_probe_(config.in_probe) {
   if (!config.snapshot_dir.empty()) snapshots_.emplace(config.snapshot_dir);
 }

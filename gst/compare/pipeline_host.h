@@ -12,7 +12,7 @@ namespace vq {
 class PipelineHost final : public BusHost {
  public:
   // Throws Error if the snapshots' folder cannot be used.
-  PipelineHost(GstElement* element, const Outputs* outputs, Album& album, const Config& config);
+  PipelineHost(GstElement* element, Outputs* outputs, Album& album, const Config& config);
 
   // With each distorted frame that has a video.
   void set_distorted_state(const StreamState& state);

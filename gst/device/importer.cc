@@ -212,7 +212,8 @@ class VulkanImporter final : public Importer {
 
 }  // namespace
 
-// The images' structure changes from version to version, so GStreamer must be the one that this was built for.
+// The images' structure changes from version to version, so GStreamer must be the one that this was built
+// for.
 std::string vulkan_image_caps() {
   guint major = 0, minor = 0, micro = 0, nano = 0;
   gst_version(&major, &minor, &micro, &nano);

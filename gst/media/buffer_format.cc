@@ -13,8 +13,9 @@ std::string readable_caps() {
   guint count = 0;
   const GstVideoFormat* all = gst_video_formats_raw(&count);
   std::vector<GstVideoFormat> formats(all, all + count);
-  std::erase_if(formats,
-                [](GstVideoFormat format) { return !has_integer_samples(*gst_video_format_get_info(format)); });
+  std::erase_if(formats, [](GstVideoFormat format) {
+    return !has_integer_samples(*gst_video_format_get_info(format));
+  });
   const Owned<GstCaps> caps(gst_video_make_raw_caps(formats.data(), formats.size()));
   return take_text(gst_caps_to_string(caps.get()));
 }

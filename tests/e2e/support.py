@@ -8,6 +8,7 @@ import os
 import re
 import socket
 import subprocess
+import sys
 import threading
 import time
 import urllib.request
@@ -113,7 +114,7 @@ def code_blocks(page, language):
 def peak_memory(*command, **options):
     """In MB, of a command that succeeds."""
     script = "import os,sys;_,s,u=os.wait4(os.spawnvp(os.P_NOWAIT,sys.argv[1],sys.argv[1:]),0);print(s,u.ru_maxrss)"
-    status, kilobytes = succeed("/usr/bin/python3", "-c", script, *command, **options).split()[-2:]
+    status, kilobytes = succeed(sys.executable, "-c", script, *command, **options).split()[-2:]
     assert status == "0"
     return int(kilobytes) / 1000
 

@@ -117,6 +117,22 @@ VQ_TEST(a_format_in_memory_is_read_as_its_buffer_is) {
   CHECK(known >= 35);
 }
 
+VQ_TEST(float_formats_stay_off_the_pads) {
+  const Owned<GstCaps> offered(gst_caps_from_string(readable_caps().c_str()));
+  guint count = 0;
+  const GstVideoFormat* formats = gst_video_formats_raw(&count);
+  for (const GstVideoFormat each : std::span(formats, count)) {
+    const std::string name = gst_video_format_to_string(each);
+    const bool is_float = name.find("_F16") != std::string::npos || name.find("_F32") != std::string::npos;
+    const Owned<GstCaps> caps(gst_caps_from_string(caps_of(name).c_str()));
+    check((gst_caps_can_intersect(offered.get(), caps.get()) != FALSE) != is_float, name, __FILE__, __LINE__);
+  }
+  // RGBA_F16LE of the versions after 1.28 differs from this only by its flag.
+  GstVideoFormatInfo halves = *gst_video_format_get_info(GST_VIDEO_FORMAT_RGBA64_LE);
+  halves.flags = static_cast<GstVideoFormatFlags>(halves.flags | GST_VIDEO_FORMAT_FLAG_SUBTILES << 1);
+  CHECK(!has_integer_samples(halves));
+}
+
 VQ_TEST(every_format_of_the_pads_is_read_as_gstreamer_unpacks_it) {
   std::mt19937 random(1);
   guint count = 0;
@@ -125,7 +141,7 @@ VQ_TEST(every_format_of_the_pads_is_read_as_gstreamer_unpacks_it) {
   std::string wrong;
   for (const GstVideoFormat each : std::span(formats, count)) {
     const GstVideoFormatInfo& layout = *gst_video_format_get_info(each);
-    if (layout.unpack_func == nullptr) continue;
+    if (layout.unpack_func == nullptr || !has_integer_samples(layout)) continue;
     for (const Size size : {Size{192, 64}, Size{51, 19}}) {
       const std::string caps = caps_of(layout.name, size.width, size.height);
       const auto format = std::make_shared<BufferFormat>(own(gst_caps_from_string(caps.c_str())).get());

@@ -152,8 +152,9 @@ class ChannelPage {
     };
     const key =
         'Each second’s mean is blue and its worst frame orange. Dashed lines are thresholds, and bands are alarms.';
-    const history =
-        make('section', make('div.row', make('h2', 'History'), ...ranges), this.plots, make('p.muted', HAS_CHARTS ? key : NO_CHARTS));
+    const history = make(
+        'section', make('div.row', make('h2', 'History'), ...ranges), this.plots,
+        make('p.muted', HAS_CHARTS ? key : NO_CHARTS));
     this.notes.hidden = this.live.hidden = true;
     this.root = make('div.page', this.top, history, this.notes, this.incidents.root);
   }
