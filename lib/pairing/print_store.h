@@ -33,6 +33,7 @@ class PrintStore {
     Span span;
     Sketch sketch;
   };
+  static_assert(sizeof(Entry) <= 150 && sizeof(Fingerprint) <= 2400, "docs/pairing.md gives these sizes");
   static Sketch sketch_of(const Fingerprint& print);
 
   int file_ = -1;

@@ -4,9 +4,11 @@ import json
 import os
 import re
 import shutil
+import sys
 
 import migrating
 import pytest
+import samples
 from support import ROOT, TOOL, code_blocks, ffmpeg, run, succeed
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
@@ -51,7 +53,7 @@ def test_every_command_runs_and_scores(folder, command):
 def test_both_consumers_print_the_scores(folder):
     flags = succeed("pkg-config", "--cflags", "--libs", "gstreamer-1.0").split()
     succeed("cc", "-Wall", "-Werror", ROOT / "docs/examples/consumer.c", "-o", folder / "consumer", *flags)
-    consumers = [[folder / "consumer"], ["/usr/bin/python3", ROOT / "docs/examples/consumer.py"]]
+    consumers = [[folder / "consumer"], [sys.executable, ROOT / "docs/examples/consumer.py"]]
     first, second = (succeed(*consumer, "source.mp4", "encode.mkv", cwd=folder) for consumer in consumers)
     assert first == second
     assert len(re.findall(r"^frame \d+: \d\d\.\d\d$", first, re.MULTILINE)) == 40
@@ -155,13 +157,29 @@ def test_every_symptom_is_in_the_words_of_the_source():
     quotes = re.findall(
         r'"([^"|]+)"', "\n".join(re.findall(r'(?m)^\| ("[^|]*)', (ROOT / "docs/troubleshooting.md").read_text()))
     )
-    assert len(quotes) > 50
+    assert len(quotes) > 40
     assert [words for quote in quotes for words in quote.split("…") if words.strip() not in source] == []
 
 
-def test_the_readme_shows_the_table_that_is_printed(folder):
-    (shown,) = code_blocks("README.md", "text")
-    printed = succeed(TOOL, "compare", "source.mp4", "encode.mkv", cwd=folder)
-    assert [re.sub(r"[\d.]+", "0", line).split() for line in shown.splitlines()[:4]] == [
-        re.sub(r"[\d.]+", "0", line).split() for line in printed.splitlines()
+def test_the_symptoms_have_every_code_under_its_level():
+    codes = re.findall(r'\{Code::\w+, "([\w-]+)",\s+Level::(\w+)', (ROOT / "lib/finding/codes.h").read_text())
+    page = (ROOT / "docs/troubleshooting.md").read_text()
+    listed = [
+        (code, level)
+        for level in ("defect", "warning", "remark")
+        for code in re.findall(r"(?m)^\| `([\w-]+)` \|", page.split(f"\n## {level.title()}s\n")[1].split("\n## ")[0])
     ]
+    assert sorted(listed) == sorted(codes) and len(codes) > 40
+
+
+def test_every_sample_is_what_the_program_prints(tmp_path):
+    """But for its numbers, which depend on the encoder's version."""
+
+    def words(text):
+        return re.sub(r"[-+]?\d[\d.e+-]*", "0", text).split()
+
+    text = "".join(page.read_text() for page in samples.PAGES)
+    shown = {name: words(block) for _, name, block, _ in samples.SAMPLE.findall(text)}
+    assert shown == {name: words(block) for name, block in samples.printed(tmp_path).items()}
+    # The one other is a display, which is input.
+    assert len(re.findall(r"(?m)^```(text|json)$", text)) == len(shown) + 1

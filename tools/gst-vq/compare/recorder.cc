@@ -29,12 +29,12 @@ void Recorder::add_warning(const vq::Notice& notice, size_t index) {
   if (const auto own = std::ranges::find(findings, finding_of(notice, results_.files[index]));
       own != findings.end())
     own->warned = true;
-  warn(notice.text, index);
+  warn(notice.code, notice.text, index);
 }
 
 void Recorder::add(const Finding& finding, size_t index) {
   add_once(results_.files[index].findings, finding);
-  if (finding.warned) warn(finding.text, index);
+  if (finding.warned) warn(finding.code, finding.text, index);
 }
 
 void Recorder::add_result(const vq::Record& record, size_t index) {
@@ -152,7 +152,7 @@ void Recorder::add_findings(const std::string& name, const Findings& findings, b
   if (!result.part) result.warnings.push_back(result.faults.back().text);
 }
 
-void Recorder::warn(const std::string& text, size_t index) {
+void Recorder::warn(Code code, const std::string& text, size_t index) {
   if (pass_.purpose == Pass::Purpose::survey) return;
   if (results_.files[index].redo != Result::Redo::no) return;
   add_once(results_.files[index].warnings, text);
@@ -160,7 +160,7 @@ void Recorder::warn(const std::string& text, size_t index) {
   if (pass_.stretch || !printed_.insert(subject(index) + text).second) return;
   progress_.clear();
   // In one piece, since other titles may be printing too.
-  std::cerr << "gst-vq: warning: " + printable(subject(index) + text) + '\n';
+  std::cerr << "gst-vq: warning: " + printable(subject(index) + text) + " [" + name_of(code) + "]\n";
 }
 
 }  // namespace tool

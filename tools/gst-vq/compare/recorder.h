@@ -28,7 +28,7 @@ class Recorder {
   std::string subject(size_t index) const;
 
  private:
-  void warn(const std::string& text, size_t index);
+  void warn(Code code, const std::string& text, size_t index);
   void add_alarm(const vq::Record& alarm, size_t index);
   void add_doubt(const vq::Record& doubt, size_t index);
   void add_pair(const vq::Record& pair, size_t index);

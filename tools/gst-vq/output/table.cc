@@ -169,7 +169,7 @@ void write_findings(std::ostream& out, const Results& results, bool defects) {
   for (size_t i = 0; i < results.files.size(); ++i) {
     for (const Finding& finding : abridged(findings_of(results, results.files[i]), kMostEvents)) {
       if (defects != (finding.level() == Level::defect) || (!defects && finding.warned)) continue;
-      const std::string line = (defects ? name_of(finding.code) + std::string(": ") : "") + finding.text;
+      const std::string line = name_of(finding.code) + std::string(": ") + finding.text;
       const auto known = std::ranges::find(lines, line, &decltype(lines)::value_type::first);
       add_once(known != lines.end() ? known->second : lines.emplace_back(line, Files()).second, i);
     }
