@@ -1,4 +1,8 @@
 gst_video = dependency('gstreamer-video-1.0', version: '>=1.22', include_type: 'system')
+if cpp.get_id() == 'clang'
+  # GStreamer's macros test one enum's bits with another's, and Clang blames their callers.
+  gst_video = declare_dependency(dependencies: gst_video, compile_args: '-Wno-deprecated-enum-enum-conversion')
+endif
 exports = meson.current_source_dir() / 'exports.map'
 
 # The program reads GStreamer's raw formats through these too.

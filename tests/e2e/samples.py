@@ -1,4 +1,4 @@
-"""The manual's samples of output. `samples.py` puts what the built program prints under each `<!-- sample: NAME -->`."""
+"""The manual's samples of output. Run this file to put what is printed under each `<!-- sample: NAME -->`."""
 
 import json
 import re

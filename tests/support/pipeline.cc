@@ -61,9 +61,10 @@ GstBusSyncReply Pipeline::on_message(GstBus* /*bus*/, GstMessage* message, gpoin
 }
 
 GstElement* Pipeline::element(const std::string& name) const {
-  const Owned<GstElement> found(gst_bin_get_by_name(GST_BIN(get()), name.c_str()));
-  if (!found) throw std::runtime_error("no element called " + name);
-  return found.get();
+  GstElement* found = gst_bin_get_by_name(GST_BIN(get()), name.c_str());
+  if (found == nullptr) throw std::runtime_error("no element called " + name);
+  gst_object_unref(found);  // the pipeline keeps it
+  return found;
 }
 
 Owned<GstPad> Pipeline::pad(const std::string& name, const char* pad) const {
