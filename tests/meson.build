@@ -196,7 +196,7 @@ foreach name : e2e_suites
     # Meson would have every allocation scribbled on, the encoders' too.
     env: e2e_environment + {'MALLOC_PERTURB_': '0'},
     priority: priority + 1,
-    depends: [plugin, tracer, tool, library_targets.get(name, [])],
+    depends: [plugin, tracer, tool, slurm_script, library_targets.get(name, [])],
     suite: 'e2e',
     timeout: 1800,
   )

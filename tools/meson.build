@@ -26,6 +26,7 @@ if not with_tool
     warning('The gst-vq program is not built, since it needs @0@. -Dtool=disabled says that this is meant.'.format(', '.join(missing)))
   endif
   tool = disabler()
+  slurm_script = disabler()
   monitor = disabler()
   pages = disabler()
   subdir_done()

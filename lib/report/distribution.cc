@@ -2,25 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace vq {
 
+// The count rises last, so that after a failed allocation every rank still has a value.
 void Distribution::add(double value, uint64_t frame) {
+  count_ < kExact ? values_.push_back(value) : bins_.resize(kBins);
   if (count_ == 0 || value < min_) min_ = value, min_frame_ = frame;
   if (count_ == 0 || value > max_) max_ = value, max_frame_ = frame;
+  if (count_ >= kExact) {
+    cover_range();
+    for (const double earlier : std::exchange(values_, {})) count_in_bin(earlier);
+    count_in_bin(value);
+  }
   const double delta = value - mean_;
   mean_ += delta / static_cast<double>(++count_);
   squares_ += delta * (value - mean_);
-
-  if (count_ <= kExact) {
-    values_.push_back(value);
-    return;
-  }
-  bins_.resize(kBins);
-  cover_range();
-  for (const double earlier : std::vector(std::move(values_))) count_in_bin(earlier);
-  values_ = {};
-  count_in_bin(value);
 }
 
 int64_t Distribution::bin_of(double value) const { return static_cast<int64_t>(std::floor(value / width_)); }

@@ -10,9 +10,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import skimage.data
 import skimage.io
 import skimage.metrics
+from encodes import PHOTOS
 from support import FLOWER, run, succeed
 
 ANSWERS = Path(__file__).with_name("answers.json")
@@ -21,7 +21,7 @@ ANSWERS = Path(__file__).with_name("answers.json")
 def load(name, side):
     if name.startswith("flower"):
         return skimage.io.imread(FLOWER)[300 : 300 + side, 600 : 600 + side]
-    photo = skimage.io.imread(Path(skimage.data.__file__).with_name(f"{name}.png"))[:side, :side]
+    photo = skimage.io.imread(PHOTOS / f"{name}.png")[:side, :side]
     return np.dstack([photo] * 3) if photo.ndim == 2 else photo
 
 

@@ -42,6 +42,11 @@ def ffmpeg(*arguments):
     succeed("ffmpeg", "-v", "error", "-y", *arguments)
 
 
+def linked_ffmpeg():
+    """The program that comes with the libraries that gst-vq was built with, which need not be the one on the PATH."""
+    return Path(succeed("pkg-config", "--variable=prefix", "libavcodec").strip(), "bin/ffmpeg")
+
+
 def pan(frames):
     steps = f"scale=1134:756,loop={frames}:1,crop=320:180:'400+380*sin(n/90)':'280+250*cos(n/70)',settb=1/25,setpts=N"
     return ["-i", FLOWER, "-vf", steps, "-r", 25, "-frames:v", frames, "-pix_fmt", "yuv420p"]

@@ -8,8 +8,8 @@ from statistics import mean
 
 import numpy as np
 import pytest
-from encodes import ENCODERS
-from support import TOOL, compare, encode, ffmpeg, refusal, run, succeed
+from encodes import CLIPS, ENCODERS
+from support import TOOL, compare, encode, ffmpeg, linked_ffmpeg, refusal, run, succeed
 from test_shards import merges_exactly
 from titles import LUMA, RAW, footage, join
 
@@ -189,7 +189,8 @@ def test_threads_and_missing_timestamps_change_no_frames_facts(clips, tmp_path, 
     """FFmpeg's threads export quantisers that are still being written, and a bare stream's packets have no times."""
     codec = ENCODERS["x265" if "hevc" in name else "x264"][0].split()
     ffmpeg("-i", clips / "source.mkv", "-frames:v", 60, "-s", "640x360", *codec, 30, "-bf", 3, path := tmp_path / name)
-    probe = ["ffprobe", "-v", "error", "-show_frames", "-of", "json", path]
+    # Versions differ in which packet of a bare stream gets the zero before a start code.
+    probe = [linked_ffmpeg().with_name("ffprobe"), "-v", "error", "-show_frames", "-of", "json", path]
     theirs = [(frame["pict_type"], int(frame["pkt_size"])) for frame in json.loads(succeed(*probe))["frames"]]
     command = [TOOL, "compare", path, path, "--metrics=psnr", "--json=-"]
     alone, *threaded = (
@@ -215,6 +216,17 @@ def test_the_quantiser_is_the_encoders_and_the_csv_has_it_on_request(title, tmp_
         "frame-type",
         "qp",
     }
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.ts"])
+def test_the_last_quantisers_do_not_depend_on_the_decoders_threads(tmp_path, name):
+    # The last picture to be decoded is a B frame, and takes long, since it is noise.
+    noise = "noise=alls=60:allf=t:enable='gt(n,6)'"
+    source = encode(CLIPS / "cockatoo.mp4", tmp_path / "source.mp4", "-an", "-frames:v", 9, "-pix_fmt", "yuv420p")
+    path = encode(source, tmp_path / name, "-vf", noise, "-x264-params", "b-adapt=0:scenecut=0")
+    command = [TOOL, "compare", source, path, "--metrics=psnr", "--align=index", "--csv=-", "--csv-coding=on"]
+    alone = succeed("taskset", "-c", min(os.sched_getaffinity(0)), *command)
+    assert [succeed(*command) for _ in range(5)] == [alone] * 5 and alone.count("\n") == 10
 
 
 def test_the_peak_is_gated_and_a_long_still_is_no_peak(title, starved, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from encodes import BIRD
 from reports import decoded, pictured, report_data
-from support import DIRECT, FLOWER, TOOL, compare, ffmpeg, launch, refusal, run, serving, succeed
+from support import DIRECT, FLOWER, TOOL, compare, ffmpeg, launch, linked_ffmpeg, refusal, run, serving, succeed
 from test_shards import merges_exactly
 
 LOSSLESS = ["-c:v", "libx264", "-qp", 0, "-preset", "ultrafast"]
@@ -455,9 +455,12 @@ def test_hdr_is_said_to_be_uncalibrated_and_its_highlights_are_shown(shop, tmp_p
     assert "calibrated" not in succeed(TOOL, "compare", shop.film, shop.film, "--duration=0.1")
 
 
-def test_a_tone_mapper_makes_hdr_comparable_with_sdr(shop):
+def test_a_tone_mapper_makes_hdr_comparable_with_sdr(shop, tmp_path):
     graph = "zscale=t=linear:npl=400,format=gbrpf32le,zscale=p=709,tonemap=hable,zscale=t=709:m=709:r=tv,format=yuv420p"
-    sdr = shop.make("mapped.mkv", graph, source=shop.hdr("pq.mp4"))
+    if " zscale " not in succeed(linked_ffmpeg(), "-hide_banner", "-filters"):
+        graph = "scale=out_transfer=bt709:out_primaries=bt709:out_color_matrix=bt709,format=yuv420p"
+    sdr = tmp_path / "mapped.mkv"
+    succeed(linked_ffmpeg(), "-i", shop.hdr("pq.mp4"), "-vf", graph, "-c:v", "ffv1", sdr)
     assert luma(scored(shop.hdr("pq.mp4"), sdr, f"--reference-filter={graph}"), "min") == 60
 
 
@@ -473,7 +476,7 @@ def test_what_cannot_be_read_gets_the_way_out(shop, tmp_path):
     with serving(tmp_path) as (address, _):
         assert "without its init file" in refusal("compare", shop.film, f"{address}/a.m4s", env=DIRECT)
 
-    if " vvc " in succeed("ffmpeg", "-hide_banner", "-decoders"):
+    if " vvc " in succeed(linked_ffmpeg(), "-hide_banner", "-decoders"):
         return
     (tmp_path / "a.266").write_bytes(b"\0\0\0\1\0\x79" + bytes(64))
     (tmp_path / "a.mp4").write_bytes(shop.make("x.mp4", "null", *X264).read_bytes().replace(b"avc1", b"vvc1"))

@@ -46,7 +46,8 @@ ChromaSite site_of(GstVideoChromaSite site) {
 VQ_TEST(untagged_video_and_chroma_sites_are_read_as_gstreamer_reads_them) {
   for (const int height : {480, 576, 577, 1080}) {
     GstVideoInfo info;
-    gst_video_info_set_format(&info, GST_VIDEO_FORMAT_I420, 640, height);
+    CHECK(gst_video_info_from_caps(&info,
+                                   own(gst_caps_from_string(caps_of("I420", 640, height).c_str())).get()));
     CHECK(to_string(usual_colorimetry(Family::yuv, height)) ==
           take_text(gst_video_colorimetry_to_string(&info.colorimetry)));
     CHECK(usual_chroma_site(height) == site_of(info.chroma_site));

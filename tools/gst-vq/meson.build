@@ -127,5 +127,5 @@ tool = executable(
   override_options: ['unity=on', 'optimization=1'],
   install: true,
 )
-import('fs').copyfile('gst-vq-slurm', install: true, install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
+slurm_script = fs.copyfile('gst-vq-slurm', install: true, install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
 install_man('gst-vq.1')

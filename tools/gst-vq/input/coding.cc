@@ -61,6 +61,27 @@ void ask_for_quantisers(AVCodecContext& codec, const Demuxer& demuxer) {
   if (codec.thread_count > 1) codec.has_b_frames = reorder + codec.thread_count;
 }
 
+// From FFmpeg 7.1 on, the thread that gets the end of the stream exports all the held pictures at once.
+int idle_packets_needed(const AVCodecContext& codec) {
+  const bool holds = codec.codec_id == AV_CODEC_ID_H264 && codec.thread_count > 1 &&
+                     (codec.export_side_data & AV_CODEC_EXPORT_DATA_VIDEO_ENC_PARAMS) != 0;
+  return holds ? codec.thread_count : 0;
+}
+
+// It holds an access unit delimiter, after a start code or after its length, as the stream has them.
+int send_idle_packet(AVCodecContext& codec) {
+  const bool has_lengths = codec.extradata_size > 4 && codec.extradata[0] == 1;
+  const int prefix = has_lengths ? (codec.extradata[4] & 3) + 1 : 4;
+  const Av<AVPacket> packet = allocated(av_packet_alloc());
+  if (const int status = av_new_packet(packet.get(), prefix + 2); status < 0) return status;
+  std::fill_n(packet->data, prefix, 0);
+  std::ranges::copy(std::to_array<uint8_t>({static_cast<uint8_t>(has_lengths ? 2 : 1), 0x09, 0xF0}),
+                    packet->data + prefix - 1);
+  // Otherwise a packet without a picture is an error.
+  codec.skip_frame = AVDISCARD_ALL;
+  return avcodec_send_packet(&codec, packet.get());
+}
+
 vq::Coding coding_of(const AVFrame& frame, uint64_t bytes) {
   return {bytes, is_key(frame), type_of(frame), mean_quantiser(frame)};
 }

@@ -13,4 +13,10 @@ void ask_for_quantisers(AVCodecContext& codec, const Demuxer& demuxer);
 // older MPEG codecs do.
 vq::Coding coding_of(const AVFrame& frame, uint64_t bytes);
 
+// After the last packet and before draining, the decoder must be sent this many idle ones, so that its
+// threads have finished the last pictures. Sending one sets `skip_frame`, and returns what
+// avcodec_send_packet() does.
+int idle_packets_needed(const AVCodecContext& codec);
+int send_idle_packet(AVCodecContext& codec);
+
 }  // namespace tool

@@ -337,6 +337,8 @@ class Decoder final : public Reader {
   void begin_decoding() {
     findings_.fault.clear();
     ended_ = false;
+    idle_packets_ = 0;
+    codec_->skip_frame = AVDISCARD_DEFAULT;
     fed_.clear();
     ahead_ = decode();
     if (!ahead_) return;
@@ -380,8 +382,10 @@ class Decoder final : public Reader {
   }
 
   int feed() {
-    ended_ = !demuxer_->read(*packet_);
-    if (ended_) return avcodec_send_packet(codec_.get(), nullptr);
+    if (idle_packets_ > 0 || !demuxer_->read(*packet_)) {
+      ended_ = idle_packets_++ >= idle_packets_needed(*codec_);
+      return ended_ ? avcodec_send_packet(codec_.get(), nullptr) : send_idle_packet(*codec_);
+    }
     if (packet_->size == 0) return 0;
     number_packet(*codec_, *packet_, ++packets_fed_);
     if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0)
@@ -483,6 +487,7 @@ class Decoder final : public Reader {
   bool has_fields_ = false;
   SoftTelecine telecine_;
   Wrapper wrapper_;
+  int idle_packets_ = 0;  // sent since the last real one
   bool ended_ = false;
 
   bool counted_ = false;  // frames are timed by their number

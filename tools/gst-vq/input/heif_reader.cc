@@ -28,6 +28,8 @@ struct Heif : Library {
   TOOL_FUNCTION(heif_image_handle_get_raw_color_profile_size);
   TOOL_FUNCTION(heif_image_handle_get_raw_color_profile);
   TOOL_FUNCTION(heif_nclx_color_profile_free);
+  TOOL_FUNCTION(heif_decoding_options_alloc);
+  TOOL_FUNCTION(heif_decoding_options_free);
   TOOL_FUNCTION(heif_decode_image);
   TOOL_FUNCTION(heif_image_release);
   TOOL_FUNCTION(heif_image_get_colorspace);
@@ -115,6 +117,18 @@ void take_tags(heif_color_profile_nclx* found, AVFrame& frame) {
   frame.color_range = tags->full_range_flag != 0 ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
 }
 
+// From version 1.21 on, libheif converts to sRGB's matrix and range unless it is told not to, which only
+// later versions can be. False if it will convert. It is a template so that older headers may lack the field.
+template <class Options>
+bool keep_colours(Options& options) {
+  constexpr int kFirstToConvert = 8;
+  constexpr int kFirstToKeep = 10;
+  if constexpr (requires { options.output_image_nclx_profile_passthrough; }) {
+    if (options.version >= kFirstToKeep) return (options.output_image_nclx_profile_passthrough = 1) != 0;
+  }
+  return options.version < kFirstToConvert;
+}
+
 // libheif 1.15 turns Y'CbCr into RGB, with loss. So where `coded` has the samples, it only adds the alpha.
 // Grey tiles come as RGB too, but in the range that they were coded in.
 Av<AVFrame> frame_of(const heif_image_handle& handle, Av<AVFrame> coded, bool monochrome) {
@@ -127,11 +141,17 @@ Av<AVFrame> frame_of(const heif_image_handle& handle, Av<AVFrame> coded, bool mo
   Av<AVFrame> frame = std::move(coded);
   if (!frame || heif().heif_image_handle_has_alpha_channel(&handle) != 0) {
     heif_image* decoded = nullptr;
+    const auto options = owned(heif().heif_decoding_options_alloc(), heif().heif_decoding_options_free);
+    const bool is_converted = !keep_colours(*options);
     demand(heif().heif_decode_image(&handle, &decoded, heif_colorspace_undefined, heif_chroma_undefined,
-                                    nullptr));
+                                    options.get()));
     const auto image = owned(decoded, heif().heif_image_release);
-    if (!stated && !frame && heif().heif_image_get_nclx_color_profile(decoded, &tags).code == heif_error_Ok)
+    if ((!stated || is_converted) && !frame &&
+        heif().heif_image_get_nclx_color_profile(decoded, &tags).code == heif_error_Ok) {
+      const std::pair light = {about->color_primaries, about->color_trc};
       take_tags(tags, *about);
+      if (stated) std::tie(about->color_primaries, about->color_trc) = light;
+    }
     vq::Picture picture = frame ? picture_of(*frame) : picture_of(*image, about->colorspace == AVCOL_SPC_RGB);
     if (monochrome && !frame && picture.format.family == vq::Family::rgb)
       picture.format.family = vq::Family::grey;

@@ -46,13 +46,22 @@ bool is_foreign(std::string_view head, const std::string& url) {
 void set_network_options(AVDictionary** options) {
   av_dict_set(options, "tls_verify", "1", 0);
   av_dict_set(options, "reconnect", "1", 0);
+  // Otherwise FFmpeg 9 takes the proper end of a chunked reply for an I/O error.
+  if (LIBAVFORMAT_VERSION_MAJOR >= 62) av_dict_set(options, "multiple_requests", "1", 0);
   av_dict_set(options, "reconnect_delay_max", kRetrySeconds, 0);
 }
 
 }  // namespace
 
 AVIOInterruptCB Transfer::interrupter() {
-  return {[](void* self) { return static_cast<Transfer*>(self)->must_stop() ? 1 : 0; }, this};
+  const auto answer = [](void* opaque) {
+    // While it is told to stop, FFmpeg 9's DASH reader returns empty packets, and its caller asks again for
+    // ever. An occasional "go on" lets it reach a real packet or an error.
+    constexpr unsigned kStopsInARow = 64;
+    Transfer& self = *static_cast<Transfer*>(opaque);
+    return self.must_stop() && ++self.stops_ % kStopsInARow != 0 ? 1 : 0;
+  };
+  return {answer, this};
 }
 
 void Transfer::attach(AVFormatContext& context, Header* header) {

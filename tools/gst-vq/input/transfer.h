@@ -84,6 +84,7 @@ class Transfer {
   Closer closer_ = nullptr;
   std::map<AVIOContext*, Stream> open_;
   Clock::time_point moved_at_ = Clock::now();
+  unsigned stops_ = 0;  // how often FFmpeg was told to stop
   std::string fault_;
   std::string last_error_;  // that a protocol has logged since the last request
   std::string last_url_;    // of a segment
