@@ -39,6 +39,10 @@ def test_every_command_runs_and_scores(folder, command):
     command = command.replace("is-live=true", "is-live=true num-buffers=20").replace(
         "gst-vq monitor", "gst-vq monitor --listen 127.0.0.1:0"
     )
+    # Other versions take no Vulkan images, and upload the frames themselves.
+    if "vulkanupload" in command and not re.search(r"GStreamer 1\.2[26]\.", succeed("gst-launch-1.0", "--version")):
+        assert "VulkanImage" not in succeed("gst-inspect-1.0", "vqcompare")
+        command = command.replace(" ! vulkanupload", "").replace("name=vq", "name=vq backend=vulkan")
     path = os.environ | {"PATH": f"{TOOL.parent}:{os.environ['PATH']}"}
     said = succeed(
         "bash", "-e", "-c", re.sub(r"gst-launch-1\.0( -m)?", "gst-launch-1.0 -m", command), cwd=folder, env=path
