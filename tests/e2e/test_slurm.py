@@ -147,9 +147,12 @@ def test_a_list_of_titles_with_odd_names_a_gate_and_a_failure(cluster, clips, tm
 def test_nothing_is_submitted_for_a_bad_command_line(cluster, clips, tmp_path):
     files = [clips / "source.mkv", clips / "good.mp4"]
     (tmp_path / "list").write_text(f"{files[0]}\t{files[1]}\n{files[0]} {files[1]}\n")
+    (tmp_path / "merged").write_text(f"{files[0]}\t{files[1]}\n\t{files[1]}\t{files[1]}\n")
     (tmp_path / "raw.yuv").write_bytes(bytes(600))
     for arguments, cause in (
         (["--list=list"], "list, line 2"),
+        (["--list=merged"], "line 2: the reference's cell is empty"),
+        (["--list=/dev/stdin"], "line 1: absent.mp4: there is no such file"),
         ([files[0]], "needs a reference and a distorted file"),
         ([*files, "--shards=0"], "1 to 10000"),
         ([*files, "--metrics=psnr"], "go after --"),
@@ -162,7 +165,7 @@ def test_nothing_is_submitted_for_a_bad_command_line(cluster, clips, tmp_path):
         ([*files, "--fail-if=vmaf-p5<80"], "vmaf"),
         (["raw.yuv", files[1]], "needs --size"),
     ):
-        done = run(SUBMIT, *arguments, env=cluster, cwd=tmp_path)
+        done = run(SUBMIT, *arguments, env=cluster, cwd=tmp_path, input="absent.mp4\tb.mp4\n")
         assert (done.returncode, cause in done.stderr, done.stdout) == (2, True, ""), done.stderr
     assert not (tmp_path / "gst-vq-results").exists()
 
@@ -226,6 +229,16 @@ sleep 0.3 && kill $! && wait $!
 
     ((array, merge, _),) = submit(cluster, "--resume", "--fail-if=psnr-mean<99", *command, cwd=tmp_path)
     assert (array, outcome(cluster, merge)) == ("-", "1:0")
+
+    # The scores of the earlier encode must not pass for those of a new one under its name.
+    succeed("ffmpeg", "-y", "-i", source, "-preset", "ultrafast", "-t", 2, tmp_path / "a.mp4")
+    respelt = [*command[:-1], "--metrics", "psnr"]
+    ((array, merge, _),) = submit(cluster, "--resume", "--sbatch=--hold", *respelt, cwd=tmp_path)
+    assert len(succeed("squeue", "-hr", "-j", array, env=cluster).splitlines()) == 5
+    (tmp_path / "squeue").symlink_to("/bin/false")
+    done = run(SUBMIT, "--resume", *command, env=cluster | {"PATH": f"{tmp_path}:{cluster['PATH']}"}, cwd=tmp_path)
+    assert (done.returncode, "squeue failed" in done.stderr, done.stdout) == (2, True, "")
+    succeed("scancel", array, merge, env=cluster)
 
 
 @pytest.mark.parametrize("line_end", ["\r", "\r\n", "\n"])
