@@ -1,12 +1,16 @@
 #include "gst/media/buffer_format.h"
 
 #include <bit>
+#include <cstring>
 
 namespace vq {
 
 bool has_integer_samples(const GstVideoFormatInfo& layout) {
-  constexpr int kKnownFlags = 2 * GST_VIDEO_FORMAT_FLAG_SUBTILES - 1;
-  return (layout.flags & ~kKnownFlags) == 0 && layout.depth[0] <= 16;
+  constexpr unsigned kKnownFlags = 2 * GST_VIDEO_FORMAT_FLAG_SUBTILES - 1;
+  // A newer GStreamer's flags lie outside the enum that this was compiled with.
+  unsigned flags = 0;
+  std::memcpy(&flags, &layout.flags, sizeof(flags));
+  return (flags & ~kKnownFlags) == 0 && layout.depth[0] <= 16;
 }
 
 std::string readable_caps() {

@@ -1,6 +1,7 @@
 // The engine has its own copy of GStreamer's colour tags and pixel layouts. They are held to GStreamer's
 // here.
 #include <bit>
+#include <cstring>
 #include <random>
 
 #include "gst/media/buffer_video.h"
@@ -130,7 +131,8 @@ VQ_TEST(float_formats_stay_off_the_pads) {
   }
   // RGBA_F16LE of the versions after 1.28 differs from this only by its flag.
   GstVideoFormatInfo halves = *gst_video_format_get_info(GST_VIDEO_FORMAT_RGBA64_LE);
-  halves.flags = static_cast<GstVideoFormatFlags>(halves.flags | GST_VIDEO_FORMAT_FLAG_SUBTILES << 1);
+  const unsigned flags = halves.flags | GST_VIDEO_FORMAT_FLAG_SUBTILES << 1;
+  std::memcpy(&halves.flags, &flags, sizeof(flags));
   CHECK(!has_integer_samples(halves));
 }
 
