@@ -120,7 +120,9 @@ def test_the_wheel_holds_all_that_it_needs(vq, wheel):
     assert re.findall(r"^Requires-Dist: (\w+)", metadata, re.MULTILINE) == ["numpy"]
     library = wheel.with_name("site") / "gst_vq/lib/libvq.so"
     loaded = re.findall(r"lib([\w+]+)\S* => (\S+)", succeed("ldd", library))
-    assert {name for name, path in loaded if not path.startswith(str(library.parent))} <= {"c", "m", "gcc_s", "stdc++"}
+    # Libraries that were built for an older glibc name its parts.
+    everywhere = {"c", "m", "dl", "rt", "pthread", "gcc_s", "stdc++"}
+    assert {name for name, path in loaded if not path.startswith(str(library.parent))} <= everywhere
     assert "GLIBCXX" not in succeed("objdump", "-T", library)
 
 
