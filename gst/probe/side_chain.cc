@@ -29,6 +29,24 @@ gboolean accept_any_layout(GstPad* pad, GstObject* parent, GstQuery* query) {
   return TRUE;
 }
 
+// A live pipeline sets PLAYING twice, and a bin fails the second time if an error is posted inside it
+// meanwhile. A decoder's error is told by its message, and must not also keep the pipeline from playing.
+GstStateChangeReturn change_branch_state(GstElement* bin, GstStateChange transition) {
+  const GstStateChangeReturn result =
+      GST_ELEMENT_CLASS(g_type_class_peek(GST_TYPE_BIN))->change_state(bin, transition);
+  const bool is_streaming = GST_STATE_TRANSITION_CURRENT(transition) >= GST_STATE_PAUSED &&
+                            GST_STATE_TRANSITION_NEXT(transition) >= GST_STATE_PAUSED;
+  return result == GST_STATE_CHANGE_FAILURE && is_streaming ? GST_STATE_CHANGE_SUCCESS : result;
+}
+
+GstElement* new_branch() {
+  static const GType type = g_type_register_static_simple(
+      GST_TYPE_BIN, "GstVqDecodingBin", sizeof(GstBinClass),
+      [](gpointer klass, gpointer) { GST_ELEMENT_CLASS(klass)->change_state = change_branch_state; },
+      sizeof(GstBin), nullptr, GTypeFlags{});
+  return GST_ELEMENT(g_object_new(type, "name", "decoding", nullptr));
+}
+
 }  // namespace
 
 SideChain::SideChain(GstBin* bin, GstPad* raw, GstElement* encoder, GstPad* encoded, GstElement* compare,
@@ -37,7 +55,7 @@ SideChain::SideChain(GstBin* bin, GstPad* raw, GstElement* encoder, GstPad* enco
       compare_(compare),
       raw_(own_ref(raw)),
       decoder_(std::move(decoder)),
-      branch_(gst_bin_new("decoding")),
+      branch_(new_branch()),
       queue_(gst_element_factory_make("queue", nullptr)),
       last_(queue_),
       end_(GST_PAD(gst_object_ref_sink(gst_pad_new("end", GST_PAD_SINK)))) {

@@ -1,4 +1,5 @@
 // vqprobe, with real encoders.
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 
@@ -100,6 +101,33 @@ VQ_LOOP_TEST(a_failing_decoder_does_not_touch_a_live_stream, 3) {
   pipeline.collect("sink");
   CHECK(pipeline.run().error().empty());
   CHECK_EQ(pipeline.samples("sink").size(), 50);
+  CHECK_EQ(pipeline.warned("the encoded stream goes on"), 1);
+}
+
+// A live pipeline sets PLAYING once more when its sinks have their first frames.
+GstStateChangeReturn fail_on_playing_again(GstElement* element, GstStateChange transition) {
+  if (transition == GST_STATE_CHANGE_PLAYING_TO_PLAYING)
+    GST_ELEMENT_ERROR(element, STREAM, DECODE, (nullptr), (nullptr));
+  return GST_STATE_CHANGE_SUCCESS;
+}
+
+VQ_TEST(a_decoder_that_fails_during_a_change_of_state_does_not_fail_the_change) {
+  const GType failing = g_type_register_static_simple(
+      GST_TYPE_BIN, "FailsOnPlayingAgain", sizeof(GstBinClass),
+      [](gpointer klass, gpointer) { GST_ELEMENT_CLASS(klass)->change_state = fail_on_playing_again; },
+      sizeof(GstBin), nullptr, GTypeFlags{});
+  Pipeline pipeline(live_bars(100) + probe(kLiveEncoder));
+  pipeline.collect("sink");
+  pipeline.play();
+  pipeline.wait_until([&] { return pipeline.count("vq-frame") > 0; });
+  CHECK(gst_element_get_state(pipeline.get(), nullptr, nullptr, GST_CLOCK_TIME_NONE) ==
+        GST_STATE_CHANGE_SUCCESS);
+  GstElement* part = GST_ELEMENT(g_object_new(failing, nullptr));
+  gst_element_set_state(part, GST_STATE_PLAYING);
+  gst_bin_add(GST_BIN(pipeline.element("decoding")), part);
+  CHECK(gst_element_set_state(pipeline.get(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE);
+  CHECK(pipeline.run().error().empty());
+  CHECK_EQ(pipeline.samples("sink").size(), 100);
   CHECK_EQ(pipeline.warned("the encoded stream goes on"), 1);
 }
 
