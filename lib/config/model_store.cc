@@ -9,6 +9,7 @@
 #include <set>
 
 #include "lib/config/model_reader.h"
+#include "lib/config/utf16.h"
 #include "lib/config/vision_reader.h"
 
 namespace vq {
@@ -60,12 +61,11 @@ fs::path find_model(const std::string& name) {
   throw Error("there is no such model; there are " + list + "phone, or the path of a JSON file");
 }
 
-// JSON begins with an ASCII character, so the first two bytes tell UTF-16 even without a byte-order mark.
-// What is not ASCII can stand only in its strings, and so becomes an escape.
+// What is not ASCII can stand only in JSON's strings, and so becomes an escape.
 std::string without_utf16(std::string text) {
-  if (text.size() < 2) return text;
-  const bool little = text.starts_with("\xFF\xFE") || (text[0] != 0 && text[1] == 0);
-  if (!little && !text.starts_with("\xFE\xFF") && (text[0] != 0 || text[1] == 0)) return text;
+  const std::optional<std::endian> order = utf16_order_of(text);
+  if (!order) return text;
+  const bool little = order == std::endian::little;
   if (text.size() % 2 != 0) throw Error("it is UTF-16, and cut short");
   std::string narrow;
   for (size_t at = 0; at < text.size(); at += 2) {

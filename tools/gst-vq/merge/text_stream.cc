@@ -4,17 +4,9 @@
 #include <gio/gunixinputstream.h>
 #include <unistd.h>
 
+#include "lib/config/utf16.h"
+
 namespace tool {
-namespace {
-
-// JSON begins with an ASCII character, so the first two bytes tell even without a byte-order mark.
-const char* charset_of(std::string_view start) {
-  if (start.size() < 2) return nullptr;
-  if (start.starts_with("\xFF\xFE") || (start[0] != 0 && start[1] == 0)) return "UTF-16LE";
-  return start.starts_with("\xFE\xFF") || (start[0] == 0 && start[1] != 0) ? "UTF-16BE" : nullptr;
-}
-
-}  // namespace
 
 TextStream::TextStream(const std::string& path) {
   const int file = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -30,8 +22,9 @@ TextStream::TextStream(const std::string& path) {
   gsize size = 0;
   const auto* start = static_cast<const char*>(g_buffered_input_stream_peek_buffer(buffered, &size));
   if (size == 0) throw Failure("the file is empty");
-  const char* charset = charset_of({start, size});
-  if (charset == nullptr) return;
+  const std::optional<std::endian> order = vq::utf16_order_of({start, size});
+  if (!order) return;
+  const char* charset = order == std::endian::little ? "UTF-16LE" : "UTF-16BE";
   const auto converter = hold(g_charset_converter_new("UTF-8", charset, &error));
   if (!converter) throw Failure(error->message);
   stream_ = hold(g_converter_input_stream_new(stream_.get(), G_CONVERTER(converter.get())));
