@@ -42,6 +42,7 @@ input = static_library(
   'input/image_notes.cc',
   'input/location.cc',
   'input/members.cc',
+  'input/packet_sizes.cc',
   'input/profile.cc',
   'input/raw_reader.cc',
   'input/reader.cc',

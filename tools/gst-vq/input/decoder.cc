@@ -4,7 +4,6 @@ extern "C" {
 #include <libavutil/dovi_meta.h>
 }
 
-#include <deque>
 #include <map>
 
 #include "tools/gst-vq/input/census.h"
@@ -13,6 +12,7 @@ extern "C" {
 #include "tools/gst-vq/input/demuxer.h"
 #include "tools/gst-vq/input/field_weaver.h"
 #include "tools/gst-vq/input/image_notes.h"
+#include "tools/gst-vq/input/packet_sizes.h"
 #include "tools/gst-vq/input/reader.h"
 #include "tools/gst-vq/input/soft_telecine.h"
 #include "tools/gst-vq/input/ways_out.h"
@@ -179,9 +179,9 @@ class Decoder final : public Reader {
     Av<AVFrame> frame = ahead_ ? std::move(ahead_) : decode();
     if (!frame) return {};
     const auto [time, duration] = times_of(*frame);
-    uint64_t bytes = take_bytes(frame->best_effort_timestamp, packet_number_of(*frame));
+    uint64_t bytes = fed_.take(frame->best_effort_timestamp, packet_number_of(*frame), counted_);
     if (const std::optional<SecondField> field = second_field_of(*frame))
-      bytes += take_bytes(field->timestamp, field->packet_number);
+      bytes += fed_.take(field->timestamp, field->packet_number, counted_);
     if (frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0) ++flagged_;
     take_container_tags(*frame);
     if (codec_->codec_id == AV_CODEC_ID_AV1) name_identity_as_rgb(*frame);
@@ -275,7 +275,7 @@ class Decoder final : public Reader {
         held_matrix_ = opening_matrix_;
         return true;
       }
-      take_bytes(timestamp, packet_number_of(*ahead_));
+      fed_.take(timestamp, packet_number_of(*ahead_), counted_);
     }
     return false;
   }
@@ -287,7 +287,7 @@ class Decoder final : public Reader {
   // A parser may have split the file, as at a JPEG's thumbnail.
   uint64_t image_bytes() const {
     const int64_t size = demuxer_->format().pb != nullptr ? avio_size(demuxer_->format().pb) : 0;
-    return size > 0 ? size : fed_.empty() ? 0 : fed_.front().bytes;
+    return size > 0 ? size : fed_.first_bytes();
   }
 
   void restart_sequence() {
@@ -388,8 +388,7 @@ class Decoder final : public Reader {
     }
     if (packet_->size == 0) return 0;
     number_packet(*codec_, *packet_, ++packets_fed_);
-    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0)
-      fed_.push_back({packet_->pts, packet_->size, packets_fed_});
+    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) fed_.add({packet_->pts, packet_->size, packets_fed_});
     if (demuxer_->holds_images()) {
       packet_->pts = packet_->dts = packet_->pts != AV_NOPTS_VALUE ? packet_->pts : images_fed_;
       ++images_fed_;
@@ -397,28 +396,6 @@ class Decoder final : public Reader {
                       image_notes_[packet_->pts] = surroundings_);
     }
     return avcodec_send_packet(codec_.get(), packet_.get());
-  }
-
-  // A frame stands for every packet that is due by its time, so that any stretch has its own bitrate. Packets
-  // without a time go to the frame that they were decoded into, and any that are left behind go to a later
-  // one.
-  uint64_t take_bytes(int64_t timestamp, int64_t packet_number) {
-    constexpr size_t kMostAhead = 128;
-    constexpr int64_t kLongestReorder = 32;
-    uint64_t bytes = 0;
-    std::erase_if(fed_, [&](const Fed& packet) {
-      const bool due =
-          !counted_ && packet.time != AV_NOPTS_VALUE
-              ? packet.time <= timestamp
-              : packet.number == packet_number || packet.number < packet_number - kLongestReorder;
-      bytes += due ? packet.bytes : 0;
-      return due;
-    });
-    const auto untimed = [&] { return counted_ || fed_.front().time == AV_NOPTS_VALUE; };
-    for (; !fed_.empty() && (fed_.size() > kMostAhead || (untimed() && bytes == 0 && packet_number <= 0));
-         fed_.pop_front())
-      bytes += fed_.front().bytes;
-    return bytes;
   }
 
   // Decoders that find no tag in the bitstream may forget the container's, and DNxHD's bitstream says
@@ -501,13 +478,8 @@ class Decoder final : public Reader {
   int error_ = 0;
   uint64_t rejected_ = 0;
   uint64_t flagged_ = 0;
-  struct Fed {
-    int64_t time;
-    int bytes;
-    int64_t number;
-  };
   int64_t packets_fed_ = 0;
-  std::deque<Fed> fed_;  // packets whose frames are yet to be handed out
+  PacketSizes fed_;  // packets whose frames are yet to be handed out
 };
 
 }  // namespace
