@@ -161,7 +161,7 @@ def test_every_symptom_is_in_the_words_of_the_source():
     quotes = re.findall(
         r'"([^"|]+)"', "\n".join(re.findall(r'(?m)^\| ("[^|]*)', (ROOT / "docs/troubleshooting.md").read_text()))
     )
-    assert len(quotes) > 40
+    assert len(quotes) > 50
     assert [words for quote in quotes for words in quote.split("…") if words.strip() not in source] == []
 
 

@@ -61,7 +61,7 @@ void ask_for_quantisers(AVCodecContext& codec, const Demuxer& demuxer) {
   if (codec.thread_count > 1) codec.has_b_frames = reorder + codec.thread_count;
 }
 
-// From FFmpeg 7.1 on, the thread that gets the end of the stream exports all the held pictures at once.
+// In FFmpeg 9, the thread that gets the end of the stream exports all the held pictures at once.
 int idle_packets_needed(const AVCodecContext& codec) {
   const bool holds = codec.codec_id == AV_CODEC_ID_H264 && codec.thread_count > 1 &&
                      (codec.export_side_data & AV_CODEC_EXPORT_DATA_VIDEO_ENC_PARAMS) != 0;

@@ -50,8 +50,7 @@ Shard place_in_array() {
   if (!is_regular || first > 1 || count == 1 || (count == 2 && step > 1)) {
     throw Failure(
         "--shard auto needs a whole array of several tasks, without holes, such as 0-7; to run some shards "
-        "of "
-        "8 again, give --shard auto/8");
+        "of 8 again, give --shard auto/8");
   }
   return {static_cast<int>((task - first) / step), count};
 }
