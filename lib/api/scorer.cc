@@ -1,4 +1,6 @@
 // The vq_scorer functions.
+#include <utility>
+
 #include "lib/api/frame.h"
 #include "lib/api/message.h"
 #include "lib/api/settings.h"

@@ -1,3 +1,4 @@
+#include "lib/config/properties.h"
 #include "tools/gst-vq/commands.h"
 #include "tools/gst-vq/compare/run.h"
 #include "tools/gst-vq/compare/shard.h"
