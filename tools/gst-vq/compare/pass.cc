@@ -1,14 +1,10 @@
 #include "tools/gst-vq/compare/pass.h"
 
-#include <filesystem>
-#include <future>
-
 #include "lib/score/memo_shelf.h"
 #include "tools/gst-vq/compare/branch.h"
-#include "tools/gst-vq/compare/excerpts.h"
+#include "tools/gst-vq/compare/preparation.h"
 #include "tools/gst-vq/compare/recorder.h"
 #include "tools/gst-vq/compare/shot_watch.h"
-#include "tools/gst-vq/input/identity.h"
 #include "tools/gst-vq/results/bitrates.h"
 #include "tools/gst-vq/results/scenes.h"
 #include "tools/gst-vq/shortage.h"
@@ -18,40 +14,6 @@ namespace tool {
 namespace {
 
 using Purpose = Pass::Purpose;
-
-Timing timing_of(const Reader::Facts& facts) {
-  return {static_cast<double>(facts.duration.value_or(0)), facts.still ? 0 : av_q2d(facts.rate),
-          facts.rate_assumed};
-}
-
-// Side by side, since one program may be writing several of the pipes. A job stuck in FFmpeg is not waited
-// for after an interrupt, so the jobs must own what they use.
-template <class Job>
-auto run_together(size_t count, const Job& job) {
-  std::vector<std::future<decltype(job(0))>> futures;
-  for (size_t i = 0; i < count; ++i) {
-    std::packaged_task task([job, i] { return job(i); });
-    futures.push_back(task.get_future());
-    std::thread(std::move(task)).detach();
-  }
-  std::vector<decltype(job(0))> results;
-  for (auto& future : futures) {
-    while (future.wait_for(std::chrono::milliseconds(50)) == std::future_status::timeout && !interrupted()) {
-    }
-    if (interrupted()) throw Failure("interrupted before the first frame");
-    results.push_back(future.get());
-  }
-  return results;
-}
-
-// What a job throws of a distorted file, or nothing. It costs only that file its result.
-template <class Job>
-std::string error_of(const Job& job) try {
-  job();
-  return "";
-} catch (const Failure& failure) {
-  return failure.what();
-}
 
 // Of each pair's distorted frame, which under timeline=reference may have several pairs.
 std::vector<uint32_t> bytes_by_pair(const Frames& pairs, const std::vector<uint32_t>& by_frame) {
@@ -69,19 +31,13 @@ class PassRun {
           std::set<std::string>& printed)
       : options_(options),
         pass_(pass),
+        reference_(sources[0]),
+        sources_(sources.begin() + 1, sources.end()),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : "", !options.files_before),
         recorder_(options, pass, printed, results_, progress_) {
-    reference_ = sources[0];
-    sources_.assign(sources.begin() + 1, sources.end());
-    if (options.align() == "auto") share_rates();
     if (options.duration) stop_ = options.start + *options.duration;
-
-    if (!options.json.empty() || pass.stretch) reference_identity_ = identity_of(reference_->reader());
-    for (size_t i = 0; i < sources_.size(); ++i) add_file(*sources_[i], pass.files[i]);
-    select_range();
+    configs_ = prepare_pass(options, pass, reference_, sources_, recorder_, results_);
     shots_ = std::make_shared<ShotWatch>(configs_[0], av_q2d(reference_->reader().facts().rate));
-    for (size_t i = 0; i < sources_.size(); ++i)
-      results_.files[i].corners = {reference_->findings().corner, sources_[i]->findings().corner};
   }
 
   ~PassRun() {
@@ -103,10 +59,10 @@ class PassRun {
   Results run() {
     const gint64 began = g_get_monotonic_time();
     // The distorted frames that were read by then need their partners. A pipe's writer is interrupted too.
-    if (kind_of(reference_) != Location::Kind::pipe) reference_->reader().location().outlast_interrupt();
-    if (all_failed()) return std::move(results_);
+    if (!reference_->is_pipe()) reference_->reader().location().outlast_interrupt();
+    if (all_failed(results_)) return std::move(results_);
     start();
-    while (!interrupted() && !all_failed() && handle_events()) show_progress();
+    while (!interrupted() && !all_failed(results_) && handle_events()) show_progress();
     results_.partial = interrupted();
     if (!results_.partial) finish_shots();
     results_.partial ? wind_down() : stop();
@@ -151,9 +107,9 @@ class PassRun {
       const bool readable = results_.files[i].error.empty();
       stages_.push_back(readable ? Stage::comparing : Stage::over);
       branches_.push_back(
-          readable
-              ? about_file(i, [&] { return std::make_shared<Branch>(i, configs_[i], heatmap, mailbox_); })
-              : nullptr);
+          readable ? recorder_.about(
+                         i, [&] { return std::make_shared<Branch>(i, configs_[i], heatmap, mailbox_); })
+                   : nullptr);
     }
     std::vector<std::shared_ptr<Branch>> running = branches_;
     std::erase(running, nullptr);
@@ -183,7 +139,7 @@ class PassRun {
   // How far the reference has been read by now is a matter of chance. A pipe or a live feed is not waited
   // for.
   void finish_shots() {
-    if (!reference_->reader().facts().repeatable || all_failed()) return;
+    if (!reference_->reader().facts().repeatable || all_failed(results_)) return;
     shots_->need(paired_until_);
     for (const auto& branch : branches_) {
       if (branch) branch->interrupt();
@@ -197,154 +153,6 @@ class PassRun {
     }
     reference_->stop();
     for (const auto& source : sources_) source->stop();
-  }
-
-  template <class Step>
-  std::invoke_result_t<Step> about_file(size_t index, const Step& step) const try {
-    return step();
-  } catch (const vq::Error& error) {
-    throw Failure(recorder_.subject(index) + error.what());
-  }
-
-  void share_rates() {
-    const auto fastest = std::ranges::max(sources_, {}, [](const auto& source) {
-      const Reader::Facts& facts = source->reader().facts();
-      return facts.rate_assumed ? 0 : av_q2d(facts.rate);
-    });
-    borrow_rate(reference_->reader(), fastest->reader().facts());
-    for (const auto& source : sources_) borrow_rate(source->reader(), reference_->reader().facts());
-  }
-
-  static std::optional<Input> how_to_read_again(const Source& source, Input input) {
-    const Reader::Facts& facts = source.reader().facts();
-    input.reading.rate = std::to_string(facts.rate.num) + '/' + std::to_string(facts.rate.den);
-    return facts.repeatable ? std::optional(input) : std::nullopt;
-  }
-
-  void add_file(const Source& source, const Pass::File& file) {
-    Result& result = results_.files.emplace_back(
-        Result{source.name(), how_to_read_again(source, options_.distorted[file.index]),
-               timing_of(source.reader().facts()), timing_of(reference_->reader().facts()), options_.ranged(),
-               options_.align() == "auto"});
-    const Input& input = options_.distorted[file.index];
-    result.series = input.series;
-    if (input.is_one_of_all) result.stream = input.reading.stream;
-    result.reference = options_.reference.name;
-    result.reference_reading = how_to_read_again(*reference_, options_.reference);
-    result.declared = source.reader().facts().declared;
-    result.image_bytes = source.reader().facts().bytes;
-    result.properties = options_.properties;
-    if (reference_identity_)
-      result.origin = {VQ_VERSION,
-                       {*reference_identity_, identity_of(source.reader())},
-                       options_.settings,
-                       options_.digests};
-    if (reference_identity_ && result.stream)
-      result.origin.settings["distorted-stream"] = std::to_string(*result.stream);
-    const bool stills = source.reader().facts().still && reference_->reader().facts().still;
-    const std::string align = pass_.purpose == Purpose::survey ? "survey"
-                              : stills && result.automatic     ? "index"
-                                                               : options_.align();
-    configs_.push_back(about_file(results_.files.size() - 1, [&] { return config_for(file, align); }));
-    configs_.back().of_stills = stills && result.automatic;
-    if (const std::optional<Stretch>& stretch = pass_.stretch) {
-      std::error_code ignored;
-      result.part = {.from = stretch->from,
-                     .until = stretch->until,
-                     .align = align,
-                     .folder = std::filesystem::current_path(ignored)};
-    }
-    if (!options_.report.empty() && !(result.reading && result.reference_reading)) {
-      result.findings.push_back(
-          {Code::no_pictures,
-           "The report has no pictures: a pipe or a live feed cannot be read a second time."});
-    }
-  }
-
-  vq::Config config_for(const Pass::File& file, const std::string& align) const {
-    Settings properties = options_.properties;
-    properties["align"] = align;
-    for (size_t side = 0; side < 2; ++side) {
-      if (!file.crops[side].empty()) properties[kSides[side] + std::string("-crop")] = file.crops[side];
-    }
-    vq::Config config = config_of(properties);
-    config.plan = std::make_shared<vq::PairingPlan>(vq::parse_plan(file.plan));
-    config.knows_coding = true;
-    config.keeps_framing = follows_pictures(config.align);
-    config.part = pass_.stretch.has_value();
-    config.log = log_about(options_.distorted[file.index].name);
-    if (pass_.purpose == Purpose::survey || pass_.stretch) config.log_file.clear();
-    // The decoders and the metrics need the rest.
-    if (const std::optional<size_t> left = address_space_left(); left && !properties.contains("max-memory"))
-      config.max_memory = std::min<uint64_t>(config.max_memory, *left / 4 / sources_.size());
-    // Two pipes may have one writer, which stalls on both when either is not read.
-    config.independent = std::ranges::count(sources_, Location::Kind::pipe, kind_of) +
-                             (kind_of(reference_) == Location::Kind::pipe ? 1 : 0) <
-                         2;
-    return config;
-  }
-
-  static Location::Kind kind_of(const std::shared_ptr<Source>& source) {
-    return source->reader().location().kind();
-  }
-
-  // A search gets the reference from a search window earlier until one later, and a survey all of it.
-  void select_range() {
-    const GstClockTime margin =
-        options_.align() == "auto" || options_.align() == "content" ? configs_[0].search_window : 0;
-    const bool whole = pass_.purpose != Purpose::score;
-    const GstClockTime start = options_.start;
-    const GstClockTime lead = whole ? start : std::min<GstClockTime>(margin, start);
-    const int64_t offset =
-        pass_.stretch ? pass_.stretch->shift.value_or(configs_[0].offset) : configs_[0].offset;
-    for (vq::Config& config : configs_) config.offset = offset + static_cast<int64_t>(lead);
-    const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
-    if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
-    prepare_together(sources_.size() + 1,
-                     [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
-                       i < sources.size() ? sources[i]->prepare(start, stop)
-                                          : reference->prepare(start - lead, reference_stop);
-                     });
-  }
-
-  // The jobs are those of the distorted files, and then the reference's.
-  template <class Job>
-  void prepare_together(size_t count, const Job& job) {
-    const std::vector<std::string> errors =
-        run_together(count, [job](size_t i) { return error_of([&] { job(i); }); });
-    for (size_t i = 0; i < sources_.size(); ++i) results_.files[i].error = errors[i];
-    if (count > sources_.size() && !errors.back().empty() && !all_failed()) throw Failure(errors.back());
-  }
-
-  bool all_failed() const {
-    return std::ranges::none_of(results_.files, &std::string::empty, &Result::error);
-  }
-
-  void select_excerpts(GstClockTime window, int64_t shift, GstClockTime reference_start,
-                       std::optional<GstClockTime> reference_stop) {
-    const Excerpts excerpts = plan_excerpts(options_, pass_, results_, window, shift);
-    if (excerpts.reference_stop)
-      reference_stop = std::min(*excerpts.reference_stop, reference_stop.value_or(GST_CLOCK_TIME_NONE));
-    std::vector<Input> inputs;
-    for (Result& result : results_.files) {
-      inputs.push_back(result.reading.value());
-      result.part->reference_from = excerpts.reference.entry > reference_start ? excerpts.reference.entry : 0;
-    }
-    inputs.push_back(results_.files[0].reference_reading.value());
-    const auto prepare = [=, start = options_.start, stop = stop_, reference = reference_,
-                          sources = sources_](size_t i, std::optional<uint64_t> number) {
-      Source::Excerpt excerpt = i < sources.size() ? excerpts.distorted[i] : excerpts.reference;
-      excerpt.number = number;
-      i < sources.size() ? sources[i]->prepare(start, stop, excerpt, inputs[i])
-                         : reference->prepare(reference_start, reference_stop, excerpt, inputs[i]);
-    };
-    // Then there is one distorted file, and the reference must begin at the same number.
-    const bool by_number = options_.align() == "index";
-    prepare_together(sources_.size() + (by_number ? 0 : 1),
-                     [prepare](size_t i) { prepare(i, std::nullopt); });
-    if (by_number && !all_failed())
-      run_together(
-          1, [prepare, number = sources_[0]->first_number()](size_t) { return prepare(1, number), true; });
   }
 
   // The sources end their streams, but a slow metric or a silent input must not keep the program waiting.
@@ -453,7 +261,6 @@ class PassRun {
   std::optional<GstClockTime> stop_;
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
-  std::optional<std::string> reference_identity_;  // if the results are to be stored
   std::shared_ptr<ShotWatch> shots_;
   uint64_t paired_until_ = 0;  // the number after that of the last reference frame that has a partner
   // These have an entry for each file. One that cannot be read has no branch.
@@ -476,20 +283,13 @@ Results run_pass(const Options& options, const Pass& pass, std::set<std::string>
   });
   std::vector<Input> inputs = {options.reference};
   for (const Pass::File& file : pass.files) inputs.push_back(options.distorted[file.index]);
-  const auto opened = run_together(inputs.size(), [inputs](size_t i) {
-    std::shared_ptr<Source> source;
-    const auto open = [&] {
-      source = std::make_shared<Source>(open_reader(inputs[i].name, inputs[i].reading));
-    };
-    const std::string error = i > 0 ? error_of(open) : (open(), "");
-    return std::pair(source, error);
-  });
+  const std::vector<Opened> opened = open_together(inputs);
   Pass readable = {pass.purpose, {}, pass.stretch};
-  std::vector<std::shared_ptr<Source>> sources = {opened[0].first};
+  std::vector<std::shared_ptr<Source>> sources = {opened[0].source};
   for (size_t i = 0; i < pass.files.size(); ++i) {
-    if (!opened[i + 1].first) continue;
+    if (!opened[i + 1].source) continue;
     readable.files.push_back(pass.files[i]);
-    sources.push_back(opened[i + 1].first);
+    sources.push_back(opened[i + 1].source);
   }
   Results results = readable.files.empty() ? Results() : PassRun(options, readable, sources, printed).run();
   for (size_t i = 0; i < pass.files.size(); ++i) {

@@ -26,6 +26,13 @@ class Recorder {
   void add(const Finding& finding, size_t index);
   // "FILE: ".
   std::string subject(size_t index) const;
+  // Returns what `step` does, and turns the engine's error into a Failure that names the file.
+  template <class Step>
+  std::invoke_result_t<Step> about(size_t index, const Step& step) const try {
+    return step();
+  } catch (const vq::Error& error) {
+    throw Failure(subject(index) + error.what());
+  }
 
  private:
   void warn(Code code, const std::string& text, size_t index);

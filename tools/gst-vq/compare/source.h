@@ -19,6 +19,7 @@ class Source {
 
   Reader& reader() const { return *reader_; }
   const std::string& name() const { return reader_->location().name(); }
+  bool is_pipe() const { return reader_->location().kind() == Location::Kind::pipe; }
 
   // For a stretch: reading begins at `entry`, or at the frame with this number. Frames then have their
   // numbers in the range, and damage counts only from `from` until `until`.

@@ -15,20 +15,12 @@ extern "C" {
 #include "tools/gst-vq/input/packet_sizes.h"
 #include "tools/gst-vq/input/reader.h"
 #include "tools/gst-vq/input/soft_telecine.h"
+#include "tools/gst-vq/input/stream_clock.h"
 #include "tools/gst-vq/input/ways_out.h"
 #include "tools/gst-vq/shortage.h"
 
 namespace tool {
 namespace {
-
-constexpr auto kOneSecond = static_cast<int64_t>(GST_SECOND);
-
-// Times beyond a year are nonsense, and must not overflow.
-int64_t nanoseconds(int64_t time, int64_t since, AVRational unit) {
-  constexpr double kYear = 3.2e7;
-  const double seconds = (static_cast<double>(time) - static_cast<double>(since)) * av_q2d(unit);
-  return std::abs(seconds) < kYear ? av_rescale_q(time - since, unit, kNanosecond) : -1;
-}
 
 // Each thread holds a frame, and handing a small picture to one costs more than decoding it.
 int threads_for(const AVCodecParameters& video) {
@@ -84,8 +76,8 @@ class Decoder final : public Reader {
     const AVFormatContext& format = demuxer_->format();
     const AVStream& stream = demuxer_->stream();
     const Location::Kind kind = location().kind();
-    origin_ = ahead_->best_effort_timestamp;
-    counted_ = !demuxer_->has_timestamps() || origin_ == AV_NOPTS_VALUE;
+    clock_ = StreamClock(ahead_->best_effort_timestamp);
+    counted_ = !demuxer_->has_timestamps() || clock_.origin() == AV_NOPTS_VALUE;
     facts_.still = demuxer_->holds_images() && kind != Location::Kind::images;
     facts_.repeatable = kind != Location::Kind::pipe && (kind != Location::Kind::url || format.duration > 0 ||
                                                          (format.pb != nullptr && format.pb->seekable != 0));
@@ -117,9 +109,9 @@ class Decoder final : public Reader {
     for (int64_t back = 0; back < wanted && !location().cancelled();
          back = (convergence.has_run() ? 2 : 4) * back + kOneSecond) {
       moved = true;
-      if (!demuxer_->seek(images
-                              ? static_cast<int64_t>(frame_at(time))
-                              : origin_ + av_rescale_q_rnd(wanted - back, kNanosecond, unit, AV_ROUND_DOWN)))
+      if (!demuxer_->seek(images ? static_cast<int64_t>(frame_at(time))
+                                 : clock_.origin() +
+                                       av_rescale_q_rnd(wanted - back, kNanosecond, unit, AV_ROUND_DOWN)))
         break;
       avcodec_flush_buffers(codec_.get());
       restart_sequence();
@@ -145,7 +137,7 @@ class Decoder final : public Reader {
       return 0;
     }
     approach(time);
-    if (ahead_ && ahead_->best_effort_timestamp == origin_) return 0;
+    if (ahead_ && ahead_->best_effort_timestamp == clock_.origin()) return 0;
     const std::optional<uint64_t> number =
         ahead_ ? frames_before(location().name(), options_.stream, opening, ahead_->best_effort_timestamp)
                : std::nullopt;
@@ -157,7 +149,7 @@ class Decoder final : public Reader {
     std::vector<GstClockTime> times;
     AVStream& stream = demuxer_->stream();
     // Matroska's index is read at the first seek.
-    if (counted_ || !facts_.repeatable || !demuxer_->seek(origin_)) return times;
+    if (counted_ || !facts_.repeatable || !demuxer_->seek(clock_.origin())) return times;
     std::optional<int64_t> first;
     for (int i = 0; i < avformat_index_get_entries_count(&stream); ++i) {
       const AVIndexEntry& entry = *avformat_index_get_entry(&stream, i);
@@ -267,7 +259,7 @@ class Decoder final : public Reader {
     for (bool first = true; ahead_; ahead_ = decode(), first = false) {
       const int64_t timestamp = ahead_->best_effort_timestamp;
       if (timestamp == AV_NOPTS_VALUE) return false;
-      const int64_t time = nanoseconds(timestamp, origin_, demuxer_->stream().time_base);
+      const int64_t time = nanoseconds(timestamp, clock_.origin(), demuxer_->stream().time_base);
       if (time > latest || (time < 0 && is_key(*ahead_))) return false;
       if (recovers && first && !is_key(*ahead_) && !convergence.begin_run(timestamp)) return false;
       if (is_key(*ahead_) || (recovers && time >= 0 && convergence.add(*ahead_))) {
@@ -311,7 +303,10 @@ class Decoder final : public Reader {
     if (id == AV_CODEC_ID_MPEG2VIDEO || id == AV_CODEC_ID_H264 || id == AV_CODEC_ID_VC1)
       telecine_ = SoftTelecine(codec_->framerate);
     if (!telecine_.is_possible() || !(second_ = decode())) return rate;
-    return telecine_.begin(*ahead_, *second_, stated_time(*second_)).value_or(rate);
+    return telecine_
+        .begin(*ahead_, *second_,
+               counted_ ? std::nullopt : clock_.stated_time(*second_, demuxer_->stream().time_base))
+        .value_or(rate);
   }
 
   static std::optional<DisplayMatrix> matrix_of(const AVFrame& frame) {
@@ -410,42 +405,10 @@ class Decoder final : public Reader {
     if (frame.color_primaries == AVCOL_PRI_UNSPECIFIED) frame.color_primaries = stated.color_primaries;
   }
 
-  std::optional<int64_t> stated_time(const AVFrame& frame) const {
-    if (counted_ || frame.best_effort_timestamp == AV_NOPTS_VALUE) return std::nullopt;
-    return nanoseconds(frame.best_effort_timestamp, origin_, demuxer_->stream().time_base) + resumed_;
-  }
-
-  // Times always rise: where the input's own start again, they carry on from the frame before.
   std::pair<GstClockTime, GstClockTime> times_of(const AVFrame& frame) {
     const uint64_t number = number_++;
     if (counted_) return {time_of(number), time_of(number + 1) - time_of(number)};
-    const AVRational unit = demuxer_->stream().time_base;
-    int64_t duration = nanoseconds(duration_of(frame), 0, unit);
-    // A coarse time base rounds durations down, which the rate does not.
-    const auto nominal = static_cast<int64_t>(std::max<GstClockTime>(time_of(1), 1));
-    if (duration <= 0 || std::abs(duration - nominal) < std::min(nanoseconds(1, 0, unit), nominal / 4))
-      duration = nominal;
-    const std::optional<int64_t> stamped = stated_time(frame);
-    const std::optional<SoftTelecine::Correction> film = telecine_.add(frame, stamped);
-    if (film) duration = film->duration;
-
-    int64_t time = due_;
-    if (stamped) {
-      const int64_t stated = *stamped + (film ? film->shift : 0);
-      const bool leaps = static_cast<double>(stated - due_) > SpliceWatch::kLongestStep * kOneSecond;
-      if (number == 0 ||
-          (stated > previous_ && !(leaps && demuxer_->is_spliced_at(frame.best_effort_timestamp)))) {
-        time = stated;
-      } else if (stated > previous_ || stated < previous_ - kOneSecond / 4) {
-        origin_ = frame.best_effort_timestamp;
-        resumed_ = due_;
-      } else {
-        time = previous_ + 1;
-      }
-    }
-    previous_ = time;
-    due_ = time + duration;
-    return {time, duration};
+    return clock_.add(frame, number == 0, time_of(1), *demuxer_, telecine_);
   }
 
   const ReadingOptions options_;
@@ -469,10 +432,7 @@ class Decoder final : public Reader {
 
   bool counted_ = false;  // frames are timed by their number
   uint64_t number_ = 0;
-  int64_t origin_ = 0;  // the stream's timestamp at the time `resumed_`
-  int64_t resumed_ = 0;
-  int64_t previous_ = 0;
-  int64_t due_ = 0;
+  StreamClock clock_;
 
   AvLog::Heard heard_;
   int error_ = 0;
