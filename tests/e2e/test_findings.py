@@ -21,7 +21,7 @@ DAMAGED = {
     ),  # where the bird rests, none shows
     "cut": (["-vf", f"select='not(between(n,60,64))',{RENUMBER}", "-r", 25], [("dropped", 60, 5)]),
     "hole": (["-vf", "select='not(between(n,60,84))'", "-fps_mode", "vfr", "-bf", 0], [("dropped", 60, 25)]),
-    "headless": (["-vf", "trim=start_frame=3,setpts=PTS-STARTPTS"], [("late-start", 0, 3)]),
+    "headless": (["-vf", "trim=start_frame=3,setpts=PTS-STARTPTS", "-r", 25], [("late-start", 0, 3)]),
     "tailless": (["-frames:v", 149], [("early-end", 148, 0)]),
     "fast": (["-vf", "settb=1/30,setpts=N", "-r", 30], [("speed", 0, 150)]),
     "slow": (["-vf", "settb=1/24,setpts=N", "-r", 24], [("speed", 0, 150)]),

@@ -83,9 +83,9 @@ def test_every_rendition_is_a_result_and_the_reference_is_read_once(packaged, ma
 @pytest.mark.parametrize(("manifest", "word"), [("all.m3u8", "its segment from"), ("all.mpd", "would stall")])
 def test_a_rendition_over_its_bandwidth_is_named_also_from_shards(packaged, tmp_path, manifest, word):
     folder = shutil.copytree(packaged, tmp_path / "copy")
-    (folder / manifest).write_text(
-        re.sub(r"(?i)(bandwidth=\"?)(300|330)000", r"\g<1>90000", (folder / manifest).read_text())
-    )
+    text = (folder / manifest).read_text()
+    start, end = list(re.finditer(r'(?:[:,]BANDWIDTH=|bandwidth=")(\d+)', text))[1].span(1)
+    (folder / manifest).write_text(f"{text[:start]}90000{text[end:]}")
     arguments = ["source.mkv", manifest, "--distorted-stream=all", "--metrics=psnr"]
     with serving(folder) as (address, _):
         done = run(

@@ -14,7 +14,7 @@ from support import ROOT, TOOL, compare, encode, eventually, ffmpeg, refusal, ru
 
 @pytest.mark.parametrize("options", [[], ["--heatmap=heat.mp4"], ["--start=2"], ["--shard=0/1"]])
 def test_bad_files_leave_the_others_results(clips, tmp_path, options):
-    hdr = ["-pix_fmt", "yuv420p10le", "-color_trc", "smpte2084", "-color_primaries", "bt2020"]
+    hdr = ["-pix_fmt", "yuv420p10le", "-vf", "setparams=color_trc=smpte2084:color_primaries=bt2020"]
     encode(clips / "source.mkv", tmp_path / "hdr.mp4", *hdr)
     (tmp_path / "junk.mp4").write_text("not a video" * 100)
     bad = ["absent.mp4", "hdr.mp4", "junk.mp4"]

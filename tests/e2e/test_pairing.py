@@ -167,9 +167,8 @@ def test_a_start_on_a_flash(encodes, tmp_path, first):
 )
 def test_a_few_grabbed_frames_are_found(films, tmp_path, name, first, count):
     source, grabbed = films[0] / f"{name}.mkv", tmp_path / ("a.png" if count == 1 else "a.mp4")
-    ffmpeg(
-        "-i", source, "-vf", f"trim=start_frame={first},setpts=PTS-STARTPTS", "-frames:v", count, "-crf", 12, grabbed
-    )
+    steps = f"trim=start_frame={first},setpts=PTS-STARTPTS"
+    ffmpeg("-i", source, "-vf", steps, "-r", 25, "-frames:v", count, "-crf", 12, grabbed)
     assert partners(quick(source, grabbed)[0]) == list(range(first, first + count))
 
 

@@ -87,7 +87,7 @@ def test_every_rung_has_the_references_shots(title, tmp_path):
         "lacking": f"select='not(between(n,{starts[2]},{starts[3] - 1}))',setpts=N/25/TB",
         "boxed": "scale=128:72,pad=128:96:0:12",
     }
-    files = [encode(folder / "source.mkv", tmp_path / f"{name}.mp4", "-vf", steps) for name, steps in edits.items()]
+    files = [encode(folder / "source.mkv", tmp_path / f"{name}.mkv", "-vf", steps) for name, steps in edits.items()]
     results = compare(folder / "source.mkv", *files, "--metrics=psnr")
     shots = list(zip(starts, np.diff([*starts, length])))
     for result in results:

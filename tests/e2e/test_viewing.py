@@ -40,8 +40,8 @@ class Shop:
     def hdr(self, name, graph="null", primaries="bt2020", curve="smpte2084", crf=12):
         """Whatever the graph does, the result gets these tags."""
         pq = "zscale=min=709:pin=709:tin=709:rin=tv:m=2020_ncl:p=2020:t=smpte2084:npl=400,format=yuv420p10le"
-        tags = ["-color_primaries", primaries, "-color_trc", curve, "-colorspace", "bt2020nc"]
-        return self.make(name, f"trim=end_frame=16,{pq},{graph}", *tags, *X264, "-crf", crf)
+        tags = f"setparams=color_primaries={primaries}:color_trc={curve}:colorspace=bt2020nc"
+        return self.make(name, f"trim=end_frame=16,{pq},{graph},{tags}", *X264, "-crf", crf)
 
 
 @pytest.fixture(scope="module")
@@ -370,7 +370,7 @@ def test_a_filter_reads_raw_frames_and_follows_a_change_of_size(shop, tmp_path):
 
     halves = [
         shop.make("first.h264", "trim=end_frame=40"),
-        shop.make("second.h264", "trim=start_frame=40,setpts=PTS-STARTPTS,scale=256:144"),
+        shop.make("second.h264", "trim=start_frame=40,scale=256:144", "-fps_mode", "passthrough", *LOSSLESS),
     ]
     (tmp_path / "both.h264").write_bytes(b"".join(half.read_bytes() for half in halves))
     for graph in "atadenoise", "setpts=PTS-STARTPTS":
@@ -433,7 +433,7 @@ def test_wrong_hdr_tags_are_found_after_a_black_opening_and_by_the_element(shop)
 def test_dolby_vision_5_and_ipt_are_hdr_and_named(shop, tmp_path):
     plain = shop.make("ten.mp4", "trim=end_frame=16,format=yuv420p10le", "-tag:v", "hvc1", *X265, "log-level=none")
     (tmp_path / "a.mp4").write_bytes(plain.read_bytes().replace(b"hvc1", b"dvh1"))
-    ictcp = shop.make("ictcp.mp4", "trim=end_frame=16,format=yuv420p10le", "-colorspace", "ictcp", *X264)
+    ictcp = shop.make("ictcp.mp4", "trim=end_frame=16,format=yuv420p10le,setparams=colorspace=ictcp", *X264)
     for path, name in (tmp_path / "a.mp4", "Dolby Vision profile 5"), (ictcp, "ICtCp"):
         done = run(TOOL, "compare", path, shop.film)
         assert done.returncode == 2 and name in done.stderr and "HDR cannot be compared with SDR" in done.stderr
@@ -444,8 +444,7 @@ def test_dolby_vision_5_and_ipt_are_hdr_and_named(shop, tmp_path):
 def test_hdr_is_said_to_be_uncalibrated_and_its_highlights_are_shown(shop, tmp_path):
     # Steps from 100 to 4000 cd/m2.
     steps = "trim=end_frame=1,format=yuv420p10le,geq=lum=510+68*floor(X/64):cb=512:cr=512"
-    tags = ["-color_primaries", "bt2020", "-color_trc", "smpte2084", "-colorspace", "bt2020nc"]
-    path = shop.make("steps.mkv", steps, *tags, *LOSSLESS)
+    path = shop.make("steps.mkv", f"{steps},setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc")
     table = succeed(TOOL, "compare", path, path, "--report", tmp_path / "r.html")
     assert "Not calibrated for HDR: PSNR, SSIM and SSIMULACRA2." in table
     file = report_data(tmp_path / "r.html")["titles"][0]["files"][0]
