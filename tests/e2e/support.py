@@ -64,11 +64,11 @@ def compare(*arguments, **options):
 
 def launch(reference, distorted, *properties):
     """All that a launch line says about two files."""
-    sides = [
-        word
-        for path, pad in ((reference, "reference"), (distorted, "distorted"))
-        for word in ("filesrc", f"location={path}", "!", "decodebin", "!", "video/x-raw", "!", f"vq.{pad}")
-    ]
+    sides = []
+    for path, pad in (reference, "reference"), (distorted, "distorted"):
+        # GStreamer 1.28's decodebin now and then hangs on a Y4M file, or ends it before its first frame.
+        decoder = "y4mdec" if Path(path).suffix == ".y4m" else "decodebin"
+        sides += ["filesrc", f"location={path}", "!", decoder, "!", "video/x-raw", "!", f"vq.{pad}"]
     done = run("gst-launch-1.0", "-m", "vqcompare", "name=vq", "metrics=psnr", *properties, "!", "fakesink", *sides)
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr
