@@ -213,7 +213,7 @@ def test_a_shard_decodes_little_beyond_its_stretch(films, tmp_path):
 
 REFRESHED = {
     "live.mp4": "-tune zerolatency -g 30",
-    "live.ts": "-tune zerolatency -g 20",
+    "live.ts": "-c:v libx264 -tune zerolatency -g 20",
     "reordered.mkv": "-bf 3 -g 25",
     "long.mp4": "-bf 0 -g 100",
 }

@@ -109,6 +109,36 @@ def test_a_file_that_ends_just_after_a_cut_still_has_it(title, tmp_path, align):
     assert [scene["reference-frame"] for scene in result["scenes"]] == starts[:3]
 
 
+GROUPS = {
+    "avc.ts": "-c:v libx264 -sc_threshold 0",
+    "open.mkv": "-x264-params open-gop=1:scenecut=0:b-adapt=0",
+    "hevc.ts": "-c:v libx265 -x265-params log-level=none:scenecut=0:b-adapt=0:bframes=3",
+    "mpeg2.mpg": "-c:v mpeg2video -bf 2",
+}
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_a_range_from_a_key_frame_has_no_bytes_of_the_frames_before(title, tmp_path, name):
+    source = title[0] / "source.mkv"
+    encoded = encode(source, tmp_path / name, "-frames:v", 160, "-g", 24, *GROUPS[name].split())
+    whole = compare(source, encoded, "--metrics=psnr")[0]["frames"]
+    keys = [n for n in range(40, 120) if whole[n]["frame-type"] == "I"]
+    assert keys
+    for key in keys[:3]:
+        (part,) = compare(source, encoded, "--metrics=psnr", f"--start={key / 25}", "--duration=1.6")
+        assert [frame["bytes"] for frame in part["frames"]] == [frame["bytes"] for frame in whole[key : key + 40]]
+
+
+def test_a_recording_that_begins_between_key_frames_has_no_bytes_of_what_it_cannot_show(title, tmp_path):
+    source = title[0] / "source.mkv"
+    encoded = encode(source, tmp_path / "whole.ts", "-g", 50, *GROUPS["avc.ts"].split())
+    data = encoded.read_bytes()
+    (tmp_path / "late.ts").write_bytes(data[len(data) // 188 // 4 * 188 :])
+    whole, late = (result["frames"] for result in compare(source, encoded, tmp_path / "late.ts", "--metrics=psnr"))
+    assert 50 < len(late) < len(whole)
+    assert [frame["bytes"] for frame in late] == [frame["bytes"] for frame in whole[-len(late) :]]
+
+
 def test_skipped_frames_keep_their_bits_and_a_range_has_its_own_shots(title, starved):
     folder, starts, _ = title
     whole, sampled, ranged = (

@@ -264,6 +264,7 @@ class Decoder final : public Reader {
       if (recovers && first && !is_key(*ahead_) && !convergence.begin_run(timestamp)) return false;
       if (is_key(*ahead_) || (recovers && time >= 0 && convergence.add(*ahead_))) {
         if (!first) forget_damage();
+        forget_earlier_packets();
         held_matrix_ = opening_matrix_;
         return true;
       }
@@ -337,8 +338,14 @@ class Decoder final : public Reader {
     fed_.clear();
     ahead_ = decode();
     if (!ahead_) return;
+    forget_earlier_packets();
     rejected_ = 0;
     heard_.error.clear();
+  }
+
+  void forget_earlier_packets() {
+    fed_.begin_at(demuxer_->has_timestamps() ? ahead_->best_effort_timestamp : AV_NOPTS_VALUE,
+                  is_key(*ahead_) ? packet_number_of(*ahead_) : 0);
   }
 
   Av<AVFrame> decode() {

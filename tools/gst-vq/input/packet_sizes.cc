@@ -4,6 +4,12 @@
 
 namespace tool {
 
+void PacketSizes::begin_at(int64_t timestamp, int64_t key_packet) {
+  std::erase_if(waiting_, [&](const Packet& packet) {
+    return packet.number < key_packet || (packet.time != AV_NOPTS_VALUE && packet.time < timestamp);
+  });
+}
+
 uint64_t PacketSizes::take(int64_t timestamp, int64_t packet_number, bool counted) {
   constexpr size_t kMostAhead = 128;
   constexpr int64_t kLongestReorder = 32;

@@ -17,6 +17,10 @@ class PacketSizes {
 
   void add(const Packet& packet) { waiting_.push_back(packet); }
   void clear() { waiting_.clear(); }
+  // With the first frame that is handed out, also after a seek. The packets before it gave no frame, and
+  // count for none. Its timestamp may be AV_NOPTS_VALUE, and `key_packet` is its packet's number if it is a
+  // key frame, or else 0.
+  void begin_at(int64_t timestamp, int64_t key_packet);
   // Of the first packet that no frame has taken, or 0.
   uint64_t first_bytes() const { return waiting_.empty() ? 0 : waiting_.front().bytes; }
 
