@@ -6,6 +6,7 @@
 
 namespace tool {
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): try_emplace() moves it
 void Channels::attach(const std::string& label, std::shared_ptr<GstElement> element) {
   if (metrics_.empty()) metrics_ = structure_property(element.get(), "metric-table");
   Channel& channel = channels_.try_emplace(label, now()).first->second;
