@@ -36,6 +36,10 @@ Pipeline::Pipeline(const std::string& description) {
 
 Pipeline::~Pipeline() {
   gst_element_set_state(get(), GST_STATE_NULL);
+  // After a short run, the thread that completes a state change may still hold the pipeline. It would then
+  // free the elements, in an order that only GLib's reference count gives, which the thread sanitizer does
+  // not see.
+  for (int waits = 0; waits < 1000 && GST_OBJECT_REFCOUNT_VALUE(get()) > 1; ++waits) g_usleep(1000);
   pipeline_.reset();
 }
 
