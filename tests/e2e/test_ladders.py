@@ -74,7 +74,8 @@ def test_every_rendition_is_a_result_and_the_reference_is_read_once(packaged, ma
         for result in results
     )
     assert re.search(
-        rf"{manifest}#5 .* {results[5]['peak-bitrate'] / 1000:.0f} kb/s +{int(declared[5]) // 1000} kb/s", done.stderr
+        rf"{manifest}#5 .* {results[5]['peak-bitrate'] / 1000:.0f} kb/s +{int(declared[5]) / 1000:.0f} kb/s",
+        done.stderr,
     )
     (alone,) = compare("source.mkv", manifest, "--distorted-stream=5", "--metrics=psnr", cwd=packaged)
     assert alone["frames"] == results[5]["frames"] != results[4]["frames"]
