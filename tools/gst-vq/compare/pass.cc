@@ -35,7 +35,6 @@ class PassRun {
         sources_(sources.begin() + 1, sources.end()),
         progress_(pass.purpose == Purpose::survey ? "Aligning: " : "", !options.files_before),
         recorder_(options, pass, printed, results_, progress_) {
-    if (options.duration) stop_ = options.start + *options.duration;
     configs_ = prepare_pass(options, pass, reference_, sources_, recorder_, results_);
     shots_ = std::make_shared<ShotWatch>(configs_[0], av_q2d(reference_->reader().facts().rate));
   }
@@ -66,9 +65,10 @@ class PassRun {
     results_.partial = interrupted();
     if (!results_.partial) finish_shots();
     results_.partial ? wind_down() : stop();
+    const std::optional<GstClockTime> range_end = options_.stop();
     for (size_t i = 0; i < sources_.size(); ++i) {
       Result& result = results_.files[i];
-      result.fills_range = stop_ && sources_[i]->position() + GST_MSECOND >= *stop_;
+      result.fills_range = range_end && sources_[i]->position() + GST_MSECOND >= *range_end;
       result.seconds = static_cast<double>(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
       result.bitrate = bitrate(sources_[i]->coded_bytes(), sources_[i]->time_shown());
       recorder_.add_findings(reference_->name(), reference_->findings(), true, i);
@@ -248,7 +248,7 @@ class PassRun {
       const Stretch stretch = pass_.stretch.value_or(Stretch());
       if (result.redo == Result::Redo::no && result.error.empty()) {
         done = std::min(done, share(*sources_[i], std::max(options_.start, stretch.from),
-                                    std::min(stop_.value_or(GST_CLOCK_TIME_NONE), stretch.until)));
+                                    std::min(options_.stop().value_or(GST_CLOCK_TIME_NONE), stretch.until)));
       }
     }
     // A survey reads the reference first.
@@ -258,7 +258,6 @@ class PassRun {
 
   const Options& options_;
   const Pass& pass_;
-  std::optional<GstClockTime> stop_;
   std::shared_ptr<Source> reference_;
   std::vector<std::shared_ptr<Source>> sources_;
   std::shared_ptr<ShotWatch> shots_;

@@ -60,7 +60,6 @@ class Preparation {
 
   std::vector<vq::Config> run() && {
     if (options_.align() == "auto") share_rates();
-    if (options_.duration) stop_ = options_.start + *options_.duration;
 
     if (!options_.json.empty() || pass_.stretch) reference_identity_ = identity_of(reference_->reader());
     for (size_t i = 0; i < sources_.size(); ++i) add_file(*sources_[i], pass_.files[i]);
@@ -158,13 +157,13 @@ class Preparation {
     const int64_t offset =
         pass_.stretch ? pass_.stretch->shift.value_or(configs_[0].offset) : configs_[0].offset;
     for (vq::Config& config : configs_) config.offset = offset + static_cast<int64_t>(lead);
-    const auto reference_stop = stop_ && !whole ? std::optional(*stop_ + margin) : std::nullopt;
+    const std::optional<GstClockTime> stop = options_.stop();
+    const auto reference_stop = stop && !whole ? std::optional(*stop + margin) : std::nullopt;
     if (pass_.stretch) return select_excerpts(margin, offset, start - lead, reference_stop);
-    prepare_together(sources_.size() + 1,
-                     [=, stop = stop_, reference = reference_, sources = sources_](size_t i) {
-                       i < sources.size() ? sources[i]->prepare(start, stop)
-                                          : reference->prepare(start - lead, reference_stop);
-                     });
+    prepare_together(sources_.size() + 1, [=, reference = reference_, sources = sources_](size_t i) {
+      i < sources.size() ? sources[i]->prepare(start, stop)
+                         : reference->prepare(start - lead, reference_stop);
+    });
   }
 
   // The jobs are those of the distorted files, and then the reference's.
@@ -188,7 +187,7 @@ class Preparation {
       result.part->reference_from = excerpts.reference.entry > reference_start ? excerpts.reference.entry : 0;
     }
     inputs.push_back(results_.files[0].reference_reading.value());
-    const auto prepare = [=, start = options_.start, stop = stop_, reference = reference_,
+    const auto prepare = [=, start = options_.start, stop = options_.stop(), reference = reference_,
                           sources = sources_](size_t i, std::optional<uint64_t> number) {
       Source::Excerpt excerpt = i < sources.size() ? excerpts.distorted[i] : excerpts.reference;
       excerpt.number = number;
@@ -210,7 +209,6 @@ class Preparation {
   const std::vector<std::shared_ptr<Source>> sources_;
   const Recorder& recorder_;
   Results& results_;
-  std::optional<GstClockTime> stop_;
   std::optional<std::string> reference_identity_;  // if the results are to be stored
   std::vector<vq::Config> configs_;
 };

@@ -74,6 +74,10 @@ struct Options {
   Settings digests;  // of the user's own files that those name: a model, or a display
 
   bool ranged() const { return start > 0 || duration; }
+  // The time at which the range ends, if it has a duration.
+  std::optional<GstClockTime> stop() const {
+    return duration ? std::optional(start + *duration) : std::nullopt;
+  }
   // As given, or "auto".
   std::string align() const { return properties.contains("align") ? properties.at("align") : "auto"; }
   // Where an output of the nth distorted file goes, if each has its own.
