@@ -51,7 +51,8 @@ def test_several_files_give_one_table_with_bitrates(clips, tmp_path):
 def test_edits_are_told_in_plain_words(clips, tmp_path):
     edits = "[0][0]freezeframes=60:79:59,select='between(n,10,89)*not(between(n,30,32))',"
     edits += "settb=1/25,setpts=N,scale=160:90"
-    edited = encode(clips / "source.mkv", tmp_path / "edited.ts", "-lavfi", edits, "-r", 25, "-crf", 34)
+    options = ["-lavfi", edits, "-r", 25, "-c:v", "libx264", "-crf", 34]
+    edited = encode(clips / "source.mkv", tmp_path / "edited.ts", *options)
     table = succeed(TOOL, "compare", clips / "source.mkv", edited)
     for words in (
         "0.40 s earlier",

@@ -276,15 +276,16 @@ def test_options_as_people_type_them(clips):
     assert compare(*files, "--align=time", "--offset", "-80ms")[0]["frames"][0]["frame"] == 2
 
 
-def test_concealed_frames_are_scored_and_counted(clips, tmp_path):
-    whole = encode(clips / "source.mkv", tmp_path / "whole.ts", "-crf", 10, "-g", 25, "-bf", 0, "-threads", 1)
+@pytest.mark.parametrize("codec", ["mpeg2video", "libx264 -crf 10"])
+def test_concealed_frames_are_scored_and_counted(clips, tmp_path, codec):
+    whole = encode(clips / "source.mkv", tmp_path / "whole.ts", *f"-c:v {codec} -g 25 -bf 0 -threads 1".split())
     data = bytearray(whole.read_bytes())
     # Inside the first key frame, whose packets all follow each other.
     del data[188 * 30 : 188 * 34]
     (tmp_path / "lossy.ts").write_bytes(data)
     result = psnr(clips / "source.mkv", tmp_path / "lossy.ts")
     assert (result["summary"]["scored"], result["summary"]["psnr-min"] < 30) == (100, True)
-    assert "concealed damage in 1 frame" in result["remarks"][0]
+    assert any("concealed damage in 1 frame" in remark for remark in result["remarks"]), result["remarks"]
 
 
 @pytest.mark.parametrize(
